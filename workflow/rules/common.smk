@@ -1,0 +1,23 @@
+from tfpeaks.peaks.options import MergeOptions, TrimOptions, WatershedOptions
+from tfpeaks.preprocess.options import DefectOptions
+from tfpeaks.spectral.options import BaselineOptions
+from tfpeaks.study.study import SIMULATED
+from tfpeaks.study.wiring import (
+    CHANNEL,
+    CHANNEL_LOG,
+    RECORDING,
+    RECORDING_LOG,
+    wire_study,
+)
+
+study = wire_study(workflow, config)
+settings = study.config
+
+intermediate = str if settings.keep_intermediates else temp
+outlines = {"outlines": CHANNEL + "outlines.nc"} if settings.peaks.outlines else {}
+kernel_threads = study.threads(workflow.cores)
+
+
+wildcard_constraints:
+    recording="[^/]+",
+    channel="[^/]+",

@@ -1,0 +1,22 @@
+rule simulate_night:
+    """Simulate one night of the demo: its EEG, its stages and its true bursts."""
+    output:
+        eeg=SIMULATED + "/{subject}_{night}.edf",
+        hypnogram=SIMULATED + "/{subject}_{night}_stages.tsv",
+        bursts=SIMULATED + "/{subject}_{night}_bursts.tsv",
+    log:
+        "results/logs/simulated/{subject}_{night}.log",
+    wildcard_constraints:
+        subject=r"[a-z]+\d+",
+        night=r"night\d+",
+    conda:
+        "../../envs/read.yaml"
+    threads: 1
+    resources:
+        mem_mb=500,
+        runtime=2,
+    params:
+        who=lambda wildcards: dict(wildcards.items()),
+        code=study.code("simulate_night"),
+    script:
+        "../scripts/simulate_night.py"

@@ -1,0 +1,25 @@
+from tfpeaks.errors import InputError, concerning
+from tfpeaks.io.results.signal_files import write_signal
+from tfpeaks.preprocess.options import DefectOptions, SignalOptions
+from tfpeaks.preprocess.prepare import amplitude_problem, prepare
+from tfpeaks.study.columns import Recording
+from tfpeaks.study.inputs import Inputs
+from tfpeaks.study.job import Job, run_job
+
+SHORTEST_SECONDS = 30  # one epoch, and one SO-power window
+
+
+def main(job: Job) -> None:
+    options = SignalOptions.parse(job.params["options"])
+    inputs = Inputs(Recording.parse(job.params["row"]))
+    signal, span = inputs.signal(job.params["channel"]), inputs.span()
+    with concerning(f"{inputs.eeg}, {signal.channel}"):
+        trace, defects = prepare(signal, options, DefectOptions.parse(job.params["defects"]), span)
+        trace.require_seconds(SHORTEST_SECONDS, "an analysis")
+        if options.check_amplitude and (problem := amplitude_problem(trace, defects)):
+            raise InputError(f"{problem} To go on as it is, set `signal.check_amplitude: false`.")
+    parameters = {"signal": options.plain(), "defects": job.params["defects"], **job.params["row"]}
+    write_signal(job.output["signal"], trace, defects, parameters, signal.channel)
+
+
+run_job(main, globals())

@@ -1,0 +1,19 @@
+from tfpeaks.io.results.signal_files import read_defects, read_trace, write_artifacts
+from tfpeaks.preprocess.artifacts import artifact_mask
+from tfpeaks.preprocess.defects import SOUND
+from tfpeaks.preprocess.options import StudyArtifactOptions
+from tfpeaks.study.columns import Recording
+from tfpeaks.study.inputs import Inputs
+from tfpeaks.study.job import Job, run_job
+
+
+def main(job: Job) -> None:
+    options = StudyArtifactOptions.parse(job.params["options"])
+    trace = read_trace(job.input["signal"])
+    marked = Inputs(Recording.parse(job.params["row"])).marked_artifacts(options.labels)
+    unusable = (read_defects(job.input["signal"]) != SOUND) | trace.mask_of_spans(marked)
+    mask = artifact_mask(trace, unusable, options)
+    write_artifacts(job.output["artifacts"], trace, mask, options.plain(), job.warnings)
+
+
+run_job(main, globals())

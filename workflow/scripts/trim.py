@@ -1,0 +1,22 @@
+from tfpeaks.io.results.image_files import read_labels, stored_spectrogram, write_labels
+from tfpeaks.parallel import ordered_map
+from tfpeaks.peaks.options import TrimOptions
+from tfpeaks.peaks.segments import segment_ratios
+from tfpeaks.peaks.trim import trim_regions
+from tfpeaks.study.job import Job, run_job
+
+
+def main(job: Job) -> None:
+    options = TrimOptions.parse(job.params["options"])
+    with stored_spectrogram(job.input["spectrogram"]) as spectrogram:
+        trimmed = ordered_map(
+            lambda pair: trim_regions(*pair, spectrogram, options),
+            zip(
+                segment_ratios(spectrogram, options), read_labels(job.input["merged"]), strict=True
+            ),
+            job.threads,
+        )
+        write_labels(job.output["trimmed"], trimmed, spectrogram.grid, options, decimated=False)
+
+
+run_job(main, globals())

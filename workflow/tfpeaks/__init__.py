@@ -1,0 +1,56 @@
+"""Time-frequency peaks of sleep EEG, and their relation to the slow oscillation.
+
+The names in `__all__` are the whole public interface. Each is imported when first used, so that
+`import tfpeaks` costs nothing and a workflow job loads only what it needs.
+"""
+
+from importlib import import_module
+from typing import TYPE_CHECKING
+
+from tfpeaks.version import __version__ as __version__
+
+if TYPE_CHECKING:
+    from tfpeaks.api.analysis import analyze
+    from tfpeaks.api.artifacts import find_artifacts
+    from tfpeaks.api.peaks import find_peaks, plot_outlines
+    from tfpeaks.errors import InputError, InputWarning
+    from tfpeaks.hypnogram import Hypnogram
+    from tfpeaks.io.scoring.stages import read_hypnogram
+    from tfpeaks.io.signals.reader import read_signal
+    from tfpeaks.signal import Signal
+
+__all__ = [
+    "Hypnogram",
+    "InputError",
+    "InputWarning",
+    "Signal",
+    "analyze",
+    "find_artifacts",
+    "find_peaks",
+    "plot_outlines",
+    "read_hypnogram",
+    "read_signal",
+]
+
+_HOMES = {
+    "Hypnogram": "hypnogram",
+    "InputError": "errors",
+    "InputWarning": "errors",
+    "Signal": "signal",
+    "analyze": "api.analysis",
+    "find_artifacts": "api.artifacts",
+    "find_peaks": "api.peaks",
+    "plot_outlines": "api.peaks",
+    "read_hypnogram": "io.scoring.stages",
+    "read_signal": "io.signals.reader",
+}
+
+
+def __getattr__(name: str) -> object:
+    if name not in _HOMES:
+        raise AttributeError(f"module 'tfpeaks' has no attribute {name!r}")
+    return getattr(import_module(f"tfpeaks.{_HOMES[name]}"), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,3 @@
+from tfpeaks.cli import main
+
+main(prog_name="tfpeaks")

@@ -1,0 +1,33 @@
+"""Checks of what callers pass to the public functions."""
+
+import numbers
+from typing import Any
+
+from tfpeaks.arrays import Mask
+from tfpeaks.errors import InputError
+from tfpeaks.hypnogram import Hypnogram
+from tfpeaks.signal import checked_mask, checked_samples, checked_sfreq
+from tfpeaks.trace import Trace
+
+
+def trace_and_mask(data: Any, sfreq: Any, artifacts: Any = None) -> tuple[Trace, Mask]:
+    rate, samples = checked_sfreq(sfreq), checked_samples(data)
+    return Trace(samples, rate, rate), checked_mask(artifacts, len(samples))
+
+
+def checked_threads(threads: Any) -> int:
+    if not isinstance(threads, numbers.Integral) or int(threads) < 1:
+        raise InputError(f"threads must be a whole number from 1, not {threads!r}.")
+    return int(threads)
+
+
+def checked_hypnogram(hypnogram: Any) -> Hypnogram | None:
+    """Also takes the table that `Hypnogram.to_frame` gives."""
+    if hypnogram is None or isinstance(hypnogram, Hypnogram):
+        return hypnogram
+    if {"onset", "duration", "stage"} <= set(getattr(hypnogram, "columns", ())):
+        return Hypnogram(hypnogram["onset"], hypnogram["duration"], hypnogram["stage"])
+    raise InputError(
+        f"the hypnogram cannot be this {type(hypnogram).__name__}. Use read_hypnogram(path) for a "
+        "file, and Hypnogram(onset, duration, stage) for arrays."
+    )

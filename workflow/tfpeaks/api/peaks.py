@@ -1,0 +1,84 @@
+"""`find_peaks` and `plot_outlines`."""
+
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tfpeaks.api.arguments import checked_threads, trace_and_mask
+from tfpeaks.errors import InputError
+from tfpeaks.peaks.options import PeakOptions, warn_if_unfit_for_phase
+from tfpeaks.peaks.pipeline import live_spectrogram, outlined_peaks, peaks_in
+from tfpeaks.peaks.segments import split_into_segments
+from tfpeaks.spectral.spectrogram import Spectrogram
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def find_peaks(
+    data: ArrayLike,
+    sfreq: float,
+    preset: str = "fast",
+    artifacts: ArrayLike | None = None,
+    threads: int = 1,
+    *,
+    progress: bool = False,
+    **options: Any,
+) -> pd.DataFrame:
+    """The watershed time-frequency peaks of one channel (Stokes et al. 2023), in order of time.
+
+    `preset` is `paper`, `precision`, `fast`, `draft` or `stable`; the other keywords are those of
+    `peaks:` in the config. `artifacts`, one bool per sample, keeps those samples out of the
+    baseline; peaks there stay in the table, flagged. The result is the same for any `threads`.
+
+    Times are seconds from the first sample, frequencies Hz, and `height` is a ratio to the baseline.
+    """
+    settings = PeakOptions.parse({"preset": preset, **options})
+    trace, mask = trace_and_mask(data, sfreq, artifacts)
+    threads = checked_threads(threads)
+    warn_if_unfit_for_phase(settings)
+    spectrogram = live_spectrogram(trace, mask, settings, threads, progress)
+    segments = split_into_segments(spectrogram.grid, settings)
+    peaks = peaks_in(spectrogram, segments, settings, threads, progress)
+    return pd.DataFrame(peaks | {"artifact": mask[trace.nearest_sample(peaks["time"])]})
+
+
+def plot_outlines(
+    data: ArrayLike,
+    sfreq: float,
+    start: float,
+    stop: float,
+    *,
+    artifacts: ArrayLike | None = None,
+    ax: "Axes | None" = None,
+    **options: Any,
+) -> "Axes":
+    """Draw the outlines of the peaks from `start` to `stop` seconds over their spectrogram.
+
+    Pass the whole signal: these are then the peaks that `find_peaks` gives with the same keywords.
+    """
+    settings = PeakOptions.parse(options)
+    spectrogram = live_spectrogram(*trace_and_mask(data, sfreq, artifacts), settings, threads=1)
+    return outlines_on(ax, spectrogram, start, stop, settings)
+
+
+def outlines_on(
+    axes: "Axes | None", spectrogram: Spectrogram, start: float, stop: float, options: PeakOptions
+) -> "Axes":
+    from tfpeaks.plots.outlines import draw_outlines
+    from tfpeaks.plots.page import shown_figure
+    from tfpeaks.plots.style import PAGE_WIDTH
+
+    columns = spectrogram.grid.columns_between(start, stop)
+    if columns[0] >= columns[1]:
+        first, last = spectrogram.grid.times[[0, -1]]
+        raise InputError(f"choose a start and a later stop between {first:g} and {last:g} s.")
+    outlines = outlined_peaks(spectrogram, columns, options)["outline"]
+    if axes is not None:
+        draw_outlines(axes, spectrogram, columns, outlines)
+        return axes
+    with shown_figure((PAGE_WIDTH, 3.0)) as figure:
+        axes = figure.add_axes((0.07, 0.14, 0.83, 0.82))
+        draw_outlines(axes, spectrogram, columns, outlines)
+    return axes

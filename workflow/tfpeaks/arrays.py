@@ -1,0 +1,41 @@
+"""Names for array types, and the conversions between masks and spans."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+Floats = NDArray[np.floating[Any]]
+Integers = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+Columns = dict[str, NDArray[Any]]  # a table, without the cost of importing pandas
+
+
+def runs_of(mask: Mask) -> Integers:
+    """The unbroken stretches of true values, as rows of [start, stop)."""
+    return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
+
+
+def mask_of(runs: ArrayLike, size: int) -> Mask:
+    """True inside any [start, stop) row of `runs`, which may overlap or reach outside."""
+    mask = np.zeros(size, dtype=bool)
+    for start, stop in np.clip(np.reshape(runs, (-1, 2)), 0, size).tolist():
+        mask[start:stop] = True
+    return mask
+
+
+def bridged(data: Floats, bad: Mask) -> Floats:
+    """A float64 copy with straight lines across the `bad` samples, so that it can be filtered."""
+    result = data.astype(np.float64)
+    if bad.all():
+        result[:] = 0.0
+    elif bad.any():
+        anchors = (runs_of(bad) - [1, 0]).ravel()
+        anchors = anchors[(anchors >= 0) & (anchors < len(data))]
+        result[bad] = np.interp(np.flatnonzero(bad), anchors, result[anchors])
+    return result
+
+
+def wrapped(angles: Floats) -> Floats:
+    """Angles in [-π, π)."""
+    return (angles + np.pi) % (2 * np.pi) - np.pi

@@ -1,0 +1,53 @@
+"""The `tfpeaks` command. Each subcommand imports its own work, so that `--help` is instant."""
+
+from pathlib import Path
+from typing import Any
+
+import click
+
+from tfpeaks.errors import InputError
+from tfpeaks.version import __version__
+
+_STUDY = click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+
+
+class _Commands(click.Group):
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except InputError as error:
+            raise click.ClickException(str(error)) from None
+
+    def list_commands(self, ctx: click.Context) -> list[str]:
+        return list(self.commands)  # in the order of use
+
+
+@click.group(cls=_Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.version_option(__version__, prog_name="tfpeaks")
+def main() -> None:
+    """Time-frequency peaks, spindles and slow waves in sleep EEG.
+
+    A study is a folder DIR with config/config.yaml and config/recordings.tsv. It gets results/.
+    """
+
+
+@main.command()
+@_STUDY
+def init(folder: Path) -> None:
+    """Make a new study."""
+    from tfpeaks.cli.init import init_study
+
+    init_study(folder)
+
+
+@main.command(context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False})
+@_STUDY
+@click.argument("options", metavar="[SNAKEMAKE OPTIONS]", nargs=-1, type=click.UNPROCESSED)
+def run(folder: Path, options: tuple[str, ...]) -> None:
+    """Compute whatever is missing or out of date.
+
+    All that follows DIR goes to Snakemake: -n shows the plan, and --cores 4 limits the cores.
+    """
+    from tfpeaks.cli.run import run_study
+
+    raise SystemExit(run_study(folder, list(options)))

@@ -1,0 +1,1 @@
+"""From the results of single recordings to those of a cohort."""

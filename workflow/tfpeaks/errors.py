@@ -1,0 +1,52 @@
+"""How the library refuses input, and how it warns about it."""
+
+import warnings
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """A file, an option or an array that cannot be used. The message gives cause and remedy."""
+
+
+class InputWarning(UserWarning):
+    """Input that was used, but that its owner should look at."""
+
+
+def warn(message: str) -> None:
+    warnings.warn(message, InputWarning, stacklevel=3)
+
+
+@contextmanager
+def concerning(subject: object) -> Iterator[None]:
+    """Put `subject`, such as a file or a recording, in front of any refusal raised inside."""
+    try:
+        yield
+    except InputError as error:
+        raise type(error)(f"{subject}: {error}") from None
+
+
+def refuse_all(problems: list[str]) -> None:
+    """Raise one error for all `problems`, if there are any, so that they are mended in one go."""
+    if len(problems) == 1:
+        raise InputError(problems[0])
+    if problems:
+        raise InputError(f"{len(problems)} problems:" + "".join(f"\n- {p}" for p in problems))
+
+
+def closest(word: str, known: Iterable[str], cutoff: float = 0.6) -> str | None:
+    return next(iter(get_close_matches(word.lower(), list(known), n=1, cutoff=cutoff)), None)
+
+
+def spelling_hint(word: str, known: Iterable[str]) -> str:
+    names = list(known)
+    match = closest(word, names)
+    return f"Did you mean '{match}'?" if match else f"Choose from: {', '.join(names)}."
+
+
+def listing(items: Iterable[object], most: int = 12) -> str:
+    """Quote some items for a message, however many and however long they are."""
+    texts = [repr(str(item)[:40]) for item in items]
+    rest = f" and {len(texts) - most} more" if len(texts) > most else ""
+    return ", ".join(texts[:most]) + rest

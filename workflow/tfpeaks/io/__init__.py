@@ -1,0 +1,1 @@
+"""Other people's files in; our NetCDF and TSV in and out."""

@@ -1,0 +1,162 @@
+"""The layout of EDF, EDF+, BDF and BDF+ files.
+
+Read here, not by edfio or MNE, because both close the gaps of EDF+D silently, and one channel of a
+very large file must not cost the memory of all. The patient's fields are never parsed.
+"""
+
+import re
+from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime, time
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tfpeaks.errors import InputError, warn
+from tfpeaks.hypnogram import LONGEST_SECONDS
+from tfpeaks.io.cells import number
+from tfpeaks.io.files import first_bytes
+from tfpeaks.signal import Clock
+
+BLOCK = 256  # bytes of the main header, and of each signal's
+CHUNK_BYTES = 2**24
+SUFFIXES = {".edf", ".bdf", ".rec"}
+_SIGNAL_FIELDS = {
+    "label": 16,
+    "transducer": 80,
+    "unit": 8,
+    "physical minimum": 8,
+    "physical maximum": 8,
+    "digital minimum": 8,
+    "digital maximum": 8,
+    "filters": 80,
+    "samples per record": 8,
+}
+
+
+class EdfSignal(NamedTuple):
+    fields: dict[str, str]
+    samples: int  # per record
+    offset: int  # bytes into a record
+
+    @property
+    def holds_annotations(self) -> bool:
+        return self.fields["label"].lower() in ("edf annotations", "bdf annotations")
+
+    def number(self, name: str) -> float:
+        return _number(self.fields[name], f"{name} of '{self.fields['label']}'")
+
+
+@dataclass(frozen=True)
+class Edf:
+    path: Path
+    signals: list[EdfSignal]
+    sample_bytes: int
+    header_bytes: int
+    record_bytes: int
+    records: int
+    record_seconds: float
+    discontinuous: bool
+    start: Clock | None
+
+    def bytes_of(self, signal: EdfSignal, first: int = 0) -> Iterator[NDArray[np.uint8]]:
+        """One signal's bytes [record, byte], a few records at a time."""
+        per_chunk = max(1, CHUNK_BYTES // self.record_bytes)
+        for start in range(first, self.records, per_chunk):
+            shape = min(per_chunk, self.records - start), self.record_bytes
+            offset = self.header_bytes + start * self.record_bytes
+            chunk = np.memmap(self.path, np.uint8, "r", offset, shape)
+            yield np.array(chunk[:, signal.offset :][:, : signal.samples * self.sample_bytes])
+
+
+def looks_like_edf(start: bytes) -> bool:
+    dated = re.fullmatch(rb"([ \d]\d\D){2}[ \dy]{2}([ \d]\d\D){2}[ \d]\d", start[168:184])
+    return start.startswith(b"\xffBIOSEMI") or (start.startswith(b"0       ") and bool(dated))
+
+
+def open_edf(path: Path) -> Edf:
+    main = first_bytes(path, BLOCK)
+    if len(main) < BLOCK or not (main[:8].strip(b" \0") == b"0" or main[:1] == b"\xff"):
+        raise InputError("this does not begin as an EDF or BDF file does. Export it again.")
+    count = _whole(_text(main[252:256]), "number of signals")
+    header_bytes = BLOCK * (count + 1)
+    header = first_bytes(path, header_bytes)
+    if len(header) < header_bytes or _number(_text(main[184:192]), "size") != header_bytes:
+        raise InputError(_damaged("size does not fit its number of signals"))
+
+    sample_bytes = 3 if main[:1] == b"\xff" else 2
+    signals, record_bytes = [], 0
+    for index in range(count):
+        fields, start = {}, BLOCK
+        for name, width in _SIGNAL_FIELDS.items():
+            fields[name] = _text(header[start + index * width :][:width])
+            start += count * width
+        samples = _whole(fields["samples per record"], "samples per record", least=0)
+        signals.append(EdfSignal(fields, samples, record_bytes))
+        record_bytes += samples * sample_bytes
+
+    seconds = _number(_text(main[244:252]), "record length")
+    stated = _whole(_text(main[236:244]), "number of records", least=-1)
+    if seconds < 0 or record_bytes == 0 or stated * seconds > LONGEST_SECONDS:
+        raise InputError(_damaged("records are empty, or add up to more than the limit of 14 days"))
+    records = _whole_records(path.stat().st_size - header_bytes, record_bytes, stated)
+    discontinuous = main[193:197] == b"DF+D"
+    layout = sample_bytes, header_bytes, record_bytes, records
+    return Edf(path, signals, *layout, seconds, discontinuous, _start(main))
+
+
+def _whole_records(data_bytes: int, record_bytes: int, stated: int) -> int:
+    present, rest = divmod(data_bytes, record_bytes)
+    if present == 0:
+        raise InputError("the file ends before its first whole record. Copy or export it again.")
+    if rest and 0 < stated < present:
+        raise InputError(_damaged("record sizes do not fit the size of the file"))
+    if present != stated or rest:
+        warn(
+            f"the header announces {stated} records, and the file holds {present} whole ones"
+            f"{' and part of another' if rest else ''}. The whole ones were read."
+        )
+    return present
+
+
+def _start(main: bytes) -> Clock | None:
+    """Anonymisers leave 1 January 1985 or an X for the date, and often midnight for the time."""
+    with suppress(ValueError):
+        clock = time(*(int(main[at : at + 2]) for at in (176, 179, 182)))  # type: ignore[arg-type]
+        with suppress(ValueError):
+            day, month, year = (int(main[at : at + 2]) for at in (168, 171, 174))
+            if (day, month, year) != (1, 1, 85) and not main[88:].startswith(b"Startdate X"):
+                year += 1900 if year >= 85 else 2000
+                return datetime.combine(datetime(year, month, day), clock)
+        return clock if clock != time(0) else None
+    return None
+
+
+def _text(field: bytes) -> str:
+    field = field.replace(b"\x83\xca", "µ".encode()).replace(b"\0", b" ")  # Shift-JIS
+    try:
+        return field.decode("utf-8").strip()
+    except UnicodeDecodeError as error:
+        cut_short = error.reason == "unexpected end of data" and not field[: error.start].isascii()
+        return (field[: error.start].decode() if cut_short else field.decode("latin-1")).strip()
+
+
+def _number(text: str, name: str) -> float:
+    value = number(text)
+    if value is None:
+        raise InputError(_damaged(f"{name} is not a number"))
+    return value
+
+
+def _whole(text: str, name: str, least: int = 1) -> int:
+    value = _number(text, name)
+    if not least <= value < 1e8 or not value.is_integer():
+        raise InputError(_damaged(f"{name} is impossible"))
+    return int(value)
+
+
+def _damaged(cause: str) -> str:
+    return f"the header is damaged: its {cause}. Copy or export the file again."

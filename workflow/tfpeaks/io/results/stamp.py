@@ -1,0 +1,48 @@
+"""What every stored result says about itself, and how it reaches the disk whole."""
+
+import os
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+from tfpeaks.errors import InputError
+from tfpeaks.version import __version__
+
+FORMAT_VERSION = 1
+
+
+def stamp() -> dict[str, Any]:
+    return {"program": "tfpeaks", "program_version": __version__, "format_version": FORMAT_VERSION}
+
+
+def check_format(path: Path, stored: Mapping[str, Any]) -> None:
+    version = stored.get("format_version")
+    if version is None:
+        raise InputError(f"{path} was not written by tfpeaks. Delete it and run the study again.")
+    if int(version) > FORMAT_VERSION:
+        raise InputError(
+            f"{path} has format version {version}, from a newer tfpeaks; this one "
+            f"({__version__}) reads up to version {FORMAT_VERSION}. Upgrade tfpeaks."
+        )
+
+
+@contextmanager
+def atomically(path: Path) -> Iterator[Path]:
+    """Gives a path to write to, which becomes `path` only when all went well.
+
+    The name is fixed, so that what a killed job left behind is overwritten and not piled up.
+    """
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".partial.{path.name}")
+    try:
+        partial.unlink(missing_ok=True)
+        yield partial
+        os.replace(partial, path)
+    finally:
+        partial.unlink(missing_ok=True)
+
+
+def write_text(path: Path, text: str) -> None:
+    with atomically(path) as partial:
+        partial.write_text(text, encoding="utf-8", newline="")

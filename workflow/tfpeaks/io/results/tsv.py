@@ -1,0 +1,94 @@
+"""Stored tables. Written without pandas, which takes longer to import than they take to write."""
+
+import csv
+import json
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tfpeaks.arrays import Columns
+from tfpeaks.io.cells import number
+from tfpeaks.io.results.stamp import check_format, stamp, write_text
+from tfpeaks.variables import Meanings
+
+MISSING = "n/a"  # as BIDS spells it; pandas reads it as missing
+_FORMULA = re.compile(r"'*[=+\-@\t\r]")
+
+
+def sidecar_of(path: Path) -> Path:
+    return path.with_suffix(".json")
+
+
+def write_table(
+    path: Path,
+    columns: Mapping[str, Any],
+    meanings: Meanings,
+    parameters: Mapping[str, Any],
+    attributes: Mapping[str, Any] | None = None,
+) -> None:
+    """The table, and beside it a sidecar with the parameters and the meaning of every column."""
+    described = {
+        name: {"units": meanings[name][0], "description": meanings[name][1]} for name in columns
+    }
+    sidecar = {**stamp(), **(attributes or {}), "parameters": parameters, "columns": described}
+    write_text(sidecar_of(path), json.dumps(sidecar, indent=2, ensure_ascii=False) + "\n")
+    write_text(path, table_text(columns, {name for name in columns if meanings[name][0] == "s"}))
+
+
+def table_text(columns: Mapping[str, Any], times: set[str]) -> str:
+    """`times` are written with enough digits to find the sample again, days into a recording."""
+    cells = [
+        _cells(np.asarray(values), 12 if name in times else 8) for name, values in columns.items()
+    ]
+    rows = [map(as_text, columns), *zip(*cells, strict=True)]
+    return "".join("\t".join(row) + "\n" for row in rows)
+
+
+def _cells(values: NDArray[Any], digits: int) -> list[str]:
+    if values.dtype.kind == "f":
+        form = f"%.{digits}g"
+        return [form % value if value == value else MISSING for value in values.tolist()]
+    texts = {value: as_text(value) for value in set(values.tolist())}
+    return [texts[value] for value in values.tolist()]
+
+
+def as_text(value: object) -> str:
+    """A cell that a spreadsheet shows and never runs: what could be a formula gets an apostrophe."""
+    if value is None or value != value:
+        return MISSING
+    text = str(value)
+    if _FORMULA.match(text) and number(text) is None:
+        text = f"'{text}"
+    return '"{}"'.format(text.replace('"', '""')) if re.search('["\t\r\n]', text) else text
+
+
+def from_text(cell: str) -> str:
+    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
+
+
+def read_sidecar(path: Path) -> dict[str, Any]:
+    sidecar: dict[str, Any] = json.loads(sidecar_of(path).read_text(encoding="utf-8"))
+    check_format(path, sidecar)
+    return sidecar
+
+
+def read_table(path: Path) -> tuple[Columns, dict[str, Any]]:
+    """The columns, typed by the units in the sidecar, and the sidecar."""
+    sidecar = read_sidecar(path)
+    with path.open(encoding="utf-8", newline="") as file:
+        titles, *rows = csv.reader(file, delimiter="\t")
+    columns: Columns = {}
+    for index, title in enumerate(map(from_text, titles)):
+        cells = [row[index] for row in rows]
+        units = sidecar["columns"][title]["units"]
+        if units == "text":
+            columns[title] = np.array([from_text(cell) for cell in cells], dtype=str)
+        elif units == "boolean":
+            columns[title] = np.array([cell == "True" for cell in cells], dtype=bool)
+        else:
+            columns[title] = np.array(["nan" if c == MISSING else c for c in cells], dtype=float)
+    return columns, sidecar

@@ -1,0 +1,1 @@
+"""Readers of hypnograms and marked events. Each format only finds its `Rows`."""

@@ -1,0 +1,1 @@
+"""Readers of recordings. Each format gives a `Source`; `reader` chooses among them."""

@@ -1,0 +1,83 @@
+"""The signals of EDF, EDF+, BDF and BDF+ files."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from tfpeaks.arrays import Floats, Integers
+from tfpeaks.errors import InputError, warn
+from tfpeaks.io.edf import Edf, EdfSignal, open_edf
+from tfpeaks.io.edf_annotations import all_record_times, first_sample_clock, record_times
+from tfpeaks.io.signals.source import Blocks, Channel, Source
+
+JITTER = 0.002  # seconds by which a record's stated time may be rounded
+
+
+def edf_source(path: Path) -> Source:
+    edf = open_edf(path)
+    signals = [signal for signal in edf.signals if signal.samples and not signal.holds_annotations]
+    if not signals or edf.record_seconds == 0:
+        raise InputError("the file holds no signal. If it holds stages, give it as `hypnogram`.")
+    rates = [signal.samples / edf.record_seconds for signal in signals]
+    pauses = cache(lambda: _unbroken_records(edf))
+
+    def blocks(index: int) -> Blocks:
+        records, seconds = pauses()
+        return Blocks(records * signals[index].samples, seconds)
+
+    return Source(
+        [
+            Channel(signal.fields["label"], rate, signal.fields["unit"])
+            for signal, rate in zip(signals, rates, strict=True)
+        ],
+        samples=lambda index: blocks(index).length(rates[index]),
+        read=lambda index: blocks(index).place(_physical(edf, signals[index]), rates[index]),
+        start=first_sample_clock(edf),
+    )
+
+
+def _physical(edf: Edf, signal: EdfSignal) -> Floats:
+    low, high = signal.number("physical minimum"), signal.number("physical maximum")
+    lowest, highest = signal.number("digital minimum"), signal.number("digital maximum")
+    if low == high or lowest == highest:
+        raise InputError(
+            f"the header gives '{signal.fields['label']}' an empty range, so its scale is unknown. "
+            "Export the file again, or choose another channel."
+        )
+    data = np.empty(edf.records * signal.samples)
+    filled = 0
+    for chunk in edf.bytes_of(signal):
+        if edf.sample_bytes == 2:
+            digital = chunk.view("<i2").ravel()
+        else:  # a zero byte below the three makes a 32-bit number with the right sign
+            digital = np.pad(chunk.reshape(-1, 3), [(0, 0), (1, 0)]).view("<i4").ravel() >> 8
+        data[filled : filled + len(digital)] = digital
+        filled += len(digital)
+    data -= lowest
+    data *= (high - low) / (highest - lowest)  # a negative gain is legal
+    data += low
+    return data
+
+
+def _unbroken_records(edf: Edf) -> tuple[Integers, Floats]:
+    """The first record of each unbroken stretch, then the total; and the stretches' times."""
+    unbroken = np.array([0, edf.records]), np.zeros(1)
+    ends = [next(record_times(edf, first), np.nan) for first in (0, edf.records - 1)]
+    lost = ends[1] - ends[0] - (edf.records - 1) * edf.record_seconds
+    if edf.records == 1 or abs(lost) <= JITTER or not (edf.discontinuous or lost > 0):
+        return unbroken
+
+    times = all_record_times(edf)
+    gaps = np.diff(times) - edf.record_seconds
+    if not np.all(gaps >= -JITTER):
+        if not edf.discontinuous:
+            return unbroken
+        raise InputError(
+            "the file has gaps (EDF+D), but the times of its records are damaged or overlap, so "
+            "its samples cannot be placed. Export it again."
+        )
+    firsts = np.concatenate([[0], np.flatnonzero(gaps > JITTER) + 1])
+    if len(firsts) > 1 and not edf.discontinuous:
+        warn("the header calls the recording continuous, but its records have gaps. They are kept.")
+    return np.append(firsts, edf.records), times[firsts] - times[0]

@@ -1,0 +1,122 @@
+"""BrainVision, EEGLAB and FIF files, and Raw objects, through MNE."""
+
+import re
+from dataclasses import replace
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tfpeaks.arrays import Floats
+from tfpeaks.errors import InputError, warn
+from tfpeaks.io.files import encoding_of, parsing, small_file
+from tfpeaks.io.signals.source import MOST_CHANNELS, Blocks, Channel, Source
+
+FIF_START = b"\0\0\0\x64\0\0\0\x1f"
+FIF_VOLTS = 107
+QUIET = {"verbose": "critical"}
+
+
+def mne_source_for(path: Path, start: bytes) -> Source | None:
+    """None if the file is in none of these formats."""
+    suffix = path.suffix.lower()
+    if suffix in (".eeg", ".vmrk", ".dat") and path.with_suffix(".vhdr").exists():
+        raise InputError(f"this is part of a BrainVision set. Name '{path.stem}.vhdr' instead.")
+    if suffix == ".vhdr":
+        return _brainvision(path)
+    if suffix == ".set":
+        return _eeglab(path)
+    if start.startswith(FIF_START) or path.name.lower().endswith((".fif", ".fif.gz")):
+        with parsing("FIF file"):
+            from mne.io import read_raw_fif
+
+            return raw_source(read_raw_fif(path, **QUIET))
+    return None
+
+
+def raw_source(raw: Any, per_volt: list[float] | None = None) -> Source:
+    """`per_volt` turns MNE's volts back into the file's values, so that `unit` can correct them."""
+
+    def read(index: int) -> Floats:
+        with parsing("recording"):
+            data = np.array(raw.get_data(picks=[index], **QUIET)[0], dtype=np.float64)
+            return data * per_volt[index] if per_volt else data
+
+    start = raw.info["meas_date"]
+    return Source(
+        [
+            Channel(entry["ch_name"], raw.info["sfreq"], "V" if entry["unit"] == FIF_VOLTS else "")
+            for entry in raw.info["chs"]
+        ],
+        samples=lambda _: int(raw.n_times),
+        read=read,
+        start=start and start.replace(tzinfo=None) + timedelta(seconds=raw.first_time),
+    )
+
+
+def _eeglab(path: Path) -> Source:
+    with parsing("continuous EEGLAB recording"):
+        from mne.io import read_raw_eeglab
+
+        raw = read_raw_eeglab(path, **QUIET)
+        source = raw_source(raw, per_volt=[1e6] * len(raw.ch_names))
+    if np.any((raw.annotations.description == "boundary") & (raw.annotations.onset > 0)):
+        warn(
+            "EEGLAB has cut or joined this recording (it has boundary events), so its times may "
+            "differ from the hypnogram's."
+        )
+    return replace(source, channels=[channel._replace(unit="µV") for channel in source.channels])
+
+
+def _brainvision(path: Path) -> Source:
+    header = _text(path)
+    count = re.search(r"(?im)^NumberOfChannels\s*[=:]\s*(\d+)", header)
+    if count is None or len(count[1]) > 4 or int(count[1]) > MOST_CHANNELS:
+        raise InputError("the header gives no plausible NumberOfChannels. Export it again.")
+    with parsing("BrainVision recording"):
+        from mne.io import read_raw_brainvision
+
+        raw = read_raw_brainvision(path, **QUIET)
+        source = raw_source(raw, per_volt=[1 / entry["range"] for entry in raw.info["chs"]])
+        blocks = _segments(path, header, int(raw.n_times), raw.info["sfreq"])
+
+    # MNE takes a unit that it does not know, such as UV, for volts. No unit means µV here.
+    infos = re.search(r"(?is)\[Channel Infos\](.*?)(?:\n\[|\Z)", header)
+    entries = dict(re.findall(r"(?im)^Ch(\d+)\s*=(.*)$", infos[1] if infos else ""))
+    channels = []
+    for index, channel in enumerate(source.channels):
+        name, _, _, unit, *_ = (entries.get(str(index + 1), "") + ",,,").split(",")
+        label = name.replace(r"\1", ",").strip() or channel.label
+        channels.append(Channel(label, channel.sfreq, unit.strip() or "µV"))
+    sfreq = raw.info["sfreq"]
+    return Source(
+        channels,
+        samples=lambda _: blocks.length(sfreq),
+        read=lambda index: blocks.place(source.read(index), sfreq),
+        start=source.start,
+    )
+
+
+def _segments(path: Path, header: str, samples: int, sfreq: float) -> Blocks:
+    """The recorder marks each restart after a pause with the time. MNE joins the parts."""
+    named = re.search(r"(?im)^MarkerFile\s*=(.+)$", header)
+    markers = path.parent / named[1].strip() if named else path.with_suffix(".vmrk")
+    text = _text(markers) if markers.is_file() else ""
+    restarts = re.findall(r"(?m)^Mk\d+=New Segment,[^,]*,(\d+),[^,]*,[^,]*,([12]\d{19})", text)
+    stored_at, seconds = [0], [0.0]
+    times = [datetime.strptime(stamp, "%Y%m%d%H%M%S%f") for _, stamp in restarts]
+    for (position, _), clock in list(zip(restarts, times, strict=True))[1:]:
+        at, since_start = int(position) - 1, (clock - times[0]).total_seconds()
+        if (
+            stored_at[-1] < at < samples
+            and since_start > seconds[-1] + (at - stored_at[-1]) / sfreq
+        ):
+            stored_at.append(at)
+            seconds.append(since_start)
+    return Blocks(np.array([*stored_at, samples]), np.array(seconds))
+
+
+def _text(path: Path) -> str:
+    content = small_file(path)
+    return content.decode(encoding_of(content), errors="replace").replace("\r", "")

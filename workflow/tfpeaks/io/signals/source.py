@@ -1,0 +1,83 @@
+"""What every recording format gives, and the limits that hold for all of them."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from tfpeaks.arrays import Floats, Integers
+from tfpeaks.errors import InputError
+from tfpeaks.hypnogram import LONGEST_SECONDS
+from tfpeaks.signal import Clock
+
+MOST_SAMPLES = 400_000_000  # of one channel: 14 days at 330 Hz
+MOST_GAP_SAMPLES = 50_000_000
+MOST_CHANNELS = 2000
+
+
+class Channel(NamedTuple):
+    label: str  # empty if the file names none
+    sfreq: float | None = None  # None if the format carries no rate
+    unit: str | None = None  # as the file spells it; None if the format has no such field
+
+
+@dataclass(frozen=True)
+class Source:
+    """An open recording. Nothing but its header has been read yet."""
+
+    channels: list[Channel]
+    samples: Callable[[int], int]  # of one channel, gaps included
+    read: Callable[[int], Floats]  # a fresh float64 array in the file's unit, NaN in gaps
+    start: Clock | None = None
+    about: int | None = None  # a guess at `samples`, where counting them means reading the file
+
+
+def check_size(samples: int, sfreq: float) -> None:
+    if samples > MOST_SAMPLES or samples / sfreq > LONGEST_SECONDS:
+        raise InputError(
+            f"{samples:,} samples at {sfreq:g} Hz are beyond the limits of 14 days and "
+            f"{MOST_SAMPLES:,} samples a channel. Check the sampling rate, or split the file."
+        )
+
+
+def as_channels(shape: tuple[int, ...]) -> tuple[int, int]:
+    """The numbers of channels and of samples in an array, whose longer side is time."""
+    sides = sorted(side for side in shape if side != 1)
+    channels, samples = ([1, 1] + sides)[-2:]
+    if len(sides) > 2 or 0 in sides or channels > MOST_CHANNELS:
+        raise InputError(
+            f"an array of the shape {tuple(shape)} is not a continuous recording. Save one "
+            "vector, or channels by samples."
+        )
+    return channels, samples
+
+
+class Blocks(NamedTuple):
+    """Unbroken stretches of a recording that was paused."""
+
+    stored_at: Integers  # first sample of each in the file, and then the total
+    seconds: Floats  # their true starts, from the first sample
+
+    def length(self, sfreq: float) -> int:
+        sizes = np.diff(self.stored_at)
+        if self.seconds[-1] > LONGEST_SECONDS or (
+            self.seconds[-1] * sfreq - self.stored_at[-2] > MOST_GAP_SAMPLES
+        ):
+            raise InputError(
+                f"its gaps are beyond the limits of 14 days and {MOST_GAP_SAMPLES:,} missing "
+                "samples. Split the file at the longest gap."
+            )
+        starts = np.rint(self.seconds * sfreq)
+        if np.any(starts[1:] < starts[:-1] + sizes[:-1] - 1):
+            raise InputError("its parts overlap or are out of order in time. Export it again.")
+        return int((starts + sizes).max())
+
+    def place(self, data: Floats, sfreq: float) -> Floats:
+        """The samples at their true times, NaN between."""
+        if len(self.seconds) == 1:
+            return data
+        placed = np.full(self.length(sfreq), np.nan)
+        for seconds, block in zip(self.seconds, np.split(data, self.stored_at[1:-1]), strict=True):
+            placed[round(seconds * sfreq) :][: len(block)] = block
+        return placed

@@ -1,0 +1,115 @@
+"""One night on one page: its course, its peaks and both histograms."""
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tfpeaks.arrays import Columns, runs_of
+from tfpeaks.hypnogram import Hypnogram
+from tfpeaks.plots.histograms import draw_histogram, power_label
+from tfpeaks.plots.style import (
+    ALARM,
+    HOUR,
+    INK,
+    PAGE_WIDTH,
+    PHASE_LABELS,
+    PHASE_TICKS,
+    add_colour_bar,
+    colour_limits,
+    decibels,
+    draw_hypnogram,
+    draw_image,
+    edges,
+    write_notice,
+)
+from tfpeaks.slow_oscillation.series import SlowOscillation
+from tfpeaks.variables import Variables
+
+SIZE = (PAGE_WIDTH, 8.6)
+LEFT, WIDTH = 0.085, 0.81  # of the panels over time, as shares of the page
+
+
+def draw_summary(
+    figure: Figure,
+    title: str,
+    hypnogram: Hypnogram | None,
+    slow: SlowOscillation,
+    peaks: Columns,
+    histograms: Variables,
+) -> None:
+    stages = figure.add_axes((LEFT, 0.885, WIDTH, 0.075))
+    spectrogram, depth, scatter = (
+        figure.add_axes((LEFT, bottom, WIDTH, height), sharex=stages)
+        for bottom, height in [(0.725, 0.15), (0.64, 0.075), (0.375, 0.23)]
+    )
+    stages.set_title(title, fontweight="bold")
+    draw_hypnogram(stages, hypnogram)
+    draw_overview(spectrogram, slow)
+    _draw_slow_power(depth, slow, histograms["so_power"].attributes["units"])
+    _draw_peaks(scatter, peaks, edges(histograms["frequency"].values))
+    for axes in (stages, spectrogram, depth):
+        axes.tick_params(labelbottom=False)
+    scatter.set_xlim(slow.trace.start / HOUR, slow.trace.stop / HOUR)
+    scatter.set_xlabel("Time (h)")
+    figure.align_ylabels([stages, spectrogram, depth, scatter])
+    for kind, left in [("so_power", LEFT), ("so_phase", LEFT + WIDTH - 0.32)]:
+        draw_histogram(figure.add_axes((left, 0.05, 0.32, 0.245)), kind, histograms)
+
+
+def draw_overview(axes: Axes, slow: SlowOscillation) -> None:
+    power = slow.power
+    levels = decibels(power.overview.T)
+    limits = colour_limits(levels[:, :: 1 + levels.shape[1] // 500], 5, 98)
+    image = draw_image(
+        axes, power.times / HOUR, power.overview_frequencies, levels, "turbo", limits
+    )
+    axes.set_ylabel("Frequency (Hz)")
+    add_colour_bar(axes, image, "Power (dB re 1 µV²/Hz)")
+
+
+def _draw_slow_power(axes: Axes, slow: SlowOscillation, units: str) -> None:
+    trace, known = slow.trace, np.isfinite(slow.power.values)
+    axes.plot(slow.power.times[known] / HOUR, slow.power.values[known], color=INK, linewidth=0.7)
+    axes.set_ylabel(power_label(units).replace(" ", "\n", 1))
+    runs = runs_of(slow.artifacts) / trace.sfreq / HOUR
+    if len(runs):
+        bars = [(trace.start / HOUR + start, stop - start) for start, stop in runs]
+        along = axes.get_xaxis_transform()
+        axes.broken_barh(bars, (0, 0.07), transform=along, color=ALARM, linewidth=0.1)
+        axes.text(1.01, 0, "Artifacts", transform=axes.transAxes, color=ALARM)
+
+
+def _draw_peaks(axes: Axes, peaks: Columns, band: tuple[float, float]) -> None:
+    shown = np.flatnonzero(peaks["in_histogram"])
+    shown = shown[np.argsort(peaks["height"][shown], kind="stable")]  # the tall ones on top
+    heights = peaks["height"][shown]
+    tall = colour_limits(heights, 0, 97)[1]
+    largest = np.clip(600 / np.sqrt(len(shown) + 1), 2.5, 14)  # points², less in a crowd
+    points = axes.scatter(
+        peaks["time"][shown] / HOUR,
+        peaks["frequency"][shown],
+        s=largest * np.minimum(heights / tall, 1),
+        c=peaks["so_phase"][shown],
+        cmap="hsv",
+        vmin=-np.pi,
+        vmax=np.pi,
+        linewidths=0,
+        rasterized=True,
+    )
+    axes.set(ylim=band, ylabel="Frequency (Hz)")
+    axes.set_title(f"{len(shown):,} TF-peaks", loc="left", pad=4)
+    add_colour_bar(axes, points, "SO-phase (rad)").set_ticks(list(PHASE_TICKS), labels=PHASE_LABELS)
+    if len(shown) == 0:
+        write_notice(axes, "No peaks in clean sleep")
+        return
+    shares = [0.1, 0.5, 1.0]
+    axes.legend(
+        [axes.scatter([], [], s=largest * share, color=INK, linewidths=0) for share in shares],
+        [f"{tall * share:,.0f}" for share in shares[:-1]] + [f"≥ {tall:,.0f} × baseline in height"],
+        loc="lower right",
+        bbox_to_anchor=(1, 1),
+        ncols=len(shares),
+        borderaxespad=0,
+        handletextpad=0,
+        columnspacing=0.8,
+    )

@@ -1,0 +1,84 @@
+"""Crop, check and resample a channel."""
+
+import math
+from fractions import Fraction
+
+import numpy as np
+
+from tfpeaks.arrays import Floats, Integers
+from tfpeaks.errors import InputError
+from tfpeaks.preprocess.defects import CLIPPED, FLAT, MISSING, SOUND, find_defects
+from tfpeaks.preprocess.options import LOWEST_RATE, DefectOptions, SignalOptions
+from tfpeaks.preprocess.resample import rational_ratio, resample, resample_mask
+from tfpeaks.signal import Signal
+from tfpeaks.trace import Trace
+
+PLAUSIBLE_SD = (0.3, 2000.0)  # µV
+TYPICAL_SD = 20.0
+MAD_TO_SD = 1.482602218505602
+
+
+def prepare(
+    signal: Signal,
+    options: SignalOptions,
+    defect_options: DefectOptions,
+    span: tuple[float, float] = (0.0, math.inf),
+) -> tuple[Trace, Integers]:
+    """The trace at the analysis rate, and the defect of each of its samples."""
+    if signal.sfreq < LOWEST_RATE:
+        raise InputError(
+            f"the channel is sampled at {signal.sfreq:g} Hz, too slowly to be EEG. Choose another "
+            "channel, or correct `sfreq`."
+        )
+    whole = Trace(signal.data, signal.sfreq, signal.sfreq)
+    first, stop = whole.first_sample_from(span).tolist()
+    if first >= stop:
+        raise InputError(
+            f"`start` and `stop` leave nothing of a recording of {whole.duration:.10g} s."
+        )
+    data = signal.data[first:stop]
+    defects = find_defects(data, signal.sfreq, defect_options)
+    for electrode in signal._electrodes:
+        clipped = find_defects(electrode[first:stop], signal.sfreq, defect_options) == CLIPPED
+        defects[clipped & (defects == SOUND)] = CLIPPED
+    if not (defects == SOUND).any():
+        raise InputError(
+            "the channel is flat, clipped or missing from end to end. Choose another channel."
+        )
+
+    native = options.resample == "native"
+    ratio = Fraction(1) if native else rational_ratio(signal.sfreq, float(options.resample))
+    resampled = resample(data, ratio).astype(np.float32)  # as stored, so files and memory agree
+    marks = np.full(len(resampled), SOUND, dtype=np.int8)
+    for defect in (CLIPPED, FLAT, MISSING):
+        marks[resample_mask(defects == defect, ratio)] = defect
+    sfreq = signal.sfreq * ratio.numerator / ratio.denominator
+    return Trace(resampled, sfreq, signal.sfreq, first / signal.sfreq), marks
+
+
+def robust_sd(data: Floats, sfreq: float) -> float:
+    """The typical scaled median absolute deviation of 10 s pieces, which drift cannot inflate."""
+    if len(data) == 0:
+        return math.nan
+    size = min(len(data), round(10 * sfreq))
+    pieces = data[: len(data) // size * size].reshape(-1, size)
+    pieces = pieces[:: math.ceil(len(pieces) / 500)]
+    deviations = np.abs(pieces - np.median(pieces, axis=1, keepdims=True))
+    return MAD_TO_SD * float(np.median(deviations))
+
+
+def amplitude_problem(trace: Trace, defects: Integers) -> str | None:
+    sd = robust_sd(trace.data[defects == SOUND], trace.sfreq)
+    if not (sd < PLAUSIBLE_SD[0] or sd > PLAUSIBLE_SD[1]):
+        return None
+    thousands = round(math.log10(TYPICAL_SD / sd) / 3) if sd > 0 else 0
+    guess = ""
+    if thousands:
+        unit = {1: "mV", 2: "V", -1: "nV"}.get(thousands)
+        guess = f" It is likely {1000 ** abs(thousands):,} times too "
+        guess += "small" if thousands > 0 else "large"
+        guess += f", as when values in {unit} are taken for µV." if unit else "."
+    return (
+        f"the channel's robust SD is {sd:.3g} µV, where EEG has {PLAUSIBLE_SD[0]:g} to "
+        f"{PLAUSIBLE_SD[1]:,g}.{guess} State the true `unit` of the file's values."
+    )

@@ -1,0 +1,1 @@
+"""Slow-oscillation power and phase, and the histograms of peaks over them."""

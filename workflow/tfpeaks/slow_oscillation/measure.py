@@ -1,0 +1,21 @@
+"""SO-power and SO-phase of a trace, in one call."""
+
+from tfpeaks.arrays import Mask
+from tfpeaks.hypnogram import Hypnogram, in_stages
+from tfpeaks.slow_oscillation.options import PhaseOptions, PowerOptions
+from tfpeaks.slow_oscillation.phase import slow_phase
+from tfpeaks.slow_oscillation.power import slow_power
+from tfpeaks.slow_oscillation.series import SlowOscillation
+from tfpeaks.trace import Trace
+
+
+def measure_slow_oscillation(
+    trace: Trace,
+    artifacts: Mask,
+    hypnogram: Hypnogram | None,
+    power_options: PowerOptions,
+    phase_options: PhaseOptions,
+) -> SlowOscillation:
+    asleep = in_stages(trace, hypnogram, power_options.stages)
+    power = slow_power(trace, artifacts, asleep, power_options)
+    return SlowOscillation(trace, artifacts, power, slow_phase(trace, phase_options))

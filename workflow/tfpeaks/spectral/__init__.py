@@ -1,0 +1,1 @@
+"""The multitaper spectrogram and its baseline."""

@@ -1,0 +1,78 @@
+"""The config of a study: the one model from which its defaults, schema and reference page follow."""
+
+import re
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import yaml
+from pydantic import Field
+
+from tfpeaks.errors import InputError
+from tfpeaks.io.files import decoded, small_file
+from tfpeaks.preprocess.options import StudyArtifactOptions
+from tfpeaks.settings import Settings
+from tfpeaks.study.columns import OptionalColumns
+
+
+class Config(Settings):
+    artifacts: StudyArtifactOptions = Field(default_factory=StudyArtifactOptions)
+    defaults: OptionalColumns = Field(default_factory=OptionalColumns)
+    recordings: str = "config/recordings.tsv"
+    """The sheet: TSV, CSV or Excel."""
+    keep_intermediates: bool = False
+    """Keep the spectrogram and the label images, so that a later step can be redone alone."""
+
+
+class _Loader(yaml.SafeLoader):
+    """Reads `22:30`, `007` and `off` as text, as YAML 1.2 does, and refuses a repeated key."""
+
+    yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
+
+    def construct_mapping(self, node: Any, deep: bool = False) -> dict[Any, Any]:
+        seen = set()
+        for key, _ in node.value:
+            if str(key.value) in seen:
+                raise InputError(
+                    f"line {key.start_mark.line + 1}: '{key.value}' stands twice. Put all its "
+                    "settings in one place."
+                )
+            seen.add(str(key.value))
+        return super().construct_mapping(node, deep)
+
+
+for _kind, _pattern in {
+    "null": r"~|null|Null|NULL|",
+    "bool": r"true|True|TRUE|false|False|FALSE",
+    "int": r"[-+]?(0|[1-9][0-9]*)",
+    "float": r"[-+]?([0-9]+\.[0-9]*|\.[0-9]+|[0-9]+(?=[eE]))([eE][-+]?[0-9]+)?",
+    "merge": "<<",
+}.items():
+    _Loader.add_implicit_resolver(
+        f"tag:yaml.org,2002:{_kind}", re.compile(f"(?:{_pattern})$"), None
+    )  # type: ignore[no-untyped-call]
+
+
+def read_yaml(path: Path) -> dict[str, Any]:
+    try:
+        values = yaml.load(decoded(small_file(path)).expandtabs(2), _Loader)
+    except (yaml.YAMLError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        mark = getattr(error, "problem_mark", None)
+        raise InputError(
+            f"{f'line {mark.line + 1}' if mark else 'this'} is not valid YAML: "
+            f"{getattr(error, 'problem', error)}. Check the indentation, and write `key: value` "
+            "with a space."
+        ) from None
+    if not isinstance(values, dict | None):
+        raise InputError("expected `key: value` lines, with a space after each colon.")
+    return values or {}
+
+
+def overlaid(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    result = dict(values)
+    for key, change in changes.items():
+        both_sections = isinstance(change, Mapping) and isinstance(result.get(key), Mapping)
+        result[key] = overlaid(result[key], change) if both_sections else change
+    return result

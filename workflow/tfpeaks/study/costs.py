@@ -1,0 +1,42 @@
+"""What each step needs of memory and time, as measured by benchmarks/, with room to spare."""
+
+import math
+from typing import NamedTuple
+
+HEADROOM = 1.5  # on memory
+SLOWER_NODE = 4  # on time
+
+
+class Cost(NamedTuple):
+    """A fixed part, and a part for each million samples of the channel."""
+
+    megabytes: float
+    megabytes_per_million: float
+    seconds: float
+    seconds_per_million: float
+
+    def mem_mb(self, samples: float, attempt: int) -> int:
+        return math.ceil(
+            HEADROOM * attempt * (self.megabytes + self.megabytes_per_million * samples / 1e6)
+        )
+
+    def runtime(self, samples: float, attempt: int) -> int:
+        """In minutes."""
+        return math.ceil(
+            SLOWER_NODE * attempt * (self.seconds + self.seconds_per_million * samples / 1e6) / 60
+        )
+
+
+COSTS = {
+    "hypnogram": Cost(200, 0, 3, 0.2),
+    "load": Cost(200, 40, 3, 0.5),  # samples at the file's own rate
+    "artifacts": Cost(150, 90, 3, 1.5),
+    "spectrogram": Cost(300, 25, 10, 1.5),
+    "watershed": Cost(300, 5, 10, 5),
+    "merge": Cost(300, 5, 10, 7),
+    "trim": Cost(300, 5, 15, 2),
+    "features": Cost(300, 15, 10, 1),
+    "slow_oscillation": Cost(150, 70, 3, 1.5),
+    "histograms": Cost(100, 70, 2, 0.7),
+    "summary_figure": Cost(300, 50, 5, 1),
+}

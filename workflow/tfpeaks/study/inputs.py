@@ -1,0 +1,137 @@
+"""The files of one row of the sheet, read as that row says."""
+
+import os
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from tfpeaks.arrays import Floats
+from tfpeaks.errors import InputError, listing, warn
+from tfpeaks.hypnogram import Hypnogram
+from tfpeaks.io.cells import DAY, moment
+from tfpeaks.io.files import reading
+from tfpeaks.io.scoring.align import align, seconds_of_day
+from tfpeaks.io.scoring.events import Marks, read_marks
+from tfpeaks.io.scoring.formats import may_hold_stages
+from tfpeaks.io.scoring.stages import NoStagesError, read_hypnogram
+from tfpeaks.io.signals.channels import choose
+from tfpeaks.io.signals.reader import Selection, duration_of, open_source, select, signal_from
+from tfpeaks.io.signals.source import Source
+from tfpeaks.signal import Signal
+from tfpeaks.study.columns import Recording
+
+
+def located(typed: str, folder: Path) -> Path:
+    """Relative paths start at the study folder. A sheet typed on Windows has backslashes."""
+    path = folder / os.path.expanduser(typed)
+    return path if "\\" not in typed or path.exists() else folder / typed.replace("\\", "/")
+
+
+class Inputs:
+    def __init__(self, row: Recording, folder: Path = Path()) -> None:
+        self.row = row
+        self.folder = folder
+        self.eeg = located(row.eeg, folder)
+
+    @cached_property
+    def _source(self) -> Source:
+        with reading(self.eeg):
+            return open_source(self.eeg)
+
+    @contextmanager
+    def _recording(self) -> Iterator[Source]:
+        source = self._source
+        with reading(self.eeg):
+            yield source
+
+    def only_channel(self) -> str:
+        with self._recording() as source:
+            return choose([channel.label for channel in source.channels], None)[0]
+
+    def selection(self, channel: str | None) -> Selection:
+        with self._recording() as source:
+            return select(source, channel, self.row.sfreq, self.row.unit)
+
+    def signal(self, channel: str | None) -> Signal:
+        with self._recording() as source:
+            signal = signal_from(source, channel, self.row.sfreq, self.row.unit)
+        return replace(signal, data=-signal.data) if self.row.invert else signal
+
+    @cached_property
+    def duration(self) -> float:
+        with self._recording() as source:
+            return duration_of(source, self.row.sfreq)
+
+    def extent(self) -> tuple[float, float]:
+        """Roughly the seconds and the highest rate, without reading any samples."""
+        with self._recording() as source:
+            rates = [channel.sfreq or self.row.sfreq or 100.0 for channel in source.channels]
+            return (source.about or source.samples(0)) / rates[0], max(rates)
+
+    def span(self) -> tuple[float, float]:
+        """The part to analyse, in seconds from the first sample."""
+        start = 0.0 if self.row.start is None else self._seconds(self.row.start, after=None)
+        stop = self.duration if self.row.stop is None else self._seconds(self.row.stop, after=start)
+        if start >= min(stop, self.duration):
+            raise InputError(
+                f"`start` and `stop` come to {start:.10g} and {stop:.10g} s, which leaves nothing "
+                f"of a recording of {self.duration:.10g} s. Correct them."
+            )
+        if start < 0:
+            warn(f"`start` lies {-start:.10g} s before the recording begins.")
+        return max(start, 0.0), min(stop, self.duration)
+
+    def _seconds(self, instant: float | str, after: float | None) -> float:
+        clock = moment(instant) if isinstance(instant, str) else None
+        if clock is None:
+            return float(instant)
+        if self._source.start is None:
+            raise InputError(
+                f"{instant} is a time of day, but {self.eeg} has no start time. Give `start` and "
+                "`stop` in seconds."
+            )
+        seconds = (clock.seconds - seconds_of_day(self._source.start)) % DAY
+        if after is not None:
+            return after + (seconds - after) % DAY
+        just_before = DAY - seconds < seconds - self.duration
+        return seconds - DAY if just_before else seconds
+
+    def hypnogram(self) -> tuple[Hypnogram, float] | None:
+        """The stages on the recording's time axis, and the offset that put them there."""
+        row, duration = self.row, self.duration
+        path = self.eeg if row.hypnogram is None else located(row.hypnogram, self.folder)
+        if row.hypnogram is None:
+            with reading(path):
+                if not may_hold_stages(path):
+                    return None
+        try:
+            scoring = read_hypnogram(path, row.stage_codes, row.stage_column, row.epoch_seconds)
+        except InputError as error:
+            if row.hypnogram is not None:
+                raise
+            if not isinstance(error, NoStagesError):
+                warn(f"the recording's own annotations were not used as a hypnogram: {error}")
+            return None
+        with reading(path):
+            return align(scoring, duration, self._source.start, row.hypnogram_offset)
+
+    def marks(self, typed: str) -> Marks:
+        return read_marks(located(typed, self.folder), self.duration, self._source.start)
+
+    def marked_artifacts(self, patterns: tuple[str, ...]) -> Floats:
+        """In a file without labels, every span is an artifact."""
+        if self.row.annotations is None:
+            return np.empty((0, 2))
+        marks = self.marks(self.row.annotations)
+        spans = marks.labelled(patterns) if any(marks.labels) else marks.spans
+        if len(marks.spans) and not np.any(spans[:, 1] > spans[:, 0]):
+            warn(
+                f"{self.row.annotations} marks no span as an artifact: none of its "
+                f"{len(marks.spans)} entries has a duration and a label like {listing(patterns)}. "
+                "If it should, set `artifacts.labels`."
+            )
+        return spans

@@ -1,0 +1,97 @@
+"""Read the recordings sheet, as it comes out of a spreadsheet."""
+
+import re
+import unicodedata
+from pathlib import Path
+
+from tfpeaks.errors import InputError, closest, refuse_all
+from tfpeaks.io.cells import BLANKS
+from tfpeaks.io.files import reading, small_file
+from tfpeaks.io.results.tsv import from_text
+from tfpeaks.io.table import Line, read_lines
+from tfpeaks.study.columns import OptionalColumns, Recording
+from tfpeaks.study.names import channel_folder, name_problem
+
+REQUIRED = ("recording", "eeg")
+COLUMNS = (*REQUIRED, *OptionalColumns.model_fields)
+NAMES = ("recording", "subject", "session", "group")  # here `NA` or `none` is a name, not a blank
+
+
+def column_name(title: str) -> str:
+    return re.sub(r"[\s_-]+", "_", title.strip().lower())
+
+
+def read_sheet(path: Path, defaults: OptionalColumns) -> tuple[list[Recording], list[str]]:
+    """The sound rows, and what is wrong with the others."""
+    with reading(path):
+        lines = read_lines(small_file(path), lambda cell: column_name(cell) in COLUMNS)
+        titles, body = _titles_and_body(lines)
+    recordings, problems = [], []
+    first_with_name: dict[str, Line] = {}
+    for line in body:
+        name = from_text(line.cell(titles.index("recording")))
+        key = unicodedata.normalize("NFKC", name).casefold()
+        try:
+            earlier = first_with_name.setdefault(key, line)
+            if name and earlier is not line:
+                raise InputError(
+                    f"line {earlier.number} has the same name, apart from case at most. Give "
+                    "each recording a name of its own."
+                )
+            recordings.append(_recording(titles, line, defaults))
+        except InputError as error:
+            problems.append(f"{name or 'a row'} ({path.name}, line {line.number}): {error}")
+    return recordings, problems
+
+
+def _titles_and_body(lines: list[Line]) -> tuple[list[str], list[Line]]:
+    lines = [
+        line
+        for line in lines
+        if not re.match(r"#(\s|#|$)", line.cells[0]) or (len(line.cells) > 1 and line.cells[0] == "#")
+    ]
+    known = [sum(column_name(cell) in COLUMNS for cell in line.cells) for line in lines[:50]]
+    at = known.index(max(known)) if known else 0
+    typed = lines[at].cells if lines else []
+    titles = [column_name(cell) if column_name(cell) in COLUMNS else cell for cell in typed]
+
+    problems = []
+    absent = [column for column in COLUMNS if column not in titles]
+    for title in dict.fromkeys(filter(None, titles)):
+        if sum(column_name(other) == column_name(title) for other in titles) > 1:
+            problems.append(f"the column '{title}' stands twice. Keep one.")
+        elif title not in COLUMNS and (meant := closest(column_name(title), absent, cutoff=0.8)):
+            absent.remove(meant)
+            problems.append(
+                f"unknown column '{title}'. Did you mean '{meant}'? If it is a covariate, give it "
+                "a less similar title."
+            )
+    problems += [f"the column '{name}' is missing. Add it." for name in REQUIRED if name in absent]
+    refuse_all(problems)
+    return titles, [line for line in lines[at + 1 :] if line.cells != typed]
+
+
+def _recording(titles: list[str], line: Line, defaults: OptionalColumns) -> Recording:
+    if len(line.cells) > len(titles):
+        raise InputError(
+            f"it has {len(line.cells)} cells under {len(titles)} titles. Put quotes round a cell "
+            "that holds the separator."
+        )
+    cells = {title: from_text(line.cell(index)) for index, title in enumerate(titles) if title}
+    given = {
+        title: cell
+        for title, cell in cells.items()
+        if title in COLUMNS and cell and (title in NAMES or cell.lower() not in BLANKS)
+    }
+    covariates = {title: cell for title, cell in cells.items() if title not in COLUMNS}
+    recording = Recording.parse({**defaults.plain(), **given, "covariates": covariates})
+    if problem := name_problem(recording.recording):
+        raise InputError(problem)
+    if len({channel_folder(label).lower() for label in recording.channels}) < len(
+        recording.channels
+    ):
+        raise InputError("two of its channels differ only in case or punctuation. Keep one.")
+    start, stop = recording.start, recording.stop
+    if isinstance(start, float) and isinstance(stop, float) and start >= stop:
+        raise InputError(f"start ({start:g}) must come before stop ({stop:g}).")
+    return recording

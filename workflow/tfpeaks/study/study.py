@@ -1,0 +1,94 @@
+"""A study folder, validated: its config, its recordings and their channels."""
+
+import re
+import warnings
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from tfpeaks.errors import InputError, concerning, refuse_all
+from tfpeaks.io.files import missing_file_problem
+from tfpeaks.io.signals.channels import UNNAMED, SeveralChannelsError
+from tfpeaks.study.columns import Recording
+from tfpeaks.study.config import Config, overlaid, read_yaml
+from tfpeaks.study.inputs import Inputs, located
+from tfpeaks.study.names import channel_folder, recording_folder
+from tfpeaks.study.sheet import read_sheet
+
+CONFIG_FILE = Path("config", "config.yaml")
+SIMULATED = "results/simulated"  # the demo's files, which a rule makes
+FILE_COLUMNS = ("eeg", "hypnogram", "annotations")
+
+
+def is_simulated(typed: str) -> bool:
+    return bool(re.fullmatch(rf"{SIMULATED}/[a-z]+\d+_night\d+(\.edf|_\w+\.tsv)", typed))
+
+
+def read_config(folder: Path, changes: Mapping[str, Any] | None = None) -> Config:
+    path = folder / CONFIG_FILE
+    if not path.is_file():
+        raise InputError(
+            f"{folder.resolve()} is not a study: it has no {CONFIG_FILE}. Check the path, or make "
+            "a study with `tfpeaks init`."
+        )
+    with concerning(path):
+        return Config.parse(overlaid(read_yaml(path), changes or {}))
+
+
+@dataclass
+class Study:
+    folder: Path
+    config: Config
+    sheet: list[Recording]  # the sound rows, excluded ones too
+    sheet_problems: list[str]
+    _channels: dict[str, dict[str, str]] = field(default_factory=dict)
+
+    @classmethod
+    def open(cls, folder: Path, config: Config) -> "Study":
+        return cls(folder, config, *read_sheet(located(config.recordings, folder), config.defaults))
+
+    def __post_init__(self) -> None:
+        self.recordings = {recording_folder(r.recording): r for r in self.sheet if r.include}
+
+    def channels(self, recording: str) -> dict[str, str]:
+        """The labels to analyse, by the names of their folders."""
+        if recording not in self._channels:
+            row = self.recordings[recording]
+            labels = row.channels or (self._only_channel(row),)
+            self._channels[recording] = {channel_folder(label): label for label in labels}
+        return self._channels[recording]
+
+    def _only_channel(self, row: Recording) -> str:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return Inputs(row, self.folder).only_channel()
+        except SeveralChannelsError:
+            raise
+        except InputError:  # its own job will report it, and the other recordings can go on
+            return UNNAMED
+
+    def missing_files(self, row: Recording) -> list[str]:
+        typed = {getattr(row, column): column for column in FILE_COLUMNS}
+        return [
+            f"{row.recording}: {column} {path}: {problem}"
+            for path, column in typed.items()
+            if path and not is_simulated(path)
+            if (problem := missing_file_problem(located(path, self.folder)))
+        ]
+
+    def emptiness(self) -> list[str]:
+        if self.recordings or self.sheet_problems:
+            return []
+        return [f"{self.config.recordings} includes no recording. Add a row for each."]
+
+    def validate(self) -> None:
+        """Refuse with everything that can be known before any work."""
+        problems = self.sheet_problems + self.emptiness()
+        for name, row in self.recordings.items():
+            problems += self.missing_files(row)
+            try:
+                self.channels(name)
+            except InputError as error:
+                problems.append(f"{row.recording}: {error}")
+        refuse_all(problems)

@@ -1,0 +1,130 @@
+"""The functions that the rules call for their inputs, parameters and resources."""
+
+import os
+import sys
+import warnings
+from collections.abc import Callable, Mapping
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from tfpeaks.code_digest import PACKAGE, code_digest
+from tfpeaks.errors import InputError
+from tfpeaks.study.columns import Recording
+from tfpeaks.study.config import Config
+from tfpeaks.study.costs import COSTS
+from tfpeaks.study.fingerprint import fingerprint, with_companions
+from tfpeaks.study.inputs import Inputs, located
+from tfpeaks.study.study import Study, is_simulated, read_config
+
+Wildcards = Any
+RECORDING = "results/recordings/{recording}/"
+CHANNEL = RECORDING + "{channel}/"
+RECORDING_LOG = "results/logs/recordings/{recording}/"
+CHANNEL_LOG = RECORDING_LOG + "{channel}/"
+MOST_THREADS = 4  # beyond this a step waits for its file
+
+
+def wire_study(workflow: Any, changes: Mapping[str, Any]) -> "Wiring":
+    """Open the study in the working directory, or end with its problems and no traceback."""
+    try:
+        as_module = workflow.modifier.skip_configfile
+        config = Config.parse(changes) if as_module else read_config(Path(), changes)
+        study = Study.open(Path(), config)
+        if workflow.is_main_process:
+            study.validate()
+    except InputError as error:
+        sys.exit(f"error: {error}")
+    folder = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parent  # of rules/
+    if folder.resolve() == PACKAGE.parent.resolve():  # a checkout's jobs use its own library
+        others = os.environ.get("PYTHONPATH", "").split(os.pathsep)
+        os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(PACKAGE.parent), *others]))
+    return Wiring(study, folder / "scripts")
+
+
+class Wiring:
+    def __init__(self, study: Study, scripts: Path) -> None:
+        self.study = study
+        self.config = study.config
+        self._scripts = scripts
+        self._extent = cache(self._read_extent)
+
+    def code(self, script: str) -> str:
+        """As a parameter, this makes an edit to the library rerun the steps that use it."""
+        return code_digest(self._scripts / f"{script}.py")
+
+    def _row(self, wildcards: Wildcards) -> Recording:
+        if wildcards.recording not in self.study.recordings:
+            raise InputError(f"the sheet includes no recording '{wildcards.recording}'.")
+        return self.study.recordings[wildcards.recording]
+
+    def row(self, *columns: str) -> Callable[[Wildcards], dict[str, Any]]:
+        return lambda wildcards: self._row(wildcards).only(*columns)
+
+    def label(self, wildcards: Wildcards) -> str:
+        channels = self.study.channels(wildcards.recording)
+        if wildcards.channel not in channels:
+            raise InputError(f"'{wildcards.recording}' has no channel '{wildcards.channel}'.")
+        return channels[wildcards.channel]
+
+    def names(self, wildcards: Wildcards) -> dict[str, str]:
+        return {"recording": self._row(wildcards).recording, "channel": self.label(wildcards)}
+
+    def _files(self, wildcards: Wildcards, columns: tuple[str, ...]) -> list[Path]:
+        typed = filter(None, (getattr(self._row(wildcards), column) for column in columns))
+        return [file for path in typed for file in with_companions(located(path, Path()))]
+
+    def files(self, *columns: str) -> Callable[[Wildcards], list[str]]:
+        """Snakemake takes braces for wildcards: such files are watched by `contents` alone."""
+        return lambda wildcards: [
+            str(f) for f in self._files(wildcards, columns) if "{" not in str(f)
+        ]
+
+    def contents(self, *columns: str) -> Callable[[Wildcards], list[str]]:
+        return lambda wildcards: [
+            fingerprint(file) + (f" {file.stat().st_mtime:.0f}" if "{" in str(file) else "")
+            for file in self._files(wildcards, columns)
+            if not is_simulated(str(file))
+        ]
+
+    def _pairs(self) -> list[tuple[str, str]]:
+        study = self.study
+        return [(name, channel) for name in study.recordings for channel in study.channels(name)]
+
+    def each_channel(self, *patterns: str) -> Callable[[Wildcards], list[str]]:
+        return lambda _: [
+            pattern.format(recording=recording, channel=channel)
+            for recording, channel in self._pairs()
+            for pattern in patterns
+        ]
+
+    def members(self, _: Wildcards) -> list[list[str]]:
+        """Name and label for each file of `each_channel`."""
+        study = self.study
+        return [[study.recordings[r].recording, study.channels(r)[c]] for r, c in self._pairs()]
+
+    def threads(self, cores: int) -> int:
+        """Separate jobs use cores best, so a step gets several only if recordings are few."""
+        return max(1, min(MOST_THREADS, cores // len(self.study.recordings)))
+
+    def _read_extent(self, recording: str) -> tuple[float, float]:
+        try:
+            with warnings.catch_warnings(action="ignore"):
+                return Inputs(self.study.recordings[recording]).extent()
+        except (InputError, KeyError):  # yet to be simulated, or about to fail
+            return 3600.0, 100.0
+
+    def _samples(self, step: str, wildcards: Wildcards) -> float:
+        seconds, native = self._extent(wildcards.recording)
+        rate = self.config.signal.resample
+        return seconds * (native if rate == "native" else max(native * (step == "load"), rate))
+
+    def mem_mb(self, step: str) -> Callable[[Wildcards, int], int]:
+        return lambda wildcards, attempt: COSTS[step].mem_mb(
+            self._samples(step, wildcards), attempt
+        )
+
+    def runtime(self, step: str) -> Callable[[Wildcards, int], int]:
+        return lambda wildcards, attempt: COSTS[step].runtime(
+            self._samples(step, wildcards), attempt
+        )
