@@ -1,4 +1,4 @@
-"""This checkout is itself a study: a small simulated cohort."""
+# This checkout is itself a study: a small simulated cohort.
 
 
 include: "workflow/Snakefile"

@@ -1,0 +1,10 @@
+# Figures.
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python =3.11
+  - matplotlib-base =3.11.2
+  - netcdf4 =1.7.6
+  - numpy =2.4.6
+  - pydantic =2.14.4

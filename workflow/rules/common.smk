@@ -1,12 +1,15 @@
 from tfpeaks.peaks.options import MergeOptions, TrimOptions, WatershedOptions
 from tfpeaks.preprocess.options import DefectOptions
 from tfpeaks.spectral.options import BaselineOptions
+from tfpeaks.study.columns import SCORING_COLUMNS
 from tfpeaks.study.study import SIMULATED
 from tfpeaks.study.wiring import (
     CHANNEL,
     CHANNEL_LOG,
     RECORDING,
     RECORDING_LOG,
+    step,
+    warm_up,
     wire_study,
 )
 
@@ -16,6 +19,10 @@ settings = study.config
 intermediate = str if settings.keep_intermediates else temp
 outlines = {"outlines": CHANNEL + "outlines.nc"} if settings.peaks.outlines else {}
 kernel_threads = study.threads(workflow.cores)
+
+
+onstart:
+    warm_up(workflow)
 
 
 wildcard_constraints:

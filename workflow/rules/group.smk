@@ -14,6 +14,6 @@ rule group_histograms:
         runtime=60,
     params:
         members=study.members,
-        code=study.code("group_histograms"),
+        step=step("group_histograms"),
     script:
-        "../scripts/group_histograms.py"
+        "../scripts/step.py"

@@ -11,18 +11,18 @@ rule spectrogram:
         spectrogram=intermediate(CHANNEL + "spectrogram.nc"),
     log:
         CHANNEL_LOG + "spectrogram.log",
+    priority: 10
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
-    priority: 10
     resources:
         mem_mb=study.mem_mb("spectrogram"),
         runtime=study.runtime("spectrogram"),
     params:
         options=settings.peaks.plain(BaselineOptions),
-        code=study.code("spectrogram"),
+        step=step("spectrogram"),
     script:
-        "../scripts/spectrogram.py"
+        "../scripts/step.py"
 
 
 rule watershed:
@@ -33,18 +33,18 @@ rule watershed:
         basins=intermediate(CHANNEL + "basins.nc"),
     log:
         CHANNEL_LOG + "watershed.log",
+    priority: 11
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
-    priority: 11
     resources:
         mem_mb=study.mem_mb("watershed"),
         runtime=study.runtime("watershed"),
     params:
         options=settings.peaks.plain(WatershedOptions),
-        code=study.code("watershed"),
+        step=step("watershed"),
     script:
-        "../scripts/watershed.py"
+        "../scripts/step.py"
 
 
 rule merge:
@@ -56,18 +56,18 @@ rule merge:
         merged=intermediate(CHANNEL + "merged.nc"),
     log:
         CHANNEL_LOG + "merge.log",
+    priority: 12
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
-    priority: 12
     resources:
         mem_mb=study.mem_mb("merge"),
         runtime=study.runtime("merge"),
     params:
         options=settings.peaks.plain(MergeOptions),
-        code=study.code("merge"),
+        step=step("merge"),
     script:
-        "../scripts/merge.py"
+        "../scripts/step.py"
 
 
 rule trim:
@@ -79,18 +79,18 @@ rule trim:
         trimmed=intermediate(CHANNEL + "trimmed.nc"),
     log:
         CHANNEL_LOG + "trim.log",
+    priority: 13
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
-    priority: 13
     resources:
         mem_mb=study.mem_mb("trim"),
         runtime=study.runtime("trim"),
     params:
         options=settings.peaks.plain(TrimOptions),
-        code=study.code("trim"),
+        step=step("trim"),
     script:
-        "../scripts/trim.py"
+        "../scripts/step.py"
 
 
 rule features:
@@ -99,19 +99,19 @@ rule features:
         spectrogram=rules.spectrogram.output.spectrogram,
         trimmed=rules.trim.output.trimmed,
     output:
-        features=CHANNEL + "features.nc",
         **outlines,
+        features=CHANNEL + "features.nc",
     log:
         CHANNEL_LOG + "features.log",
+    priority: 14
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
-    priority: 14
     resources:
         mem_mb=study.mem_mb("features"),
         runtime=study.runtime("features"),
     params:
         options=settings.peaks.plain(),
-        code=study.code("features"),
+        step=step("features"),
     script:
-        "../scripts/features.py"
+        "../scripts/step.py"

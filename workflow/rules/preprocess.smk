@@ -1,3 +1,4 @@
+# All hypnograms are read first: they are tiny, and a bad one should show early.
 rule hypnogram:
     """Read the stages, and place them on the recording's time axis."""
     input:
@@ -7,19 +8,19 @@ rule hypnogram:
         sidecar=RECORDING + "hypnogram.json",
     log:
         RECORDING_LOG + "hypnogram.log",
+    priority: 2
     conda:
         "../../envs/read.yaml"
     threads: 1
-    priority: 2
     resources:
         mem_mb=study.mem_mb("hypnogram"),
         runtime=study.runtime("hypnogram"),
     params:
-        row=study.row("hypnogram", "stage_codes", "stage_column", "epoch_seconds", "hypnogram_offset", "sfreq", "start", "stop"),
+        row=study.row(*SCORING_COLUMNS, "sfreq", "start", "stop"),
         contents=study.contents("eeg", "hypnogram"),
-        code=study.code("align_hypnogram"),
+        step=step("hypnogram"),
     script:
-        "../scripts/align_hypnogram.py"
+        "../scripts/step.py"
 
 
 rule load:
@@ -30,10 +31,10 @@ rule load:
         signal=CHANNEL + "signal.nc",
     log:
         CHANNEL_LOG + "load.log",
+    priority: 1
     conda:
         "../../envs/read.yaml"
     threads: 1
-    priority: 1
     resources:
         mem_mb=study.mem_mb("load"),
         runtime=study.runtime("load"),
@@ -43,9 +44,9 @@ rule load:
         contents=study.contents("eeg"),
         options=settings.signal.plain(),
         defects=settings.artifacts.plain(DefectOptions),
-        code=study.code("load"),
+        step=step("load"),
     script:
-        "../scripts/load.py"
+        "../scripts/step.py"
 
 
 rule artifacts:
@@ -58,10 +59,10 @@ rule artifacts:
         sidecar=CHANNEL + "artifacts.json",
     log:
         CHANNEL_LOG + "artifacts.log",
+    priority: 3
     conda:
         "../../envs/read.yaml"
     threads: 1
-    priority: 3
     resources:
         mem_mb=study.mem_mb("artifacts"),
         runtime=study.runtime("artifacts"),
@@ -69,6 +70,6 @@ rule artifacts:
         row=study.row("annotations", "sfreq"),
         contents=study.contents("annotations"),
         options=settings.artifacts.plain(),
-        code=study.code("mask_artifacts"),
+        step=step("artifacts"),
     script:
-        "../scripts/mask_artifacts.py"
+        "../scripts/step.py"

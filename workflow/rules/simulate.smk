@@ -17,6 +17,6 @@ rule simulate_night:
         runtime=2,
     params:
         who=lambda wildcards: dict(wildcards.items()),
-        code=study.code("simulate_night"),
+        step=step("simulate_night"),
     script:
-        "../scripts/simulate_night.py"
+        "../scripts/step.py"

@@ -8,19 +8,19 @@ rule slow_oscillation:
         slow_oscillation=CHANNEL + "slow_oscillation.nc",
     log:
         CHANNEL_LOG + "slow_oscillation.log",
+    priority: 4
     conda:
         "../../envs/signal.yaml"
     threads: 1
-    priority: 4
     resources:
         mem_mb=study.mem_mb("slow_oscillation"),
         runtime=study.runtime("slow_oscillation"),
     params:
         power=settings.so_power.plain(),
         phase=settings.so_phase.plain(),
-        code=study.code("slow_oscillation"),
+        step=step("slow_oscillation"),
     script:
-        "../scripts/slow_oscillation.py"
+        "../scripts/step.py"
 
 
 rule histograms:
@@ -37,19 +37,19 @@ rule histograms:
         histograms=CHANNEL + "histograms.nc",
     log:
         CHANNEL_LOG + "histograms.log",
+    priority: 5
     conda:
         "../../envs/signal.yaml"
     threads: 1
-    priority: 5
     resources:
         mem_mb=study.mem_mb("histograms"),
         runtime=study.runtime("histograms"),
     params:
         options=settings.histograms.plain(),
         names=study.names,
-        code=study.code("histograms"),
+        step=step("histograms"),
     script:
-        "../scripts/histograms.py"
+        "../scripts/step.py"
 
 
 rule summary_figure:
@@ -65,15 +65,15 @@ rule summary_figure:
         figure=CHANNEL + "summary.png",
     log:
         CHANNEL_LOG + "summary_figure.log",
+    priority: 6
     conda:
         "../../envs/figures.yaml"
     threads: 1
-    priority: 6
     resources:
         mem_mb=study.mem_mb("summary_figure"),
         runtime=study.runtime("summary_figure"),
     params:
         names=study.names,
-        code=study.code("summary_figure"),
+        step=step("summary_figure"),
     script:
-        "../scripts/summary_figure.py"
+        "../scripts/step.py"

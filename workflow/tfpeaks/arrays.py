@@ -30,7 +30,7 @@ def bridged(data: Floats, bad: Mask) -> Floats:
     if bad.all():
         result[:] = 0.0
     elif bad.any():
-        anchors = (runs_of(bad) - [1, 0]).ravel()
+        anchors = (runs_of(bad) - np.array([1, 0])).ravel()
         anchors = anchors[(anchors >= 0) & (anchors < len(data))]
         result[bad] = np.interp(np.flatnonzero(bad), anchors, result[anchors])
     return result

@@ -69,7 +69,8 @@ class Hypnogram:
 
 def _bouts(starts: Floats, stops: Floats, stages: list[str]) -> tuple[Floats, NDArray[np.str_]]:
     """Edges and stages of bouts that follow each other without a gap, from 0 or earlier."""
-    edges, names = [min(0.0, float(starts.min(initial=0)))], []
+    edges = [float(starts.min(initial=0))]
+    names: list[str] = []
     for start, stop, stage in sorted(zip(starts.tolist(), stops.tolist(), stages, strict=True)):
         if stop == start:
             continue

@@ -59,3 +59,8 @@ def _cache_folder(function: Callable[..., Any]) -> Path:
     features = get_host_cpu_features().flatten()
     identity = f"{code} {numba.__version__} {get_host_cpu_name()} {features}"
     return Path(root, hashlib.sha256(identity.encode()).hexdigest()[:16])
+
+
+@kernel
+def load_compiler() -> None:
+    """Does nothing, but the first kernel called in a process makes numba load all its parts."""

@@ -114,7 +114,7 @@ PATIENTS_FAST_SPINDLES = 0.3  # of the controls' rate: the planted difference
 
 
 def demo_night(subject: str, night: str) -> Night:
-    """Each subject has rhythms of their own. Subjects named `patient...` have fewer fast spindles."""
+    """Each subject has rhythms of their own. Those named `patient...` have few fast spindles."""
     traits = np.random.default_rng(zlib.crc32(subject.encode()))
     fast = traits.uniform(0.9, 1.1) * (PATIENTS_FAST_SPINDLES if "patient" in subject else 1)
     slow = traits.uniform(0.8, 1.2)
@@ -130,6 +130,6 @@ def write_edf(path: Path, night: Night, label: str) -> None:
     from edfio import Edf, EdfSignal
 
     signal = EdfSignal(
-        night.data, night.sfreq, label=label, physical_dimension="uV", physical_range=(-500, 500)
+        night.data.astype(float), night.sfreq, label=label, physical_dimension="uV", physical_range=(-500, 500)
     )
     Edf([signal]).write(path)

@@ -32,7 +32,7 @@ def find_peaks(
     `peaks:` in the config. `artifacts`, one bool per sample, keeps those samples out of the
     baseline; peaks there stay in the table, flagged. The result is the same for any `threads`.
 
-    Times are seconds from the first sample, frequencies Hz, and `height` is a ratio to the baseline.
+    Times are seconds from the first sample, frequencies Hz, and heights ratios to the baseline.
     """
     settings = PeakOptions.parse({"preset": preset, **options})
     trace, mask = trace_and_mask(data, sfreq, artifacts)

@@ -134,7 +134,7 @@ def _excel_lines(content: bytes, is_title: Callable[[str], bool]) -> list[Line]:
         book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         tables = []
         for sheet in book.worksheets:
-            sheet.reset_dimensions()  # type: ignore[attr-defined]
+            sheet.reset_dimensions()
             rows = sheet.iter_rows(values_only=True)
             texts = ([_as_typed(value) for value in row[:MOST_COLUMNS]] for row in rows)
             tables.append(_tidy(zip(range(1, 2**20 + 1), texts, strict=False)))

@@ -78,7 +78,7 @@ def _reasons_to_reject(measures: NDArray[np.void], grid: Grid, options: PeakOpti
         measures["rows"] >= pixels_in(options.max_bandwidth, grid.df),
         measures["height"] <= 10 ** (least_height_db(options) / 10),
     ]
-    return np.argmax([~np.any(failures, axis=0), *failures], axis=0)  # type: ignore[no-any-return]
+    return np.argmax([~np.any(failures, axis=0), *failures], axis=0)
 
 
 @kernel

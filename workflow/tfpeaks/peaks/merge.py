@@ -123,7 +123,7 @@ def _merge_regions(ridge: Ridge, regions: Regions, threshold: float) -> None:
     queue = [(0.0, 0, 0, 0, 0)]
     queue.pop()  # it only showed numba the type
     checked_at = np.zeros(len(regions.top), dtype=np.int32)
-    merges, unweighed = np.intp(0), len(regions.top) - 1
+    merges, unweighed = 0, len(regions.top) - 1
     while unweighed or queue:
         if unweighed:
             region = unweighed
@@ -159,12 +159,13 @@ def _heaviest_edge(ridge: Ridge, regions: Regions, region: int) -> tuple[float, 
     while slot != END:
         twice = 2.0 * ridge.value[np.uintp(slot // MOST_OWNERS)]
         for place in _slots_of(slot):
-            other = np.uintp(ridge.owner[np.uintp(place)])
+            owner = ridge.owner[np.uintp(place)]
+            other = np.uintp(owner)
             cost = min(border_minimum + regions.top[other], regions.border_minimum[other] + top)
             weight = twice - cost
-            better = (weight > heaviest) | ((weight == heaviest) & (np.intp(other) < neighbour))
+            better = (weight > heaviest) | ((weight == heaviest) & (owner < neighbour))
             if better & (other != NOBODY) & (place != slot):
-                heaviest, neighbour = weight, np.intp(other)
+                heaviest, neighbour = weight, owner + 0
         slot = ridge.next[np.uintp(slot)]
     return heaviest, neighbour
 
@@ -206,7 +207,7 @@ def _absorb_enclosed(ridge: Ridge, regions: Regions, region: int, checked_at: In
         enclosed = _enclosed_by(ridge, regions, region, checked_at)
         if enclosed == NOBODY:
             return
-        _join(ridge, regions, region, enclosed, np.intp(regions.changed_at[region]))
+        _join(ridge, regions, region, enclosed, regions.changed_at[region] + 0)
 
 
 @inlined
@@ -221,7 +222,7 @@ def _enclosed_by(ridge: Ridge, regions: Regions, region: int, checked_at: Intege
             if checked_at[np.uintp(other)] != now:
                 checked_at[other] = now
                 if _borders_only_on(ridge, regions.border[other], region):
-                    return np.intp(other)
+                    return other
         slot = ridge.next[np.uintp(slot)]
     return NOBODY
 

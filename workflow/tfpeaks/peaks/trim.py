@@ -1,8 +1,9 @@
 """Trim each merged region, at full resolution, to the part that holds most of its volume."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tfpeaks.arrays import Floats, Integers, Mask
 from tfpeaks.kernel import inlined, kernel, reduction, subroutine
@@ -106,7 +107,7 @@ def _trim_all(
 
 
 @inlined
-def _pixels(image: Floats, runs: Integers, index: int) -> Floats:
+def _pixels(image: NDArray[Any], runs: Integers, index: int) -> NDArray[Any]:
     return image[runs[index, COLUMN], runs[index, START] : runs[index, STOP]]
 
 
@@ -181,10 +182,10 @@ def _volumes(values: Floats, size: int, pivot: np.float32, floor: float) -> tupl
     below, fewer, equal = 0.0, 0, 0
     for index in range(size):
         value = values[index]
-        below += value if value < pivot else np.float32(0)
+        below += value * (value < pivot)
         fewer += value < pivot
         equal += value == pivot
-    return below - fewer * floor, equal * (pivot - floor)
+    return below - fewer * floor, equal * (float(pivot) - floor)
 
 
 @inlined

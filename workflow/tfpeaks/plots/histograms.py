@@ -37,7 +37,6 @@ def draw_over_bins(
     if kind == "so_phase":  # the bin at -π is also the one at π
         centres, values = np.append(centres, np.pi), np.column_stack([values, values[:, 0]])
     image = draw_image(axes, centres, bins["frequency"].values, values, colours, limits)
-    axes.set_ylabel("Frequency (Hz)")
     if kind == "so_phase":
         axes.set_xticks(PHASE_TICKS, PHASE_LABELS)
         axes.set_xlabel("SO-phase (rad)")

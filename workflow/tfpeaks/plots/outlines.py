@@ -21,5 +21,5 @@ def draw_outlines(
     )
     lines = LineCollection(list(outlines), colors="white", linewidths=0.7)
     axes.add_collection(lines, autolim=False)
-    axes.set(xlabel="Time (s)", ylabel="Frequency (Hz)")
+    axes.set_xlabel("Time (s)")
     add_colour_bar(axes, image, "Power over baseline (dB)")

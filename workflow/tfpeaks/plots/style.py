@@ -56,11 +56,17 @@ def edges(centres: Floats) -> tuple[float, float]:
     return float(centres[0] - half), float(centres[-1] + half)
 
 
+def label_frequencies(axes: Axes) -> None:
+    axes.set_ylabel("Frequency (Hz)")
+    axes.locator_params(axis="y", steps=[1, 2, 5, 10], nbins=7)
+
+
 def draw_image(
     axes: Axes, x: Floats, y: Floats, values: Floats, colours: str, limits: tuple[float, float]
 ) -> AxesImage:
-    """`values` is indexed [y, x]. What is missing shows grey."""
+    """`values` is indexed [frequency, x]. What is missing shows grey."""
     axes.set_facecolor(FAINT)
+    label_frequencies(axes)
     return axes.imshow(
         values,
         cmap=colours,

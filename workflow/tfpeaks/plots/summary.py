@@ -20,6 +20,7 @@ from tfpeaks.plots.style import (
     draw_hypnogram,
     draw_image,
     edges,
+    label_frequencies,
     write_notice,
 )
 from tfpeaks.slow_oscillation.series import SlowOscillation
@@ -63,7 +64,6 @@ def draw_overview(axes: Axes, slow: SlowOscillation) -> None:
     image = draw_image(
         axes, power.times / HOUR, power.overview_frequencies, levels, "turbo", limits
     )
-    axes.set_ylabel("Frequency (Hz)")
     add_colour_bar(axes, image, "Power (dB re 1 µV²/Hz)")
 
 
@@ -96,7 +96,8 @@ def _draw_peaks(axes: Axes, peaks: Columns, band: tuple[float, float]) -> None:
         linewidths=0,
         rasterized=True,
     )
-    axes.set(ylim=band, ylabel="Frequency (Hz)")
+    axes.set_ylim(band)
+    label_frequencies(axes)
     axes.set_title(f"{len(shown):,} TF-peaks", loc="left", pad=4)
     add_colour_bar(axes, points, "SO-phase (rad)").set_ticks(list(PHASE_TICKS), labels=PHASE_LABELS)
     if len(shown) == 0:

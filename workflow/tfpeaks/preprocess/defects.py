@@ -1,4 +1,4 @@
-"""Samples that are no signal at all: missing, flat or clipped. Only the file's own rate shows them."""
+"""Samples that are no signal: missing, flat or clipped. Resampling would hide them."""
 
 import math
 

@@ -31,7 +31,7 @@ class DefectOptions(Options):
     flat_seconds: Positive = 1.0
     """Equal values for this long are flat, and masked."""
     clipped_samples: Annotated[int, Field(ge=2)] = 3
-    """This many samples in a row at the channel's highest or lowest value are clipped, and masked."""
+    """So many samples in a row at the channel's highest or lowest value are clipped, and masked."""
 
 
 class ArtifactOptions(DefectOptions):

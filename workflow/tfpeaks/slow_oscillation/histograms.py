@@ -22,7 +22,7 @@ class Bins(NamedTuple):
     upper: Floats
     circular: bool = False
 
-    def count(self, values: Floats) -> Integers:
+    def tally(self, values: Floats) -> Integers:
         ordered = np.sort(values[np.isfinite(values)])
         turns = (-2 * np.pi, 0, 2 * np.pi) if self.circular else (0,)
         inside = [
@@ -84,19 +84,19 @@ def histograms(
     unseen = (rows.lower < seen[0]) | (rows.upper > seen[1])
     members = [(frequency >= a) & (frequency < b) for a, b in zip(*rows[1:3], strict=True)]
 
-    def tally(bins: Bins, by_peak: Floats, by_sample: Floats) -> tuple[Floats, Floats, Floats]:
-        counts = np.array([bins.count(by_peak[member]) for member in members], dtype=np.float64)
+    def rates(bins: Bins, by_peak: Floats, by_sample: Floats) -> tuple[Floats, Floats, Floats]:
+        counts = np.array([bins.tally(by_peak[member]) for member in members], dtype=np.float64)
         counts[unseen] = np.nan
-        minutes = bins.count(by_sample) / trace.sfreq / 60
+        minutes = bins.tally(by_sample) / trace.sfreq / 60
         return counts, minutes, counts / np.where(minutes > 0, minutes, np.nan)
 
     powers = power_bins(power_by_sample, slow.power.normalization, options)
-    power_counts, power_minutes, power_rates = tally(powers, so_power, power_by_sample)
+    power_counts, power_minutes, power_rates = rates(powers, so_power, power_by_sample)
     power_rates[:, power_minutes < options.min_minutes] = np.nan
 
     phases = phase_bins(options.so_phase_bins, options.so_phase_width)
     phase_by_sample = wrapped(slow.phase[counted].astype(np.float64))
-    phase_counts, phase_minutes, phase_rates = tally(phases, so_phase, phase_by_sample)
+    phase_counts, phase_minutes, phase_rates = rates(phases, so_phase, phase_by_sample)
     totals = np.nansum(phase_rates, axis=1, keepdims=True)
     shares = phase_rates / np.where(totals > 0, totals, np.nan)
 

@@ -38,7 +38,7 @@ def slow_power(trace: Trace, artifacts: Mask, asleep: Mask, options: PowerOption
     )
 
     if options.normalization == "proportion":
-        values = 10 ** (decibels / 10) / power_in(options.total_band)
+        values: Floats = 10 ** (decibels / 10) / power_in(options.total_band)
     else:
         values = _normalised(decibels, asleep[grid.centre_samples], options)
     if np.isnan(values).all():

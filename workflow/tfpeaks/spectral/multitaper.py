@@ -24,7 +24,7 @@ class Multitaper:
         self.tapers = slepian_tapers(grid.window, options.time_bandwidth, options.tapers)
         self.bins = grid.first_bin + np.arange(grid.rows)
         self.density = np.where(self.bins == 0, 1.0, 2.0) / grid.sfreq  # Nyquist is never a row
-        self.eigenvalues = np.ones(options.tapers)
+        self.eigenvalues: Floats = np.ones(options.tapers)
         if options.weighting != "equal":
             self.eigenvalues = concentrations(self.tapers, options.time_bandwidth)
         self.weights = self.eigenvalues / self.eigenvalues.sum()

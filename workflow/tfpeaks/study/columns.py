@@ -69,6 +69,9 @@ PositiveNumber = Annotated[Positive | None, BeforeValidator(_number)]
 Instant = Annotated[float | str | None, _unless_empty(_seconds_or_clock)]
 
 
+SCORING_COLUMNS = ("hypnogram", "stage_codes", "stage_column", "epoch_seconds", "hypnogram_offset")
+
+
 class OptionalColumns(Options):
     """A default for any optional column of the sheet. It holds wherever the cell is empty."""
 

@@ -1,4 +1,4 @@
-"""The config of a study: the one model from which its defaults, schema and reference page follow."""
+"""The config of a study: one model, from which its defaults, schema and reference follow."""
 
 import re
 from collections.abc import Mapping
@@ -50,7 +50,7 @@ for _kind, _pattern in {
 }.items():
     _Loader.add_implicit_resolver(
         f"tag:yaml.org,2002:{_kind}", re.compile(f"(?:{_pattern})$"), None
-    )  # type: ignore[no-untyped-call]
+    )
 
 
 def read_yaml(path: Path) -> dict[str, Any]:

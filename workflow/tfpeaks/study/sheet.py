@@ -45,11 +45,7 @@ def read_sheet(path: Path, defaults: OptionalColumns) -> tuple[list[Recording], 
 
 
 def _titles_and_body(lines: list[Line]) -> tuple[list[str], list[Line]]:
-    lines = [
-        line
-        for line in lines
-        if not re.match(r"#(\s|#|$)", line.cells[0]) or (len(line.cells) > 1 and line.cells[0] == "#")
-    ]
+    lines = [line for line in lines if not re.match(r"##|# ", line.cells[0])]
     known = [sum(column_name(cell) in COLUMNS for cell in line.cells) for line in lines[:50]]
     at = known.index(max(known)) if known else 0
     typed = lines[at].cells if lines else []

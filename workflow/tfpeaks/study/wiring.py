@@ -10,6 +10,7 @@ from typing import Any
 
 from tfpeaks.code_digest import PACKAGE, code_digest
 from tfpeaks.errors import InputError
+from tfpeaks.jobs.warm import start_warm_process
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config
 from tfpeaks.study.costs import COSTS
@@ -39,19 +40,24 @@ def wire_study(workflow: Any, changes: Mapping[str, Any]) -> "Wiring":
     if folder.resolve() == PACKAGE.parent.resolve():  # a checkout's jobs use its own library
         others = os.environ.get("PYTHONPATH", "").split(os.pathsep)
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(PACKAGE.parent), *others]))
-    return Wiring(study, folder / "scripts")
+    return Wiring(study)
+
+
+def step(name: str) -> dict[str, str]:
+    """A rule's adapter. Its digest makes an edit to the library rerun the steps that it touches."""
+    return {"name": name, "code": code_digest(PACKAGE / "steps" / f"{name}.py")}
+
+
+def warm_up(workflow: Any) -> None:
+    if workflow.local_exec and not workflow.deployment_settings.deployment_method:
+        start_warm_process()
 
 
 class Wiring:
-    def __init__(self, study: Study, scripts: Path) -> None:
+    def __init__(self, study: Study) -> None:
         self.study = study
         self.config = study.config
-        self._scripts = scripts
         self._extent = cache(self._read_extent)
-
-    def code(self, script: str) -> str:
-        """As a parameter, this makes an edit to the library rerun the steps that use it."""
-        return code_digest(self._scripts / f"{script}.py")
 
     def _row(self, wildcards: Wildcards) -> Recording:
         if wildcards.recording not in self.study.recordings:

@@ -57,7 +57,7 @@ def _cells(values: NDArray[Any], digits: int) -> list[str]:
 
 
 def as_text(value: object) -> str:
-    """A cell that a spreadsheet shows and never runs: what could be a formula gets an apostrophe."""
+    """A cell that a spreadsheet shows and never runs: a would-be formula gets an apostrophe."""
     if value is None or value != value:
         return MISSING
     text = str(value)

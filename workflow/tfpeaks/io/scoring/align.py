@@ -31,7 +31,7 @@ def align(
     aligned = between(hypnogram, 0.0, duration, offset)
     before, after = minutes_by_stage(hypnogram), minutes_by_stage(aligned)
     lost = sum(before[stage] - after[stage] for stage in SLEEP)
-    if lost * 60 > 1:
+    if lost * 60 > hypnogram._origin.epoch_seconds + 1:  # the last epoch often ends late
         warn(f"{lost:.3g} min of scored sleep lie outside the recording, and were cut.")
     return aligned, offset
 

@@ -10,7 +10,8 @@ from tfpeaks.io.cells import number
 from tfpeaks.stages import STAGES, UNSCORED, stage_of_word
 
 IGNORE = "ignore"  # in a mapping: this label is an event, not a stage
-_SCHEMES = {  # the stages of 0, 1, 2 and so on; whether negative numbers are unscored
+# The stages of 0, 1, 2 and so on, and whether negative numbers are unscored.
+_SCHEMES: dict[str, tuple[list[str | None], bool]] = {
     "aasm": (["W", "N1", "N2", "N3", "REM", None, *[UNSCORED] * 4], True),
     "rk": (["W", "N1", "N2", "N3", "N3", "REM", *[UNSCORED] * 4], True),
     "dynamo": ([UNSCORED, "N3", "N2", "N1", "REM", "W", UNSCORED], False),

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 
 from tfpeaks.errors import InputError
 from tfpeaks.io.cells import BLANKS, moment, number, readings_of_date
@@ -188,7 +189,7 @@ def _roles_by_content(columns: list[Column], of_stages: bool) -> list[Column]:
 
 def _role_of_numbers(column: Column, onset: Column | None, may_be_codes: bool) -> Role | None:
     values = [value for value in map(number, column.cells) if value is not None]
-    steps = [after - before for before, after in zip(values, values[1:], strict=False)]
+    steps = [after - before for before, after in pairwise(values)]
     rises = 10 * sum(step < 0 for step in steps) <= len(steps) and (not steps or max(steps) > 0)
     if onset is None:
         if steps and all(step == 1 for step in steps):

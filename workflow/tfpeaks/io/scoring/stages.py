@@ -69,7 +69,7 @@ def _stated_epoch(in_file: float | None, given: Any) -> float | None:
             raise InputError(f"epochs cannot last {seconds!r} s. Check `epoch_seconds`.")
     if in_file and given and in_file != float(given):
         raise InputError(
-            f"`epoch_seconds` is {given}, but the file says {in_file:g}. Leave it empty for this file."
+            f"`epoch_seconds` is {given}, but the file says {in_file:g}. Leave it empty here."
         )
     return in_file or (float(given) if given else None)
 

@@ -16,7 +16,8 @@ from tfpeaks.io.scoring.titles import Role
 
 HOUR = 3600
 _STATED_EPOCH = re.compile(
-    r"(?im)^\W*(?:rate|time_base|epoch[ _]?(?:length|duration|size))\b[^\d\n]{0,12}(\d{1,3}(?:[.,]\d+)?)\s*(?:s|$)"
+    r"(?im)^\W*(?:rate|time_base|epoch[ _]?(?:length|duration|size))\b"
+    r"[^\d\n]{0,12}(\d{1,3}(?:[.,]\d+)?)\s*(?:s|$)"
 )
 
 
@@ -67,7 +68,7 @@ def _seconds(column: Column, table: Table) -> Floats:
 
 
 def _refuse_doubtful_ends(onsets: Column, table: Table) -> None:
-    """Without titles, `Wake 330` is the end of a bout in Visbrain's files and its start in others."""
+    """Without titles, `Wake 330` ends a bout in Visbrain's files and starts one in others."""
     lone = len(table.columns) == 2 and table.columns[1] is onsets and not onsets.title
     if lone and number(onsets.cells[0]):
         raise InputError(

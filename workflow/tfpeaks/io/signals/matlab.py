@@ -16,14 +16,13 @@ def matlab_source(path: Path) -> Source:
     file = open_matlab(path)
     name = file.named("data", "eeg") or _obvious_signal(file)
     rate = file.named("fs", "sfreq", "srate", "fsample")
-    rates = file.vector(rate, most=1) if rate else []
+    sfreq = next(iter(file.vector(rate, most=1).tolist()), None) if rate else None
     channels, samples = as_channels(file.shapes[name])
 
     def read(index: int) -> Floats:
         with file.open(name) as array:
             return one_channel(array, index)
 
-    sfreq = float(rates[0]) if len(rates) else None
     return Source([Channel("", sfreq)] * channels, samples=lambda _: samples, read=read)
 
 
@@ -33,7 +32,7 @@ def _obvious_signal(file: Matlab) -> str:
     long = [name for name in names if file.size(name) * OBVIOUSLY_LONGER > longest > 1]
     if len(long) != 1:
         raise InputError(
-            f"no variable is clearly the signal; the numeric ones are {listing(file.shapes) or 'none'}. "
-            "Save the signal as `data`, and its rate as `Fs`."
+            f"no variable is clearly the signal; the numeric ones are "
+            f"{listing(file.shapes) or 'none'}. Save the signal as `data`, and its rate as `Fs`."
         )
     return long[0]

@@ -44,7 +44,7 @@ def check_size(samples: int, sfreq: float) -> None:
 def as_channels(shape: tuple[int, ...]) -> tuple[int, int]:
     """The numbers of channels and of samples in an array, whose longer side is time."""
     sides = sorted(side for side in shape if side != 1)
-    channels, samples = ([1, 1] + sides)[-2:]
+    channels, samples = [1, 1, *sides][-2:]
     if len(sides) > 2 or 0 in sides or channels > MOST_CHANNELS:
         raise InputError(
             f"an array of the shape {tuple(shape)} is not a continuous recording. Save one "

@@ -79,37 +79,34 @@ def _separator(text: str) -> str:
 
 
 def _holds_samples(line: Line) -> bool:
-    numbers = [number(cell) is not None or cell.lower() == "nan" for cell in line.cells]
-    return (
-        numbers[-1]
-        and (len(numbers) == 1 or all(numbers[1:]))
-        and not line.cells[0][:1] == "#"
-        and (numbers[0] or any(character.isdigit() for character in line.cells[0]))
+    """The first of several columns may be a time stamp."""
+    first, *others = line.cells
+    are_numbers = all(
+        number(cell) is not None or cell.lower() == "nan" for cell in others or [first]
     )
+    return are_numbers and (not others or first.lower() == "nan" or bool(re.match(r"\W?\d", first)))
 
 
 def _titles(lines: list[Line], width: int) -> list[Channel]:
     """From the last line above the samples, or the last but one if units come between."""
     units: list[str | None] = [None] * width
     if lines and any(is_unit(cell.strip("[]()")) for cell in lines[-1].cells):
-        last, *lines = lines[::-1]
-        lines = lines[::-1]
-        units = [last.cell(column).strip("[]()") for column in range(width)]
+        units = [lines[-1].cell(column).strip("[]()") for column in range(width)]
+        lines = lines[:-1]
     cells = [cell for cell in lines[-1].cells if cell != "#"] if lines else []
     if width == 1 and cells:
         cells = [" ".join(cells)]
     # A remark such as `Patient: ...` is no label, and must not become the name of a folder.
     if len(cells) != width or any(len(cell) > 32 or ": " in cell for cell in cells):
         cells = [""] * width
-    channels = []
-    for cell, unit in zip(cells, units, strict=True):
-        label = re.sub(r"^\[(.*)\]$", r"\1", cell.lstrip("# "))
-        match = _WITH_UNIT.fullmatch(label)
-        with_unit = match and is_unit(match[2])
-        channels.append(
-            Channel(match[1], None, match[2]) if match and with_unit else Channel(label, None, unit)
-        )
-    return channels
+    return [_channel(cell, unit) for cell, unit in zip(cells, units, strict=True)]
+
+
+def _channel(title: str, unit: str | None) -> Channel:
+    label = re.sub(r"^\[(.*)\]$", r"\1", title.lstrip("# "))
+    if (match := _WITH_UNIT.fullmatch(label)) and is_unit(match[2]):
+        return Channel(match[1], None, match[2])
+    return Channel(label, None, unit)
 
 
 def _chunks(layout: Layout) -> Iterator[tuple[int, list[str]]]:

@@ -1,10 +1,10 @@
 from tfpeaks.io.results.image_files import read_labels, stored_spectrogram
 from tfpeaks.io.results.peak_files import write_features, write_outlines
+from tfpeaks.jobs.job import Job
 from tfpeaks.parallel import ordered_map
 from tfpeaks.peaks.features import describe_peaks, in_order_of_time
 from tfpeaks.peaks.options import PeakOptions
 from tfpeaks.peaks.segments import segment_ratios, split_into_segments
-from tfpeaks.study.job import Job, run_job
 
 
 def main(job: Job) -> None:
@@ -24,6 +24,3 @@ def main(job: Job) -> None:
     write_features(job.output["features"], peaks, spectrogram, options.plain())
     if options.outlines:
         write_outlines(job.output["outlines"], peaks, options.plain())
-
-
-run_job(main, globals())

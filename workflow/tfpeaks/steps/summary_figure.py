@@ -2,9 +2,9 @@ from tfpeaks.io.results.netcdf import read_netcdf
 from tfpeaks.io.results.peak_files import read_slow_oscillation
 from tfpeaks.io.results.signal_files import read_channel
 from tfpeaks.io.results.tsv import read_table
+from tfpeaks.jobs.job import Job
 from tfpeaks.plots.page import saved_figure
 from tfpeaks.plots.summary import SIZE, draw_summary
-from tfpeaks.study.job import Job, run_job
 
 
 def main(job: Job) -> None:
@@ -15,6 +15,3 @@ def main(job: Job) -> None:
     title = ", ".join(job.params["names"].values())
     with saved_figure(job.output["figure"], SIZE) as figure:
         draw_summary(figure, title, hypnogram, slow, peaks, histograms)
-
-
-run_job(main, globals())

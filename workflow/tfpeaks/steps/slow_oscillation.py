@@ -1,8 +1,8 @@
 from tfpeaks.io.results.peak_files import write_slow_oscillation
 from tfpeaks.io.results.signal_files import read_channel
+from tfpeaks.jobs.job import Job
 from tfpeaks.slow_oscillation.measure import measure_slow_oscillation
 from tfpeaks.slow_oscillation.options import PhaseOptions, PowerOptions
-from tfpeaks.study.job import Job, run_job
 
 
 def main(job: Job) -> None:
@@ -10,6 +10,3 @@ def main(job: Job) -> None:
     slow = measure_slow_oscillation(*read_channel(job.input), power, phase)
     parameters = {"so_power": power.plain(), "so_phase": phase.plain()}
     write_slow_oscillation(job.output["slow_oscillation"], slow, parameters)
-
-
-run_job(main, globals())

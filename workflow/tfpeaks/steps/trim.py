@@ -1,9 +1,9 @@
 from tfpeaks.io.results.image_files import read_labels, stored_spectrogram, write_labels
+from tfpeaks.jobs.job import Job
 from tfpeaks.parallel import ordered_map
 from tfpeaks.peaks.options import TrimOptions
 from tfpeaks.peaks.segments import segment_ratios
 from tfpeaks.peaks.trim import trim_regions
-from tfpeaks.study.job import Job, run_job
 
 
 def main(job: Job) -> None:
@@ -17,6 +17,3 @@ def main(job: Job) -> None:
             job.threads,
         )
         write_labels(job.output["trimmed"], trimmed, spectrogram.grid, options, decimated=False)
-
-
-run_job(main, globals())

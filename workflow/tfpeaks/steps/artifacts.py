@@ -1,10 +1,10 @@
 from tfpeaks.io.results.signal_files import read_defects, read_trace, write_artifacts
+from tfpeaks.jobs.job import Job
 from tfpeaks.preprocess.artifacts import artifact_mask
 from tfpeaks.preprocess.defects import SOUND
 from tfpeaks.preprocess.options import StudyArtifactOptions
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.inputs import Inputs
-from tfpeaks.study.job import Job, run_job
 
 
 def main(job: Job) -> None:
@@ -14,6 +14,3 @@ def main(job: Job) -> None:
     unusable = (read_defects(job.input["signal"]) != SOUND) | trace.mask_of_spans(marked)
     mask = artifact_mask(trace, unusable, options)
     write_artifacts(job.output["artifacts"], trace, mask, options.plain(), job.warnings)
-
-
-run_job(main, globals())

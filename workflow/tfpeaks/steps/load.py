@@ -1,10 +1,10 @@
 from tfpeaks.errors import InputError, concerning
 from tfpeaks.io.results.signal_files import write_signal
+from tfpeaks.jobs.job import Job
 from tfpeaks.preprocess.options import DefectOptions, SignalOptions
 from tfpeaks.preprocess.prepare import amplitude_problem, prepare
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.inputs import Inputs
-from tfpeaks.study.job import Job, run_job
 
 SHORTEST_SECONDS = 30  # one epoch, and one SO-power window
 
@@ -20,6 +20,3 @@ def main(job: Job) -> None:
             raise InputError(f"{problem} To go on as it is, set `signal.check_amplitude: false`.")
     parameters = {"signal": options.plain(), "defects": job.params["defects"], **job.params["row"]}
     write_signal(job.output["signal"], trace, defects, parameters, signal.channel)
-
-
-run_job(main, globals())

@@ -1,8 +1,8 @@
 from tfpeaks.errors import warn
 from tfpeaks.io.results.signal_files import write_hypnogram
+from tfpeaks.jobs.job import Job
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.inputs import Inputs
-from tfpeaks.study.job import Job, run_job
 
 
 def main(job: Job) -> None:
@@ -14,6 +14,3 @@ def main(job: Job) -> None:
     write_hypnogram(
         job.output["hypnogram"], hypnogram, inputs.span(), job.params["row"], attributes
     )
-
-
-run_job(main, globals())

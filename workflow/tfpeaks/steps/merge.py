@@ -1,9 +1,9 @@
 from tfpeaks.io.results.image_files import read_labels, stored_spectrogram, write_labels
+from tfpeaks.jobs.job import Job
 from tfpeaks.parallel import ordered_map
 from tfpeaks.peaks.merge import merge_basins
 from tfpeaks.peaks.options import MergeOptions
 from tfpeaks.peaks.segments import segment_ratios
-from tfpeaks.study.job import Job, run_job
 
 
 def main(job: Job) -> None:
@@ -14,6 +14,3 @@ def main(job: Job) -> None:
         )
         merged = ordered_map(lambda pair: merge_basins(*pair, options), images, job.threads)
         write_labels(job.output["merged"], merged, spectrogram.grid, options, decimated=True)
-
-
-run_job(main, globals())

@@ -2,8 +2,8 @@ from tfpeaks.hypnogram import end_of
 from tfpeaks.io.results.signal_files import write_hypnogram
 from tfpeaks.io.results.stamp import atomically
 from tfpeaks.io.results.tsv import write_table
+from tfpeaks.jobs.job import Job
 from tfpeaks.simulate import demo_night, write_edf
-from tfpeaks.study.job import Job, run_job
 
 MEANINGS = {
     "time": ("s", "centre of the simulated burst"),
@@ -19,6 +19,3 @@ def main(job: Job) -> None:
         write_edf(partial, night, "C3-M2")
     write_hypnogram(job.output["hypnogram"], night.hypnogram, (0, end_of(night.hypnogram)), who, {})
     write_table(job.output["bursts"], night.bursts, MEANINGS, who)
-
-
-run_job(main, globals())

@@ -1,9 +1,9 @@
 from tfpeaks.io.results.image_files import write_spectrogram
 from tfpeaks.io.results.signal_files import read_artifacts, read_trace
+from tfpeaks.jobs.job import Job
 from tfpeaks.spectral.baseline import blocks_of, find_baseline
 from tfpeaks.spectral.options import BaselineOptions
 from tfpeaks.spectral.short_window import fastest_multitaper
-from tfpeaks.study.job import Job, run_job
 
 
 def main(job: Job) -> None:
@@ -19,6 +19,3 @@ def main(job: Job) -> None:
         lambda blocks: find_baseline(blocks, clean, grid.rows, options.baseline_percentile),
         options.plain(),
     )
-
-
-run_job(main, globals())

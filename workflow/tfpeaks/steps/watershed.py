@@ -1,9 +1,9 @@
 from tfpeaks.io.results.image_files import stored_spectrogram, write_labels
+from tfpeaks.jobs.job import Job
 from tfpeaks.parallel import ordered_map
 from tfpeaks.peaks.options import WatershedOptions
 from tfpeaks.peaks.segments import segment_ratios
 from tfpeaks.peaks.watershed import find_basins
-from tfpeaks.study.job import Job, run_job
 
 
 def main(job: Job) -> None:
@@ -12,6 +12,3 @@ def main(job: Job) -> None:
         ratios = segment_ratios(spectrogram, options)
         basins = ordered_map(lambda ratio: find_basins(ratio, options), ratios, job.threads)
         write_labels(job.output["basins"], basins, spectrogram.grid, options, decimated=True)
-
-
-run_job(main, globals())

@@ -2,11 +2,11 @@ from tfpeaks.io.results.netcdf import write_netcdf
 from tfpeaks.io.results.peak_files import peak_meanings, read_features, read_slow_oscillation
 from tfpeaks.io.results.signal_files import read_channel
 from tfpeaks.io.results.tsv import write_table
+from tfpeaks.jobs.job import Job
 from tfpeaks.peaks.options import PeakOptions, warn_if_unfit_for_phase
 from tfpeaks.slow_oscillation.options import HistogramOptions
 from tfpeaks.slow_oscillation.relate import relate_to_slow_oscillation
 from tfpeaks.spectral.grid import band_seen
-from tfpeaks.study.job import Job, run_job
 
 
 def main(job: Job) -> None:
@@ -25,6 +25,3 @@ def main(job: Job) -> None:
     meanings = peak_meanings(slow.power.normalization)
     described = {**attributes, "warnings": job.warnings}
     write_table(job.output["peaks"], related.peaks, meanings, parameters, described)
-
-
-run_job(main, globals())

@@ -1,0 +1,1 @@
+"""How a rule's step is run: its description, its log, and its warm start."""
