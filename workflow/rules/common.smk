@@ -2,7 +2,6 @@ from tfpeaks.peaks.options import MergeOptions, TrimOptions, WatershedOptions
 from tfpeaks.preprocess.options import DefectOptions
 from tfpeaks.spectral.options import BaselineOptions
 from tfpeaks.study.columns import SCORING_COLUMNS
-from tfpeaks.study.study import SIMULATED
 from tfpeaks.study.wiring import (
     CHANNEL,
     CHANNEL_LOG,
@@ -17,7 +16,7 @@ study = wire_study(workflow, config)
 settings = study.config
 
 intermediate = str if settings.keep_intermediates else temp
-outlines = {"outlines": CHANNEL + "outlines.nc"} if settings.peaks.outlines else {}
+outlines = {"outlines": f"{CHANNEL}/outlines.nc"} if settings.peaks.outlines else {}
 kernel_threads = study.threads(workflow.cores)
 
 

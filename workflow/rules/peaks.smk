@@ -8,9 +8,9 @@ rule spectrogram:
         signal=rules.load.output.signal,
         artifacts=rules.artifacts.output.artifacts,
     output:
-        spectrogram=intermediate(CHANNEL + "spectrogram.nc"),
+        spectrogram=intermediate(f"{CHANNEL}/spectrogram.nc"),
     log:
-        CHANNEL_LOG + "spectrogram.log",
+        f"{CHANNEL_LOG}/spectrogram.log",
     priority: 10
     conda:
         "../../envs/peaks.yaml"
@@ -30,9 +30,9 @@ rule watershed:
     input:
         spectrogram=rules.spectrogram.output.spectrogram,
     output:
-        basins=intermediate(CHANNEL + "basins.nc"),
+        basins=intermediate(f"{CHANNEL}/basins.nc"),
     log:
-        CHANNEL_LOG + "watershed.log",
+        f"{CHANNEL_LOG}/watershed.log",
     priority: 11
     conda:
         "../../envs/peaks.yaml"
@@ -53,9 +53,9 @@ rule merge:
         spectrogram=rules.spectrogram.output.spectrogram,
         basins=rules.watershed.output.basins,
     output:
-        merged=intermediate(CHANNEL + "merged.nc"),
+        merged=intermediate(f"{CHANNEL}/merged.nc"),
     log:
-        CHANNEL_LOG + "merge.log",
+        f"{CHANNEL_LOG}/merge.log",
     priority: 12
     conda:
         "../../envs/peaks.yaml"
@@ -76,9 +76,9 @@ rule trim:
         spectrogram=rules.spectrogram.output.spectrogram,
         merged=rules.merge.output.merged,
     output:
-        trimmed=intermediate(CHANNEL + "trimmed.nc"),
+        trimmed=intermediate(f"{CHANNEL}/trimmed.nc"),
     log:
-        CHANNEL_LOG + "trim.log",
+        f"{CHANNEL_LOG}/trim.log",
     priority: 13
     conda:
         "../../envs/peaks.yaml"
@@ -100,9 +100,9 @@ rule features:
         trimmed=rules.trim.output.trimmed,
     output:
         **outlines,
-        features=CHANNEL + "features.nc",
+        features=f"{CHANNEL}/features.nc",
     log:
-        CHANNEL_LOG + "features.log",
+        f"{CHANNEL_LOG}/features.log",
     priority: 14
     conda:
         "../../envs/peaks.yaml"

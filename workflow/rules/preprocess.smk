@@ -4,10 +4,10 @@ rule hypnogram:
     input:
         files=study.files("eeg", "hypnogram"),
     output:
-        hypnogram=RECORDING + "hypnogram.tsv",
-        sidecar=RECORDING + "hypnogram.json",
+        hypnogram=f"{RECORDING}/hypnogram.tsv",
+        sidecar=f"{RECORDING}/hypnogram.json",
     log:
-        RECORDING_LOG + "hypnogram.log",
+        f"{RECORDING_LOG}/hypnogram.log",
     priority: 2
     conda:
         "../../envs/read.yaml"
@@ -28,9 +28,9 @@ rule load:
     input:
         files=study.files("eeg"),
     output:
-        signal=CHANNEL + "signal.nc",
+        signal=f"{CHANNEL}/signal.nc",
     log:
-        CHANNEL_LOG + "load.log",
+        f"{CHANNEL_LOG}/load.log",
     priority: 1
     conda:
         "../../envs/read.yaml"
@@ -55,10 +55,10 @@ rule artifacts:
         signal=rules.load.output.signal,
         files=study.files("annotations"),
     output:
-        artifacts=CHANNEL + "artifacts.tsv",
-        sidecar=CHANNEL + "artifacts.json",
+        artifacts=f"{CHANNEL}/artifacts.tsv",
+        sidecar=f"{CHANNEL}/artifacts.json",
     log:
-        CHANNEL_LOG + "artifacts.log",
+        f"{CHANNEL_LOG}/artifacts.log",
     priority: 3
     conda:
         "../../envs/read.yaml"

@@ -1,9 +1,9 @@
 rule simulate_night:
     """Simulate one night of the demo: its EEG, its stages and its true bursts."""
     output:
-        eeg=SIMULATED + "/{subject}_{night}.edf",
-        hypnogram=SIMULATED + "/{subject}_{night}_stages.tsv",
-        bursts=SIMULATED + "/{subject}_{night}_bursts.tsv",
+        eeg="results/simulated/{subject}_{night}.edf",
+        hypnogram="results/simulated/{subject}_{night}_stages.tsv",
+        bursts="results/simulated/{subject}_{night}_bursts.tsv",
     log:
         "results/logs/simulated/{subject}_{night}.log",
     wildcard_constraints:

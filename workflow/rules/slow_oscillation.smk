@@ -5,9 +5,9 @@ rule slow_oscillation:
         artifacts=rules.artifacts.output.artifacts,
         hypnogram=rules.hypnogram.output.hypnogram,
     output:
-        slow_oscillation=CHANNEL + "slow_oscillation.nc",
+        slow_oscillation=f"{CHANNEL}/slow_oscillation.nc",
     log:
-        CHANNEL_LOG + "slow_oscillation.log",
+        f"{CHANNEL_LOG}/slow_oscillation.log",
     priority: 4
     conda:
         "../../envs/signal.yaml"
@@ -32,11 +32,11 @@ rule histograms:
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         features=rules.features.output.features,
     output:
-        peaks=CHANNEL + "peaks.tsv",
-        sidecar=CHANNEL + "peaks.json",
-        histograms=CHANNEL + "histograms.nc",
+        peaks=f"{CHANNEL}/peaks.tsv",
+        sidecar=f"{CHANNEL}/peaks.json",
+        histograms=f"{CHANNEL}/histograms.nc",
     log:
-        CHANNEL_LOG + "histograms.log",
+        f"{CHANNEL_LOG}/histograms.log",
     priority: 5
     conda:
         "../../envs/signal.yaml"
@@ -62,9 +62,9 @@ rule summary_figure:
         peaks=rules.histograms.output.peaks,
         histograms=rules.histograms.output.histograms,
     output:
-        figure=CHANNEL + "summary.png",
+        figure=f"{CHANNEL}/summary.png",
     log:
-        CHANNEL_LOG + "summary_figure.log",
+        f"{CHANNEL_LOG}/summary_figure.log",
     priority: 6
     conda:
         "../../envs/figures.yaml"

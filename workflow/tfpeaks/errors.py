@@ -1,5 +1,7 @@
 """How the library refuses input, and how it warns about it."""
 
+import sys
+import traceback
 import warnings
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -15,7 +17,13 @@ class InputWarning(UserWarning):
 
 
 def warn(message: str) -> None:
-    warnings.warn(message, InputWarning, stacklevel=3)
+    """The warning points at the user's own line of code."""
+    level = 1
+    for frame, _ in traceback.walk_stack(sys._getframe()):
+        if not frame.f_globals.get("__name__", "").startswith("tfpeaks."):
+            break
+        level += 1
+    warnings.warn(message, InputWarning, stacklevel=level)
 
 
 @contextmanager

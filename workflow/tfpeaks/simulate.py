@@ -40,7 +40,10 @@ class Night:
     bursts: Columns  # time, frequency and so_phase of each
 
 
-def simulate_night(rhythms: list[Rhythm], minutes: int, sfreq: float, seed: int) -> Night:
+def simulate_night(
+    rhythms: list[Rhythm], minutes: int, sfreq: float, seed: int, exponent: float = 1.0
+) -> Night:
+    """Bursts on a slow oscillation that follows the stages, in noise of density 1/f^exponent."""
     stage_draws, slow_draws, burst_draws, noise_draws = np.random.default_rng(seed).spawn(4)
     seconds = 60 * minutes
     times = np.arange(round(seconds * sfreq)) / sfreq
@@ -54,7 +57,7 @@ def simulate_night(rhythms: list[Rhythm], minutes: int, sfreq: float, seed: int)
     )
     amplitude = np.exp(_smooth(depth, 90 * CONTROL_RATE) + 0.2 * _wander(course, 40, slow_draws))
 
-    data = _background(len(times), seconds, noise_draws)
+    data = _background(len(times), seconds, exponent, noise_draws)
     data += np.interp(times, course, amplitude) * np.cos(np.interp(times, course, phase))
     bursts = []
     for rhythm in rhythms:
@@ -87,10 +90,9 @@ def _smooth(values: Floats, size: int) -> Floats:
     return (sums[size:] - sums[:-size]) / size
 
 
-def _background(samples: int, seconds: int, draws: np.random.Generator) -> Floats:
-    """Gaussian noise whose density falls as 1/f^1.5 above 1 Hz."""
+def _background(samples: int, seconds: int, exponent: float, draws: np.random.Generator) -> Floats:
     frequencies = np.arange(samples // 2 + 1) / seconds
-    density = 25 / (1 + frequencies**1.5)  # µV²/Hz
+    density = 0.8 * (10 / np.maximum(frequencies, 0.5)) ** exponent  # µV²/Hz
     # Drawn from 0 Hz upwards, so that a higher rate only adds to what a lower one has.
     noise = draws.standard_normal((len(frequencies), 2)) @ np.array([1, 1j])
     return np.fft.irfft(noise * np.sqrt(density / seconds) * samples / 2, samples)
@@ -130,6 +132,10 @@ def write_edf(path: Path, night: Night, label: str) -> None:
     from edfio import Edf, EdfSignal
 
     signal = EdfSignal(
-        night.data.astype(float), night.sfreq, label=label, physical_dimension="uV", physical_range=(-500, 500)
+        night.data.astype(float),
+        night.sfreq,
+        label=label,
+        physical_dimension="uV",
+        physical_range=(-1000, 1000),
     )
     Edf([signal]).write(path)

@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import resource
 import shutil
 import sys
 import traceback
@@ -68,12 +69,18 @@ class Job:
         return cause is None
 
     def finish(self, log: list[str], cause: str | None) -> None:
-        last = "done" if cause is None else ERROR + " ".join(cause.split("\n"))
+        last = _usage() if cause is None else ERROR + " ".join(cause.split("\n"))
         with suppress(OSError):  # a full disk has no room for the log either
             self.log.write_text("\n".join([*log, last, ""]), encoding="utf-8")
         if cause is not None:
             print(f"{ERROR}{self.subject}: {cause}", file=sys.stderr)
         sys.stderr.flush()
+
+
+def _usage() -> str:
+    usage = resource.getrusage(resource.RUSAGE_SELF)
+    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return f"done with {usage.ru_utime + usage.ru_stime:.1f} s of CPU and {megabytes:.0f} MB"
 
 
 def _cause_of(error: Exception) -> str:

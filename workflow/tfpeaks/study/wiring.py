@@ -19,10 +19,10 @@ from tfpeaks.study.inputs import Inputs, located
 from tfpeaks.study.study import Study, is_simulated, read_config
 
 Wildcards = Any
-RECORDING = "results/recordings/{recording}/"
-CHANNEL = RECORDING + "{channel}/"
-RECORDING_LOG = "results/logs/recordings/{recording}/"
-CHANNEL_LOG = RECORDING_LOG + "{channel}/"
+RECORDING = "results/recordings/{recording}"
+CHANNEL = RECORDING + "/{channel}"
+RECORDING_LOG = "results/logs/recordings/{recording}"
+CHANNEL_LOG = RECORDING_LOG + "/{channel}"
 MOST_THREADS = 4  # beyond this a step waits for its file
 
 

@@ -1,0 +1,110 @@
+"""The night, the yardstick and the measuring tools that all benchmarks share."""
+
+import os
+import platform
+import re
+import subprocess
+import sys
+import time
+from collections.abc import Callable, Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+import scipy.fft
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy.signal.windows import dpss
+
+from tfpeaks.arrays import Floats
+from tfpeaks.hypnogram import Hypnogram, between, columns_of
+from tfpeaks.io.scoring.stages import read_hypnogram
+from tfpeaks.simulate import Night, write_edf
+
+SFREQ = 100
+COPIES = 6  # of the 84-minute example: 8.4 hours
+
+
+def reference() -> Path:
+    if "TFPEAKS_REFERENCE_DATA" not in os.environ:
+        sys.exit("Set TFPEAKS_REFERENCE_DATA: see docs/development.md.")
+    return Path(os.environ["TFPEAKS_REFERENCE_DATA"])
+
+
+def the_night(nights: int = 1) -> Night:
+    folder, copies = reference() / "dynamo-example", COPIES * nights
+    data = np.loadtxt(folder / "eeg.csv")
+    seconds = len(data) / SFREQ
+    bouts = columns_of(between(read_hypnogram(folder / "stages.csv", "dynamo"), 0, seconds))
+    onsets = np.add.outer(seconds * np.arange(copies), bouts["onset"]).ravel()
+    stages = Hypnogram(onsets, np.tile(bouts["duration"], copies), np.tile(bouts["stage"], copies))
+    return Night(np.tile(data, copies), SFREQ, stages, {})
+
+
+def cpu_seconds(work: Callable[[], object]) -> float:
+    start = time.process_time()
+    work()
+    return time.process_time() - start
+
+
+def wall_seconds(work: Callable[[], object]) -> float:
+    start = time.perf_counter()
+    work()
+    return time.perf_counter() - start
+
+
+def yardstick(data: Floats) -> float:
+    """Y: CPU seconds for the plain FFTs of the night's spectrogram. It factors the machine out."""
+    windows, tapers = sliding_window_view(data, 100)[::5], dpss(100, 2, 3)
+
+    def transform() -> None:
+        for first in range(0, len(windows), 64):
+            scipy.fft.rfft(windows[first : first + 64, None] * tapers, 1024)
+
+    seconds = cpu_seconds(transform)
+    model = re.search(r"model name\s*: (.*)", _text("/proc/cpuinfo"))
+    print(
+        f"{model[1] if model else platform.processor()}, {os.cpu_count()} cores: Y = {seconds:.1f} s\n"
+    )
+    return seconds
+
+
+def _text(path: str) -> str:
+    return Path(path).read_text() if Path(path).exists() else ""
+
+
+def make_study(folder: Path, night: Night, rows: int = 1, config: str = "") -> Path:
+    """A study that lists the same night so many times."""
+    (folder / "config").mkdir(parents=True)
+    write_edf(folder / "night.edf", night, "C3")
+    night.hypnogram.to_frame().to_csv(folder / "stages.csv", index=False)
+    lines = ["recording\teeg\thypnogram", *(f"n{i}\tnight.edf\tstages.csv" for i in range(rows))]
+    (folder / "config/recordings.tsv").write_text("\n".join(lines))
+    (folder / "config/config.yaml").write_text(config)
+    return folder
+
+
+def python(*arguments: object, **environment: str) -> None:
+    command = [sys.executable, *map(str, arguments)]
+    done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
+    if done.returncode:
+        sys.exit(done.stdout + done.stderr)
+
+
+def run_study(folder: Path, *options: str, **environment: str) -> float:
+    """Wall seconds on two cores."""
+    arguments = "-m", "tfpeaks", "run", folder, "--cores", 2, *options
+    return wall_seconds(lambda: python(*arguments, **environment))
+
+
+def job_usage(folder: Path) -> dict[str, tuple[float, float]]:
+    """CPU seconds and peak megabytes of each step, from the logs, in the order of finishing."""
+    logs = sorted((folder / "results/logs").rglob("*.log"), key=lambda log: log.stat().st_mtime)
+    found = {
+        log.stem: re.search(r"([\d.]+) s of CPU and (\d+) MB", log.read_text()) for log in logs
+    }
+    return {step: (float(match[1]), float(match[2])) for step, match in found.items() if match}
+
+
+def print_table(titles: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
+    for row in [titles, ["---"] * len(titles), *rows]:
+        print("| " + " | ".join(f"{c:.2f}" if isinstance(c, float) else str(c) for c in row) + " |")
+    print(flush=True)

@@ -1,0 +1,71 @@
+import os
+from pathlib import Path
+
+import matplotlib
+import numpy as np
+import pytest
+from hypothesis import HealthCheck, settings
+
+import tfpeaks
+from tfpeaks.simulate import Rhythm, simulate_night
+
+matplotlib.use("agg")
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    deadline=None,
+    database=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+
+@pytest.hookimpl(wrapper=True)
+def pytest_runtest_makereport():
+    report = yield
+    if report.skipped and os.environ.get("CI"):
+        report.outcome, report.longrepr = "failed", f"no test may skip in CI: {report.longrepr}"
+    return report
+
+
+@pytest.fixture(scope="session")
+def reference():
+    folder = os.environ.get("TFPEAKS_REFERENCE_DATA")
+    if not folder:
+        pytest.skip("TFPEAKS_REFERENCE_DATA is not set: see docs/development.md")
+    assert Path(folder, "dynamo-example", "eeg.csv").is_file(), f"no reference data in {folder}"
+    return Path(folder).resolve()
+
+
+@pytest.fixture(scope="session")
+def example(reference):
+    """The folder of DYNAM-O's example recording."""
+    return reference / "dynamo-example"
+
+
+@pytest.fixture(scope="session")
+def eeg(example):
+    data = np.loadtxt(example / "eeg.csv")
+    data.flags.writeable = False
+    return data
+
+
+@pytest.fixture(scope="session")
+def stages(example):
+    return tfpeaks.read_hypnogram(example / "stages.csv", stage_codes="dynamo")
+
+
+@pytest.fixture(scope="session")
+def nap():
+    """Twelve simulated minutes with fast spindles."""
+    night = simulate_night([Rhythm(13.5, 0.0, {"N2": 9, "N3": 7})], minutes=12, sfreq=100, seed=1)
+    night.data.flags.writeable = False
+    return night
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    from matplotlib import pyplot
+
+    pyplot.close("all")
