@@ -59,11 +59,11 @@ def yardstick(data: Floats) -> float:
         for first in range(0, len(windows), 64):
             scipy.fft.rfft(windows[first : first + 64, None] * tapers, 1024)
 
-    seconds = cpu_seconds(transform)
+    np.ones(3_000_000)  # after this malloc reuses its memory, so Y has no page faults
+    seconds = min(cpu_seconds(transform) for _ in range(2))
     model = re.search(r"model name\s*: (.*)", _text("/proc/cpuinfo"))
-    print(
-        f"{model[1] if model else platform.processor()}, {os.cpu_count()} cores: Y = {seconds:.1f} s\n"
-    )
+    processor = model[1] if model else platform.processor()
+    print(f"{processor}, {os.cpu_count()} cores: Y = {seconds:.1f} s\n")
     return seconds
 
 

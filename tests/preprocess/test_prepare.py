@@ -34,7 +34,7 @@ def test_mains_does_not_fold_into_the_result():
 
 
 def test_native_keeps_the_files_rate():
-    data = np.random.default_rng(0).standard_normal(2560)
+    data = np.random.default_rng(0).standard_normal(25_600)
     trace, _ = prepared(data, 256, resample="native")
     assert trace.sfreq == 256
     np.testing.assert_allclose(trace.data, data, rtol=1e-6)
@@ -50,7 +50,7 @@ def test_gaps_and_flat_spans_survive_resampling_in_place():
 
 
 def test_clipping_of_one_electrode_shows_in_its_derivation():
-    first, second = np.random.default_rng(0).standard_normal((2, 1000))
+    first, second = np.random.default_rng(0).standard_normal((2, 4000))
     first[500:510] = 9
     signal = Signal(first - second, 100, _electrodes=(first, second))
     _, defects = prepare(signal, SignalOptions(), DefectOptions())

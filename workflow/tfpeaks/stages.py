@@ -54,6 +54,6 @@ def stage_of_word(text: str) -> str | None:
         return _STAGE_OF_WORD[word]
     if (match := _DECORATED.fullmatch(word)) and (match["before"] or match["letter"]):
         return _STAGE_OF_DEPTH.get(match["depth"])
-    if match := _WORD_AMID_FILLER.fullmatch(word):
+    if (match := _WORD_AMID_FILLER.fullmatch(word)) and match[1] not in ("a", "l", "u"):
         return _STAGE_OF_WORD.get(match[1] or match[2])
     return None

@@ -33,11 +33,27 @@ def main() -> None:
 
 @main.command()
 @_STUDY
-def init(folder: Path) -> None:
+@click.option(
+    "--from",
+    "data",
+    metavar="DATA",
+    type=click.Path(path_type=Path),
+    help="Draft the sheet from the recordings and hypnograms in this folder.",
+)
+def init(folder: Path, data: Path | None) -> None:
     """Make a new study."""
     from tfpeaks.cli.init import init_study
 
-    init_study(folder)
+    init_study(folder, data)
+
+
+@main.command()
+@_STUDY
+def check(folder: Path) -> None:
+    """Read every header and hypnogram, and list all problems."""
+    from tfpeaks.cli.check import check_and_print
+
+    raise SystemExit(0 if check_and_print(folder) else 1)
 
 
 @main.command(context_settings={"ignore_unknown_options": True, "allow_interspersed_args": False})

@@ -12,10 +12,13 @@ from tfpeaks.io.results.stamp import write_text
 CONFIG, SHEET, GUIDE = (Path("config", n) for n in ("config.yaml", "recordings.tsv", "README.md"))
 
 
-def init_study(folder: Path) -> None:
+def init_study(folder: Path, data: Path | None) -> None:
     if (folder / SHEET).exists():
         raise InputError(f"{folder / SHEET} exists already. Edit it, or choose another folder.")
     texts = {name: (workflow_home() / name).read_text("utf-8") for name in (CONFIG, SHEET, GUIDE)}
+    message = f"{folder / SHEET} lists a simulated cohort. Put your recordings in its place."
+    if data is not None:
+        texts[SHEET], message = _drafted(folder, data)
     try:
         for name, text in texts.items():
             if not (folder / name).exists():
@@ -24,5 +27,19 @@ def init_study(folder: Path) -> None:
         raise InputError(
             f"{folder} cannot be written ({error.strerror}). Choose another."
         ) from None
-    click.echo(f"{folder / SHEET} lists a simulated cohort. Put your recordings in its place.")
-    click.echo(f"Then: tfpeaks run {shlex.quote(str(folder))}")
+    quoted = shlex.quote(str(folder))
+    click.echo(f"{message}\nThen: tfpeaks check {quoted}\n      tfpeaks run {quoted}")
+
+
+def _drafted(folder: Path, data: Path) -> tuple[str, str]:
+    """The sheet's text, and what to tell about it."""
+    from tfpeaks.io.results.tsv import table_text
+    from tfpeaks.study.draft import COLUMNS, draft_sheet
+
+    draft = draft_sheet(data, folder)
+    columns = {title: [row.get(title, "") for row in draft.rows] for title in COLUMNS}
+    summary = (
+        f"{folder / SHEET} lists {len(draft.rows)} recording{'s' * (len(draft.rows) > 1)}, "
+        f"{sum(map(bool, columns['hypnogram']))} with a hypnogram. Look it over: it is a draft."
+    )
+    return table_text(columns, times=set()), "\n".join([*draft.remarks, summary])

@@ -90,7 +90,9 @@ def encoding_of(content: bytes) -> str:
     try:
         codecs.getincrementaldecoder("utf-8")().decode(content)  # it may end mid-character
     except UnicodeDecodeError:
-        return "cp1252"
+        text = content.decode("utf-8", errors="replace")
+        if 2 * text.count("\ufffd") > len(text) - len(text.encode("ascii", errors="ignore")):
+            return "cp1252"  # else it is UTF-8 with a stray byte
     return "utf-8"
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from tfpeaks.arrays import Floats
 from tfpeaks.errors import InputError
 from tfpeaks.io.files import first_bytes, parsing
+from tfpeaks.io.matlab_tags import check_tags
 from tfpeaks.io.signals.source import MOST_SAMPLES
 
 KIND = "MATLAB file"
@@ -41,14 +42,19 @@ def looks_like_matlab(path: Path, start: bytes) -> bool:
 
 
 def open_matlab(path: Path) -> Matlab:
-    start = first_bytes(path, 516)
     with parsing(KIND):
-        return _hdf5(path) if b"\x89HDF" in (start[:4], start[512:]) else _classic(path)
+        return _hdf5(path) if is_hdf5(path) else _classic(path)
+
+
+def is_hdf5(path: Path) -> bool:
+    start = first_bytes(path, 516)
+    return b"\x89HDF" in (start[:4], start[512:])
 
 
 def _classic(path: Path) -> Matlab:
     from scipy.io import loadmat, whosmat
 
+    check_tags(path, depth=4096)
     shapes = {name: shape for name, shape, kind in whosmat(path) if kind in _NUMERIC}
 
     @contextmanager

@@ -13,6 +13,7 @@ from tfpeaks.preprocess.resample import rational_ratio, resample, resample_mask
 from tfpeaks.signal import Signal
 from tfpeaks.trace import Trace
 
+SHORTEST_SECONDS = 30  # one epoch, and one SO-power window
 PLAUSIBLE_SD = (0.3, 2000.0)  # µV
 TYPICAL_SD = 20.0
 MAD_TO_SD = 1.482602218505602
@@ -25,17 +26,8 @@ def prepare(
     span: tuple[float, float] = (0.0, math.inf),
 ) -> tuple[Trace, Integers]:
     """The trace at the analysis rate, and the defect of each of its samples."""
-    if signal.sfreq < LOWEST_RATE:
-        raise InputError(
-            f"the channel is sampled at {signal.sfreq:g} Hz, too slowly to be EEG. Choose another "
-            "channel, or correct `sfreq`."
-        )
-    whole = Trace(signal.data, signal.sfreq, signal.sfreq)
-    first, stop = whole.first_sample_from(span).tolist()
-    if first >= stop:
-        raise InputError(
-            f"`start` and `stop` leave nothing of a recording of {whole.duration:.10g} s."
-        )
+    first, stop = Trace(signal.data, signal.sfreq, signal.sfreq).first_sample_from(span).tolist()
+    require_analysable(signal.sfreq, (stop - first) / signal.sfreq)
     data = signal.data[first:stop]
     defects = find_defects(data, signal.sfreq, defect_options)
     for electrode in signal._electrodes:
@@ -54,6 +46,19 @@ def prepare(
         marks[resample_mask(defects == defect, ratio)] = defect
     sfreq = signal.sfreq * ratio.numerator / ratio.denominator
     return Trace(resampled, sfreq, signal.sfreq, first / signal.sfreq), marks
+
+
+def require_analysable(sfreq: float, seconds: float) -> None:
+    if sfreq < LOWEST_RATE:
+        raise InputError(
+            f"the channel is sampled at {sfreq:g} Hz, too slowly to be EEG. Choose another "
+            "channel, or correct `sfreq`."
+        )
+    if round(seconds, 3) < SHORTEST_SECONDS:
+        raise InputError(
+            f"the signal is too short: it lasts {seconds:.4g} s, and an analysis needs "
+            f"{SHORTEST_SECONDS} s. Check the sampling rate, `start` and `stop`."
+        )
 
 
 def robust_sd(data: Floats, sfreq: float) -> float:

@@ -6,8 +6,6 @@ from tfpeaks.preprocess.prepare import amplitude_problem, prepare
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.inputs import Inputs
 
-SHORTEST_SECONDS = 30  # one epoch, and one SO-power window
-
 
 def main(job: Job) -> None:
     options = SignalOptions.parse(job.params["options"])
@@ -15,7 +13,6 @@ def main(job: Job) -> None:
     signal, span = inputs.signal(job.params["channel"]), inputs.span()
     with concerning(f"{inputs.eeg}, {signal.channel}"):
         trace, defects = prepare(signal, options, DefectOptions.parse(job.params["defects"]), span)
-        trace.require_seconds(SHORTEST_SECONDS, "an analysis")
         if options.check_amplitude and (problem := amplitude_problem(trace, defects)):
             raise InputError(f"{problem} To go on as it is, set `signal.check_amplitude: false`.")
     parameters = {"signal": options.plain(), "defects": job.params["defects"], **job.params["row"]}

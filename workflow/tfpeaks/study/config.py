@@ -55,7 +55,7 @@ for _kind, _pattern in {
 
 def read_yaml(path: Path) -> dict[str, Any]:
     try:
-        values = yaml.load(decoded(small_file(path)).expandtabs(2), _Loader)
+        values = yaml.load(decoded(small_file(path)).expandtabs(2).replace("\xa0", " "), _Loader)
     except (yaml.YAMLError, ValueError) as error:
         if isinstance(error, InputError):
             raise

@@ -102,7 +102,7 @@ class Inputs:
 
     def hypnogram(self) -> tuple[Hypnogram, float] | None:
         """The stages on the recording's time axis, and the offset that put them there."""
-        row, duration = self.row, self.duration
+        row = self.row
         path = self.eeg if row.hypnogram is None else located(row.hypnogram, self.folder)
         if row.hypnogram is None:
             with reading(path):
@@ -116,6 +116,7 @@ class Inputs:
             if not isinstance(error, NoStagesError):
                 warn(f"the recording's own annotations were not used as a hypnogram: {error}")
             return None
+        duration = self.duration
         with reading(path):
             return align(scoring, duration, self._source.start, row.hypnogram_offset)
 

@@ -7,12 +7,13 @@ from functools import cached_property
 from itertools import pairwise
 
 from tfpeaks.errors import InputError
-from tfpeaks.io.cells import BLANKS, moment, number, readings_of_date
+from tfpeaks.io.cells import BLANKS, could_be_thousands, moment, number, readings_of_date
 from tfpeaks.io.scoring.titles import Role, is_title, meaning_of, scale_of_unit
 from tfpeaks.io.table import MOST_COLUMNS, SAMPLE, Line, usual_width
 from tfpeaks.stages import stage_of_word
 
 MOST_CELLS = 20_000_000
+_COMMENT = re.compile(r"\*|#(?![A-Z/0]+[!?]$|N/A$)")  # but not a spreadsheet's #DIV/0!
 LUNA_TITLES = ["class", "instance", "channel", "start", "stop", "meta"]
 
 
@@ -46,6 +47,13 @@ class Table:
     lines: list[int]
     preamble: str  # the lines above the table. It may name the patient: never quote it
 
+    @cached_property
+    def decimal_marks(self) -> set[str]:
+        """Those that some number uses beyond doubt."""
+        cells = {cell for column in self.columns if column.is_numeric for cell in column.cells}
+        certain = (cell for cell in cells if not could_be_thousands(cell))
+        return {match[1] for cell in certain if (match := re.search(r"([.,])\d+$", cell))}
+
     def with_role(self, *roles: Role) -> list[Column]:
         return [column for role in roles for column in self.columns if column.role is role]
 
@@ -53,7 +61,7 @@ class Table:
 def find_table(lines: list[Line], of_stages: bool) -> Table:
     header = _header(lines)
     body = lines if header is None else lines[header + 1 :]
-    body = [line for line in body if not line.cells[0].startswith("#")]
+    body = [line for line in body if not _COMMENT.match(line.cells[0])]
     if header is None:
         body = _below_titles(body)
         titles = _luna_titles(body)
@@ -61,9 +69,9 @@ def find_table(lines: list[Line], of_stages: bool) -> Table:
         titles = [cell.lstrip("# ") or cell for cell in lines[header].cells]
         titles = titles[1:] if titles[0] == "#" and len(titles) > usual_width(body) else titles
         body = [line for line in body if line.cells != lines[header].cells]  # atop each page
-    units = body.pop(0) if body and titles and _is_units(body[0]) else Line(0, [])
-    if len(body) == 1 and not titles and len(body[0].cells) > len(LUNA_TITLES):
-        body = [Line(body[0].number, [cell]) for cell in body[0].cells]  # a list on one line
+    units = body.pop(0) if body and len(titles) > 1 and _is_units(body[0]) else Line(0, [])
+    if len(body) == 1 and not titles and _is_list(body[0]):
+        body = [Line(body[0].number, [cell]) for cell in body[0].cells]
     width = max(len(titles), usual_width(body))
     if width > MOST_COLUMNS or width * len(body) > MOST_CELLS:
         raise InputError("the table is too large to be a scoring. Check that it is the right file.")
@@ -95,13 +103,23 @@ def _is_data(line: Line) -> bool:
     return any(_is_value(cell) or stage_of_word(cell) for cell in line.cells)
 
 
+def _is_list(line: Line) -> bool:
+    return len(line.cells) > len(LUNA_TITLES) or all(map(stage_of_word, line.cells))
+
+
+def _could_be_titles(line: Line) -> bool:
+    """`stage1` names a stage, unless it stands beside a title such as `onset`."""
+    names_time = any(meaning_of(cell).role in _TIMING for cell in line.cells)
+    return not (any(map(_is_value, line.cells)) if names_time else _is_data(line))
+
+
 def _header(lines: list[Line]) -> int | None:
     """The line with the most known titles and no values, that is as wide as the table."""
     width = usual_width(lines[-SAMPLE:])
     scores = {
         index: sum(is_title(cell.lstrip("# ")) for cell in line.cells)
         for index, line in enumerate(lines[:SAMPLE])
-        if not _is_data(line) and len(line.cells) >= min(width, 2)
+        if _could_be_titles(line) and len(line.cells) >= min(width, 2)
     }
     best = max(scores, key=lambda index: (scores[index], index), default=None)
     if best is None or scores[best] == 0:
@@ -155,10 +173,10 @@ def _refuse_overflow(lines: list[Line], titles: list[str]) -> None:
 
 
 def _is_units(line: Line) -> bool:
-    return not any(map(_is_value, line.cells)) and any(
-        scale_of_unit(cell) is not None or re.fullmatch(r"[\[(].*[\])]", cell)
-        for cell in line.cells
-    )
+    def is_unit(cell: str) -> bool:
+        return scale_of_unit(cell) is not None or bool(re.fullmatch(r"[\[(].*[\])]|-", cell))
+
+    return not any(map(_is_value, line.cells)) and any(map(is_unit, line.cells))
 
 
 def _luna_titles(lines: list[Line]) -> list[str]:

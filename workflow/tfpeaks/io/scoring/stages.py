@@ -20,7 +20,7 @@ USUAL_EPOCH = 30.0
 MARKER_SECONDS = 0.1  # a duration below this only marks an instant
 UNKNOWN = ""
 _EVENT = re.compile(
-    r"(?i)arous|eveil|apn|hypop|desat|spo2|spindle|spindel|fuseau|huso|k.?compl|snor|leg|limb|plm"
+    r"(?i)arous|eveil|apn|hypop|desat|spo2|spindle|spindel|fuseau|huso|k.?compl|snor|leg\b|limb|plm"
     r"|lights?\W*o|licht|lumi|luces|posit|supine|prone|record|start|^end|calib|imped|mcap|cycle"
 )
 
@@ -172,7 +172,7 @@ def _epoch_step(onsets: Floats, labels: Any) -> float | None:
 
 
 def _takes_place_of_epoch(onsets: Floats, durations: Floats, scored: Mask, epoch: float) -> Mask:
-    """True for rows that start on the grid of epochs, last whole epochs, and have no stage."""
+    """True for rows in unscored time that are timed as epochs are, or go on where one ends."""
     if not scored.any():
         return np.isfinite(onsets)
     order = np.argsort(onsets[scored])
@@ -185,12 +185,14 @@ def _takes_place_of_epoch(onsets: Floats, durations: Floats, scored: Mask, epoch
         return np.asarray(np.abs(seconds - epoch * np.round(seconds / epoch)) <= SLACK)
 
     lasts_epochs = is_whole(durations) | (np.isnan(durations) & np.isnan(durations[scored]).all())
-    return np.asarray(is_whole(onsets - starts[np.maximum(before, 0)]) & lasts_epochs & ~covered)
+    on_grid = is_whole(onsets - starts[np.maximum(before, 0)]) & lasts_epochs
+    continues = (np.abs(onsets - ends[before]) <= SLACK) & (durations >= epoch)
+    return (on_grid | continues) & ~covered
 
 
 def _refuse_other_units(onsets: Floats, durations: Floats) -> None:
     steps = np.diff(onsets)
-    if len(steps) > 3 and np.median(steps) < 1 - SLACK:
+    if len(steps) and np.median(steps) < 1 - SLACK:
         raise InputError(
             "the stages are less than a second apart, so their onsets are not seconds. Put the "
             "unit in the title, as in `onset (min)`."

@@ -53,18 +53,21 @@ def _seconds(column: Column, table: Table) -> Floats:
             values[row] = clock.seconds
         elif cell.lower() not in {*BLANKS, "..."}:
             raise InputError(f"line {table.lines[row]}: {cell[:20]!r} is not a time. Mend it.")
-    # 990 and then 1,020 is a thousand and twenty. 0.500 and then 1.250 are fractions.
-    doubtful = np.array([could_be_thousands(cell) for cell in column.cells], dtype=bool)
-    others = values[~doubtful]
-    if doubtful.any() and np.all(np.isnan(others) | (others % 1 == 0)):
-        cells = [cell for cell, doubt in zip(column.cells, doubtful, strict=True) if not doubt]
-        if not any(re.search(r"[.,]\d", cell) for cell in cells) and np.any(others > 0):
-            row = int(np.argmax(doubtful))
-            raise InputError(
-                f"line {table.lines[row]}: {column.cells[row]!r} could be a fraction or thousands. "
-                "Save the file without thousands separators."
-            )
+    _refuse_thousands_marks(column, table)
     return values
+
+
+def _refuse_thousands_marks(column: Column, table: Table) -> None:
+    """`1,020` is a fraction beside `0,5`. Beside `0.5`, or beside 990 alone, it may not be."""
+    has_whole_numbers = any(re.fullmatch(r"[1-9]\d*", cell) for cell in column.cells)
+    for line, cell in zip(table.lines, column.cells, strict=True):
+        if could_be_thousands(cell) and cell[-4] not in table.decimal_marks:
+            padded = cell[-4] == "," or cell.endswith("0")
+            if table.decimal_marks or (has_whole_numbers and padded):
+                raise InputError(
+                    f"line {line}: {cell!r} could be a fraction or thousands. Save the file "
+                    "without thousands separators."
+                )
 
 
 def _refuse_doubtful_ends(onsets: Column, table: Table) -> None:

@@ -11,6 +11,8 @@ import numpy as np
 from tfpeaks.arrays import Floats
 from tfpeaks.errors import InputError, warn
 from tfpeaks.io.files import encoding_of, parsing, small_file
+from tfpeaks.io.matlab import is_hdf5
+from tfpeaks.io.matlab_tags import WHOLE, check_tags
 from tfpeaks.io.signals.source import MOST_CHANNELS, Blocks, Channel, Source
 
 FIF_START = b"\0\0\0\x64\0\0\0\x1f"
@@ -59,6 +61,8 @@ def _eeglab(path: Path) -> Source:
     with parsing("continuous EEGLAB recording"):
         from mne.io import read_raw_eeglab
 
+        if not is_hdf5(path):
+            check_tags(path, depth=WHOLE)
         raw = read_raw_eeglab(path, **QUIET)
         source = raw_source(raw, per_volt=[1e6] * len(raw.ch_names))
     if np.any((raw.annotations.description == "boundary") & (raw.annotations.onset > 0)):

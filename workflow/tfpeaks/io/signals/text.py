@@ -14,13 +14,14 @@ from tfpeaks.io.cells import BLANKS, number
 from tfpeaks.io.files import decoded, encoding_of, first_bytes
 from tfpeaks.io.signals.source import MOST_CHANNELS, Channel, Source
 from tfpeaks.io.signals.units import is_unit
-from tfpeaks.io.table import SPACES, Line, find_separator, split_lines, usual_width
+from tfpeaks.io.table import SAMPLE, SPACES, Line, find_separator, split_lines
 
 HEAD_BYTES = 2**17
 CHUNK_CHARACTERS = 2**22
 _NOT_A_CHANNEL = re.compile(
     r"(?i)(t|times?|timestamps?|seconds?|sec|samples?|index)([\s_]*[\[(_].*)?"
 )
+_MISSING = {*BLANKS, "inf"}
 _WITH_UNIT = re.compile(r"(.+?)\s*[\[(_]\s*(\w{1,10})\s*[\])]?")
 
 
@@ -40,16 +41,17 @@ def text_source(path: Path) -> Source:
         text = text.rpartition("\n")[0]
     separator = _separator(text)
     lines = split_lines(text, separator)
-    first = next((i for i, line in enumerate(lines) if _holds_samples(line)), None)
-    if first is None or usual_width(lines[first:]) > MOST_CHANNELS:
+    numeric = _numeric_columns(lines)
+    first = next((i for i, line in enumerate(lines) if _holds_samples(line, numeric)), None)
+    if first is None or len(numeric) > MOST_CHANNELS:
         raise InputError(
             "this is not a recording that can be read here. A text file needs one column of "
             "numbers per channel; see docs/inputs.md for the other formats."
         )
-    width = max(len(line.cells) for line in lines[first : first + 20])
+    width = max(len(line.cells) for line in lines[first:])
     titles = _titles(lines[:first], width)
     layout = Layout(path, encoding_of(head), separator, lines[first].number, width)
-    columns = [i for i, title in enumerate(titles) if not _NOT_A_CHANNEL.fullmatch(title.label)]
+    columns = [i for i in numeric if not _NOT_A_CHANNEL.fullmatch(titles[i].label)]
     if any(title.label for title in titles):  # a table's row numbers have no title
         columns = [i for i in columns if titles[i].label]
     count = cache(lambda: sum(len(lines) for _, lines in _chunks(layout)))
@@ -66,10 +68,10 @@ def _separator(text: str) -> str:
     separator = find_separator(lines, lambda _: False)
     if separator != ",":
         return separator
-    last = [line.strip() for line in lines[-200:] if line.strip()]
+    last = [line.strip() for line in lines[-200:] if re.match(r"\s*-?\d", line)]
     if any(re.fullmatch(r"(-?\d+,\d+ +)+-?\d+,\d+", line) for line in last):
         return SPACES
-    if all(re.fullmatch(r"-?\d+(,\d+([eE][-+]?\d+)?)?", line) for line in last):
+    if last and all(re.fullmatch(r"-?\d+(,\d+([eE][-+]?\d+)?)?", line) for line in last):
         # One column with decimal commas, unless it can as well be two of whole numbers.
         title = next(line for line in lines if line.strip())
         one_title = number(title.strip()) is None and "," not in title
@@ -78,19 +80,34 @@ def _separator(text: str) -> str:
     return separator
 
 
-def _holds_samples(line: Line) -> bool:
-    """The first of several columns may be a time stamp."""
-    first, *others = line.cells
-    are_numbers = all(
-        number(cell) is not None or cell.lower() == "nan" for cell in others or [first]
-    )
-    return are_numbers and (not others or first.lower() == "nan" or bool(re.match(r"\W?\d", first)))
+def _numeric_columns(lines: list[Line]) -> list[int]:
+    """Those that hold numbers in most of the last lines. The others may be stamps or remarks."""
+    last = lines[-SAMPLE:] if len(lines) > SAMPLE else lines[len(lines) // 2 :]
+    width = min(max((len(line.cells) for line in last), default=0), MOST_CHANNELS + 1)
+    return [
+        column
+        for column in range(width)
+        if 2 * sum(_is_sample(line.cell(column)) for line in last) >= len(last)
+        and any(
+            number(line.cell(column)) is not None or line.cell(column).lower() == "nan"
+            for line in lines
+        )
+    ]
+
+
+def _is_sample(cell: str) -> bool:
+    return number(cell) is not None or cell.lower().lstrip("+-") in _MISSING
+
+
+def _holds_samples(line: Line, columns: list[int]) -> bool:
+    cells = [line.cell(column) for column in columns]
+    return all(map(_is_sample, cells)) and any(cell.strip("-") for cell in cells)
 
 
 def _titles(lines: list[Line], width: int) -> list[Channel]:
     """From the last line above the samples, or the last but one if units come between."""
     units: list[str | None] = [None] * width
-    if lines and any(is_unit(cell.strip("[]()")) for cell in lines[-1].cells):
+    if lines and any(is_unit(cell.strip("[]()")) or cell == "-" for cell in lines[-1].cells):
         units = [lines[-1].cell(column).strip("[]()") for column in range(width)]
         lines = lines[:-1]
     cells = [cell for cell in lines[-1].cells if cell != "#"] if lines else []
@@ -159,7 +176,7 @@ def _cell(row: list[str], column: int, layout: Layout, line: int) -> str:
 
 def _sample(cell: str, line: int) -> float:
     text = cell.strip().strip('";').strip()
-    value = np.nan if text.lower().lstrip("+-") in {*BLANKS, "inf"} else number(text)
+    value = np.nan if text.lower().lstrip("+-") in _MISSING else number(text)
     if value is None:
         raise InputError(f"line {line} is not a number. Mend it, or write NaN if it is missing.")
     return value

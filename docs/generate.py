@@ -1,0 +1,90 @@
+"""Write the configuration reference and the schemas from the models. A test checks for drift."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+import yaml
+
+from tfpeaks.options import Options
+from tfpeaks.study.columns import OptionalColumns, Recording
+from tfpeaks.study.config import Config
+
+ROOT = Path(__file__).parent.parent
+INTRODUCTION = """\
+<!-- Written by docs/generate.py from the models in the library. Edit those, then run it. -->
+# Configuration
+
+A study has two files. `config/recordings.tsv` lists the recordings, and `config/config.yaml` names
+what differs from the defaults; it may be empty. Both are validated before any work, and relative
+paths start at the study folder.
+
+```yaml
+defaults: {channels: C3-M2, stage_codes: aasm}
+peaks: {preset: stable, merge_threshold: 9}
+so_power: {normalization: percent}
+```
+
+The keys of `artifacts` and `peaks` are also the keywords of `find_artifacts` and `find_peaks`.
+
+## The sheet
+
+One row per recording. A column that is not listed here is a covariate, and travels into the group
+tables. `defaults:` in the config takes any optional column, and fills its empty cells.
+"""
+
+
+def shown(value: Any) -> str:
+    text = yaml.safe_dump(
+        value, default_flow_style=True, width=999, allow_unicode=True, sort_keys=False
+    )
+    text = text.removesuffix("...\n").strip()
+    return "" if value in (None, [], {}) else f"`{text}`"
+
+
+def table(example: Options, names: list[str], title: str = "Key") -> str:
+    fields, values = type(example).model_fields, example.plain()
+    lines = [f"| {title} | Default | Meaning |", "| --- | --- | --- |"]
+    for name in names:
+        meaning = " ".join(str(fields[name].description).split())
+        choices = getattr(fields[name].annotation, "__args__", ())
+        if len(choices) > 1 and all(isinstance(choice, str) for choice in choices):
+            meaning += " One of " + ", ".join(f"`{choice}`" for choice in choices) + "."
+        default = "required" if fields[name].is_required() else shown(values[name])
+        lines.append(f"| `{name}` | {default} | {meaning} |")
+    return "\n".join(lines) + "\n"
+
+
+def configuration_page() -> str:
+    config, row = Config(), Recording(recording="", eeg="")
+    sections = {name: value for name, value in config if isinstance(value, Options)}
+    parts = [
+        INTRODUCTION,
+        table(row, ["recording", "eeg", *OptionalColumns.model_fields], "Column"),
+        "## Top-level keys\n",
+        table(config, [name for name in Config.model_fields if name not in sections]),
+    ]
+    for name, section in sections.items():
+        if name != "defaults":
+            parts += [
+                f"## `{name}`\n",
+                f"{section.__doc__}\n",
+                table(section, list(type(section).model_fields)),
+            ]
+    return "\n".join(parts)
+
+
+def generated_files() -> dict[Path, str]:
+    schemas = {"config": Config.model_json_schema(), "recordings": Recording.model_json_schema()}
+    return {ROOT / "docs/configuration.md": configuration_page()} | {
+        ROOT / f"workflow/schemas/{name}.schema.json": json.dumps(
+            schema, indent=1, ensure_ascii=False
+        )
+        + "\n"
+        for name, schema in schemas.items()
+    }
+
+
+if __name__ == "__main__":
+    for path, text in generated_files().items():
+        path.write_text(text, encoding="utf-8")

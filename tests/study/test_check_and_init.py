@@ -1,0 +1,145 @@
+import pandas as pd
+import pytest
+from click.testing import CliRunner
+
+from edf_files import edf_bytes, notes, signal
+from scoring_samples import FORMATS
+from studies import StudyFolder
+from tfpeaks import InputError
+from tfpeaks.cli import main
+from tfpeaks.study.columns import Recording
+from tfpeaks.study.draft import central_channel
+from tfpeaks.study.inputs import Inputs
+
+
+def tfpeaks(*arguments):
+    return CliRunner().invoke(main, list(map(str, arguments)), catch_exceptions=False)
+
+
+def recording(*labels, **options):
+    return edf_bytes([signal(label) for label in labels], records=150, **options)
+
+
+def test_check_prints_what_each_recording_holds(tmp_path, saved):
+    saved(recording("C3", "M2"), "a.edf")
+    saved("time,stage\n22:30:30,N2\n22:31:30,REM\n", "a.csv")
+    row = {"recording": "a", "eeg": "a.edf", "channels": "C3-M2", "hypnogram": "a.csv"}
+    StudyFolder(tmp_path, [row, {"recording": "b", "eeg": "gone.edf", "include": "no"}])
+    result = tfpeaks("check", tmp_path)
+    assert result.exit_code == 0
+    assert (
+        " ".join(result.output.splitlines()[1].split())
+        == "a 0:02:30 100 Hz uV C3-M2 0.0 0.0 1.0 0.0 0.5 1.0 30 s"
+    )
+    assert "(excluded)" in result.output
+    assert not (tmp_path / "results").exists()
+
+
+def test_check_reports_every_problem_at_once(tmp_path, saved):
+    saved(recording("C3", "M2"), "a.edf")
+    saved("0\n2\n", "codes.txt")
+    rows = [
+        {"recording": "a", "eeg": "a.edf", "channels": "Fz", "hypnogram": "codes.txt"},
+        {"recording": "b", "eeg": "gone.edf", "hypnogram": "gone.xml"},
+        {"recording": "c", "eeg": "a.edf", "unit": "ohm"},
+        {"recording": "d", "eeg": "a.edf", "channels": "C3", "start": 140},
+    ]
+    StudyFolder(tmp_path, rows, peeks={})
+    result = tfpeaks("check", tmp_path)
+    assert result.exit_code == 1
+    for message in [
+        "'peeks'",
+        "matches 'Fz'",
+        "bare numbers",
+        "gone.edf",
+        "gone.xml",
+        "'ohm'",
+        "too short",
+        "7 problems",
+    ]:
+        assert message in result.output
+
+
+@pytest.mark.parametrize(
+    ("start", "stop", "expected"),
+    [("10", "100.5", (10, 100.5)), ("23:59:30", "00:01", (30, 120)), (None, "7:00 AM", (0, 150))],
+)
+def test_start_and_stop_are_seconds_or_clock_times(tmp_path, saved, start, stop, expected):
+    saved(recording("Cz", start="30.05.2423.59.00"), "a.edf")
+    assert (
+        Inputs(Recording(recording="a", eeg="a.edf", start=start, stop=stop), tmp_path).span()
+        == expected
+    )
+
+
+def test_a_clock_time_needs_a_recording_with_one(tmp_path, saved):
+    saved("1\n2\n", "a.txt")
+    with pytest.raises(InputError, match="has no start time"):
+        Inputs(Recording(recording="a", eeg="a.txt", sfreq=1, start="22:00"), tmp_path).span()
+
+
+def test_stages_inside_the_recording_are_used_and_invert_flips(tmp_path, saved):
+    saved(recording("Cz", times=range(150), notes=notes((0, 150, "Sleep stage 2"))), "a.edf")
+    inputs = Inputs(Recording(recording="a", eeg="a.edf", invert=True), tmp_path)
+    assert inputs.hypnogram()[0].to_frame().values.tolist() == [[0, 150, "N2"]]
+    assert inputs.signal(None).data[10] == pytest.approx(-1)
+
+
+def test_init_pairs_files_as_the_public_cohorts_name_them(tmp_path, saved):
+    stages = edf_bytes([], 1, 0, [0], notes((0, 150, "Sleep stage W")))
+    files = {
+        "edfx/SC4012E0-PSG.edf": recording("EEG Fpz-Cz", "EEG Pz-Oz", "EOG"),
+        "edfx/SC4012EC-Hypnogram.edf": stages,
+        "edfs/shhs1-200001.edf": recording("EEG(sec)", "EEG", "ECG"),
+        "nsrr/shhs1-200001-nsrr.xml": FORMATS["nsrr"],
+        "profusion/shhs1-200001-profusion.xml": FORMATS["profusion"],
+        "sub-01/ses-b/eeg/sub-01_ses-b_task-sleep_eeg.edf": recording("F3", "C3", "M2"),
+        "sub-01/ses-b/eeg/sub-01_ses-b_task-sleep_events.tsv": FORMATS["bids"],
+        "sub-01/ses-b/eeg/sub-01_ses-b_task-sleep_channels.tsv": "name\ttype\nC3\tEEG\n",
+        "own/p1.edf": recording("Cz"),
+        "own/p1_hypno.txt": "0\n0\n2\n3\n4\n",
+        "own/p10.edf": recording("Cz"),
+        "own/p2_hypno.txt": FORMATS["one per line"],
+        "own/broken.edf": "nothing",
+    }
+    for name, content in files.items():
+        saved(content, f"data/{name}")
+    result = tfpeaks("init", tmp_path, "--from", tmp_path / "data")
+    sheet = (
+        pd.read_csv(tmp_path / "config/recordings.tsv", sep="\t", dtype=str)
+        .fillna("")
+        .set_index("recording")
+    )
+    assert sheet[["channels", "hypnogram", "subject", "session"]].T.to_dict("list") == {
+        "SC4012E0": ["EEG Fpz-Cz", "data/edfx/SC4012EC-Hypnogram.edf", "SC401", "2"],
+        "shhs1-200001": ["EEG", "data/nsrr/shhs1-200001-nsrr.xml", "200001", "shhs1"],
+        "sub-01_ses-b_task-sleep": [
+            "C3-M2",
+            "data/sub-01/ses-b/eeg/sub-01_ses-b_task-sleep_events.tsv",
+            "01",
+            "b",
+        ],
+        "p1": ["Cz", "data/own/p1_hypno.txt", "", ""],
+        "p10": ["Cz", "", "", ""],
+    }
+    for remark in [
+        "p10: no hypnogram pairs",
+        "p2_hypno.txt: no recording pairs",
+        "p1: fill in `stage_codes`",
+        "broken.edf",
+    ]:
+        assert remark in result.output
+    assert "1 problem." in tfpeaks("check", tmp_path).output
+
+
+@pytest.mark.parametrize(
+    ("labels", "expected"),
+    [
+        (["F3-M2", "EEG C4-A1"], "EEG C4-A1"),
+        (["PSG_F3", "PSG_C3"], "PSG_C3"),
+        (["Fz", "Cz"], "Cz"),
+        (["ECG", "SaO2"], None),
+    ],
+)
+def test_the_proposed_channel_is_central(labels, expected):
+    assert central_channel(labels) == expected

@@ -1,0 +1,37 @@
+"""`tfpeaks check`."""
+
+from pathlib import Path
+
+import click
+
+from tfpeaks.study.check import TITLES, check_study
+
+_LEFT_ALIGNED = {"recording", "unit", "channels"}
+
+
+def check_and_print(folder: Path) -> bool:
+    """True if the study has no problem."""
+    findings = check_study(folder)
+    if findings.rows:
+        _print_table(findings.rows)
+    for warning in findings.warnings:
+        click.echo(f"warning: {warning}")
+    for problem in findings.problems:
+        click.echo(f"{click.style('problem:', fg='red')} {problem}")
+    count = len(findings.problems)
+    click.echo(f"{count} problem{'s' * (count > 1)}." if count else "No problems.")
+    return not count
+
+
+def _print_table(rows: list[dict[str, str]]) -> None:
+    lines = [list(TITLES), *([_printable(row.get(t) or "-") for t in TITLES] for row in rows)]
+    widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    for line in lines:
+        cells = zip(TITLES, line, widths, strict=True)
+        text = "  ".join(c.ljust(w) if t in _LEFT_ALIGNED else c.rjust(w) for t, c, w in cells)
+        click.secho(text, bold=line is lines[0])
+    click.echo("Stages are in minutes. The offset is where the scoring starts in the recording.\n")
+
+
+def _printable(text: str) -> str:
+    return "".join(character if character.isprintable() else "?" for character in text)

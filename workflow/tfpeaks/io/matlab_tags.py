@@ -1,0 +1,63 @@
+"""Check the tags of a MATLAB v5 file. SciPy trusts them, and a damaged one crashes the process."""
+
+import struct
+import zlib
+from collections.abc import Iterator
+from pathlib import Path
+
+from tfpeaks.errors import InputError
+
+HEADER_BYTES = 128
+MATRIX, COMPRESSED = 14, 15
+VALUE_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
+CHARACTERS, SPARSE, LAST_NUMERIC = 4, 5, 15  # classes of arrays
+COMPLEX_FLAG = 0x800
+WHOLE = 2**31  # bytes; the format's own limit for a variable
+
+
+def check_tags(path: Path, depth: int) -> None:
+    """Look at the first `depth` bytes of every variable."""
+    size = path.stat().st_size
+    with path.open("rb") as file:
+        order = {b"IM": "<", b"MI": ">"}.get(file.read(HEADER_BYTES)[-2:])
+        _require(order is not None)
+        while len(tag := file.read(8)) == 8:
+            kind, length = struct.unpack(f"{order}II", tag)
+            end = file.tell() + length
+            _require(kind in (MATRIX, COMPRESSED) and end <= size)
+            start = file.read(min(length, depth))
+            if kind == COMPRESSED:
+                start = zlib.decompressobj().decompress(start, depth)[8:]
+            _check_matrix(memoryview(start), str(order), whole=len(start) < depth - 8)
+            file.seek(end)
+
+
+def _elements(content: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+    while len(content) >= 8:
+        kind, length = struct.unpack(f"{order}II", content[:8])
+        if kind >> 16:  # a small element, packed into its tag
+            yield kind & 0xFFFF, content[4:8]
+            content = content[8:]
+        else:
+            yield kind, content[8 : 8 + length]
+            content = content[8 + length + -length % 8 :]
+
+
+def _check_matrix(content: memoryview, order: str, whole: bool) -> None:
+    elements = list(_elements(content, order))
+    if not elements:
+        return
+    (flags,) = struct.unpack(f"{order}I", elements[0][1][:4])
+    if CHARACTERS <= flags & 0xFF <= LAST_NUMERIC:
+        # Flags, shape, name and values; a sparse array has two indexes, a complex one two parts.
+        expected = 4 + 2 * (flags & 0xFF == SPARSE) + bool(flags & COMPLEX_FLAG)
+        _require(all(kind in VALUE_TYPES for kind, _ in elements))
+        _require(len(elements) == expected or not whole)
+    for kind, inner in elements:
+        if kind == MATRIX:
+            _check_matrix(inner, order, whole)
+
+
+def _require(sound: bool) -> None:
+    if not sound:
+        raise InputError("this is not a sound MATLAB v5 or v7.3 file. Save or copy it again.")

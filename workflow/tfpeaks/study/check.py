@@ -1,0 +1,94 @@
+"""Read every header and scoring of a study, and gather all that is wrong with it."""
+
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tfpeaks.errors import InputError, InputWarning, concerning
+from tfpeaks.hypnogram import between, minutes_by_stage
+from tfpeaks.preprocess.prepare import require_analysable
+from tfpeaks.stages import STAGES
+from tfpeaks.study.columns import Recording
+from tfpeaks.study.config import Config, read_yaml
+from tfpeaks.study.inputs import Inputs
+from tfpeaks.study.study import CONFIG_FILE, Study, is_simulated, read_config
+
+TITLES = ("recording", "duration", "rate", "unit", "channels", *STAGES, "offset")
+
+
+@dataclass
+class Findings:
+    rows: list[dict[str, str]] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+
+    @contextmanager
+    def noting(self, prefix: str = "") -> Iterator[None]:
+        """Note what goes wrong inside, once, and go on."""
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always", InputWarning)
+            try:
+                yield
+            except InputError as error:
+                if f"{prefix}{error}" not in self.problems:
+                    self.problems.append(f"{prefix}{error}")
+        told = (f"{prefix}{w.message}" for w in caught if w.category is InputWarning)
+        self.warnings += [text for text in dict.fromkeys(told) if text not in self.warnings]
+
+
+def check_study(folder: Path) -> Findings:
+    findings, config = Findings(), None
+    with findings.noting():
+        config = read_config(folder)
+    if not (folder / CONFIG_FILE).is_file():
+        return findings
+    with findings.noting():
+        study = Study.open(folder, config or _sound_part_of_config(folder))
+        findings.problems += study.sheet_problems + study.emptiness()
+        findings.rows = [_check_row(study, row, findings) for row in study.sheet]
+    return findings
+
+
+def _sound_part_of_config(folder: Path) -> Config:
+    """So that a misspelt option elsewhere does not hide the sheet's problems."""
+    with suppress(InputError):
+        values = read_yaml(folder / CONFIG_FILE)
+        return Config.parse(
+            {key: values[key] for key in ("recordings", "defaults") if key in values}
+        )
+    return Config()
+
+
+def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, str]:
+    cells = {"recording": row.recording}
+    if not row.include:
+        return cells | {"channels": "(excluded)"}
+    inputs, prefix = Inputs(row, study.folder), f"{row.recording}: "
+    if is_simulated(row.eeg) and not inputs.eeg.exists():
+        return cells | {"channels": "(to be simulated)"}
+
+    found = []
+    for channel in row.channels or (None,):
+        with findings.noting(prefix):
+            found.append(selection := inputs.selection(channel))
+            start, stop = inputs.span()
+            with concerning(f"{inputs.eeg}, {selection.label}"):
+                require_analysable(selection.sfreq, stop - start)
+    cells["rate"] = ", ".join(dict.fromkeys(f"{s.sfreq:.10g} Hz" for s in found))
+    cells["unit"] = ", ".join(dict.fromkeys(s.unit for s in found))
+    cells["channels"] = ", ".join(s.label for s in found)
+    with findings.noting(prefix):
+        minutes, seconds = divmod(round(inputs.duration), 60)
+        cells["duration"] = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
+    with findings.noting(prefix):
+        if aligned := inputs.hypnogram():
+            start, stop = inputs.span()
+            scored = minutes_by_stage(between(aligned[0], start, stop))
+            scored["unscored"] -= start / 60
+            cells |= {stage: f"{abs(value):.1f}" for stage, value in scored.items()}
+            cells["offset"] = f"{aligned[1]:.10g} s"
+    with findings.noting(prefix):
+        inputs.marked_artifacts(study.config.artifacts.labels)
+    return cells

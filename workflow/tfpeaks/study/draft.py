@@ -1,0 +1,211 @@
+"""Draft a sheet from a folder of recordings and hypnograms."""
+
+import os
+import re
+import warnings
+from collections import Counter, defaultdict
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from tfpeaks.errors import InputError
+from tfpeaks.io.files import reading
+from tfpeaks.io.scoring.formats import may_hold_stages
+from tfpeaks.io.scoring.stages import read_hypnogram
+from tfpeaks.io.signals.channels import plain_label
+from tfpeaks.io.signals.reader import open_source
+from tfpeaks.io.signals.source import Source
+
+COLUMNS = (
+    "recording",
+    "eeg",
+    "channels",
+    "hypnogram",
+    "stage_codes",
+    "stage_column",
+    "sfreq",
+    "subject",
+    "session",
+    "group",
+)
+_RECORDINGS = {".edf", ".bdf", ".rec", ".vhdr", ".set", ".fif", ".mat"}
+_EITHER = {".txt", ".csv", ".tsv", ".npy"}
+_SCORINGS = {".edf", ".xml", ".annot", ".eannot", ".hyp", ".json", ".xlsx", *_EITHER}
+_BIDS_SIDECAR = re.compile(
+    r"_(channels|electrodes|scans|sessions)\.tsv$|_(eeg|events)\.json$|^participants\."
+)
+_ROLE_WORD = re.compile(
+    r"(?i)eeg|psg|raw|data|events?|hypnogram(aasm)?|hypno|hyp|nsrr|profusion|wonambi|sleep|profile"
+    r"|stages?|staging|sleepstages?|scoring|scores?|annot(ations?)?|\d+s"
+)
+_SLEEP_EDF = re.compile(r"(S[CT]\d{3})(\d)[A-Z]\w-(?:PSG|Hypnogram)")
+FEWEST_SAMPLES = 50_000  # a list of numbers that is shorter is taken for stages
+
+
+@dataclass
+class Draft:
+    rows: list[dict[str, str]] = field(default_factory=list)
+    remarks: list[str] = field(default_factory=list)
+
+
+def draft_sheet(data: Path, study: Path) -> Draft:
+    if not data.is_dir():
+        raise InputError(f"{data} is not a folder. Name the folder that holds the recordings.")
+    draft = Draft()
+    with warnings.catch_warnings(action="ignore"):
+        sources, scorings = _sort_files(data, draft)
+        if not sources:
+            raise InputError(f"{data} holds no recording that can be read. See docs/inputs.md.")
+        pairs, names = _pair(list(sources), scorings), _names(list(sources), data)
+        for path, source in sources.items():
+            row = {"recording": names[path], "eeg": _written(path, study)}
+            row |= _identity(path, pairs[path])
+            remarks = _choose_channel(row, source) + _choose_scoring(row, path, pairs[path], study)
+            draft.rows.append(row)
+            draft.remarks += [f"{names[path]}: {remark}" for remark in remarks]
+    paired = {scoring for candidates in pairs.values() for scoring in candidates}
+    draft.remarks += [
+        f"{path}: no recording pairs with it." for path in scorings if path not in paired
+    ]
+    return draft
+
+
+def _sort_files(data: Path, draft: Draft) -> tuple[dict[Path, Source], list[Path]]:
+    sources, scorings = {}, []
+    for folder, inner, names in os.walk(data):
+        inner[:] = sorted(name for name in inner if name[0] != "." and name != "derivatives")
+        for path in (Path(folder, name) for name in sorted(names) if name[0] != "."):
+            suffix, problem = path.suffix.lower(), None
+            try:
+                if suffix in _RECORDINGS | _EITHER:
+                    with reading(path):
+                        source = open_source(path)
+                    if (
+                        suffix in _RECORDINGS
+                        or (source.about or source.samples(0)) >= FEWEST_SAMPLES
+                    ):
+                        sources[path] = source
+                        continue
+            except InputError as error:
+                problem = str(error)
+            if (
+                suffix in _SCORINGS
+                and not _BIDS_SIDECAR.search(path.name)
+                and _needs(path) is not None
+            ):
+                scorings.append(path)
+            elif suffix in _RECORDINGS:
+                draft.remarks.append(f"left out {problem}")
+    return sources, scorings
+
+
+def _needs(scoring: Path) -> str | None:
+    """The column that the user must fill in to read it; empty if none; None if it has no stages."""
+    try:
+        read_hypnogram(scoring)
+    except InputError as error:
+        asked = re.search(r"bare numbers|Choose one with `stage_column`", str(error))
+        return asked and ("stage_codes" if asked[0] == "bare numbers" else "stage_column")
+    return ""
+
+
+def _key(path: Path) -> str:
+    """What a recording's name and its hypnogram's have in common."""
+    if match := _SLEEP_EDF.fullmatch(path.stem):
+        return match[1] + match[2]
+    words = re.split(r"[\s_.-]+", path.stem.lower())
+    return " ".join(word for word in words if word and not _ROLE_WORD.fullmatch(word))
+
+
+def _pair(recordings: list[Path], scorings: list[Path]) -> dict[Path, list[Path]]:
+    """The scorings with a recording's key: those beside it, or else any if the key is unique."""
+    by_key = defaultdict(list)
+    for scoring in scorings:
+        by_key[_key(scoring)].append(scoring)
+    with_key, in_folder = Counter(map(_key, recordings)), Counter(r.parent for r in recordings)
+    pairs = {}
+    for recording in recordings:
+        key = _key(recording)
+        unnamed = by_key[""] if key and in_folder[recording.parent] == 1 else []
+        beside = [path for path in by_key[key] or unnamed if path.parent == recording.parent]
+        found = beside or (by_key[key] if with_key[key] == 1 else [])
+        from_nsrr = [path for path in found if path.stem.endswith("-nsrr")]
+        pairs[recording] = from_nsrr or found
+    return pairs
+
+
+def _names(recordings: list[Path], data: Path) -> dict[Path, str]:
+    """The stem, or as much of the path as makes the name unique."""
+    names = {path: re.sub(r"(?i)(?<=.)[-_](eeg|psg|raw)$", "", path.stem) for path in recordings}
+    for keep_suffix in (False, True):
+        counts = Counter(name.casefold() for name in names.values())
+        for path, name in names.items():
+            if counts[name.casefold()] > 1:
+                whole = path if keep_suffix else path.with_suffix("")
+                names[path] = "_".join(whole.relative_to(data).parts)
+    return names
+
+
+def _identity(path: Path, scorings: list[Path]) -> dict[str, str]:
+    if match := _SLEEP_EDF.fullmatch(path.stem):
+        return {"subject": match[1], "session": match[2]}
+    if any(s.stem.endswith(("-nsrr", "-profusion")) for s in scorings) and "-" in path.stem:
+        visit, _, person = path.stem.rpartition("-")
+        return {"subject": person, "session": visit}
+    entities = dict(re.findall(r"(?:^|_)(sub|ses)-([^_]+)", path.stem))
+    return {"subject": entities.get("sub", ""), "session": entities.get("ses", "")}
+
+
+def _written(path: Path, study: Path) -> str:
+    """Relative inside the study folder, so that the study can be moved with its data."""
+    path, study = Path(os.path.abspath(path)), Path(os.path.abspath(study))
+    return str(path.relative_to(study) if path.is_relative_to(study) else path)
+
+
+def central_channel(labels: list[str]) -> str | None:
+    """A central electrode against the opposite mastoid, if the file has or can derive one."""
+    plain = {plain_label(label): label for label in labels if labels.count(label) == 1}
+    montages = [("c3", "m2"), ("c3", "a2"), ("c4", "m1"), ("c4", "a1")]
+    for electrode, reference in montages:
+        if f"{electrode}-{reference}" in plain:
+            return plain[f"{electrode}-{reference}"]
+    for electrode, reference in montages:
+        if electrode in plain and reference in plain:
+            return f"{electrode}-{reference}".upper()
+    for pattern in (
+        "c3",
+        "c4",
+        "cz",
+        r"c3\W?[am]2",
+        r"c4\W?[am]1",
+        r"c[34z]-.*",
+        r".*-c[34z]",
+        "eeg",
+    ):
+        for name, label in plain.items():
+            if re.fullmatch(pattern, name):
+                return label
+    return next((label for label in plain.values() if label.upper().startswith("EEG")), None)
+
+
+def _choose_channel(row: dict[str, str], source: Source) -> list[str]:
+    labels = [channel.label for channel in source.channels]
+    row["channels"] = labels[0] if len(labels) == 1 else central_channel(labels) or ""
+    remarks = ["fill in `sfreq`."] if source.channels[0].sfreq is None else []
+    if len(labels) > 1 and not row["channels"]:
+        remarks.append("no channel looks like central EEG. Fill in `channels`.")
+    return remarks
+
+
+def _choose_scoring(
+    row: dict[str, str], path: Path, scorings: list[Path], study: Path
+) -> list[str]:
+    if not scorings and may_hold_stages(path) and _needs(path) is not None:
+        scorings = [path]
+    if len(scorings) != 1:
+        several = ", ".join(scoring.name for scoring in scorings)
+        return [
+            f"choose its `hypnogram` from {several}." if scorings else "no hypnogram pairs with it."
+        ]
+    row["hypnogram"] = _written(scorings[0], study)
+    needed = _needs(scorings[0])
+    return [f"fill in `{needed}`; `tfpeaks check` shows the choices."] if needed else []
