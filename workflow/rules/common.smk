@@ -27,3 +27,4 @@ onstart:
 wildcard_constraints:
     recording="[^/]+",
     channel="[^/]+",
+    label=r"[\w-]+",

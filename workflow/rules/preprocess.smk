@@ -1,11 +1,13 @@
 # All hypnograms are read first: they are tiny, and a bad one should show early.
 rule hypnogram:
-    """Read the stages, and place them on the recording's time axis."""
+    """Read the stages, place them on the recording's time axis, and find the cycles."""
     input:
-        files=study.files("eeg", "hypnogram"),
+        files=study.files("eeg", "hypnogram", "annotations"),
     output:
         hypnogram=f"{RECORDING}/hypnogram.tsv",
         sidecar=f"{RECORDING}/hypnogram.json",
+        cycles=f"{RECORDING}/cycles.tsv",
+        cycles_sidecar=f"{RECORDING}/cycles.json",
     log:
         f"{RECORDING_LOG}/hypnogram.log",
     priority: 2
@@ -16,8 +18,8 @@ rule hypnogram:
         mem_mb=study.mem_mb("hypnogram"),
         runtime=study.runtime("hypnogram"),
     params:
-        row=study.row(*SCORING_COLUMNS, "sfreq", "start", "stop"),
-        contents=study.contents("eeg", "hypnogram"),
+        row=study.row(*SCORING_COLUMNS, "annotations", "sfreq", "start", "stop"),
+        contents=study.contents("eeg", "hypnogram", "annotations"),
         step=step("hypnogram"),
     script:
         "../scripts/step.py"

@@ -12,6 +12,13 @@ from tfpeaks.version import __version__ as __version__
 if TYPE_CHECKING:
     from tfpeaks.api.analysis import analyze
     from tfpeaks.api.artifacts import find_artifacts
+    from tfpeaks.api.events import (
+        compare_events,
+        detect_events,
+        event_properties,
+        plot_events,
+        to_annotations,
+    )
     from tfpeaks.api.peaks import find_peaks, plot_outlines
     from tfpeaks.errors import InputError, InputWarning
     from tfpeaks.hypnogram import Hypnogram
@@ -25,11 +32,16 @@ __all__ = [
     "InputWarning",
     "Signal",
     "analyze",
+    "compare_events",
+    "detect_events",
+    "event_properties",
     "find_artifacts",
     "find_peaks",
+    "plot_events",
     "plot_outlines",
     "read_hypnogram",
     "read_signal",
+    "to_annotations",
 ]
 
 _HOMES = {
@@ -38,6 +50,11 @@ _HOMES = {
     "InputWarning": "errors",
     "Signal": "signal",
     "analyze": "api.analysis",
+    "compare_events": "api.events",
+    "detect_events": "api.events",
+    "event_properties": "api.events",
+    "plot_events": "api.events",
+    "to_annotations": "api.events",
     "find_artifacts": "api.artifacts",
     "find_peaks": "api.peaks",
     "plot_outlines": "api.peaks",

@@ -39,3 +39,7 @@ def bridged(data: Floats, bad: Mask) -> Floats:
 def wrapped(angles: Floats) -> Floats:
     """Angles in [-π, π)."""
     return (angles + np.pi) % (2 * np.pi) - np.pi
+
+
+def rows_of(table: Columns, rows: Mask | Integers) -> Columns:
+    return {name: values[rows] for name, values in table.items()}

@@ -3,7 +3,9 @@
 import numbers
 from typing import Any
 
-from tfpeaks.arrays import Mask
+import numpy as np
+
+from tfpeaks.arrays import Columns, Mask
 from tfpeaks.errors import InputError
 from tfpeaks.hypnogram import Hypnogram
 from tfpeaks.signal import checked_mask, checked_samples, checked_sfreq
@@ -31,3 +33,14 @@ def checked_hypnogram(hypnogram: Any) -> Hypnogram | None:
         f"the hypnogram cannot be this {type(hypnogram).__name__}. Use read_hypnogram(path) for a "
         "file, and Hypnogram(onset, duration, stage) for arrays."
     )
+
+
+def checked_events(events: Any) -> Columns:
+    try:
+        columns = {str(name): np.asarray(events[name]) for name in events}
+        spans = {name: columns[name].astype(float) for name in ("onset", "duration")}
+    except (KeyError, TypeError, ValueError, IndexError):
+        raise InputError("events need the columns `onset` and `duration`, in seconds.") from None
+    if not (np.isfinite(spans["onset"] + spans["duration"]) & (spans["duration"] >= 0)).all():
+        raise InputError("some events have no onset, or a missing or negative duration. Drop them.")
+    return columns | spans

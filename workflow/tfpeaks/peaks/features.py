@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 from scipy.special import chdtri
 
-from tfpeaks.arrays import Columns, Floats, Integers
+from tfpeaks.arrays import Columns, Floats, Integers, rows_of
 from tfpeaks.kernel import kernel
 from tfpeaks.peaks.options import PeakOptions
 from tfpeaks.peaks.outlines import outlines_and_pixels
@@ -65,8 +65,7 @@ def describe_peaks(
 def in_order_of_time(parts: Iterable[Columns]) -> Columns:
     segments = list(parts)
     joined = {name: np.concatenate([part[name] for part in segments]) for name in segments[0]}
-    order = np.lexsort((joined["frequency"], joined["time"]))
-    return {name: values[order] for name, values in joined.items()}
+    return rows_of(joined, np.lexsort((joined["frequency"], joined["time"])))
 
 
 def _reasons_to_reject(measures: NDArray[np.void], grid: Grid, options: PeakOptions) -> Integers:

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from tfpeaks.arrays import Columns, Mask
+from tfpeaks.arrays import Columns, Mask, rows_of
 from tfpeaks.parallel import ordered_map, with_progress
 from tfpeaks.peaks.features import describe_peaks, in_order_of_time
 from tfpeaks.peaks.merge import merge_basins
@@ -59,4 +59,4 @@ def outlined_peaks(
     peaks = peaks_in(spectrogram, near, options.model_copy(update={"outlines": True}))
     left, right = spectrogram.grid.time_of(np.array([first, stop - 1]))
     inside = (peaks["time_max"] > left) & (peaks["time_min"] < right)
-    return {name: values[inside] for name, values in peaks.items()}
+    return rows_of(peaks, inside)

@@ -10,7 +10,9 @@ from tfpeaks.study.inputs import Inputs
 def main(job: Job) -> None:
     options = StudyArtifactOptions.parse(job.params["options"])
     trace = read_trace(job.input["signal"])
-    marked = Inputs(Recording.parse(job.params["row"])).marked_artifacts(options.labels)
+    inputs = Inputs(Recording.parse(job.params["row"]))
+    marked, poor = inputs.marked_artifacts(options.labels), inputs.annotations.labelled(["poor*"])
     unusable = (read_defects(job.input["signal"]) != SOUND) | trace.mask_of_spans(marked)
     mask = artifact_mask(trace, unusable, options)
-    write_artifacts(job.output["artifacts"], trace, mask, options.plain(), job.warnings)
+    attributes = {"poor_signal": poor.tolist(), "warnings": job.warnings}
+    write_artifacts(job.output["artifacts"], trace, mask, options.plain(), attributes)

@@ -1,4 +1,7 @@
+from tfpeaks.cycles import find_cycles, marked_cycles
 from tfpeaks.errors import warn
+from tfpeaks.hypnogram import between
+from tfpeaks.io.results.event_files import write_cycles
 from tfpeaks.io.results.signal_files import write_hypnogram
 from tfpeaks.jobs.job import Job
 from tfpeaks.study.columns import Recording
@@ -10,6 +13,11 @@ def main(job: Job) -> None:
     hypnogram, offset = inputs.hypnogram() or (None, None)
     if hypnogram is None:
         warn("there is no hypnogram, so all clean time counts as sleep.")
+    marked = inputs.annotations.labelled(["cycle*", "sleep cycle*"])
+    stages = hypnogram and between(hypnogram, *inputs.span())
+    cycles = marked_cycles(marked) if len(marked) else find_cycles(stages)
+    source = "annotations" if len(marked) else "hypnogram"
+    write_cycles(job.output["cycles"], cycles, job.params["row"], source)
     attributes = {"offset": offset, "warnings": job.warnings}
     write_hypnogram(
         job.output["hypnogram"], hypnogram, inputs.span(), job.params["row"], attributes

@@ -91,4 +91,7 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
             cells["offset"] = f"{aligned[1]:.10g} s"
     with findings.noting(prefix):
         inputs.marked_artifacts(study.config.artifacts.labels)
+    for path in row.marks.values():
+        with findings.noting(prefix):
+            inputs.marks(path)
     return cells

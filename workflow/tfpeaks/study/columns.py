@@ -46,6 +46,14 @@ def _labels(cell: Any) -> Any:
     return tuple(dict.fromkeys(filter(None, (str(part).strip() for part in parts))))
 
 
+def _scorers(cell: Any) -> Any:
+    if not isinstance(cell, str):
+        return cell
+    parts = [re.fullmatch(r"\s*([\w -]+?)\s*=\s*(.+?)\s*", part) for part in cell.split(";")]
+    named = {part[1]: part[2] for part in parts if part}
+    return named if len(named) == len(parts) else {"marks": cell}
+
+
 def _codes(cell: Any) -> Any:
     parse_codes(cell)
     return (
@@ -99,6 +107,12 @@ class OptionalColumns(Options):
     """Analyse up to here."""
     annotations: Text = None
     """File of marked spans. Its artifacts and poor-signal epochs join the mask."""
+    marks: Annotated[dict[str, str], BeforeValidator(_scorers)] = Field(default_factory=dict)
+    """A person's events, to score the detectors against. Several: `first=a.tsv; second=b.tsv`."""
+    marks_start: Number = None
+    """Where the marked part begins, in seconds; the start if empty."""
+    marks_stop: PositiveNumber = None
+    """Where it ends; the end if empty."""
     subject: Text = None
     """The person. If empty, the recording is a subject of its own."""
     session: Text = None
@@ -117,6 +131,10 @@ class Recording(OptionalColumns):
     eeg: str
     """The recording's file."""
     covariates: dict[str, str] = Field(default_factory=dict)
+
+    def files(self, column: str) -> list[str]:
+        value = getattr(self, column)
+        return list(value.values()) if isinstance(value, dict) else [value] * bool(value)
 
     def only(self, *columns: str) -> dict[str, Any]:
         """The part of the row that a step reads, as JSON types."""

@@ -13,10 +13,14 @@ from tfpeaks.io.files import decoded, small_file
 from tfpeaks.preprocess.options import StudyArtifactOptions
 from tfpeaks.settings import Settings
 from tfpeaks.study.columns import OptionalColumns
+from tfpeaks.study.detector_config import AgreementOptions, Detectors, default_detectors
 
 
 class Config(Settings):
     artifacts: StudyArtifactOptions = Field(default_factory=StudyArtifactOptions)
+    detectors: Detectors = Field(default_factory=default_detectors)
+    """Each label with its options; see docs/detectors.md. Replaces the default three."""
+    agreement: AgreementOptions = Field(default_factory=AgreementOptions)
     defaults: OptionalColumns = Field(default_factory=OptionalColumns)
     recordings: str = "config/recordings.tsv"
     """The sheet: TSV, CSV or Excel."""

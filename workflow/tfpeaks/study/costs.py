@@ -38,5 +38,8 @@ COSTS = {
     "features": Cost(300, 15, 10, 1),
     "slow_oscillation": Cost(150, 70, 3, 1.5),
     "histograms": Cost(100, 70, 2, 0.7),
+    "events": Cost(300, 90, 10, 2),
+    "events_figure": Cost(250, 10, 5, 0.1),
+    "agreement": Cost(150, 5, 3, 0.1),
     "summary_figure": Cost(300, 50, 5, 1),
 }

@@ -15,7 +15,7 @@ from tfpeaks.hypnogram import Hypnogram
 from tfpeaks.io.cells import DAY, moment
 from tfpeaks.io.files import reading
 from tfpeaks.io.scoring.align import align, seconds_of_day
-from tfpeaks.io.scoring.events import Marks, read_marks
+from tfpeaks.io.scoring.events import REVIEWED, Marks, read_marks
 from tfpeaks.io.scoring.formats import may_hold_stages
 from tfpeaks.io.scoring.stages import NoStagesError, read_hypnogram
 from tfpeaks.io.signals.channels import choose
@@ -123,11 +123,21 @@ class Inputs:
     def marks(self, typed: str) -> Marks:
         return read_marks(located(typed, self.folder), self.duration, self._source.start)
 
+    @cached_property
+    def annotations(self) -> Marks:
+        typed = self.row.annotations
+        return Marks(np.empty((0, 2)), []) if typed is None else self.marks(typed)
+
+    def reviewed_spans(self, marks: Marks) -> Floats:
+        """Where a person looked: as the file says, or else as the row says; inside `span`."""
+        spans = marks.labelled([REVIEWED])
+        if len(spans) == 0:
+            spans = np.array([[self.row.marks_start or 0, self.row.marks_stop or self.duration]])
+        return np.clip(spans, *self.span())
+
     def marked_artifacts(self, patterns: tuple[str, ...]) -> Floats:
         """In a file without labels, every span is an artifact."""
-        if self.row.annotations is None:
-            return np.empty((0, 2))
-        marks = self.marks(self.row.annotations)
+        marks = self.annotations
         spans = marks.labelled(patterns) if any(marks.labels) else marks.spans
         if len(marks.spans) and not np.any(spans[:, 1] > spans[:, 0]):
             warn(

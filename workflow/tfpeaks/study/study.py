@@ -18,7 +18,7 @@ from tfpeaks.study.sheet import read_sheet
 
 CONFIG_FILE = Path("config", "config.yaml")
 SIMULATED = "results/simulated"  # the demo's files, which a rule makes
-FILE_COLUMNS = ("eeg", "hypnogram", "annotations")
+FILE_COLUMNS = ("eeg", "hypnogram", "annotations", "marks")
 
 
 def is_simulated(typed: str) -> bool:
@@ -69,11 +69,11 @@ class Study:
             return UNNAMED
 
     def missing_files(self, row: Recording) -> list[str]:
-        typed = {getattr(row, column): column for column in FILE_COLUMNS}
+        typed = {path: column for column in FILE_COLUMNS for path in row.files(column)}
         return [
             f"{row.recording}: {column} {path}: {problem}"
             for path, column in typed.items()
-            if path and not is_simulated(path)
+            if not is_simulated(path)
             if (problem := missing_file_problem(located(path, self.folder)))
         ]
 

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from tfpeaks.code_digest import PACKAGE, code_digest
+from tfpeaks.detectors.registry import as_settings, module_of
 from tfpeaks.errors import InputError
 from tfpeaks.jobs.warm import start_warm_process
 from tfpeaks.study.columns import Recording
@@ -43,9 +44,13 @@ def wire_study(workflow: Any, changes: Mapping[str, Any]) -> "Wiring":
     return Wiring(study)
 
 
-def step(name: str) -> dict[str, str]:
-    """A rule's adapter. Its digest makes an edit to the library rerun the steps that it touches."""
-    return {"name": name, "code": code_digest(PACKAGE / "steps" / f"{name}.py")}
+def step(name: str, *also: str) -> dict[str, Any]:
+    """A rule's adapter. Its digest makes an edit to the library rerun the steps that it touches.
+
+    `also` names the modules that the adapter imports by name.
+    """
+    modules = [f"steps/{name}", *also]
+    return {"name": name, "code": [code_digest(PACKAGE / f"{module}.py") for module in modules]}
 
 
 def warm_up(workflow: Any) -> None:
@@ -77,7 +82,7 @@ class Wiring:
         return {"recording": self._row(wildcards).recording, "channel": self.label(wildcards)}
 
     def _files(self, wildcards: Wildcards, columns: tuple[str, ...]) -> list[Path]:
-        typed = filter(None, (getattr(self._row(wildcards), column) for column in columns))
+        typed = [path for column in columns for path in self._row(wildcards).files(column)]
         return [file for path in typed for file in with_companions(located(path, Path()))]
 
     def files(self, *columns: str) -> Callable[[Wildcards], list[str]]:
@@ -92,6 +97,32 @@ class Wiring:
             for file in self._files(wildcards, columns)
             if not is_simulated(str(file))
         ]
+
+    def labels(self, wanted: Callable[[Any], bool] = lambda _: True) -> list[str]:
+        return [label for label, options in self.config.detectors.items() if wanted(options)]
+
+    def detector(self, wildcards: Wildcards) -> dict[str, Any]:
+        return as_settings(self.config.detectors[wildcards.label])
+
+    def detector_step(self, name: str) -> Callable[[Wildcards], dict[str, Any]]:
+        detectors = self.config.detectors
+        return lambda w: step(name, f"detectors/methods/{module_of(detectors[w.label])}")
+
+    def to_merge(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        """The file of each of the recording's channels, if the detector merges across them."""
+        return lambda w: [
+            pattern.format(recording=w.recording, channel=channel, label=w.label)
+            for channel in self.study.channels(w.recording)
+            if self.config.detectors[w.label].merge_channels
+        ]
+
+    def place_among_merged(self, wildcards: Wildcards) -> int | None:
+        merges = self.config.detectors[wildcards.label].merge_channels
+        return (
+            list(self.study.channels(wildcards.recording)).index(wildcards.channel)
+            if merges
+            else None
+        )
 
     def _pairs(self) -> list[tuple[str, str]]:
         study = self.study

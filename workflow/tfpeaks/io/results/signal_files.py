@@ -64,14 +64,18 @@ def read_defects(path: Path) -> Integers:
 
 
 def write_artifacts(
-    path: Path, trace: Trace, mask: Mask, parameters: Mapping[str, Any], warnings: list[str]
+    path: Path,
+    trace: Trace,
+    mask: Mask,
+    parameters: Mapping[str, Any],
+    attributes: Mapping[str, Any],
 ) -> None:
     runs = runs_of(mask)
     columns = {
         "onset": trace.start + runs[:, 0] / trace.sfreq,
         "duration": (runs[:, 1] - runs[:, 0]) / trace.sfreq,
     }
-    write_table(path, columns, SPAN_MEANINGS, parameters, {"warnings": warnings})
+    write_table(path, columns, SPAN_MEANINGS, parameters, attributes)
 
 
 def read_artifacts(path: Path, trace: Trace) -> Mask:

@@ -3,7 +3,7 @@
 import csv
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -37,6 +37,16 @@ def write_table(
     sidecar = {**stamp(), **(attributes or {}), "parameters": parameters, "columns": described}
     write_text(sidecar_of(path), json.dumps(sidecar, indent=2, ensure_ascii=False) + "\n")
     write_text(path, table_text(columns, {name for name in columns if meanings[name][0] == "s"}))
+
+
+def columns_from(rows: Sequence[Mapping[str, Any]], meanings: Meanings) -> Columns:
+    """Every column of `meanings`; what a row lacks is missing."""
+    return {
+        name: np.array(
+            [row.get(name) for row in rows], dtype=object if units in ("text", "boolean") else float
+        )
+        for name, (units, _) in meanings.items()
+    }
 
 
 def table_text(columns: Mapping[str, Any], times: set[str]) -> str:

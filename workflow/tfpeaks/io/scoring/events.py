@@ -14,6 +14,8 @@ from tfpeaks.io.scoring.align import shift_by_clock
 from tfpeaks.io.scoring.formats import event_rows
 from tfpeaks.signal import Clock
 
+REVIEWED = "reviewed"  # the label of a span that a scorer has gone through
+
 
 class Marks(NamedTuple):
     spans: Floats  # rows of [start, stop), in seconds from the recording's first sample

@@ -1,0 +1,112 @@
+night_files = {
+    "signal": rules.load.output.signal,
+    "artifacts": rules.artifacts.output.artifacts,
+    "hypnogram": rules.hypnogram.output.hypnogram,
+    "cycles": rules.hypnogram.output.cycles,
+}
+event_tables = [f"{CHANNEL}/events/{label}.tsv" for label in study.labels()]
+event_figures = [
+    f"{CHANNEL}/events/{label}.png"
+    for label in study.labels(lambda options: getattr(options, "figure", False))
+]
+
+
+rule unmerged_events:
+    """One channel's spindles, for a detector that merges across channels."""
+    input:
+        **night_files,
+    output:
+        events=f"{CHANNEL}/unmerged/{{label}}.tsv",
+        sidecar=f"{CHANNEL}/unmerged/{{label}}.json",
+    log:
+        f"{CHANNEL_LOG}/unmerged_{{label}}.log",
+    priority: 4
+    conda:
+        "../../envs/peaks.yaml"
+    threads: 1
+    resources:
+        mem_mb=study.mem_mb("events"),
+        runtime=study.runtime("events"),
+    params:
+        options=study.detector,
+        step=study.detector_step("unmerged_events"),
+    script:
+        "../scripts/step.py"
+
+
+rule events:
+    """Run one detector, and describe its events."""
+    input:
+        **night_files,
+        slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
+        unmerged=study.to_merge(rules.unmerged_events.output.events),
+    output:
+        events=f"{CHANNEL}/events/{{label}}.tsv",
+        sidecar=f"{CHANNEL}/events/{{label}}.json",
+    log:
+        f"{CHANNEL_LOG}/events_{{label}}.log",
+    priority: 5
+    conda:
+        "../../envs/peaks.yaml"
+    threads: 1
+    resources:
+        mem_mb=study.mem_mb("events"),
+        runtime=study.runtime("events"),
+    params:
+        options=study.detector,
+        place=study.place_among_merged,
+        names=study.names,
+        step=study.detector_step("events"),
+    script:
+        "../scripts/step.py"
+
+
+rule events_figure:
+    """A detector's events as boxes on the spectrogram."""
+    input:
+        signal=rules.load.output.signal,
+        hypnogram=rules.hypnogram.output.hypnogram,
+        events=rules.events.output.events,
+    output:
+        figure=f"{CHANNEL}/events/{{label}}.png",
+    log:
+        f"{CHANNEL_LOG}/figure_{{label}}.log",
+    priority: 6
+    conda:
+        "../../envs/figures.yaml"
+    threads: 1
+    resources:
+        mem_mb=study.mem_mb("events_figure"),
+        runtime=study.runtime("events_figure"),
+    params:
+        step=step("events_figure"),
+    script:
+        "../scripts/step.py"
+
+
+rule agreement:
+    """Compare the detectors with each other, with people's marks and with the TF-peaks."""
+    input:
+        hypnogram=rules.hypnogram.output.hypnogram,
+        features=rules.features.output.features,
+        events=event_tables,
+        files=study.files("marks"),
+    output:
+        agreement=f"{CHANNEL}/agreement.tsv",
+        sidecar=f"{CHANNEL}/agreement.json",
+    log:
+        f"{CHANNEL_LOG}/agreement.log",
+    priority: 6
+    conda:
+        "../../envs/read.yaml"
+    threads: 1
+    resources:
+        mem_mb=study.mem_mb("agreement"),
+        runtime=study.runtime("agreement"),
+    params:
+        options=settings.agreement.plain(),
+        row=study.row("marks", "marks_start", "marks_stop", "sfreq", "start", "stop"),
+        contents=study.contents("marks"),
+        step=step("agreement"),
+    script:
+        "../scripts/step.py"

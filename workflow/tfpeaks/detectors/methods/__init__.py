@@ -1,0 +1,1 @@
+"""One module per method, named after it. Its `detect(selection, options)` gives the events."""

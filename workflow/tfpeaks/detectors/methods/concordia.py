@@ -1,0 +1,23 @@
+"""Concordia: the smoothed RMS of the band, with a threshold, a boundary and a ceiling."""
+
+from tfpeaks.arrays import Columns
+from tfpeaks.detectors.events import place_of_highest, spindles, stretches, widened
+from tfpeaks.detectors.options import Concordia
+from tfpeaks.detectors.selection import Selection
+from tfpeaks.detectors.signals import butterworth, moving_mean, moving_rms
+
+
+def detect(selection: Selection, options: Concordia) -> Columns:
+    band = butterworth(
+        selection.data, selection.sfreq, options.band, options.filter_order, "bandpass"
+    )
+    rms = moving_rms(band, selection.samples(options.window_seconds))
+    rms = moving_mean(rms, selection.samples(options.smoothing))
+    high = rms > selection.above_mean(rms, options.threshold)
+    low = rms > selection.above_mean(rms, options.boundary_threshold)
+    events = widened(stretches(high, selection, options.tolerance), low)
+    if options.ceiling is not None:
+        events = events[
+            rms[place_of_highest(rms, events)] < selection.above_mean(rms, options.ceiling)
+        ]
+    return spindles(events, rms, selection, options)

@@ -1,0 +1,57 @@
+"""One detector's events in one channel, by stage: density, typical features and SO coupling."""
+
+from typing import Any
+
+import numpy as np
+
+from tfpeaks.arrays import Columns, Floats, rows_of
+from tfpeaks.detectors.options import SPINDLES, DetectorOptions
+from tfpeaks.detectors.selection import Night, Selection
+from tfpeaks.hypnogram import in_stages
+
+ALL = "all"  # in place of a stage
+TYPICAL = ("duration", "amplitude", "frequency", "trough", "peak", "slope")
+SHUFFLES = 500
+FEWEST_FOR_COUPLING = 2
+
+
+def summarize_events(
+    events: Columns, night: Night, selection: Selection, phase: Floats, options: DetectorOptions
+) -> list[dict[str, Any]]:
+    """A row for all that was searched, and one for each of its stages. None where undefined."""
+    if "rejected" in events:
+        events = rows_of(events, events["rejected"] == "")
+    rows = []
+    for stage in (ALL, *(options.stages if night.hypnogram else ())):
+        searched, own = selection.searched, events
+        if stage != ALL:
+            searched = searched & in_stages(night.trace, night.hypnogram, (stage,))
+            own = rows_of(events, events["stage"] == stage)
+        count, minutes = len(own["onset"]), float(searched.sum() / selection.sfreq / 60)
+        row = {
+            "stage": stage,
+            "count": count,
+            "minutes": minutes,
+            "density": count / minutes if minutes else None,
+        }
+        row |= {name: float(np.median(own[name])) for name in TYPICAL if name in own and count}
+        if options.finds == SPINDLES and count >= FEWEST_FOR_COUPLING and minutes:
+            row |= coupling(own["so_phase"], phase[searched], options.seed)
+        rows.append(row)
+    return rows
+
+
+def coupling(phases: Floats, available: Floats, seed: int) -> dict[str, float | None]:
+    """The mean vector of `phases`, against that of as many drawn from the `available` ones.
+
+    A slow oscillation spends more time in some phases than in others, which this null shares.
+    """
+    mean = np.exp(1j * phases).mean()
+    draws = np.random.default_rng(seed)
+    pool = np.exp(1j * draws.choice(available, 50_000).astype(np.float64))
+    null = np.array([abs(draws.choice(pool, len(phases)).mean()) for _ in range(SHUFFLES)])
+    return {
+        "coupling_angle": float(np.angle(mean)),
+        "coupling_strength": float(abs(mean)),
+        "coupling_z": float((abs(mean) - null.mean()) / null.std()) if null.std() else None,
+    }

@@ -1,0 +1,64 @@
+"""Agreement between detectors and scorers, and their overlap with the TF-peaks."""
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from tfpeaks.detectors.agreement_table import TF_PEAKS
+from tfpeaks.plots.style import FAINT, PAGE_WIDTH, write_notice
+
+SIZE = (PAGE_WIDTH, 3.4)
+
+
+def draw_agreement(figure: Figure, table: pd.DataFrame) -> None:
+    """Counts are pooled over all recordings and channels."""
+    counts = ["events", "reference_events", "matches"]
+    pooled = table.groupby(["detector", "reference"], sort=False)[counts].sum().reset_index()
+    figure.set_layout_engine("constrained")
+    pairs, shares = figure.subplots(1, 2)
+    _draw_pairs(pairs, pooled[pooled["reference"] != TF_PEAKS])
+    _draw_shares(shares, pooled[pooled["reference"] == TF_PEAKS])
+
+
+def _draw_pairs(axes: Axes, pooled: pd.DataFrame) -> None:
+    axes.set_title("By-event F1")
+    names = list(dict.fromkeys([*pooled["detector"], *pooled["reference"]]))
+    if not names:
+        axes.set_axis_off()
+        write_notice(axes, "No two detectors of one kind")
+        return
+    scores = np.full((len(names), len(names)), np.nan)
+    f1 = 2 * pooled["matches"] / (pooled["events"] + pooled["reference_events"])
+    for one, other, score in zip(pooled["detector"], pooled["reference"], f1, strict=True):
+        scores[names.index(one), names.index(other)] = score
+    scores = np.fmax(scores, scores.T)
+    image = axes.imshow(scores, cmap="viridis", vmin=0, vmax=1)
+    for row, column in np.argwhere(np.isfinite(scores)):
+        colour = "white" if scores[row, column] < 0.6 else "black"
+        axes.text(
+            column,
+            row,
+            f"{scores[row, column]:.2f}",
+            ha="center",
+            va="center",
+            color=colour,
+            size=min(7.5, 45 / len(names)),
+        )
+    short = [name[:24] for name in names]
+    axes.set_xticks(range(len(names)), short, rotation=35, ha="right")
+    axes.set_yticks(range(len(names)), short)
+    axes.set_facecolor(FAINT)
+    axes.figure.colorbar(image, ax=axes, label="F1", shrink=0.8)
+
+
+def _draw_shares(axes: Axes, pooled: pd.DataFrame) -> None:
+    shares = (100 * pooled["matches"] / pooled["events"]).to_numpy(dtype=float)
+    bars = axes.barh(range(len(pooled)), np.nan_to_num(shares), color="#3b6ea5", height=0.6)
+    axes.bar_label(
+        bars, [f"{s:.0f} %" if np.isfinite(s) else "no events" for s in shares], padding=2
+    )
+    axes.set_yticks(range(len(pooled)), [name[:24] for name in pooled["detector"]])
+    axes.set(xlim=(0, 115), xticks=range(0, 101, 25), ylim=(max(len(pooled), 4) - 0.4, -0.6))
+    axes.set(title="Spindles that coincide with a TF-peak", xlabel="Share (%)")
+    axes.spines[["top", "right"]].set_visible(False)

@@ -1,0 +1,96 @@
+"""Events as boxes on the spectrogram, under the hypnogram."""
+
+import numpy as np
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+
+from tfpeaks.arrays import Columns, Floats, rows_of
+from tfpeaks.errors import InputError
+from tfpeaks.hypnogram import Hypnogram
+from tfpeaks.plots.style import (
+    ALARM,
+    HOUR,
+    INK,
+    PAGE_WIDTH,
+    add_colour_bar,
+    colour_limits,
+    decibels,
+    draw_hypnogram,
+    draw_image,
+)
+from tfpeaks.spectral.multitaper import Multitaper
+from tfpeaks.spectral.options import SpectrogramOptions
+from tfpeaks.trace import Trace
+
+SIZE = (PAGE_WIDTH, 4.2)
+HALF_HEIGHT = 2.0  # Hz, of a box whose event has a frequency but no bounds
+
+
+def draw_events(
+    figure: Figure,
+    title: str,
+    trace: Trace,
+    events: Columns,
+    hypnogram: Hypnogram | None,
+    start: float | None = None,
+    seconds: float = 60.0,
+) -> None:
+    if "rejected" in events:
+        events = rows_of(events, events["rejected"] == "")
+    if start is None:
+        start = max(trace.start, min(_busiest(events["onset"], seconds), trace.stop - seconds))
+    multitaper = Multitaper(trace, SpectrogramOptions(max_frequency=25))
+    first, stop = multitaper.grid.columns_between(start, start + seconds)
+    if first >= stop:
+        raise InputError(f"choose a start between {trace.start:g} and {trace.stop:g} s.")
+
+    night = figure.add_axes((0.08, 0.74, 0.815, 0.19))
+    draw_hypnogram(night, hypnogram)
+    night.plot(
+        events["onset"] / HOUR,
+        np.full(len(events["onset"]), -1.0),
+        "|",
+        color=INK,
+        markersize=3,
+        markeredgewidth=0.3,
+    )
+    night.axvspan(start / HOUR, (start + seconds) / HOUR, color=ALARM, alpha=0.5)
+    night.set(xlim=(trace.start / HOUR, trace.stop / HOUR), ylim=(-1.5, 4.6), xlabel="Time (h)")
+    night.set_title(
+        f"{title}{': ' * bool(title)}{len(events['onset']):,} events", fontweight="bold"
+    )
+
+    axes = figure.add_axes((0.08, 0.1, 0.815, 0.52))
+    levels, grid = decibels(multitaper.power(first, stop).T), multitaper.grid
+    image = draw_image(
+        axes,
+        grid.times[first:stop],
+        grid.frequencies,
+        levels,
+        "magma",
+        colour_limits(levels, 10, 98),
+    )
+    shown = (events["onset"] < start + seconds) & (events["onset"] + events["duration"] > start)
+    boxes = PolyCollection(
+        list(_boxes(rows_of(events, shown))),
+        facecolors="none",
+        edgecolors="#5ff2ff",
+        linewidths=0.9,
+    )
+    axes.add_collection(boxes, autolim=False)
+    axes.set_xlabel("Time (s)")
+    add_colour_bar(axes, image, "Power (dB re 1 µV²/Hz)")
+
+
+def _busiest(onsets: Floats, seconds: float) -> float:
+    ordered = np.sort(onsets)
+    following = ordered.searchsorted(ordered + 0.9 * seconds) - np.arange(len(ordered))
+    return float(ordered[following.argmax()] - 0.03 * seconds) if len(ordered) else 0.0
+
+
+def _boxes(events: Columns) -> Floats:
+    left, right = events["onset"], events["onset"] + events["duration"]
+    centre = events.get("frequency", np.full(len(left), 13.0))
+    low = events.get("frequency_min", centre - HALF_HEIGHT)
+    high = events.get("frequency_max", centre + HALF_HEIGHT)
+    return np.array([[left, low], [right, low], [right, high], [left, high]]).transpose(2, 0, 1)
