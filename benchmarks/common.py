@@ -7,20 +7,28 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
+from fractions import Fraction
 from pathlib import Path
 
 import numpy as np
+import pandas as pd
 import scipy.fft
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal.windows import dpss
 
+import tfpeaks
 from tfpeaks.arrays import Floats
 from tfpeaks.hypnogram import Hypnogram, between, columns_of
+from tfpeaks.io.scoring.events import read_marks
 from tfpeaks.io.scoring.stages import read_hypnogram
+from tfpeaks.preprocess.resample import resample
 from tfpeaks.simulate import Night, write_edf
 
 SFREQ = 100
 COPIES = 6  # of the 84-minute example: 8.4 hours
+EXCERPTS = {2: 200, 3: 50, 5: 200, 7: 200}  # and their rates
+SCORED = (0, 1000)  # seconds that the first scorer marked
+Detector = Callable[[Floats], pd.DataFrame]
 
 
 def reference() -> Path:
@@ -69,6 +77,20 @@ def yardstick(data: Floats) -> float:
 
 def _text(path: str) -> str:
     return Path(path).read_text() if Path(path).exists() else ""
+
+
+def against_dreams(detect: Detector) -> tuple[float, float, float]:
+    """Pooled precision, recall and F1; detecting on each whole excerpt at 100 Hz."""
+    folder, counts = reference() / "dreams", []
+    for number, rate in EXCERPTS.items():
+        data = tfpeaks.read_signal(folder / f"excerpt{number}.txt", sfreq=rate).data
+        spans = read_marks(folder / f"Visual_scoring1_excerpt{number}.txt").spans
+        marks = pd.DataFrame({"onset": spans[:, 0], "duration": spans[:, 1] - spans[:, 0]})
+        counts.append(
+            tfpeaks.compare_events(detect(resample(data, Fraction(SFREQ, rate))), marks, SCORED)
+        )
+    found, marked, matches = pd.DataFrame(counts)[["events", "reference_events", "matches"]].sum()
+    return matches / max(found, 1), matches / marked, 2 * matches / (found + marked)
 
 
 def make_study(folder: Path, night: Night, rows: int = 1, config: str = "") -> Path:

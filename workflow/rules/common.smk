@@ -2,6 +2,7 @@ from tfpeaks.peaks.options import MergeOptions, TrimOptions, WatershedOptions
 from tfpeaks.preprocess.options import DefectOptions
 from tfpeaks.spectral.options import BaselineOptions
 from tfpeaks.study.columns import SCORING_COLUMNS
+from tfpeaks.study.detector_wiring import DetectorWiring
 from tfpeaks.study.wiring import (
     CHANNEL,
     CHANNEL_LOG,
@@ -14,6 +15,7 @@ from tfpeaks.study.wiring import (
 
 study = wire_study(workflow, config)
 settings = study.config
+detectors = DetectorWiring(study.study)
 
 intermediate = str if settings.keep_intermediates else temp
 outlines = {"outlines": f"{CHANNEL}/outlines.nc"} if settings.peaks.outlines else {}

@@ -1,14 +1,12 @@
 night_files = {
     "signal": rules.load.output.signal,
     "artifacts": rules.artifacts.output.artifacts,
-    "hypnogram": rules.hypnogram.output.hypnogram,
-    "cycles": rules.hypnogram.output.cycles,
+    "labels": detectors.labels(rules.snr_labels.output.labels),
+    "model": detectors.model(rules.train_cnn.output.model),
+    **scoring_files,
 }
-event_tables = [f"{CHANNEL}/events/{label}.tsv" for label in study.labels()]
-event_figures = [
-    f"{CHANNEL}/events/{label}.png"
-    for label in study.labels(lambda options: getattr(options, "figure", False))
-]
+event_tables = [f"{CHANNEL}/events/{label}.tsv" for label in detectors.by_label]
+event_figures = [f"{CHANNEL}/events/{label}.png" for label in detectors.having("figure")]
 
 
 rule unmerged_events:
@@ -22,14 +20,15 @@ rule unmerged_events:
         f"{CHANNEL_LOG}/unmerged_{{label}}.log",
     priority: 4
     conda:
-        "../../envs/peaks.yaml"
+        detectors.environment
     threads: 1
     resources:
         mem_mb=study.mem_mb("events"),
         runtime=study.runtime("events"),
     params:
-        options=study.detector,
-        step=study.detector_step("unmerged_events"),
+        options=detectors.options,
+        saved_model=detectors.saved_model,
+        step=detectors.step("unmerged_events"),
     script:
         "../scripts/step.py"
 
@@ -39,7 +38,7 @@ rule events:
     input:
         **night_files,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
-        unmerged=study.to_merge(rules.unmerged_events.output.events),
+        unmerged=detectors.each_channel(rules.unmerged_events.output.events, "merge_channels"),
     output:
         events=f"{CHANNEL}/events/{{label}}.tsv",
         sidecar=f"{CHANNEL}/events/{{label}}.json",
@@ -47,16 +46,17 @@ rule events:
         f"{CHANNEL_LOG}/events_{{label}}.log",
     priority: 5
     conda:
-        "../../envs/peaks.yaml"
+        detectors.environment
     threads: 1
     resources:
         mem_mb=study.mem_mb("events"),
         runtime=study.runtime("events"),
     params:
-        options=study.detector,
-        place=study.place_among_merged,
+        options=detectors.options,
+        saved_model=detectors.saved_model,
+        place=detectors.place_among_merged,
         names=study.names,
-        step=study.detector_step("events"),
+        step=detectors.step("events"),
     script:
         "../scripts/step.py"
 

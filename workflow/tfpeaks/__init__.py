@@ -12,9 +12,9 @@ from tfpeaks.version import __version__ as __version__
 if TYPE_CHECKING:
     from tfpeaks.api.analysis import analyze
     from tfpeaks.api.artifacts import find_artifacts
+    from tfpeaks.api.detect import detect_events, train_cnn
     from tfpeaks.api.events import (
         compare_events,
-        detect_events,
         event_properties,
         plot_events,
         to_annotations,
@@ -42,6 +42,7 @@ __all__ = [
     "read_hypnogram",
     "read_signal",
     "to_annotations",
+    "train_cnn",
 ]
 
 _HOMES = {
@@ -51,7 +52,8 @@ _HOMES = {
     "Signal": "signal",
     "analyze": "api.analysis",
     "compare_events": "api.events",
-    "detect_events": "api.events",
+    "detect_events": "api.detect",
+    "train_cnn": "api.detect",
     "event_properties": "api.events",
     "plot_events": "api.events",
     "to_annotations": "api.events",

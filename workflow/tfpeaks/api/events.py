@@ -1,6 +1,5 @@
-"""`detect_events`, and what can be done with a table of events."""
+"""What can be done with a table of events."""
 
-import warnings
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,59 +8,14 @@ from numpy.typing import ArrayLike
 
 from tfpeaks.api.arguments import checked_events, checked_hypnogram, trace_and_mask
 from tfpeaks.arrays import rows_of
-from tfpeaks.cycles import find_cycles
 from tfpeaks.detectors.agreement import agreement, centred_in, spans_in, with_tf_peak
-from tfpeaks.detectors.detect import describe_events, find_events
 from tfpeaks.detectors.options import ProminenceOptions
-from tfpeaks.detectors.registry import options_for
-from tfpeaks.detectors.selection import Night, select
-from tfpeaks.errors import InputError, InputWarning
+from tfpeaks.errors import InputError
 from tfpeaks.hypnogram import Hypnogram
-from tfpeaks.slow_oscillation.measure import measure_slow_oscillation
-from tfpeaks.slow_oscillation.options import PhaseOptions, PowerOptions
-from tfpeaks.slow_oscillation.series import SlowOscillation
 
 if TYPE_CHECKING:
     import mne
     from matplotlib.figure import Figure
-
-
-def detect_events(
-    data: ArrayLike,
-    sfreq: float,
-    method: str,
-    hypnogram: Hypnogram | None = None,
-    artifacts: ArrayLike | None = None,
-    **options: Any,
-) -> pd.DataFrame:
-    """Spindles or slow waves in one channel of µV, one row each, in order of time.
-
-    `method` and the keywords are those of docs/detectors.md. The hypnogram's time 0 is the first
-    sample. With it, only `stages` are searched; with `artifacts`, only the clean samples; with
-    neither, everything. Thresholds come from what is searched.
-    """
-    settings = options_for(method, options)
-    if settings.merge_channels:
-        raise InputError("`merge_channels` needs all of a recording's channels: use the workflow.")
-    trace, mask = trace_and_mask(data, sfreq, artifacts)
-    trace.require_seconds(1, "a detector")
-    stages = checked_hypnogram(hypnogram)
-    night = Night(trace, mask | np.isnan(trace.data), stages, find_cycles(stages))
-    selection = select(night, settings)
-    events = find_events(selection, settings)
-    return pd.DataFrame(
-        describe_events(events, night, selection, _slow_oscillation(night), settings)
-    )
-
-
-def _slow_oscillation(night: Night) -> SlowOscillation:
-    """With the defaults. A signal too short for SO-power has one window, of its own length."""
-    seconds = min(PowerOptions().window_seconds, night.trace.duration)
-    power = PowerOptions(window_seconds=seconds, time_bandwidth=max(1, seconds / 2))
-    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the column shows it
-        return measure_slow_oscillation(
-            night.trace, night.artifacts, night.hypnogram, power, PhaseOptions()
-        )
 
 
 def event_properties(

@@ -1,6 +1,7 @@
 """Run a method on a night, and describe the events that it finds."""
 
 from importlib import import_module
+from typing import Any
 
 import numpy as np
 
@@ -17,7 +18,8 @@ BAND_MARGIN = 2.0  # Hz; amplitude is measured in a wider band, whose edges then
 FREQUENCY_STEP = 0.02  # Hz
 
 
-def find_events(selection: Selection, options: DetectorOptions) -> Columns:
+def find_events(selection: Selection, options: DetectorOptions, **given: Any) -> Columns:
+    """`given` goes to the recipe: what an earlier rule has worked out for it."""
     if band := getattr(options, "peak_band", getattr(options, "band", None)):
         selection.trace.require_frequency(band[1], f"the band of {method_of(options)}")
     if not selection.searched.any():
@@ -26,7 +28,7 @@ def find_events(selection: Selection, options: DetectorOptions) -> Columns:
             f"{', '.join(options.stages)}{' of the chosen cycles' * bool(options.cycles)}."
         )
     recipe = import_module(f"tfpeaks.detectors.methods.{module_of(options)}")
-    return recipe.detect(selection, options)
+    return recipe.detect(selection, options, **given)
 
 
 def anchor_of(events: Columns) -> Floats:

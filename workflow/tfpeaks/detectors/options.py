@@ -12,8 +12,8 @@ SPINDLES, SLOW_WAVES = "spindles", "slow waves"
 Order = Annotated[int, Field(ge=1, le=30)]
 
 
-def _one_or_several(value: Any) -> Any:
-    return [value] if isinstance(value, int) else value
+def one_or_several(value: Any) -> Any:
+    return [value] if isinstance(value, int | float) else value
 
 
 class DetectorOptions(Options):
@@ -23,7 +23,7 @@ class DetectorOptions(Options):
 
     stages: Stages = ("N2", "N3")
     """Stages to search. Thresholds come from the searched samples alone."""
-    cycles: Annotated[tuple[Count, ...] | None, BeforeValidator(_one_or_several)] = None
+    cycles: Annotated[tuple[Count, ...] | None, BeforeValidator(one_or_several)] = None
     """Sleep cycles to search, from 1; all if empty."""
     exclude_artifacts: bool = True
     """Leave out the artifact mask. Missing samples are left out in any case."""

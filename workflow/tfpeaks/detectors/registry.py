@@ -16,6 +16,7 @@ from tfpeaks.detectors.options import (
     Ucsd,
     Wamsley2012,
 )
+from tfpeaks.detectors.two_step.options import Cnn, Snr
 from tfpeaks.errors import InputError, spelling_hint
 
 METHODS: dict[str, type[DetectorOptions]] = {
@@ -29,6 +30,8 @@ METHODS: dict[str, type[DetectorOptions]] = {
     "lacourse2018": Lacourse2018,
     "massimini2004": Massimini2004,
     "aasm_massimini2004": AasmMassimini2004,
+    "snr": Snr,
+    "cnn": Cnn,
 }
 
 

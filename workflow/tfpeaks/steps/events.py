@@ -7,7 +7,7 @@ from tfpeaks.io.results.event_files import event_meanings
 from tfpeaks.io.results.peak_files import read_slow_oscillation
 from tfpeaks.io.results.tsv import read_table, write_table
 from tfpeaks.jobs.job import Job
-from tfpeaks.steps.night_files import read_night
+from tfpeaks.steps.night_files import read_given, read_night
 
 
 def main(job: Job) -> None:
@@ -18,7 +18,7 @@ def main(job: Job) -> None:
         tables = [read_table(path)[0] for path in job.input["unmerged"]]
         events = merge_across_channels(tables, options.min_interval, job.params["place"])
     else:
-        events = find_events(selection, options)
+        events = find_events(selection, options, **read_given(job.input))
     events = describe_events(events, night, selection, slow, options)
     attributes = {
         **job.params["names"],

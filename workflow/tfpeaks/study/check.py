@@ -46,7 +46,7 @@ def check_study(folder: Path) -> Findings:
         return findings
     with findings.noting():
         study = Study.open(folder, config or _sound_part_of_config(folder))
-        findings.problems += study.sheet_problems + study.emptiness()
+        findings.problems += study.detector_problems() + study.sheet_problems + study.emptiness()
         findings.rows = [_check_row(study, row, findings) for row in study.sheet]
     return findings
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tfpeaks.detectors.two_step.options import Cnn, missing_torch
 from tfpeaks.errors import InputError, concerning, refuse_all
 from tfpeaks.io.files import missing_file_problem
 from tfpeaks.io.signals.channels import UNNAMED, SeveralChannelsError
@@ -82,9 +83,22 @@ class Study:
             return []
         return [f"{self.config.recordings} includes no recording. Add a row for each."]
 
-    def validate(self) -> None:
+    def detector_problems(self, own_environments: bool = False) -> list[str]:
+        """With `own_environments`, as under conda, jobs do not use this one's packages."""
+        problems = []
+        for label, options in self.config.detectors.items():
+            if isinstance(options, Cnn):
+                if not own_environments and (problem := missing_torch()):
+                    problems.append(f"detectors: {label}: {problem}")
+                if options.model and (
+                    problem := missing_file_problem(located(options.model, self.folder))
+                ):
+                    problems.append(f"detectors: {label}: model {options.model}: {problem}")
+        return problems
+
+    def validate(self, own_environments: bool = False) -> None:
         """Refuse with everything that can be known before any work."""
-        problems = self.sheet_problems + self.emptiness()
+        problems = self.detector_problems(own_environments) + self.sheet_problems + self.emptiness()
         for name, row in self.recordings.items():
             problems += self.missing_files(row)
             try:

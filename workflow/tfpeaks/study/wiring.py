@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from tfpeaks.code_digest import PACKAGE, code_digest
-from tfpeaks.detectors.registry import as_settings, module_of
 from tfpeaks.errors import InputError
 from tfpeaks.jobs.warm import start_warm_process
 from tfpeaks.study.columns import Recording
@@ -34,7 +33,7 @@ def wire_study(workflow: Any, changes: Mapping[str, Any]) -> "Wiring":
         config = Config.parse(changes) if as_module else read_config(Path(), changes)
         study = Study.open(Path(), config)
         if workflow.is_main_process:
-            study.validate()
+            study.validate(bool(workflow.deployment_settings.deployment_method))
     except InputError as error:
         sys.exit(f"error: {error}")
     folder = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parent  # of rules/
@@ -97,32 +96,6 @@ class Wiring:
             for file in self._files(wildcards, columns)
             if not is_simulated(str(file))
         ]
-
-    def labels(self, wanted: Callable[[Any], bool] = lambda _: True) -> list[str]:
-        return [label for label, options in self.config.detectors.items() if wanted(options)]
-
-    def detector(self, wildcards: Wildcards) -> dict[str, Any]:
-        return as_settings(self.config.detectors[wildcards.label])
-
-    def detector_step(self, name: str) -> Callable[[Wildcards], dict[str, Any]]:
-        detectors = self.config.detectors
-        return lambda w: step(name, f"detectors/methods/{module_of(detectors[w.label])}")
-
-    def to_merge(self, pattern: str) -> Callable[[Wildcards], list[str]]:
-        """The file of each of the recording's channels, if the detector merges across them."""
-        return lambda w: [
-            pattern.format(recording=w.recording, channel=channel, label=w.label)
-            for channel in self.study.channels(w.recording)
-            if self.config.detectors[w.label].merge_channels
-        ]
-
-    def place_among_merged(self, wildcards: Wildcards) -> int | None:
-        merges = self.config.detectors[wildcards.label].merge_channels
-        return (
-            list(self.study.channels(wildcards.recording)).index(wildcards.channel)
-            if merges
-            else None
-        )
 
     def _pairs(self) -> list[tuple[str, str]]:
         study = self.study

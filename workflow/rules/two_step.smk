@@ -1,0 +1,59 @@
+# {channel} is here one channel, or all of a recording's if the detector pools them.
+scoring_files = {
+    "hypnogram": rules.hypnogram.output.hypnogram,
+    "cycles": rules.hypnogram.output.cycles,
+    "mean_of": detectors.each_channel(rules.load.output.signal, "subtract_channel_mean"),
+}
+pool_files = {
+    "signals": detectors.pool(rules.load.output.signal),
+    "masks": detectors.pool(rules.artifacts.output.artifacts),
+    **scoring_files,
+}
+
+
+rule snr_labels:
+    """Label the windows with the highest signal-to-noise ratio."""
+    input:
+        **pool_files,
+    output:
+        labels=f"{CHANNEL}/two_step/{{label}}/labels.nc",
+    log:
+        f"{CHANNEL_LOG}/snr_labels_{{label}}.log",
+    priority: 4
+    conda:
+        "../../envs/signal.yaml"
+    threads: 1
+    resources:
+        mem_mb=study.mem_mb("events"),
+        runtime=study.runtime("events"),
+    params:
+        options=detectors.labelling_options,
+        step=step("snr_labels"),
+    script:
+        "../scripts/step.py"
+
+
+rule train_cnn:
+    """Train a network on those labels."""
+    input:
+        **pool_files,
+        labels=rules.snr_labels.output.labels,
+    output:
+        model=f"{CHANNEL}/two_step/{{label}}/model.npz",
+        losses=f"{CHANNEL}/two_step/{{label}}/loss.tsv",
+        figure=f"{CHANNEL}/two_step/{{label}}/loss.png",
+        scores=f"{CHANNEL}/two_step/{{label}}/agreement_with_snr.tsv",
+    log:
+        f"{CHANNEL_LOG}/train_{{label}}.log",
+    priority: 4
+    conda:
+        "../../envs/cnn.yaml"
+    threads: 1
+    resources:
+        mem_mb=study.mem_mb("train_cnn"),
+        runtime=study.runtime("train_cnn"),
+    params:
+        options=detectors.training_options,
+        step=step("train_cnn"),
+    script:
+        "../scripts/step.py"

@@ -1,0 +1,100 @@
+"""`detect_events` and `train_cnn`."""
+
+import warnings
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from tfpeaks.api.arguments import checked_hypnogram, trace_and_mask
+from tfpeaks.cycles import find_cycles
+from tfpeaks.detectors.detect import describe_events, find_events
+from tfpeaks.detectors.options import DetectorOptions
+from tfpeaks.detectors.registry import options_for
+from tfpeaks.detectors.selection import Night, select
+from tfpeaks.detectors.two_step.examples import label_channels
+from tfpeaks.detectors.two_step.options import Cnn, missing_torch
+from tfpeaks.errors import InputError, InputWarning
+from tfpeaks.hypnogram import Hypnogram
+from tfpeaks.io.files import PathLike
+from tfpeaks.io.results.model_files import read_model, write_model
+from tfpeaks.slow_oscillation.measure import measure_slow_oscillation
+from tfpeaks.slow_oscillation.options import PhaseOptions, PowerOptions
+from tfpeaks.slow_oscillation.series import SlowOscillation
+
+
+def detect_events(
+    data: ArrayLike,
+    sfreq: float,
+    method: str,
+    hypnogram: Hypnogram | None = None,
+    artifacts: ArrayLike | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Spindles or slow waves in one channel of µV, one row each, in order of time.
+
+    `method` and the keywords are those of docs/detectors.md. The hypnogram's time 0 is the first
+    sample. With it, only `stages` are searched; with `artifacts`, only the clean samples; with
+    neither, everything. Thresholds come from what is searched.
+    """
+    settings, given = options_for(method, _paths_as_text(options)), {}
+    night = _night(data, sfreq, hypnogram, artifacts, settings)
+    if isinstance(settings, Cnn) and settings.model:
+        given["model"] = read_model(settings.model)
+    selection = select(night, settings)
+    events = find_events(selection, settings, **given)
+    return pd.DataFrame(
+        describe_events(events, night, selection, _slow_oscillation(night), settings)
+    )
+
+
+def train_cnn(
+    data: ArrayLike,
+    sfreq: float,
+    path: PathLike,
+    hypnogram: Hypnogram | None = None,
+    artifacts: ArrayLike | None = None,
+    **options: Any,
+) -> dict[str, Any]:
+    """Train the network of the method `cnn`, and save it for `detect_events(..., model=path)`.
+
+    Gives the `losses` by epoch, the number of `examples` in each, and the
+    `agreement_with_snr_labels` on the windows held out, which is no measure of accuracy.
+    """
+    settings = Cnn.parse(options)
+    selections = [select(_night(data, sfreq, hypnogram, artifacts, settings), settings)]
+    from tfpeaks.detectors.two_step.training import train
+
+    model, course = train(selections, label_channels(selections, settings), settings)
+    write_model(Path(path), model)
+    return course._asdict()
+
+
+def _paths_as_text(options: dict[str, Any]) -> dict[str, Any]:
+    return {key: str(value) if isinstance(value, Path) else value for key, value in options.items()}
+
+
+def _night(
+    data: Any, sfreq: Any, hypnogram: Any, artifacts: Any, options: DetectorOptions
+) -> Night:
+    for name in ("merge_channels", "pool_channels", "subtract_channel_mean"):
+        if getattr(options, name, False):
+            raise InputError(f"`{name}` needs all of a recording's channels: use the workflow.")
+    if isinstance(options, Cnn) and (problem := missing_torch()):
+        raise InputError(problem)
+    trace, mask = trace_and_mask(data, sfreq, artifacts)
+    trace.require_seconds(1, "a detector")
+    stages = checked_hypnogram(hypnogram)
+    return Night(trace, mask | np.isnan(trace.data), stages, find_cycles(stages))
+
+
+def _slow_oscillation(night: Night) -> SlowOscillation:
+    """With the defaults. A signal too short for SO-power has one window, of its own length."""
+    seconds = min(PowerOptions().window_seconds, night.trace.duration)
+    power = PowerOptions(window_seconds=seconds, time_bandwidth=max(1, seconds / 2))
+    with warnings.catch_warnings(action="ignore", category=InputWarning):  # the column shows it
+        return measure_slow_oscillation(
+            night.trace, night.artifacts, night.hypnogram, power, PhaseOptions()
+        )
