@@ -5,6 +5,11 @@ peaks:
 
 keep_intermediates: false # true keeps the spectrogram and the label images
 
+# Two groups in the sheet are compared without being asked for. Other questions are declared:
+# comparisons:
+#   patients: {groups: [patient, control], adjust: [age]}
+#   second_night: {sessions: [night2, night1]}
+
 # A default for any optional column of the sheet:
 # defaults:
 #   channels: C3-M2

@@ -8,3 +8,4 @@ dependencies:
   - netcdf4 =1.7.6
   - numpy =2.4.6
   - pydantic =2.14.4
+  - scipy =1.17.1

@@ -85,3 +85,11 @@ class StudyFolder:
 
     def of(self, recording, channel="Cz"):
         return self.results / "recordings" / recording / channel
+
+
+def tables_of(study):
+    tables = {
+        str(p.relative_to(study.results)): p.read_bytes() for p in study.results.rglob("*.tsv")
+    }
+    assert "group/peaks_summary.tsv" in tables
+    return tables

@@ -29,7 +29,7 @@ def test_a_built_wheel_makes_and_runs_a_study_anywhere(tmp_path):
 
     again = command("init", "new study", **installed)
     assert (again.code, len(sheet.read_text().splitlines())) == (1, 2)
-    where = "from tfpeaks.cli.home import workflow_home; print(workflow_home())"
+    where = "from tfpeaks.study.home import workflow_home; print(workflow_home())"
     assert (
         "site/tfpeaks_workflow"
         in command("-c", where, program=[sys.executable], **installed).output

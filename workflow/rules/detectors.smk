@@ -19,6 +19,8 @@ rule unmerged_events:
     log:
         f"{CHANNEL_LOG}/unmerged_{{label}}.log",
     priority: 4
+    group:
+        "recording"
     conda:
         detectors.environment
     threads: 1
@@ -45,6 +47,8 @@ rule events:
     log:
         f"{CHANNEL_LOG}/events_{{label}}.log",
     priority: 5
+    group:
+        "recording"
     conda:
         detectors.environment
     threads: 1
@@ -72,6 +76,8 @@ rule events_figure:
     log:
         f"{CHANNEL_LOG}/figure_{{label}}.log",
     priority: 6
+    group:
+        "recording"
     conda:
         "../../envs/figures.yaml"
     threads: 1
@@ -97,6 +103,8 @@ rule agreement:
     log:
         f"{CHANNEL_LOG}/agreement.log",
     priority: 6
+    group:
+        "recording"
     conda:
         "../../envs/read.yaml"
     threads: 1

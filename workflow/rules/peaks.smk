@@ -12,6 +12,8 @@ rule spectrogram:
     log:
         f"{CHANNEL_LOG}/spectrogram.log",
     priority: 10
+    group:
+        "recording"
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
@@ -34,6 +36,8 @@ rule watershed:
     log:
         f"{CHANNEL_LOG}/watershed.log",
     priority: 11
+    group:
+        "recording"
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
@@ -57,6 +61,8 @@ rule merge:
     log:
         f"{CHANNEL_LOG}/merge.log",
     priority: 12
+    group:
+        "recording"
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
@@ -80,6 +86,8 @@ rule trim:
     log:
         f"{CHANNEL_LOG}/trim.log",
     priority: 13
+    group:
+        "recording"
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
@@ -104,6 +112,8 @@ rule features:
     log:
         f"{CHANNEL_LOG}/features.log",
     priority: 14
+    group:
+        "recording"
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads

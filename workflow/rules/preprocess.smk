@@ -11,6 +11,8 @@ rule hypnogram:
     log:
         f"{RECORDING_LOG}/hypnogram.log",
     priority: 2
+    group:
+        "recording"
     conda:
         "../../envs/read.yaml"
     threads: 1
@@ -34,6 +36,8 @@ rule load:
     log:
         f"{CHANNEL_LOG}/load.log",
     priority: 1
+    group:
+        "recording"
     conda:
         "../../envs/read.yaml"
     threads: 1
@@ -62,6 +66,8 @@ rule artifacts:
     log:
         f"{CHANNEL_LOG}/artifacts.log",
     priority: 3
+    group:
+        "recording"
     conda:
         "../../envs/read.yaml"
     threads: 1

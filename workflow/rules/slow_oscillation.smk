@@ -9,6 +9,8 @@ rule slow_oscillation:
     log:
         f"{CHANNEL_LOG}/slow_oscillation.log",
     priority: 4
+    group:
+        "recording"
     conda:
         "../../envs/signal.yaml"
     threads: 1
@@ -38,6 +40,8 @@ rule histograms:
     log:
         f"{CHANNEL_LOG}/histograms.log",
     priority: 5
+    group:
+        "recording"
     conda:
         "../../envs/signal.yaml"
     threads: 1
@@ -62,10 +66,17 @@ rule summary_figure:
         peaks=rules.histograms.output.peaks,
         histograms=rules.histograms.output.histograms,
     output:
-        figure=f"{CHANNEL}/summary.png",
+        figure=report(
+            f"{CHANNEL}/summary.png",
+            caption="../report/summary.rst",
+            category="Recordings",
+            labels={"recording": "{recording}", "channel": "{channel}"},
+        ),
     log:
         f"{CHANNEL_LOG}/summary_figure.log",
     priority: 6
+    group:
+        "recording"
     conda:
         "../../envs/figures.yaml"
     threads: 1

@@ -20,6 +20,8 @@ rule snr_labels:
     log:
         f"{CHANNEL_LOG}/snr_labels_{{label}}.log",
     priority: 4
+    group:
+        "recording"
     conda:
         "../../envs/signal.yaml"
     threads: 1
@@ -46,6 +48,8 @@ rule train_cnn:
     log:
         f"{CHANNEL_LOG}/train_{{label}}.log",
     priority: 4
+    group:
+        "recording"
     conda:
         "../../envs/cnn.yaml"
     threads: 1

@@ -15,7 +15,7 @@ from tfpeaks.hypnogram import Hypnogram, stage_at
 
 EPOCH = 30
 CYCLE = [("W", 2), ("N1", 4), ("N2", 24), ("N3", 22), ("N2", 24), ("N1", 2), ("REM", 12)]  # shares
-SLOW_AMPLITUDE = {"W": 3.0, "REM": 4.0, "N1": 7.0, "N2": 22.0, "N3": 65.0}  # µV
+SLOW_AMPLITUDE = {"W": 4.0, "REM": 6.0, "N1": 11.0, "N2": 22.0, "N3": 50.0}  # µV
 SLOW_FREQUENCY = 0.8  # Hz
 CONTROL_RATE = 10  # Hz at which the slow courses are drawn
 
@@ -55,7 +55,7 @@ def simulate_night(
     depth = np.log(
         [SLOW_AMPLITUDE[s] for s in stage_at(hypnogram, np.minimum(course, seconds - 1))]
     )
-    amplitude = np.exp(_smooth(depth, 90 * CONTROL_RATE) + 0.2 * _wander(course, 40, slow_draws))
+    amplitude = np.exp(_smooth(depth, 240 * CONTROL_RATE) + 0.3 * _wander(course, 40, slow_draws))
 
     data = _background(len(times), seconds, exponent, noise_draws)
     data += np.interp(times, course, amplitude) * np.cos(np.interp(times, course, phase))
@@ -111,7 +111,7 @@ def _bursts(
     return list(zip(centres[chosen], carriers[chosen], wrapped(phases[chosen]), strict=True))
 
 
-DEMO_MINUTES, DEMO_RATE = 60, 100
+DEMO_MINUTES, DEMO_RATE = 45, 100
 PATIENTS_FAST_SPINDLES = 0.3  # of the controls' rate: the planted difference
 
 

@@ -5,17 +5,20 @@ from pathlib import Path
 
 import click
 
-from tfpeaks.cli.home import workflow_home
 from tfpeaks.errors import InputError
 from tfpeaks.io.results.stamp import write_text
+from tfpeaks.study.home import workflow_home
 
-CONFIG, SHEET, GUIDE = (Path("config", n) for n in ("config.yaml", "recordings.tsv", "README.md"))
+SHEET = Path("config", "recordings.tsv")
+TEMPLATES = [
+    Path("config", name) for name in ("config.yaml", "README.md", "profiles/slurm/config.yaml")
+]
 
 
 def init_study(folder: Path, data: Path | None) -> None:
     if (folder / SHEET).exists():
         raise InputError(f"{folder / SHEET} exists already. Edit it, or choose another folder.")
-    texts = {name: (workflow_home() / name).read_text("utf-8") for name in (CONFIG, SHEET, GUIDE)}
+    texts = {name: (workflow_home() / name).read_text("utf-8") for name in [*TEMPLATES, SHEET]}
     message = f"{folder / SHEET} lists a simulated cohort. Put your recordings in its place."
     if data is not None:
         texts[SHEET], message = _drafted(folder, data)

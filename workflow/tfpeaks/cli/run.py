@@ -1,20 +1,67 @@
 """`tfpeaks run`: Snakemake, with the workflow and sound defaults filled in."""
 
-import subprocess
-import sys
+import os
+import re
 from pathlib import Path
 
-from tfpeaks.cli.home import workflow_home
-from tfpeaks.errors import InputError
+import click
+
+from tfpeaks.cli.failures import failure_report
+from tfpeaks.jobs.lock import owning
+from tfpeaks.study.home import require_study, workflow_home
+
+# Not `code`: the rules carry a digest of theirs, and a new time stamp on it is no change.
+TRIGGERS = ["--rerun-triggers", "mtime", "params", "input", "software-env"]
+_SETS_CORES = re.compile(r"--(cores|jobs|profile|executor)(=.*)?|-[cje].*")
+_RUNS_NOTHING = re.compile(
+    r"-[pqrFk]*n[pqrFk]*|--(dry-?run|unlock|lint|list.*|dag|rulegraph|summary|report)(=.*)?"
+)
 
 
 def run_study(folder: Path, options: list[str]) -> int:
-    if not (folder / "config" / "config.yaml").is_file():
-        raise InputError(
-            f"{folder} is not a study: it has no config/config.yaml. Check the path, or make a "
-            "study with `tfpeaks init`."
-        )
-    snakefile = workflow_home() / "workflow" / "Snakefile"
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(snakefile), "--cores", "all"]
-    command += ["--directory", str(folder.resolve()), "--keep-going", "--rerun-incomplete"]
-    return subprocess.run([*command, *options], check=False).returncode
+    require_study(folder)
+    folder = folder.resolve()
+    arguments = ["--snakefile", str(workflow_home() / "workflow" / "Snakefile"), *TRIGGERS]
+    if not any(map(_SETS_CORES.fullmatch, options)):
+        arguments += ["--cores", "all"]
+    arguments += ["--directory", str(folder), "--keep-going", "--rerun-incomplete"]
+    arguments += _with_profiles_found(options, folder)
+    if any(map(_RUNS_NOTHING.fullmatch, options)):
+        return _snakemake(arguments)
+    with owning(folder) as began:
+        code = _snakemake(arguments)
+    if code and (report := failure_report(folder, began)):
+        click.echo(report, err=True)
+    elif not code and (folder / "results/report.html").exists():
+        click.echo(f"\nThe report: {folder / 'results/report.html'}", err=True)
+    return code
+
+
+def _with_profiles_found(options: list[str], folder: Path) -> list[str]:
+    """`--profile slurm` is the study's config/profiles/slurm, or else the workflow's."""
+    words = [
+        part
+        for word in options
+        for part in (word.split("=", 1) if word.startswith("--profile=") else [word])
+    ]
+    for place in range(1, len(words)):
+        if words[place - 1] == "--profile":
+            homes = (home / "config/profiles" / words[place] for home in (folder, workflow_home()))
+            words[place] = str(next(filter(Path.is_dir, homes), words[place]))
+    return words
+
+
+def _snakemake(arguments: list[str]) -> int:
+    """In this process, so that killing `tfpeaks run` kills the run."""
+    from snakemake.cli import main
+
+    before = os.getcwd()
+    try:
+        main(arguments)
+    except SystemExit as end:
+        if isinstance(end.code, str):
+            click.echo(end.code, err=True)
+        return int(bool(end.code))
+    finally:
+        os.chdir(before)
+    return 0

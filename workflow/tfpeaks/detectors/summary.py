@@ -10,9 +10,28 @@ from tfpeaks.detectors.selection import Night, Selection
 from tfpeaks.hypnogram import in_stages
 
 ALL = "all"  # in place of a stage
-TYPICAL = ("duration", "amplitude", "frequency", "trough", "peak", "slope")
+TYPICAL = {
+    "duration": "s",
+    "amplitude": "µV",
+    "frequency": "Hz",
+    "trough": "µV",
+    "peak": "µV",
+    "slope": "µV/s",
+}
 SHUFFLES = 500
 FEWEST_FOR_COUPLING = 2
+EVENT_SUMMARY_MEANINGS = {
+    "detector": ("text", "its label in the config"),
+    "method": ("text", "its method"),
+    "stage": ("text", f"a stage, or `{ALL}` for everything that it searched"),
+    "count": ("1", "events"),
+    "minutes": ("min", "clean time that was searched"),
+    "density": ("1/min", "count over minutes"),
+    **{name: (units, "median") for name, units in TYPICAL.items()},
+    "coupling_angle": ("rad", "circular mean of the spindles' SO-phase"),
+    "coupling_strength": ("1", "length of that mean vector, from 0 to 1"),
+    "coupling_z": ("1", "that length against spindles placed at random in the searched time"),
+}
 
 
 def summarize_events(

@@ -87,9 +87,8 @@ def _import_for(job: Job) -> None:
 
 
 def _run_forked(job: Job, connection: socket.socket) -> NoReturn:
-    def end_with_script() -> None:  # which Snakemake ends to cancel the job
-        with suppress(OSError):
-            connection.recv(1)
+    def end_with_script() -> None:  # or with Snakemake, whose end closes standard input
+        select.select([connection, sys.stdin], [], [])
         os._exit(1)
 
     try:

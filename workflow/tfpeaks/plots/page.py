@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from tfpeaks.io.results.stamp import atomically
 from tfpeaks.plots.style import house_style
 
-PRINT_DPI = 300
+PRINT_DPI, SCREEN_DPI = 300, 200
 
 
 @contextmanager

@@ -2,7 +2,7 @@ from tfpeaks.io.results.signal_files import read_stored_hypnogram, read_trace
 from tfpeaks.io.results.tsv import read_table
 from tfpeaks.jobs.job import Job
 from tfpeaks.plots.events import SIZE, draw_events
-from tfpeaks.plots.page import saved_figure
+from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 
 
 def main(job: Job) -> None:
@@ -12,5 +12,5 @@ def main(job: Job) -> None:
         read_trace(job.input["signal"]),
         read_stored_hypnogram(job.input["hypnogram"]),
     )
-    with saved_figure(job.output["figure"], SIZE, dpi=200) as figure:
+    with saved_figure(job.output["figure"], SIZE, SCREEN_DPI) as figure:
         draw_events(figure, title, trace, events, hypnogram)

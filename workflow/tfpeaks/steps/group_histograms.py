@@ -1,12 +1,14 @@
-from tfpeaks.cohort.stack import Member, stack_histograms
+from tfpeaks.io.results.group_histograms import Member, opened_stack, stack_histograms
 from tfpeaks.jobs.job import Job
+from tfpeaks.plots.group import draw_group_means, group_panels, size_for
+from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 
 
 def main(job: Job) -> None:
-    members = [
-        Member(recording, channel, path)
-        for (recording, channel), path in zip(
-            job.params["members"], job.input["histograms"], strict=True
-        )
-    ]
-    stack_histograms(job.output["histograms"], members)
+    pairs = zip(job.params["members"], job.input["histograms"], strict=True)
+    members = [Member(recording, channel, path) for (recording, channel), path in pairs]
+    stack_histograms(job.output["histograms"], members, job.params["sheet"])
+    with opened_stack(job.output["histograms"]) as stack:
+        panels = group_panels(stack)
+    with saved_figure(job.output["figure"], size_for(len(panels)), SCREEN_DPI) as figure:
+        draw_group_means(figure, panels, stack.axes)

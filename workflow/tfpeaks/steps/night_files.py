@@ -46,4 +46,4 @@ def read_given(files: Mapping[str, Any]) -> dict[str, Any]:
     for path in files["labels"]:
         with opening(path) as labels:
             return {"threshold": float(labels.threshold_db)}
-    return {"model": read_model(path) for path in files["model"]}
+    return {"model": read_model(files["model"][0])} if files["model"] else {}

@@ -12,8 +12,10 @@ from tfpeaks.preprocess.prepare import require_analysable
 from tfpeaks.stages import STAGES
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, read_yaml
+from tfpeaks.study.home import CONFIG_FILE
 from tfpeaks.study.inputs import Inputs
-from tfpeaks.study.study import CONFIG_FILE, Study, is_simulated, read_config
+from tfpeaks.study.names import is_simulated
+from tfpeaks.study.study import Study, read_config
 
 TITLES = ("recording", "duration", "rate", "unit", "channels", *STAGES, "offset")
 
@@ -47,6 +49,7 @@ def check_study(folder: Path) -> Findings:
     with findings.noting():
         study = Study.open(folder, config or _sound_part_of_config(folder))
         findings.problems += study.detector_problems() + study.sheet_problems + study.emptiness()
+        findings.problems += [] if study.sheet_problems else study.comparison_problems()
         findings.rows = [_check_row(study, row, findings) for row in study.sheet]
     return findings
 

@@ -3,17 +3,23 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any
+from typing import Annotated, Any
 
 import yaml
-from pydantic import Field
+from pydantic import AfterValidator, Field
 
+from tfpeaks.cohort.options import Comparison, SummaryOptions
 from tfpeaks.errors import InputError
 from tfpeaks.io.files import decoded, small_file
 from tfpeaks.preprocess.options import StudyArtifactOptions
 from tfpeaks.settings import Settings
 from tfpeaks.study.columns import OptionalColumns
-from tfpeaks.study.detector_config import AgreementOptions, Detectors, default_detectors
+from tfpeaks.study.detector_config import (
+    AgreementOptions,
+    Detectors,
+    checked_label,
+    default_detectors,
+)
 
 
 class Config(Settings):
@@ -21,6 +27,9 @@ class Config(Settings):
     detectors: Detectors = Field(default_factory=default_detectors)
     """Each label with its options; see docs/detectors.md. Replaces the default three."""
     agreement: AgreementOptions = Field(default_factory=AgreementOptions)
+    summary: SummaryOptions = Field(default_factory=SummaryOptions)
+    comparisons: dict[Annotated[str, AfterValidator(checked_label)], Comparison] | None = None
+    """Each comparison under a name; see docs/statistics.md. By default, the two groups."""
     defaults: OptionalColumns = Field(default_factory=OptionalColumns)
     recordings: str = "config/recordings.tsv"
     """The sheet: TSV, CSV or Excel."""

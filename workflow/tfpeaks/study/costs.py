@@ -42,5 +42,7 @@ COSTS = {
     "train_cnn": Cost(800, 60, 60, 5),
     "events_figure": Cost(250, 10, 5, 0.1),
     "agreement": Cost(150, 5, 3, 0.1),
+    "channel_summary": Cost(150, 50, 3, 0.5),
+    "checksums": Cost(100, 0, 30, 3),
     "summary_figure": Cost(300, 50, 5, 1),
 }

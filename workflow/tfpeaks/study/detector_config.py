@@ -14,9 +14,14 @@ from tfpeaks.options import Options
 DEFAULT_DETECTORS = ("sigma_peaks", "moelle2011", "aasm_massimini2004")
 
 
-def _detector(label: str, values: Any) -> DetectorOptions:
+def checked_label(label: str) -> str:
     if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", label, re.IGNORECASE):
         raise InputError("a label becomes a file name: use letters, digits, _ and - only.")
+    return label
+
+
+def _detector(label: str, values: Any) -> DetectorOptions:
+    checked_label(label)
     if not isinstance(values, Mapping | None):
         raise InputError(f"expected its options as `key: value` pairs, or {{}}, not {values!r}.")
     options = dict(values or {})

@@ -39,7 +39,8 @@ class DetectorWiring:
         return lambda w: step(name, f"detectors/methods/{module_of(self.by_label[w.label])}")
 
     def environment(self, wildcards: Wildcards) -> str:
-        return f"../../envs/{'cnn' if isinstance(self.by_label[wildcards.label], Cnn) else 'peaks'}.yaml"
+        needs_torch = isinstance(self.by_label[wildcards.label], Cnn)
+        return f"../../envs/{'cnn' if needs_torch else 'peaks'}.yaml"
 
     def each_channel(self, pattern: str, if_option: str) -> Files:
         """The file of each of the recording's channels, if the detector has that option set."""

@@ -4,6 +4,8 @@ import hashlib
 from functools import cache
 from pathlib import Path
 
+from tfpeaks.io.files import reading
+
 PIECES, PIECE_BYTES = 64, 2**14
 
 
@@ -28,3 +30,9 @@ def fingerprint(path: Path) -> str:
     except OSError:  # the job will say why
         return "unreadable"
     return digest.hexdigest()[:16]
+
+
+def checksum(path: Path) -> dict[str, str | int]:
+    """Of every byte, for the record."""
+    with reading(path), path.open("rb") as file:
+        return {"sha256": hashlib.file_digest(file, "sha256").hexdigest(), "bytes": file.tell()}

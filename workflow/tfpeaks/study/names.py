@@ -35,3 +35,8 @@ def _simplified(text: str) -> str:
 
 def _fingerprint(text: str) -> str:
     return "-" + hashlib.sha256(text.encode()).hexdigest()[:6]
+
+
+def is_simulated(path: str) -> bool:
+    """True for the demo's files, which a rule makes."""
+    return bool(re.fullmatch(r"results/simulated/[a-z]+\d+_night\d+(\.edf|_\w+\.tsv)", path))

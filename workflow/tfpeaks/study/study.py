@@ -1,38 +1,31 @@
 """A study folder, validated: its config, its recordings and their channels."""
 
-import re
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tfpeaks.cohort.design import Row, design_of
+from tfpeaks.cohort.options import Comparison
 from tfpeaks.detectors.two_step.options import Cnn, missing_torch
-from tfpeaks.errors import InputError, concerning, refuse_all
+from tfpeaks.errors import InputError, concerning, listing, refuse_all
+from tfpeaks.io.cells import BLANKS, number
 from tfpeaks.io.files import missing_file_problem
 from tfpeaks.io.signals.channels import UNNAMED, SeveralChannelsError
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, overlaid, read_yaml
+from tfpeaks.study.home import CONFIG_FILE, require_study
 from tfpeaks.study.inputs import Inputs, located
-from tfpeaks.study.names import channel_folder, recording_folder
+from tfpeaks.study.names import channel_folder, is_simulated, recording_folder
 from tfpeaks.study.sheet import read_sheet
 
-CONFIG_FILE = Path("config", "config.yaml")
-SIMULATED = "results/simulated"  # the demo's files, which a rule makes
 FILE_COLUMNS = ("eeg", "hypnogram", "annotations", "marks")
 
 
-def is_simulated(typed: str) -> bool:
-    return bool(re.fullmatch(rf"{SIMULATED}/[a-z]+\d+_night\d+(\.edf|_\w+\.tsv)", typed))
-
-
 def read_config(folder: Path, changes: Mapping[str, Any] | None = None) -> Config:
+    require_study(folder)
     path = folder / CONFIG_FILE
-    if not path.is_file():
-        raise InputError(
-            f"{folder.resolve()} is not a study: it has no {CONFIG_FILE}. Check the path, or make "
-            "a study with `tfpeaks init`."
-        )
     with concerning(path):
         return Config.parse(overlaid(read_yaml(path), changes or {}))
 
@@ -68,6 +61,55 @@ class Study:
             raise
         except InputError:  # its own job will report it, and the other recordings can go on
             return UNNAMED
+
+    def described_rows(self) -> list[Row]:
+        """What the group tables carry of each included recording. Decimal commas become points."""
+        rows = [
+            {
+                "recording": r.recording,
+                "subject": r.subject or r.recording,
+                "session": r.session or "",
+                "group": r.group or "",
+                **r.covariates,
+            }
+            for r in self.recordings.values()
+        ]
+        for title in list(rows[0])[4:] if rows else []:
+            if all(number(row[title]) is not None or row[title].lower() in BLANKS for row in rows):
+                for row in rows:
+                    row[title] = f"{number(row[title]):.15g}" if "," in row[title] else row[title]
+        return rows
+
+    def comparisons(self) -> dict[str, Comparison]:
+        """Those of the config; or else, if there are two groups of different subjects, theirs."""
+        if self.config.comparisons is not None:
+            return self.config.comparisons
+        members = {
+            (r.group, r.subject or r.recording): None for r in self.recordings.values() if r.group
+        }
+        groups = list(dict.fromkeys(group for group, _ in members))
+        if len(groups) != 2 or len({subject for _, subject in members}) < len(members):
+            return {}
+        return {"groups": Comparison(groups=(groups[1], groups[0]))}
+
+    def comparison_problems(self) -> list[str]:
+        problems = []
+        for name, comparison in self.comparisons().items() if self.recordings else ():
+            try:
+                design_of(comparison, self.described_rows())
+                labels = {
+                    c
+                    for r in self.recordings
+                    if comparison.channels
+                    for c in self.channels(r).values()
+                }
+                if unknown := set(comparison.channels) - labels:
+                    raise InputError(
+                        f"no recording has the channel {listing(sorted(unknown))}; there are {listing(sorted(labels))}."
+                    )
+            except InputError as error:
+                problems.append(f"comparisons: {name}: {error}")
+        return problems
 
     def missing_files(self, row: Recording) -> list[str]:
         typed = {path: column for column in FILE_COLUMNS for path in row.files(column)}
@@ -105,4 +147,4 @@ class Study:
                 self.channels(name)
             except InputError as error:
                 problems.append(f"{row.recording}: {error}")
-        refuse_all(problems)
+        refuse_all(problems or self.comparison_problems())

@@ -10,13 +10,15 @@ from typing import Any
 
 from tfpeaks.code_digest import PACKAGE, code_digest
 from tfpeaks.errors import InputError
+from tfpeaks.jobs.lock import disown
 from tfpeaks.jobs.warm import start_warm_process
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config
 from tfpeaks.study.costs import COSTS
 from tfpeaks.study.fingerprint import fingerprint, with_companions
 from tfpeaks.study.inputs import Inputs, located
-from tfpeaks.study.study import Study, is_simulated, read_config
+from tfpeaks.study.names import is_simulated
+from tfpeaks.study.study import Study, read_config
 
 Wildcards = Any
 RECORDING = "results/recordings/{recording}"
@@ -46,13 +48,15 @@ def wire_study(workflow: Any, changes: Mapping[str, Any]) -> "Wiring":
 def step(name: str, *also: str) -> dict[str, Any]:
     """A rule's adapter. Its digest makes an edit to the library rerun the steps that it touches.
 
-    `also` names the modules that the adapter imports by name.
+    `also` names the modules and files that the adapter loads by name.
     """
     modules = [f"steps/{name}", *also]
-    return {"name": name, "code": [code_digest(PACKAGE / f"{module}.py") for module in modules]}
+    paths = [PACKAGE / (module if "." in module else f"{module}.py") for module in modules]
+    return {"name": name, "code": list(map(code_digest, paths))}
 
 
-def warm_up(workflow: Any) -> None:
+def begin_run(workflow: Any) -> None:
+    disown(Path())
     if workflow.local_exec and not workflow.deployment_settings.deployment_method:
         start_warm_process()
 
@@ -90,6 +94,9 @@ class Wiring:
             str(f) for f in self._files(wildcards, columns) if "{" not in str(f)
         ]
 
+    def paths(self, *columns: str) -> Callable[[Wildcards], list[str]]:
+        return lambda wildcards: list(dict.fromkeys(map(str, self._files(wildcards, columns))))
+
     def contents(self, *columns: str) -> Callable[[Wildcards], list[str]]:
         return lambda wildcards: [
             fingerprint(file) + (f" {file.stat().st_mtime:.0f}" if "{" in str(file) else "")
@@ -97,25 +104,10 @@ class Wiring:
             if not is_simulated(str(file))
         ]
 
-    def _pairs(self) -> list[tuple[str, str]]:
-        study = self.study
-        return [(name, channel) for name in study.recordings for channel in study.channels(name)]
-
-    def each_channel(self, *patterns: str) -> Callable[[Wildcards], list[str]]:
-        return lambda _: [
-            pattern.format(recording=recording, channel=channel)
-            for recording, channel in self._pairs()
-            for pattern in patterns
-        ]
-
-    def members(self, _: Wildcards) -> list[list[str]]:
-        """Name and label for each file of `each_channel`."""
-        study = self.study
-        return [[study.recordings[r].recording, study.channels(r)[c]] for r, c in self._pairs()]
-
-    def threads(self, cores: int) -> int:
+    def threads(self, workflow: Any) -> int:
         """Separate jobs use cores best, so a step gets several only if recordings are few."""
-        return max(1, min(MOST_THREADS, cores // len(self.study.recordings)))
+        cores = workflow.resource_settings.cores or 1
+        return max(1, min(MOST_THREADS, cores // max(1, len(self.study.recordings))))
 
     def _read_extent(self, recording: str) -> tuple[float, float]:
         try:

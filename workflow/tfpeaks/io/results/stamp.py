@@ -1,5 +1,7 @@
 """What every stored result says about itself, and how it reaches the disk whole."""
 
+import glob
+import json
 import os
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
@@ -31,12 +33,14 @@ def check_format(path: Path, stored: Mapping[str, Any]) -> None:
 def atomically(path: Path) -> Iterator[Path]:
     """Gives a path to write to, which becomes `path` only when all went well.
 
-    The name is fixed, so that what a killed job left behind is overwritten and not piled up.
+    What a killed job left behind is removed. The name is this writer's own, so that a job that
+    outlived its run can never put another's half-written file in place.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".partial.{path.name}")
+    for stale in path.parent.glob(f".partial.????????.{glob.escape(path.name)}"):
+        stale.unlink(missing_ok=True)
+    partial = path.with_name(f".partial.{os.urandom(4).hex()}.{path.name}")
     try:
-        partial.unlink(missing_ok=True)
         yield partial
         os.replace(partial, path)
     finally:
@@ -46,3 +50,13 @@ def atomically(path: Path) -> Iterator[Path]:
 def write_text(path: Path, text: str) -> None:
     with atomically(path) as partial:
         partial.write_text(text, encoding="utf-8", newline="")
+
+
+def write_json(path: Path, content: Mapping[str, Any]) -> None:
+    write_text(path, json.dumps({**stamp(), **content}, indent=1, ensure_ascii=False) + "\n")
+
+
+def read_json(path: Path) -> dict[str, Any]:
+    content: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
+    check_format(path, content)
+    return content

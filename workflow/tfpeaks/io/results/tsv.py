@@ -1,7 +1,6 @@
 """Stored tables. Written without pandas, which takes longer to import than they take to write."""
 
 import csv
-import json
 import re
 from collections.abc import Mapping, Sequence
 from pathlib import Path
@@ -12,7 +11,7 @@ from numpy.typing import NDArray
 
 from tfpeaks.arrays import Columns
 from tfpeaks.io.cells import number
-from tfpeaks.io.results.stamp import check_format, stamp, write_text
+from tfpeaks.io.results.stamp import read_json, write_json, write_text
 from tfpeaks.variables import Meanings
 
 MISSING = "n/a"  # as BIDS spells it; pandas reads it as missing
@@ -34,8 +33,9 @@ def write_table(
     described = {
         name: {"units": meanings[name][0], "description": meanings[name][1]} for name in columns
     }
-    sidecar = {**stamp(), **(attributes or {}), "parameters": parameters, "columns": described}
-    write_text(sidecar_of(path), json.dumps(sidecar, indent=2, ensure_ascii=False) + "\n")
+    write_json(
+        sidecar_of(path), {**(attributes or {}), "parameters": parameters, "columns": described}
+    )
     write_text(path, table_text(columns, {name for name in columns if meanings[name][0] == "s"}))
 
 
@@ -81,9 +81,7 @@ def from_text(cell: str) -> str:
 
 
 def read_sidecar(path: Path) -> dict[str, Any]:
-    sidecar: dict[str, Any] = json.loads(sidecar_of(path).read_text(encoding="utf-8"))
-    check_format(path, sidecar)
-    return sidecar
+    return read_json(sidecar_of(path))
 
 
 def read_table(path: Path) -> tuple[Columns, dict[str, Any]]:

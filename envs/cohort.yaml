@@ -1,0 +1,16 @@
+# Group tables, statistics and the report.
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  - python =3.11
+  - matplotlib-base =3.11.2
+  - netcdf4 =1.7.6
+  - numpy =2.4.6
+  - pydantic =2.14.4
+  - jinja2 =3.1.6
+  - mne-base =1.13.2
+  - pandas =3.1.2
+  - pillow =13.0.0
+  - pyyaml =6.0.5
+  - scipy =1.17.1

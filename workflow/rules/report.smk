@@ -1,0 +1,83 @@
+rule checksums:
+    """SHA-256 of each of a recording's files."""
+    input:
+        files=study.files(*FILE_COLUMNS),
+        hypnogram=rules.hypnogram.output.hypnogram,  # ties it to the recording's cluster job
+    output:
+        checksums=f"{RECORDING}/checksums.json",
+    log:
+        f"{RECORDING_LOG}/checksums.log",
+    priority: 2
+    group:
+        "recording"
+    conda:
+        "../../envs/signal.yaml"
+    threads: 1
+    resources:
+        mem_mb=study.mem_mb("checksums"),
+        runtime=study.runtime("checksums"),
+    params:
+        paths=study.paths(*FILE_COLUMNS),
+        contents=study.contents(*FILE_COLUMNS),
+        step=step("checksums"),
+    script:
+        "../scripts/step.py"
+
+
+rule provenance:
+    """All that is needed to run the study again."""
+    input:
+        checksums=cohort.each_recording(rules.checksums.output.checksums),
+        models=cohort.models,
+    output:
+        provenance="results/provenance.json",
+    log:
+        "results/logs/group/provenance.log",
+    group:
+        "cohort"
+    conda:
+        "../../envs/signal.yaml"
+    threads: 1
+    resources:
+        mem_mb=cohort.mem_mb,
+        runtime=cohort.runtime,
+    params:
+        record=cohort.record,
+        step=step("provenance"),
+    script:
+        "../scripts/step.py"
+
+
+rule study_report:
+    """The study in one HTML file."""
+    input:
+        provenance=rules.provenance.output.provenance,
+        histograms=rules.group_histograms.output.histograms,
+        histograms_figure=rules.group_histograms.output.figure,
+        quality=rules.group_tables.output.quality,
+        sleep_statistics=rules.group_tables.output.sleep_statistics,
+        events_summary=rules.group_tables.output.events_summary,
+        reliability=rules.group_tables.output.reliability,
+        agreement_figure=rules.group_tables.output.figure,
+        fingerprints=rules.fingerprints.output.fingerprints,
+        components_figure=rules.fingerprints.output.figure,
+        clusters=cohort.each_comparison(rules.comparison.output.clusters),
+        comparison_figures=cohort.each_comparison(rules.comparison.output.figure),
+    output:
+        report="results/report.html",
+    log:
+        "results/logs/group/report.log",
+    group:
+        "cohort"
+    conda:
+        "../../envs/cohort.yaml"
+    threads: 1
+    resources:
+        mem_mb=cohort.mem_mb,
+        runtime=cohort.runtime,
+    params:
+        comparisons=cohort.comparisons,
+        sheet=cohort.sheet,
+        step=step("report", "report/report.html"),
+    script:
+        "../scripts/step.py"

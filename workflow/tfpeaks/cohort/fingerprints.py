@@ -1,0 +1,93 @@
+"""How far a night's histograms identify the sleeper, and along which lines nights differ."""
+
+from typing import Any, NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tfpeaks.arrays import Floats
+
+FEWEST_SHARED_BINS = 10
+COMMON_BIN = 0.8  # share of the nights that must have a bin for it to enter the components
+
+
+def correlations(values: Floats) -> Floats:
+    """Pearson's r between the rows, over the bins that both have."""
+    present = np.isfinite(values)
+    centred = np.nan_to_num(values)
+    centred -= centred.sum(axis=1, keepdims=True) / np.maximum(
+        present.sum(axis=1, keepdims=True), 1
+    )
+    centred *= present
+    weights = present.astype(values.dtype)
+    shared = weights @ weights.T
+    shared[shared < FEWEST_SHARED_BINS] = np.nan
+    sums = centred @ weights.T  # of one row, over the bins of the other
+    spreads = centred**2 @ weights.T - sums**2 / shared
+    spreads[~(spreads > 0)] = np.nan
+    return (centred @ centred.T - sums * sums.T / shared) / np.sqrt(spreads * spreads.T)
+
+
+def identification(values: Floats, subjects: NDArray[Any]) -> dict[str, float]:
+    """Empty unless some subject has two nights, and there is someone else to be taken for."""
+    similarity = correlations(values)
+    np.fill_diagonal(similarity, np.nan)
+    known, same = np.isfinite(similarity), subjects[:, None] == subjects[None, :]
+    repeated = np.flatnonzero((same & known).any(axis=1))
+    if len(repeated) == 0 or not (known & ~same).any():
+        return {}
+    nearest = np.nanargmax(similarity[repeated], axis=1)
+    return {
+        "nights": len(repeated),
+        "subjects": len(set(subjects[repeated])),
+        "within": float(similarity[same & known].mean()),
+        "between": float(similarity[~same & known].mean()),
+        "identified": float(same[repeated, nearest].mean()),
+        "chance": float(
+            ((same & known).sum(axis=1)[repeated] / known.sum(axis=1)[repeated]).mean()
+        ),
+    }
+
+
+def intraclass_correlation(values: Floats, subjects: NDArray[Any]) -> dict[str, float]:
+    """ICC(1,1), one-way random effects, over the subjects with at least two nights."""
+    known = np.isfinite(values)
+    _, subject, nights = np.unique(subjects[known], return_inverse=True, return_counts=True)
+    repeated = nights[subject] > 1
+    _, subject, nights = np.unique(subject[repeated], return_inverse=True, return_counts=True)
+    values, count, total = values[known][repeated], len(nights), nights.sum()
+    if count < 2 or np.ptp(values) == 0:
+        return {}
+    means = np.bincount(subject, values) / nights
+    between = nights @ (means - values.mean()) ** 2 / (count - 1)
+    within = ((values - means[subject]) ** 2).sum() / (total - count)
+    typical_nights = (total - (nights**2).sum() / total) / (count - 1)
+    icc = (between - within) / (between + (typical_nights - 1) * within)
+    return {"subjects": count, "nights": int(total), "icc": float(icc)}
+
+
+class Components(NamedTuple):
+    loadings: Floats  # [component, bin]
+    scores: Floats  # [night, component]
+    explained: Floats  # share of the variance
+
+
+def principal_components(values: Floats, count: int) -> Components:
+    """A night's missing bins count as average. Components that the nights cannot give are NaN."""
+    nights, bins = values.shape
+    result = Components(
+        *(np.full(shape, np.nan) for shape in [(count, bins), (nights, count), count])
+    )
+    usable = np.isfinite(values).any(axis=1)
+    if usable.sum() < 2:
+        return result
+    common = np.isfinite(values[usable]).mean(axis=0) >= COMMON_BIN
+    centred = values[np.ix_(usable, common)].astype(np.float64)
+    centred -= np.nanmean(centred, axis=0)
+    variances, vectors = np.linalg.eigh(np.nan_to_num(centred, copy=False) @ centred.T)
+    for place, index in enumerate(np.flatnonzero(variances > 1e-10 * variances[-1])[::-1][:count]):
+        loading = vectors[:, index] @ centred / np.sqrt(variances[index])
+        loading *= np.sign(loading[np.abs(loading).argmax()])  # any sign would do: fix one
+        result.loadings[place, common], result.scores[usable, place] = loading, centred @ loading
+        result.explained[place] = variances[index] / variances.sum()
+    return result

@@ -1,0 +1,163 @@
+"""Group means, comparisons and principal components, a row of both histograms at a time."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import LineCollection
+from matplotlib.figure import Figure
+
+from tfpeaks.arrays import Floats, Mask
+from tfpeaks.cohort.fingerprints import Components
+from tfpeaks.cohort.options import Comparison
+from tfpeaks.io.results.group_histograms import KINDS, Stack
+from tfpeaks.plots.histograms import COLOURS, QUANTITIES, TITLES, draw_over_bins, histogram_limits
+from tfpeaks.plots.style import INK, PAGE_WIDTH, colour_limits, write_notice
+from tfpeaks.variables import Variables
+
+MOST_ROWS = 12  # of a figure; the files have all
+ROW_HEIGHT = 2.6  # inches
+SIGNED = "RdBu_r"
+
+
+class Panel(NamedTuple):
+    channel: str
+    group: str
+    subjects: int
+    means: dict[str, Floats]
+
+
+def size_for(rows: int) -> tuple[float, float]:
+    return PAGE_WIDTH, 0.25 + ROW_HEIGHT * max(rows, 1)
+
+
+def _grid(figure: Figure, rows: int, columns: int = 2) -> list[list[Axes]]:
+    figure.set_layout_engine("constrained")
+    return figure.subplots(rows, columns, squeeze=False).tolist()
+
+
+def _short(text: str) -> str:
+    return text if len(text) <= 22 else text[:21] + "…"
+
+
+def group_panels(stack: Stack) -> list[Panel]:
+    """Those of the channels that most recordings have. A bin needs half of the group's subjects."""
+    file, panels = stack.dataset, []
+    for channel in sorted(stack.channels, key=lambda label: -len(stack.having(label))):
+        for place, group in enumerate(file["groups"][:]):
+            at = place, stack.channels.index(channel)
+            counts = {kind: file[f"{kind}_subjects"][at] for kind in KINDS}
+            subjects = int(max(count.max() for count in counts.values()))
+            means = {
+                k: np.where(2 * counts[k] >= subjects, file[f"{k}_mean"][at], np.nan) for k in KINDS
+            }
+            if (subjects or not panels) and len(panels) < MOST_ROWS:
+                panels.append(Panel(channel, group, subjects, means))
+    return [panel for panel in panels if panel.subjects] or panels
+
+
+def draw_group_means(figure: Figure, panels: list[Panel], bins: Variables) -> None:
+    """The groups of one channel share their colour scale."""
+    for panel, row in zip(panels, _grid(figure, len(panels)), strict=True):
+        for kind, axes in zip(KINDS, row, strict=True):
+            peers = np.array(
+                [other.means[kind] for other in panels if other.channel == panel.channel]
+            )
+            image = draw_over_bins(
+                axes, kind, bins, panel.means[kind], COLOURS[kind], histogram_limits(kind, peers)
+            )
+            axes.set_title(f"{_short(panel.group)}, {_short(panel.channel)} (n = {panel.subjects})")
+            figure.colorbar(image, ax=axes, label=QUANTITIES[kind])
+
+
+def _draw_signed(axes: Axes, kind: str, bins: Variables, values: Floats, label: str) -> None:
+    reach = colour_limits(np.append(np.abs(values), 0), 0, 99.5)[1]
+    image = draw_over_bins(axes, kind, bins, values, SIGNED, (-reach, reach))
+    axes.figure.colorbar(image, ax=axes, label=label)
+
+
+def draw_comparison(
+    figure: Figure,
+    maps: Mapping[str, Mapping[str, Mapping[str, Floats]]],
+    bins: Variables,
+    comparison: Comparison,
+) -> None:
+    """`maps` is by channel, histogram and statistic."""
+    lines = {}
+    for (channel, by_kind), row in zip(maps.items(), _grid(figure, len(maps)), strict=True):
+        for (kind, statistics), axes in zip(by_kind.items(), row, strict=True):
+            tested = np.isfinite(statistics["t"]) | np.isnan(statistics["t"]).all()
+            quantity = (
+                f"{'Slope' if comparison.covariate else 'Difference'}: {QUANTITIES[kind].lower()}"
+            )
+            _draw_signed(
+                axes, kind, bins, np.where(tested, statistics["difference"], np.nan), quantity
+            )
+            axes.set_title(f"{TITLES[kind]}, {_short(channel)}")
+            for name, label, colour, width in [
+                ("cluster_p", "Cluster p", INK, 1.3),
+                ("q", "Bins with q", "#00a651", 0.6),
+            ]:
+                sides = outline_of(
+                    statistics[name] <= comparison.alpha,
+                    bins[kind].values,
+                    bins["frequency"].values,
+                    kind == "so_phase",
+                )
+                lines[f"{label} ≤ {comparison.alpha:g}"] = axes.add_collection(
+                    LineCollection(sides, colors=colour, linewidths=width, capstyle="projecting"),
+                    autolim=False,
+                )
+    figure.legend(lines.values(), lines.keys(), loc="outside lower center", ncols=2)
+
+
+def outline_of(inside: Mask, x: Floats, y: Floats, circular: bool) -> list[Floats]:
+    """The sides of bins that part inside from outside. On a circle, the seam parts nothing."""
+    padded = np.pad(
+        np.pad(inside, [(0, 0), (2, 2)], "wrap" if circular else "constant"), [(1, 1), (0, 0)]
+    )
+    steps = np.array([np.ptp(axis) / max(len(axis) - 1, 1) for axis in (x, y)])
+    origin = np.array([x[0], y[0]]) - steps * [2.5, 1.5]
+    upright = [[(c + 1, r), (c + 1, r + 1)] for r, c in np.argwhere(np.diff(padded, axis=1))]
+    level = [[(c, r + 1), (c + 1, r + 1)] for r, c in np.argwhere(np.diff(padded, axis=0))]
+    return [origin + steps * np.array(side) for side in upright + level]
+
+
+def draw_components(
+    figure: Figure,
+    channel: str,
+    components: Mapping[str, Components],
+    bins: Variables,
+    subjects: list[str],
+    groups: list[str],
+) -> None:
+    """The first component of each histogram, and the nights' scores. A line joins one subject's."""
+    for (kind, found), (left, right) in zip(components.items(), _grid(figure, 2), strict=True):
+        loading = found.loadings[0].reshape(-1, len(bins[kind].values))
+        _draw_signed(left, kind, bins, loading, "Loading")
+        left.set_title(f"{TITLES[kind]}, {_short(channel)}: component 1")
+        scores = (
+            np.nan_to_num(np.pad(found.scores, [(0, 0), (0, 1)])[:, :2]) + 0 * found.scores[:, :1]
+        )
+        shares = np.nan_to_num(np.append(found.explained, 0))
+        right.set(xlabel=f"Component 1 ({shares[0]:.0%})", ylabel=f"Component 2 ({shares[1]:.0%})")
+        if np.isnan(scores).all():
+            write_notice(right, "Needs two different nights")
+            continue
+        nights = [scores[np.array(subjects) == subject] for subject in dict.fromkeys(subjects)]
+        right.add_collection(LineCollection(nights, colors="#999999", linewidths=0.5, zorder=0))
+        names = list(dict.fromkeys(groups))
+        size = np.clip(600 / len(scores), 2, 16)
+        points = [
+            right.scatter(*scores[np.array(groups) == name].T, s=size, linewidths=0)
+            for name in names
+        ]
+        right.legend(
+            points[:8],
+            list(map(_short, names[:8])),
+            loc="lower center",
+            bbox_to_anchor=(0.5, 1),
+            ncols=3,
+            borderaxespad=0,
+        )

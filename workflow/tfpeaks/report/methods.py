@@ -1,0 +1,117 @@
+"""A methods paragraph and its references, from the config in force."""
+
+from tfpeaks.cohort.options import Comparison
+from tfpeaks.detectors.options import DetectorOptions
+from tfpeaks.detectors.registry import method_of
+from tfpeaks.preprocess.options import ArtifactOptions
+from tfpeaks.study.config import Config
+from tfpeaks.version import __version__
+
+_MASSIMINI = "Massimini et al. 2004, J Neurosci 24(31):6862-70"
+_MOFRAD = "Mofrad et al. 2022, eLife 11:e75769"
+STOKES = (
+    "Stokes et al. 2023. Transient oscillation dynamics during sleep provide a robust basis for "
+    "electroencephalographic phenotyping and biomarker identification. Sleep 46(1):zsac223"
+)
+PAPERS = {
+    "sigma_peaks": "Dimitrov et al. 2021, Sleep 44(9):zsab099",
+    "wamsley2012": "Wamsley et al. 2012, Biol Psychiatry 71:154-61",
+    "moelle2011": "Mölle et al. 2011, Sleep 34(10):1411-21",
+    "nir2011": "Nir et al. 2011, Neuron 70:153-69",
+    "ferrarelli2007": "Ferrarelli et al. 2007, Am J Psychiatry 164:483-92",
+    "lacourse2018": "Lacourse et al. 2018, the A7 spindle detector",
+    "massimini2004": _MASSIMINI,
+    "aasm_massimini2004": _MASSIMINI,
+    "snr": _MOFRAD,
+    "cnn": _MOFRAD,
+}
+
+
+def references(config: Config) -> list[str]:
+    methods = [method_of(options) for options in config.detectors.values()]
+    return list(
+        dict.fromkeys([STOKES, *(PAPERS[method] for method in methods if method in PAPERS)])
+    )
+
+
+def methods_paragraph(config: Config, comparisons: dict[str, Comparison]) -> str:
+    peaks, power, bins = config.peaks, config.so_power, config.histograms
+    rate = config.signal.resample
+    normalised = {
+        "shift": f"in dB above percentile {power.shift_percentile:g} of sleep",
+        "percent": "scaled between percentiles {:g} and {:g} of sleep".format(
+            *power.percent_percentiles
+        ),
+        "proportion": f"as a share of the power at {_band(power.total_band)}",
+        "none": "in dB",
+    }
+    sentences = [
+        f"EEG was analysed with tfpeaks {__version__} at "
+        + ("its own rate." if rate == "native" else f"{rate:g} Hz."),
+        _artifacts(config.artifacts),
+        f"Time-frequency peaks were found by the watershed method of Stokes et al. (2023) in a multitaper "
+        f"spectrogram ({peaks.window_seconds:g} s windows every {peaks.step_seconds:g} s, time-half-bandwidth "
+        f"{peaks.time_bandwidth:g}, {peaks.tapers} tapers) divided by percentile {peaks.baseline_percentile:g} of each "
+        f"frequency, with {peaks.segment_seconds:g} s segments, margins of {peaks.margin_seconds:g} s, decimation by "
+        f"{peaks.decimate_time} in time and {peaks.decimate_frequency} in frequency, and a merge threshold of "
+        f"{peaks.merge_threshold:g}.",
+        f"Regions were trimmed to {peaks.trim_volume:.0%} of their volume, and kept if they lasted "
+        f"{peaks.min_duration:g} to {peaks.max_duration:g} s, spanned {_band((peaks.min_bandwidth, peaks.max_bandwidth))} "
+        "and rose above "
+        + (
+            "the estimator's noise."
+            if peaks.min_height_db is None
+            else f"{peaks.min_height_db:g} dB."
+        ),
+        f"Slow-oscillation (SO) power was measured at {_band(power.band)} in {power.window_seconds:g} s windows, "
+        f"{normalised[power.normalization]}; SO-phase was the Hilbert angle at {_band(config.so_phase.band)}, with 0 at "
+        "the positive peak.",
+        f"Histograms counted the peaks of {_band(bins.frequency_range)} in artifact-free {_and(bins.stages)} sleep.",
+        *(_detector(label, options) for label, options in config.detectors.items()),
+        *(_comparison(comparison) for comparison in comparisons.values()),
+    ]
+    return " ".join(sentences)
+
+
+def _band(limits: tuple[float, float]) -> str:
+    return "{:g}–{:g} Hz".format(*limits)
+
+
+def _and(words: tuple[str, ...]) -> str:
+    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
+
+
+def _artifacts(options: ArtifactOptions) -> str:
+    always = "Missing, flat, clipped and marked samples were excluded"
+    if not options.enabled:
+        return f"{always}; no other artifacts were looked for."
+    unit = "SD" if options.method == "std" else "scaled median absolute deviations"
+    return (
+        f"{always}, as were stretches whose detrended log envelope deviated by "
+        f"{options.high_frequency_criterion:g} {unit} above {options.high_frequency_cutoff:g} Hz or by "
+        f"{options.broadband_criterion:g} above {options.broadband_cutoff:g} Hz."
+    )
+
+
+def _detector(label: str, options: DetectorOptions) -> str:
+    method, values, defaults = method_of(options), options.plain(), type(options)().plain()
+    changed = [
+        f"{key} {value}"
+        for key, value in values.items()
+        if value != defaults[key] and key not in ("band", "stages")
+    ]
+    source = PAPERS[method].partition(",")[0] if method in PAPERS else "as in Wonambi"
+    return (
+        f"{options.finds.capitalize()}{f' ({label})' * (label != method)} were detected in {_and(options.stages)} "
+        f"with the method {method} ({'; '.join([source, _band(values['band']), *changed])})."
+    )
+
+
+def _comparison(comparison: Comparison) -> str:
+    control = "Benjamini-Hochberg" if comparison.fdr == "bh" else "Benjamini-Yekutieli"
+    return (
+        f"Histograms were averaged within subjects and compared ({comparison.question}) with a linear model "
+        f"in each bin, under {control} control of the false discovery rate at {comparison.alpha:g}, and with a "
+        f"cluster permutation test (MNE-Python; bins at p < {comparison.cluster_alpha:g}; up to "
+        f"{comparison.permutations} permutations)."
+    )

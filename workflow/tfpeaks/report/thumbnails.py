@@ -1,0 +1,37 @@
+"""Images as text, so that the report is one file."""
+
+import base64
+import io
+from pathlib import Path
+
+import numpy as np
+from matplotlib import colormaps
+from PIL import Image
+
+from tfpeaks.arrays import Floats
+from tfpeaks.plots.histograms import COLOURS, histogram_limits
+from tfpeaks.plots.style import FAINT
+
+SIZE = (192, 88)  # pixels; about 4 kB
+
+
+def embedded(path: Path) -> str:
+    return _address("png", path.read_bytes())
+
+
+def thumbnail(histograms: dict[str, Floats]) -> str:
+    """Both histograms side by side, each on its own colour scale."""
+    picture = Image.new("RGB", SIZE, "white")
+    for place, (kind, values) in enumerate(histograms.items()):
+        low, high = histogram_limits(kind, values)
+        colours = colormaps[COLOURS[kind]].with_extremes(bad=FAINT)
+        pixels = np.asarray(colours((values[::-1] - low) / (high - low), bytes=True))[..., :3]
+        half = Image.fromarray(pixels).resize((SIZE[0] // 2, SIZE[1]))
+        picture.paste(half, (place * SIZE[0] // 2, 0))
+    buffer = io.BytesIO()
+    picture.save(buffer, "JPEG", quality=70)
+    return _address("jpeg", buffer.getvalue())
+
+
+def _address(kind: str, content: bytes) -> str:
+    return f"data:image/{kind};base64,{base64.b64encode(content).decode()}"

@@ -1,0 +1,31 @@
+from tfpeaks.cohort.options import Comparison
+from tfpeaks.io.results.stamp import read_json, write_text
+from tfpeaks.jobs.job import Job
+from tfpeaks.report.methods import methods_paragraph, references
+from tfpeaks.report.page import render_report
+from tfpeaks.study.config import Config
+from tfpeaks.study.names import is_simulated
+
+NAMED_VERSIONS = ("python", "tfpeaks", "snakemake", "numpy", "scipy", "numba", "mne", "torch")
+
+
+def main(job: Job) -> None:
+    provenance = read_json(job.input["provenance"])
+    config, rows, versions = (
+        Config.parse(provenance["config"]),
+        provenance["sheet"],
+        provenance["versions"],
+    )
+    comparisons = {
+        name: Comparison.parse(values) for name, values in job.params["comparisons"].items()
+    }
+    page = render_report(
+        job.input,
+        job.params["sheet"],
+        excluded=[row["recording"] for row in rows if not row["include"]],
+        simulated=sum(row["include"] and is_simulated(row["eeg"]) for row in rows),
+        methods=methods_paragraph(config, comparisons),
+        papers=references(config),
+        versions={name: versions[name] for name in NAMED_VERSIONS if name in versions},
+    )
+    write_text(job.output["report"], page)

@@ -1,0 +1,79 @@
+"""The functions that the group's rules call for their inputs, parameters and resources."""
+
+import platform
+import re
+from collections.abc import Callable
+from importlib.metadata import distributions
+from pathlib import Path
+from typing import Any
+
+from tfpeaks.code_digest import PACKAGE, code_digest
+from tfpeaks.study.inputs import located
+from tfpeaks.study.study import Study
+from tfpeaks.study.wiring import Wildcards
+from tfpeaks.version import __version__
+
+
+class GroupWiring:
+    """Parameters are functions, so that a job on one recording never builds them."""
+
+    def __init__(self, study: Study) -> None:
+        self.study = study
+
+    def _pairs(self) -> list[tuple[str, str]]:
+        study = self.study
+        return [(name, channel) for name in study.recordings for channel in study.channels(name)]
+
+    def each_recording(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        return lambda _: [pattern.format(recording=name) for name in self.study.recordings]
+
+    def each_channel(self, *patterns: str) -> Callable[[Wildcards], list[str]]:
+        return lambda _: [
+            pattern.format(recording=recording, channel=channel)
+            for recording, channel in self._pairs()
+            for pattern in patterns
+        ]
+
+    def each_comparison(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        return lambda _: [pattern.format(name=name) for name in self.study.comparisons()]
+
+    def members(self, _: Wildcards) -> list[list[str]]:
+        """Name and label for each file of `each_channel`."""
+        study = self.study
+        return [[study.recordings[r].recording, study.channels(r)[c]] for r, c in self._pairs()]
+
+    def sheet(self, _: Wildcards) -> list[dict[str, str]]:
+        return self.study.described_rows()
+
+    def comparison(self, wildcards: Wildcards) -> dict[str, Any]:
+        return self.study.comparisons()[wildcards.name].plain()
+
+    def comparisons(self, _: Wildcards) -> dict[str, Any]:
+        return {name: found.plain() for name, found in self.study.comparisons().items()}
+
+    def models(self, _: Wildcards) -> list[str]:
+        typed = (
+            getattr(options, "model", None) for options in self.study.config.detectors.values()
+        )
+        return [str(located(path, Path())) for path in typed if path]
+
+    def record(self, _: Wildcards) -> dict[str, Any]:
+        installed = {
+            re.sub(r"[-_.]+", "-", d.name or "").lower(): d.version
+            for d in list(distributions())[::-1]
+        }
+        versions = installed | {"python": platform.python_version(), "tfpeaks": __version__}
+        return {
+            "config": self.study.config.plain(),
+            "sheet": [row.plain() for row in self.study.sheet],
+            "versions": dict(sorted(versions.items())),
+            "code": {
+                path.stem: code_digest(path) for path in sorted(PACKAGE.glob("steps/[!_]*.py"))
+            },
+        }
+
+    def mem_mb(self, _: Wildcards, attempt: int) -> int:
+        return attempt * (1000 + len(self._pairs()))
+
+    def runtime(self, _: Wildcards, attempt: int) -> int:
+        return attempt * (15 + len(self._pairs()) // 30)

@@ -1,0 +1,22 @@
+"""Where the workflow's own files lie, and what makes a folder a study."""
+
+from pathlib import Path
+
+from tfpeaks.code_digest import PACKAGE
+from tfpeaks.errors import InputError
+
+CONFIG_FILE = Path("config", "config.yaml")
+
+
+def workflow_home() -> Path:
+    """The folder that holds workflow/, envs/ and config/: the checkout, or the wheel's copy."""
+    in_checkout = (PACKAGE.parent / "Snakefile").is_file()
+    return PACKAGE.parent.parent if in_checkout else PACKAGE.with_name("tfpeaks_workflow")
+
+
+def require_study(folder: Path) -> None:
+    if not (folder / CONFIG_FILE).is_file():
+        raise InputError(
+            f"{folder.resolve()} is not a study: it has no {CONFIG_FILE}. Check the path, or make "
+            "a study with `tfpeaks init`."
+        )
