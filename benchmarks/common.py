@@ -117,11 +117,16 @@ def run_study(folder: Path, *options: str, **environment: str) -> float:
     return wall_seconds(lambda: python(*arguments, **environment))
 
 
-def job_usage(folder: Path) -> dict[str, tuple[float, float]]:
+def job_usage(folder: Path, part: str = "") -> dict[str, tuple[float, float]]:
     """CPU seconds and peak megabytes of each step, from the logs, in the order of finishing."""
-    logs = sorted((folder / "results/logs").rglob("*.log"), key=lambda log: log.stat().st_mtime)
+    logs = sorted(
+        (folder / "results/logs" / part).rglob("*.log"), key=lambda log: log.stat().st_mtime
+    )
     found = {
-        log.stem: re.search(r"([\d.]+) s of CPU and (\d+) MB", log.read_text()) for log in logs
+        log.stem + " (group)" * (log.parent.name == "group"): re.search(
+            r"([\d.]+) s of CPU and (\d+) MB", log.read_text()
+        )
+        for log in logs
     }
     return {step: (float(match[1]), float(match[2])) for step, match in found.items() if match}
 

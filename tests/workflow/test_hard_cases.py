@@ -32,11 +32,12 @@ def test_recordings_that_hold_nothing_give_well_formed_results(tmp_path):
 
 
 def test_no_peaks_is_a_rate_of_zero(tmp_path):
-    study = StudyFolder(tmp_path, peaks={"min_height_db": 90})
+    study = StudyFolder(tmp_path, peaks={"min_height_db": 90}, detectors={})
     study.add_night("a")
     study.run()
     assert pd.read_csv(study.of("a") / "peaks.tsv", sep="\t").empty
     assert xr.load_dataset(study.of("a") / "histograms.nc").so_power_histogram.max() == 0
+    assert "1 recording of 1 subject" in (study.results / "report.html").read_text()
 
 
 def test_unusable_recordings_are_named_with_cause_and_remedy(tmp_path):

@@ -28,7 +28,9 @@ OPTIONS = {
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
-    study = StudyFolder(tmp_path_factory.mktemp("a study"), keep_intermediates=True, **OPTIONS)
+    study = StudyFolder(
+        tmp_path_factory.mktemp("a study"), keep_intermediates=True, detectors={}, **OPTIONS
+    )
     study.add_night("007", sfreq=128, file="it's {one} $é", channels="cz")
     study.add_night("night two", seed=1, start=45.5, stop=280)
     study.run()

@@ -1,0 +1,61 @@
+"""Large studies: planning 1,000 recordings, a very long one, and the scratch space of 20 nights."""
+
+import tempfile
+import threading
+from contextlib import suppress
+from pathlib import Path
+
+from common import job_usage, make_study, print_table, run_study, the_night, yardstick
+
+COLD = {"TFPEAKS_WARM_START": "off"}  # as on a cluster
+
+
+def gigabytes_in(folder: Path) -> float:
+    total = 0
+    for path in folder.rglob("*"):
+        with suppress(FileNotFoundError):
+            total += path.stat().st_size
+    return total / 1e9
+
+
+def peak_disk_use(study: Path) -> float:
+    sizes, finished = [0.0], threading.Event()
+
+    def watch() -> None:
+        while not finished.wait(0.5):
+            sizes.append(gigabytes_in(study / "results"))
+
+    threading.Thread(target=watch, daemon=True).start()
+    run_study(study)
+    finished.set()
+    return max(sizes)
+
+
+def main() -> None:
+    night = the_night()
+    yardstick(night.data)
+    with tempfile.TemporaryDirectory() as scratch:
+        planned = run_study(make_study(Path(scratch, "many"), night, rows=1000), "--dry-run")
+        print(f"A dry run of 1,000 recordings: {planned:.0f} s\n")
+
+        one, ten = (make_study(Path(scratch, str(n)), the_night(n)) for n in (1, 10))
+        run_study(one, "--config", "defaults={stop: 600}")  # compiles the kernels
+        short, long = (run_study(study, **COLD) for study in (one, ten))
+        usage = job_usage(one), job_usage(ten)
+        print_table(
+            ["Job", "Night: CPU s", "MB", "Ten nights long: CPU s", "MB"],
+            [(job, *(f"{n:.0f}" for used in usage for n in used[job])) for job in usage[0]],
+        )
+        print(
+            f"Wall time on 2 cores: {short:.0f} s, and {long / short:.1f} times that for ten nights"
+        )
+        print(
+            f"Results of a night: {1000 * gigabytes_in(one / 'results/recordings'):.0f} MB",
+            flush=True,
+        )
+        peak = peak_disk_use(make_study(Path(scratch, "twenty"), night, rows=20))
+        print(f"20 nights on 2 cores: at most {peak:.2f} GB in results/")
+
+
+if __name__ == "__main__":
+    main()

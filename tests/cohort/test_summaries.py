@@ -1,0 +1,115 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from tfpeaks import Hypnogram
+from tfpeaks.cohort.channel_summary import MEASURED_QUALITY
+from tfpeaks.cohort.fingerprints import (
+    correlations,
+    identification,
+    intraclass_correlation,
+    principal_components,
+)
+from tfpeaks.cohort.quality import with_flags
+from tfpeaks.cohort.sleep_statistics import sleep_statistics
+from tfpeaks.cycles import find_cycles
+
+
+def statistics_of(epochs):
+    hypnogram = Hypnogram(30 * np.arange(len(epochs)), 30, epochs)
+    return sleep_statistics(hypnogram, find_cycles(hypnogram))
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("seed", range(3))
+def test_sleep_statistics_are_yasas_where_the_definitions_agree(seed):
+    yasa = pytest.importorskip("yasa", reason="the extra bench is not installed")
+    epochs = (
+        ["W"] * 7
+        + list(np.random.default_rng(seed).choice(["W", "N1", "N2", "N3", "REM"], 90).repeat(5))
+        + ["W"] * 3
+    )
+    ours, theirs = statistics_of(epochs), yasa.Hypnogram(epochs).sleep_statistics()
+    names = {
+        "TIB": "time_in_bed",
+        "TST": "total_sleep_time",
+        "SPT": "sleep_period",
+        "SE": "sleep_efficiency",
+        "SOL": "sleep_latency",
+        "WASO": "wake_after_sleep_onset",
+        "N3": "N3_minutes",
+    }
+    assert {key: ours[name] for key, name in names.items()} == pytest.approx(
+        {key: theirs[key] for key in names}, abs=1e-3
+    )
+    assert (
+        ours["sleep_latency"] + ours["REM_latency"] == theirs["Lat_REM"]
+    )  # YASA counts from the start
+
+
+def test_a_night_without_sleep_has_zero_minutes_and_no_latency():
+    found = statistics_of(["unscored", "W", "W"])
+    assert (
+        found["time_in_bed"],
+        found["total_sleep_time"],
+        found["REM_minutes"],
+        found["cycles"],
+    ) == (1, 0, 0, 0)
+    assert "sleep_latency" not in found
+
+
+def test_correlations_are_those_of_pandas_over_shared_bins():
+    random = np.random.default_rng(0)
+    values = np.where(random.random((6, 80)) < 0.2, np.nan, random.random((6, 80)) + 5)
+    np.testing.assert_allclose(correlations(values), pd.DataFrame(values.T).corr())
+
+
+def test_nights_are_identified_by_their_nearest_neighbour():
+    random = np.random.default_rng(0)
+    values = random.standard_normal((3, 500)).repeat(2, axis=0) + random.standard_normal((6, 500))
+    found = identification(values, np.array(list("aabbcd")))
+    assert (found["nights"], found["identified"], found["chance"]) == (4, 1, pytest.approx(0.2))
+    assert found["within"] == pytest.approx(0.5, abs=0.05)
+    assert identification(values, np.array(list("abcdef"))) == {}
+
+
+def test_icc_is_that_of_shrout_and_fleiss_example():
+    ratings = np.array(
+        [[9, 2, 5, 8], [6, 1, 3, 2], [8, 4, 6, 8], [7, 1, 2, 6], [10, 5, 6, 9], [6, 2, 4, 7]], float
+    )
+    assert intraclass_correlation(ratings.ravel(), np.arange(6).repeat(4))["icc"] == pytest.approx(
+        0.17, abs=0.005
+    )
+
+
+def test_components_are_the_singular_vectors():
+    values = np.random.default_rng(0).standard_normal((4, 30))
+    found = principal_components(values, 5)
+    left, sizes, right = np.linalg.svd(values - values.mean(axis=0), full_matrices=False)
+    np.testing.assert_allclose(np.abs(found.loadings[:3]), np.abs(right[:3]), atol=1e-9)
+    np.testing.assert_allclose(np.abs(found.scores[:, :3]), np.abs(left * sizes)[:, :3], atol=1e-9)
+    assert found.explained[:3].sum() == pytest.approx(1)
+    assert np.isnan(found.explained[3:]).all()
+
+
+def test_outliers_and_inverted_polarity_are_flagged():
+    usual = dict.fromkeys(MEASURED_QUALITY, 0.0) | {
+        "channel": "Cz",
+        "minutes": 400,
+        "clean_sleep_minutes": 300,
+        "amplitude": 20,
+        "peak_rate": 90,
+        "fast_spindles": 500,
+        "fast_spindle_strength": 0.3,
+    }
+    changes = [{}] * 5 + [
+        {"amplitude": 22},
+        {"amplitude": 200},
+        {"fast_spindle_phase": 3},
+        {"fast_spindle_phase": 3, "fast_spindle_strength": 0.01},
+        {"flat_minutes": 60},
+    ]
+    flagged = with_flags(pd.DataFrame([usual | change for change in changes]))
+    assert np.flatnonzero(flagged.outlier).tolist() == [6]
+    assert np.flatnonzero(flagged.suspected_inverted).tolist() == [7]
+    assert np.flatnonzero(flagged["flags"]).tolist() == [6, 7, 9]

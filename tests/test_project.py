@@ -1,0 +1,114 @@
+"""What must stay in step: environments, imports, generated pages and the public names."""
+
+import ast
+import re
+import runpy
+import sys
+import tomllib
+from importlib.metadata import packages_distributions
+
+import pytest
+import yaml
+from packaging.requirements import Requirement
+from rattler import MatchSpec
+
+import tfpeaks
+from studies import ROOT, command
+from tfpeaks.code_digest import PACKAGE, sources_of
+from tfpeaks.detectors.registry import METHODS, module_of
+
+PYPI_NAMES = {"matplotlib-base": "matplotlib", "mne-base": "mne", "pytorch": "torch"}
+BROUGHT_ALONG = {"llvmlite": "numba", "pydantic_core": "pydantic"}
+RULES = {
+    match[1]: match[0]
+    for file in (ROOT / "workflow/rules").glob("*.smk")
+    for match in re.finditer(r"(?ms)^rule (\w+):.*?step\.py", file.read_text())
+}
+
+
+def specs_of(environment):
+    specs = yaml.safe_load((ROOT / f"envs/{environment}.yaml").read_text())["dependencies"]
+    names = [MatchSpec(spec).name.normalized for spec in specs]
+    return {
+        PYPI_NAMES.get(name, name): spec.partition("=")[2]
+        for name, spec in zip(names, specs, strict=True)
+    }
+
+
+def imports_of(path):
+    for node in ast.walk(ast.parse(path.read_text())):
+        if isinstance(node, ast.Import):
+            yield from (alias.name for alias in node.names)
+        elif isinstance(node, ast.ImportFrom):
+            yield "." * node.level + (node.module or "")
+
+
+@pytest.mark.parametrize("environment", sorted(path.stem for path in (ROOT / "envs").iterdir()))
+def test_environments_pin_the_versions_that_are_tested(environment):
+    project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    allowed = {
+        r.name.lower(): r.specifier
+        for r in map(Requirement, project["dependencies"] + project["optional-dependencies"]["cnn"])
+    }
+    pins = dict(
+        re.findall(r"(?m)^([\w.-]+)==(\S+)", (ROOT / "constraints.txt").read_text().lower())
+    )
+    specs = specs_of(environment)
+    assert specs.pop("python") == project["requires-python"].removeprefix(">=")
+    for name, version in specs.items():
+        assert version == pins[name]
+        assert version in allowed[name]
+
+
+@pytest.mark.parametrize("rule", sorted(RULES))
+def test_each_rule_is_complete_and_its_environment_covers_its_imports(rule):
+    text, owners = RULES[rule], packages_distributions()
+    assert all(f"\n    {key}:" in text for key in ("log", "conda", "threads", "resources", "group"))
+    adapter = PACKAGE / "steps" / (re.search(r'step\("(\w+)"', text)[1] + ".py")
+    cases = [(found, adapter) for found in re.findall(r"envs/(\w+)\.yaml", text)]
+    if "detectors.environment" in text:
+        recipes = {
+            name: PACKAGE / f"detectors/methods/{module_of(model())}.py"
+            for name, model in METHODS.items()
+        }
+        cases = [("cnn" if name == "cnn" else "peaks", recipe) for name, recipe in recipes.items()]
+    assert cases
+    for environment, source in cases:
+        files = (
+            sources_of(adapter) | sources_of(source) | sources_of(ROOT / "workflow/scripts/step.py")
+        )
+        # hypnogram.py imports pandas only in to_frame, which no step calls.
+        modules = {
+            name.partition(".")[0]
+            for file in files
+            for name in imports_of(file)
+            if (file.name, name) != ("hypnogram.py", "pandas")
+        } - {"tfpeaks", *sys.stdlib_module_names}
+        needed = {BROUGHT_ALONG.get(module) or owners[module][0].lower() for module in modules}
+        assert needed <= set(specs_of(environment)), environment
+
+
+def test_the_library_imports_itself_only_in_the_form_that_its_digest_follows():
+    for path in PACKAGE.rglob("*.py"):
+        for name in imports_of(path):
+            if name.startswith(("tfpeaks", ".")) and path.name != "__main__.py":
+                assert (PACKAGE.parent / f"{name.replace('.', '/')}.py") in sources_of(path) | {
+                    PACKAGE / "version.py"
+                }, path
+
+
+def test_the_generated_pages_and_schemas_are_current():
+    for path, text in runpy.run_path(str(ROOT / "docs/generate.py"))["generated_files"]().items():
+        assert path.read_text() == text, "run docs/generate.py"
+
+
+def test_importing_the_package_and_asking_for_help_load_no_heavy_library():
+    probe = "import sys, tfpeaks.cli; print(sorted({'numpy', 'pydantic', 'snakemake'} & set(sys.modules)))"
+    assert command("-c", probe, program=[sys.executable]).output.strip() == "[]"
+
+
+def test_every_public_name_exists_and_is_documented():
+    page = (ROOT / "docs/library.md").read_text()
+    for name in tfpeaks.__all__:
+        assert getattr(tfpeaks, name).__doc__
+        assert f"`{name}" in page

@@ -1,0 +1,167 @@
+import shutil
+import sys
+from urllib.parse import unquote, urlparse
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from studies import ROOT, StudyFolder, command
+
+HOSTILE = "<img src=x onerror=document.title='hacked'>"
+FORMULA = '=HYPERLINK("x")'
+
+
+def table(study, name):
+    return pd.read_csv(study.results / f"group/{name}.tsv", sep="\t")
+
+
+def test_the_demo_finds_its_planted_difference_in_the_right_place(tmp_path):
+    assert command("init", tmp_path).code == 0
+    sheet = tmp_path / "config/recordings.tsv"
+    sheet.write_text(
+        "".join(line for line in sheet.read_text().splitlines(True) if "night2" not in line)
+    )
+    run = command("run", tmp_path, "results/group/comparisons/groups.tsv")
+    assert run.code == 0, run.output
+    clusters = pd.read_csv(tmp_path / "results/group/comparisons/groups.tsv", sep="\t")
+    found = clusters[clusters.significant & (clusters.histogram == "so_power")]
+    assert len(found) > 0
+    assert found.peak_frequency.between(13.4, 14.8).all()
+    assert (found.mean_difference < -2).all()
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    comparisons = {
+        "few": {"groups": ["</td><script>alert(1)</script>", "$\\bad{$"]},
+        "nights": {"sessions": [2, 1]},
+    }
+    study = StudyFolder(
+        tmp_path_factory.mktemp("report"), comparisons=comparisons, detectors={"moelle2011": {}}
+    )
+    one, other = comparisons["few"]["groups"]
+    study.add_night(
+        HOSTILE, 8, file="a", subject="x", session=1, group=one, note=FORMULA, count="1,5"
+    )
+    study.add_night("b", 8, seed=1, subject="x", session=2, group=one, invert="yes")
+    study.add_night("c", 8, seed=2, subject="y", session=1, group=one)
+    study.add_night("d", 8, seed=3, subject="z", session=1, group=other)
+    study.set_rows([*study.rows, {"recording": "<b>gone", "eeg": "gone.edf", "include": "no"}])
+    study.run()
+    return study
+
+
+def test_group_means_weigh_each_subject_once(study):
+    group = xr.load_dataset(study.results / "group/histograms.nc").squeeze("channel")
+    nights = group.so_power_histogram
+    expected = xr.concat(
+        [nights[:2].mean("recording"), nights[2].reset_coords(drop=True)], "subject"
+    ).mean("subject")
+    np.testing.assert_allclose(group.so_power_mean[0], expected)
+    assert group.so_power_subjects[0].max() == 2
+    assert nights.subject.values.tolist() == ["x", "x", "y", "z"]
+
+
+def test_tables_are_tidy_and_users_text_is_no_formula(study):
+    summary = (
+        table(study, "peaks_summary")
+        .set_index(["recording", "stage", "band"])
+        .loc["c", "N2", "fast_sigma"]
+    )
+    peaks = pd.read_csv(study.of("c") / "peaks.tsv", sep="\t").query(
+        "stage == 'N2' and not artifact and 12 <= frequency < 16"
+    )
+    assert (summary["count"], summary.subject) == (len(peaks), "y")
+    assert (summary.rate, summary.height) == pytest.approx(
+        (len(peaks) / summary.minutes, peaks.height.median())
+    )
+    events = table(study, "events_summary").query("stage == 'all'")
+    assert events["count"].iloc[2] == len(
+        pd.read_csv(study.of("c") / "events/moelle2011.tsv", sep="\t")
+    )
+    assert (events.note.iloc[0], events.count_sheet.iloc[0]) == (f"'{FORMULA}", 1.5)
+
+
+def test_the_inverted_recording_is_flagged_and_kept(study):
+    assert table(study, "quality").suspected_inverted.tolist() == [False, True, False, False]
+
+
+def test_the_report_opens_offline_and_hostile_text_stays_text(study, browser):
+    page, requests, dialogs = browser.new_context(bypass_csp=True).new_page(), [], []
+    page.on("request", lambda request: requests.append(request.url))
+    page.on("dialog", dialogs.append)
+    page.goto((study.results / "report.html").as_uri())
+    text = page.inner_text("body")
+    for shown in (
+        HOSTILE,
+        "</td><script>alert(1)</script>",
+        "in no result (1): <b>gone",
+        "least attainable cluster p is 0.33",
+        "inverted polarity?",
+        "merge threshold of 11",
+    ):
+        assert shown in text
+    assert (page.title(), dialogs, page.locator("script").count()) == ("tfpeaks report", [], 0)
+    assert [url for url in requests if not url.startswith("data:")] == [page.url]
+    assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
+    links = page.evaluate("[...document.links].map(link => link.href)")
+    assert sum(link.endswith("summary.png") for link in links) == 8
+    assert all((ROOT / unquote(urlparse(link).path)).is_file() for link in links)
+
+
+def test_snakemakes_own_report_has_the_captions(study, tmp_path):
+    study.run("--report", tmp_path / "snakemake.html")
+    assert "Each subject counts once" in (tmp_path / "snakemake.html").read_text()
+
+
+def test_the_dreams_excerpts_run_as_one_study(reference, tmp_path):
+    rows = [
+        {
+            "recording": n,
+            "eeg": reference / f"dreams/excerpt{n}.txt",
+            "sfreq": 50 if n == 3 else 200,
+            "hypnogram": reference / f"dreams/Hypnogram_excerpt{n}.txt",
+            "marks": reference / f"dreams/Visual_scoring1_excerpt{n}.txt",
+        }
+        for n in (2, 3, 5, 7)
+    ]
+    study = StudyFolder(
+        tmp_path,
+        rows,
+        defaults={"stage_codes": "dreams", "epoch_seconds": 5, "marks_stop": 1000},
+        detectors={"lacourse2018": {}},
+    )
+    study.run()
+    group = xr.load_dataset(study.results / "group/histograms.nc")
+    assert group.channel.values.tolist() == ["CZ-A1", "C3-A1"]
+    assert group.so_phase_histogram.sel(frequency=24).notnull().any(
+        ["channel", "so_phase"]
+    ).values.tolist() == [True, False, True, True]
+    assert (
+        table(study, "peaks_summary").query("recording == 3 and band == 'beta'").rate.isna().all()
+    )
+    counts = (
+        table(study, "agreement")
+        .query("reference == 'marks'")[["events", "reference_events", "matches"]]
+        .sum()
+    )
+    assert 2 * counts.matches / (counts.events + counts.reference_events) > 0.6
+    assert "above 25 Hz were not looked for" in (study.results / "report.html").read_text()
+
+
+def test_the_workflow_is_a_module_of_another(tmp_path):
+    study = StudyFolder(tmp_path)
+    study.add_night("a", minutes=1)
+    shutil.move(tmp_path / "config/recordings.tsv", tmp_path / "nights.tsv")
+    (tmp_path / "config/config.yaml").write_text("somebody: else's")
+    (tmp_path / "Snakefile").write_text(
+        f"module sleep:\n    snakefile: {str(ROOT / 'workflow/Snakefile')!r}\n"
+        "    config: {'recordings': 'nights.tsv', 'detectors': {'nir2011': {}}}\n\n"
+        "use rule * from sleep as sleep_*\n\n"
+        "rule mine:\n    default_target: True\n    input: 'results/recordings/a/Cz/events/nir2011.tsv'\n"
+    )
+    run = command("--cores", 1, cwd=tmp_path, program=[sys.executable, "-m", "snakemake"])
+    assert run.code == 0, run.output
+    assert "sleep_events" in run.rules

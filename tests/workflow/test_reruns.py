@@ -1,0 +1,156 @@
+"""Failures, kills and changes: what is recomputed, and that the tables come out the same."""
+
+import hashlib
+import json
+import os
+import resource
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+
+import pandas as pd
+import pytest
+
+from studies import ROOT, StudyFolder, command, tables_of
+
+GROUP = {"group_histograms", "group_tables", "fingerprints", "provenance", "study_report"}
+
+
+def two_nights(folder):
+    study = StudyFolder(folder, detectors={"moelle2011": {}})
+    for seed, name in enumerate("ab"):
+        study.add_night(name, minutes=3, seed=seed)
+    return study
+
+
+@pytest.fixture(scope="module")
+def finished(tmp_path_factory):
+    study = two_nights(tmp_path_factory.mktemp("finished"))
+    study.run("--cores", 2)
+    return study
+
+
+@pytest.fixture
+def moved(finished, tmp_path):
+    study = StudyFolder(tmp_path / "moved")
+    shutil.copytree(finished.folder, study.folder, dirs_exist_ok=True)
+    study.rows, study.config = finished.rows, finished.config
+    return study
+
+
+def test_provenance_has_config_sheet_checksums_and_versions(finished):
+    record = json.loads((finished.results / "provenance.json").read_text())
+    assert (
+        record["inputs"]["a.edf"]["sha256"]
+        == hashlib.sha256((finished.folder / "a.edf").read_bytes()).hexdigest()
+    )
+    assert (record["config"]["peaks"]["merge_threshold"], record["sheet"][1]["hypnogram"]) == (
+        11,
+        "b.csv",
+    )
+    assert record["versions"]["pandas"] == pd.__version__
+
+
+def test_a_moved_study_reruns_nothing_and_a_covariate_only_the_group(moved):
+    assert moved.plan().rules == []
+    moved.set_rows([row | {"age": 40} for row in moved.rows])
+    assert set(moved.plan().rules) == GROUP
+
+
+def test_a_recording_replaced_by_an_older_file_is_recomputed_alone(moved):
+    shutil.copyfile(moved.folder / "b.edf", moved.folder / "a.edf")
+    os.utime(moved.folder / "a.edf", (1e9, 1e9))
+    plan = moved.plan()
+    assert (plan.recordings, "watershed" in plan.rules) == (["a"], True)
+
+
+def test_a_changed_hypnogram_finds_no_peaks_again(moved):
+    (moved.folder / "b.csv").write_text("N2\n" * 6)
+    plan = moved.plan()
+    assert (plan.recordings, "histograms" in plan.rules) == (["b"], True)
+    assert not {"load", "artifacts", "spectrogram"} & set(plan.rules)
+
+
+def test_an_edit_to_the_library_reruns_the_steps_that_use_it(moved, tmp_path):
+    for name in ("workflow", "envs"):
+        shutil.copytree(ROOT / name, tmp_path / "copy" / name)
+    with (tmp_path / "copy/workflow/tfpeaks/detectors/methods/moelle2011.py").open("a") as source:
+        source.write("# changed\n")
+    plan = moved.run("--dry-run", env={"PYTHONPATH": str(tmp_path / "copy/workflow")})
+    assert set(plan.rules) == {"events", "agreement", "group_tables", "study_report"}
+
+
+def test_a_bad_recording_stops_no_other_and_no_group_is_made_without_it(moved):
+    before = tables_of(moved)["group/quality.tsv"]
+    (moved.folder / "bad.edf").write_bytes(b"0       " + bytes(999))
+    moved.set_rows([moved.rows[0], {"recording": "bad", "eeg": "bad.edf"}])
+    moved.add_night("c", minutes=2)
+    run = moved.attempt()
+    listed = run.output.partition("These failed:")[2]
+    assert run.code == 1
+    assert listed.count("Log: ") == 1
+    assert "bad\n  bad.edf: the header is damaged" in listed
+    assert run.recordings == ["bad", "c"]
+    assert (moved.of("c") / "summary.png").exists()
+    assert tables_of(moved)["group/quality.tsv"] == before
+
+    moved.set_rows([row | {"include": row["recording"] != "bad"} for row in moved.rows])
+    assert set(moved.run().rules) == GROUP
+    assert pd.read_csv(moved.results / "group/quality.tsv", sep="\t").recording.tolist() == [
+        "a",
+        "c",
+    ]
+
+
+def start(study, **keywords):
+    arguments = [sys.executable, "-m", "tfpeaks", "run", study.folder, "--cores", "1"]
+    return subprocess.Popen(
+        arguments,
+        stdout=subprocess.DEVNULL,
+        stderr=subprocess.DEVNULL,
+        start_new_session=True,
+        **keywords,
+    )
+
+
+def wait_for(study, pattern, process):
+    deadline = time.monotonic() + 600
+    while not any(study.results.glob(pattern)):
+        assert process.poll() is None
+        assert time.monotonic() < deadline
+        time.sleep(0.005)
+
+
+def test_after_kills_and_a_full_disk_the_same_command_gives_the_same_tables(finished, tmp_path):
+    study = two_nights(tmp_path)
+    with start(
+        study, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6))
+    ) as full:
+        assert full.wait() == 1
+    assert "probably full" in (study.results / "logs/recordings/a/Cz/spectrogram.log").read_text()
+
+    for pattern, kill in [
+        ("recordings/*/Cz/.partial.*.nc", os.killpg),
+        ("recordings/*/Cz/trimmed.nc", os.kill),
+        ("recordings/*/Cz/.partial.*.png", os.killpg),
+    ]:
+        with start(study) as run:
+            wait_for(study, pattern, run)
+            if kill is os.kill:
+                os.kill(run.pid, signal.SIGSTOP)
+                assert "another run is working" in study.attempt().output
+            kill(run.pid, signal.SIGKILL)
+    study.run("--cores", 1)
+    assert tables_of(study) == tables_of(finished)
+    assert not list(study.results.rglob(".partial*"))
+
+
+@pytest.mark.parametrize("owner", ["", f"not-{socket.gethostname()} 1"])
+def test_a_lock_whose_owner_may_be_alive_is_left_alone(moved, owner):
+    (moved.folder / ".snakemake/tfpeaks.owner").write_text(owner)
+    (lock := moved.folder / ".snakemake/locks/0.output.lock").write_text("results/report.html\n")
+    assert "add --unlock" in command("run", moved.folder).output
+    assert lock.exists()
