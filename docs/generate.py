@@ -6,6 +6,9 @@ from typing import Any
 
 import yaml
 
+from tfpeaks.cohort.options import Comparison
+from tfpeaks.detectors.options import DetectorOptions
+from tfpeaks.detectors.registry import METHODS
 from tfpeaks.options import Options
 from tfpeaks.study.columns import OptionalColumns, Recording
 from tfpeaks.study.config import Config
@@ -32,6 +35,15 @@ The keys of `artifacts` and `peaks` are also the keywords of `find_artifacts` an
 One row per recording. A column that is not listed here is a covariate, and travels into the group
 tables. `defaults:` in the config takes any optional column, and fills its empty cells.
 """
+DETECTORS_INTRODUCTION = """\
+<!-- Written by docs/generate.py from the models in the library. Edit those, then run it. -->
+# Detector options
+
+These are the keys under each label of `detectors:`, and the keywords of `detect_events`.
+[Detectors](detectors.md) describes the methods.
+
+## Every method
+"""
 
 
 def shown(value: Any) -> str:
@@ -46,11 +58,15 @@ def table(example: Options, names: list[str], title: str = "Key") -> str:
     fields, values = type(example).model_fields, example.plain()
     lines = [f"| {title} | Default | Meaning |", "| --- | --- | --- |"]
     for name in names:
-        meaning = " ".join(str(fields[name].description).split())
+        inherited = (getattr(base, "model_fields", {}).get(name) for base in type(example).__mro__)
+        meaning = next(field.description for field in inherited if field and field.description)
         choices = getattr(fields[name].annotation, "__args__", ())
         if len(choices) > 1 and all(isinstance(choice, str) for choice in choices):
             meaning += " One of " + ", ".join(f"`{choice}`" for choice in choices) + "."
         default = "required" if fields[name].is_required() else shown(values[name])
+        default = (
+            "`sigma_peaks`, `moelle2011`, `aasm_massimini2004`" if name == "detectors" else default
+        )
         lines.append(f"| `{name}` | {default} | {meaning} |")
     return "\n".join(lines) + "\n"
 
@@ -71,12 +87,34 @@ def configuration_page() -> str:
                 f"{section.__doc__}\n",
                 table(section, list(type(section).model_fields)),
             ]
+    comparison = table(
+        Comparison(covariate="age").model_copy(update={"covariate": None}),
+        list(Comparison.model_fields),
+    )
+    return "\n".join([*parts, "## Each of `comparisons`\n", f"{Comparison.__doc__}\n", comparison])
+
+
+def detectors_page() -> str:
+    common = list(DetectorOptions.model_fields)
+    parts = [DETECTORS_INTRODUCTION, table(DetectorOptions(), common)]
+    for name, model in METHODS.items():
+        own = [
+            key
+            for key in model.model_fields
+            if key not in common
+            or model.model_fields[key].default != DetectorOptions.model_fields[key].default
+        ]
+        own = [key for key in own if name != "cnn" or key not in METHODS["snr"].model_fields]
+        parts += [f"## `{name}`\n", f"{model.__doc__}\n", table(model(), own)]
     return "\n".join(parts)
 
 
 def generated_files() -> dict[Path, str]:
     schemas = {"config": Config.model_json_schema(), "recordings": Recording.model_json_schema()}
-    return {ROOT / "docs/configuration.md": configuration_page()} | {
+    return {
+        ROOT / "docs/configuration.md": configuration_page(),
+        ROOT / "docs/detector-options.md": detectors_page(),
+    } | {
         ROOT / f"workflow/schemas/{name}.schema.json": json.dumps(
             schema, indent=1, ensure_ascii=False
         )

@@ -93,7 +93,7 @@ def test_the_report_opens_offline_and_hostile_text_stays_text(study, browser):
     page.on("request", lambda request: requests.append(request.url))
     page.on("dialog", dialogs.append)
     page.goto((study.results / "report.html").as_uri())
-    text = page.inner_text("body")
+    text = page.text_content("body")
     for shown in (
         HOSTILE,
         "</td><script>alert(1)</script>",

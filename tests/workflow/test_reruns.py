@@ -151,6 +151,7 @@ def test_after_kills_and_a_full_disk_the_same_command_gives_the_same_tables(fini
 @pytest.mark.parametrize("owner", ["", f"not-{socket.gethostname()} 1"])
 def test_a_lock_whose_owner_may_be_alive_is_left_alone(moved, owner):
     (moved.folder / ".snakemake/tfpeaks.owner").write_text(owner)
+    (moved.folder / ".snakemake/locks").mkdir(exist_ok=True)
     (lock := moved.folder / ".snakemake/locks/0.output.lock").write_text("results/report.html\n")
     assert "add --unlock" in command("run", moved.folder).output
     assert lock.exists()

@@ -97,6 +97,7 @@ rule agreement:
         features=rules.features.output.features,
         events=event_tables,
         files=study.files("marks"),
+        scorers=study.scorers,
     output:
         agreement=f"{CHANNEL}/agreement.tsv",
         sidecar=f"{CHANNEL}/agreement.json",
@@ -115,6 +116,7 @@ rule agreement:
         options=settings.agreement.plain(),
         row=study.row("marks", "marks_start", "marks_stop", "sfreq", "start", "stop"),
         contents=study.contents("marks"),
+        scored=study.scorers_contents,
         step=step("agreement"),
     script:
         "../scripts/step.py"

@@ -77,6 +77,7 @@ rule artifacts:
     params:
         row=study.row("annotations", "sfreq"),
         contents=study.contents("annotations"),
+        scored=study.scored_artifacts,
         options=settings.artifacts.plain(),
         step=step("artifacts"),
     script:

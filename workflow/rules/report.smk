@@ -28,7 +28,7 @@ rule provenance:
     """All that is needed to run the study again."""
     input:
         checksums=cohort.each_recording(rules.checksums.output.checksums),
-        models=cohort.models,
+        others=cohort.other_inputs,
     output:
         provenance="results/provenance.json",
     log:

@@ -67,3 +67,28 @@ def run(folder: Path, options: tuple[str, ...]) -> None:
     from tfpeaks.cli.run import run_study
 
     raise SystemExit(run_study(folder, list(options)))
+
+
+@main.command()
+@_STUDY
+@click.argument("recording")
+@click.option("--channel", metavar="C", help="One of the analysed channels; the first by default.")
+@click.option("--scorer", metavar="NAME", help="Whose marks these are; your login name by default.")
+@click.option(
+    "--port", metavar="N", type=click.IntRange(0, 65535), default=0, help="Any free one by default."
+)
+@click.option("--no-browser", is_flag=True, help="Only print the address.")
+@click.option("--blind", is_flag=True, help="Start with all detections hidden.")
+def review(
+    folder: Path,
+    recording: str,
+    channel: str | None,
+    scorer: str | None,
+    port: int,
+    no_browser: bool,
+    blind: bool,
+) -> None:
+    """Look at a recording and score it by hand, in a browser."""
+    from tfpeaks.cli.review import review_recording
+
+    review_recording(folder, recording, channel, scorer, port, not no_browser, blind)

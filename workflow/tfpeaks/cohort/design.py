@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from tfpeaks.arrays import Floats
+from tfpeaks.cells import BLANKS, number
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.errors import InputError, listing, spelling_hint
-from tfpeaks.io.cells import BLANKS, number
 
 Row = dict[str, str]  # of the sheet: recording, subject, session, group and the covariates
 

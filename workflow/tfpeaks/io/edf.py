@@ -15,9 +15,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from tfpeaks.cells import number
 from tfpeaks.errors import InputError, warn
 from tfpeaks.hypnogram import LONGEST_SECONDS
-from tfpeaks.io.cells import number
 from tfpeaks.io.files import first_bytes
 from tfpeaks.signal import Clock
 

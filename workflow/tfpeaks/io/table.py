@@ -10,8 +10,8 @@ from collections.abc import Callable, Iterable
 from datetime import date, datetime, time, timedelta
 from typing import NamedTuple
 
+from tfpeaks.cells import moment
 from tfpeaks.errors import InputError
-from tfpeaks.io.cells import moment
 from tfpeaks.io.files import LARGEST_TEXT, decoded, parsing
 
 SPACES = " "

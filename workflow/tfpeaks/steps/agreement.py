@@ -3,16 +3,17 @@ from pathlib import Path
 
 import numpy as np
 
-from tfpeaks.arrays import rows_of
+from tfpeaks.arrays import Floats, rows_of
 from tfpeaks.detectors.agreement_table import AGREEMENT_MEANINGS, EventList, agreement_rows
 from tfpeaks.detectors.options import SLOW_WAVES, SPINDLES
 from tfpeaks.detectors.registry import from_settings
 from tfpeaks.errors import listing, warn
 from tfpeaks.hypnogram import LONGEST_SECONDS, Hypnogram, spans_of
+from tfpeaks.io.results.mark_files import as_spans, load_marks
 from tfpeaks.io.results.peak_files import read_features
 from tfpeaks.io.results.signal_files import read_stored_hypnogram
 from tfpeaks.io.results.tsv import columns_from, read_table, write_table
-from tfpeaks.io.scoring.events import Marks
+from tfpeaks.io.scoring.events import REVIEWED, Marks
 from tfpeaks.jobs.job import Job
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.detector_config import AgreementOptions
@@ -29,6 +30,13 @@ def main(job: Job) -> None:
     for scorer, path in inputs.row.marks.items():
         marks = inputs.marks(path)
         lists += _marked(scorer, marks, inputs.reviewed_spans(marks), options)
+    for path in job.input["scorers"]:
+        marks = as_spans(load_marks(path))
+        if len(marks.labelled([REVIEWED])):
+            name = path.stem + " (viewer)" * any(path.stem == entry.name for entry in lists)
+            lists += _marked(name, marks, inputs.reviewed_spans(marks), options)
+        elif marks.labels:
+            warn(f"{path.stem} has marked no span as reviewed, so their marks were not scored.")
 
     peaks, _ = read_features(job.input["features"])
     if "rejected" in peaks:
@@ -53,11 +61,11 @@ def _detected(path: Path, hypnogram: Hypnogram | None) -> EventList:
 
 
 def _marked(
-    scorer: str, marks: Marks, reviewed: np.ndarray, options: AgreementOptions
+    scorer: str, marks: Marks, reviewed: Floats, options: AgreementOptions
 ) -> Iterator[EventList]:
     waves = marks.labelled(options.slow_wave_labels)
     spindles = marks.labelled(options.spindle_labels)
-    if len(marks.spans) and not len(waves) and not len(spindles):
+    if set(marks.labels) - {REVIEWED} and not len(waves) and not len(spindles):
         warn(
             f"{scorer} marked no spindle or slow wave, only {listing(sorted(set(marks.labels)))}. "
             "If these are some, set `agreement.spindle_labels`."

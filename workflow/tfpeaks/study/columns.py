@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from tfpeaks.io.cells import could_be_thousands, moment, number, yes_or_no
+from tfpeaks.cells import could_be_thousands, moment, number, yes_or_no
 from tfpeaks.io.scoring.codes import parse_codes
 from tfpeaks.io.signals.units import microvolts_per
 from tfpeaks.options import Options, Positive

@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from tfpeaks.code_digest import PACKAGE, code_digest
+from tfpeaks.io.results.mark_files import scorer_files
 from tfpeaks.study.inputs import located
 from tfpeaks.study.study import Study
 from tfpeaks.study.wiring import Wildcards
@@ -51,11 +52,13 @@ class GroupWiring:
     def comparisons(self, _: Wildcards) -> dict[str, Any]:
         return {name: found.plain() for name, found in self.study.comparisons().items()}
 
-    def models(self, _: Wildcards) -> list[str]:
+    def other_inputs(self, _: Wildcards) -> list[str]:
+        """Saved models, and the viewer's marks."""
+        marks = [str(path) for pair in self._pairs() for path in scorer_files(Path(), *pair)]
         typed = (
             getattr(options, "model", None) for options in self.study.config.detectors.values()
         )
-        return [str(located(path, Path())) for path in typed if path]
+        return marks + [str(located(path, Path())) for path in typed if path]
 
     def record(self, _: Wildcards) -> dict[str, Any]:
         installed = {

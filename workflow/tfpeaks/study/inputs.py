@@ -10,9 +10,9 @@ from pathlib import Path
 import numpy as np
 
 from tfpeaks.arrays import Floats
+from tfpeaks.cells import DAY, moment
 from tfpeaks.errors import InputError, listing, warn
 from tfpeaks.hypnogram import Hypnogram
-from tfpeaks.io.cells import DAY, moment
 from tfpeaks.io.files import reading
 from tfpeaks.io.scoring.align import align, seconds_of_day
 from tfpeaks.io.scoring.events import REVIEWED, Marks, read_marks

@@ -4,8 +4,8 @@ import re
 import unicodedata
 from pathlib import Path
 
+from tfpeaks.cells import BLANKS
 from tfpeaks.errors import InputError, closest, refuse_all
-from tfpeaks.io.cells import BLANKS
 from tfpeaks.io.files import reading, small_file
 from tfpeaks.io.results.tsv import from_text
 from tfpeaks.io.table import Line, read_lines

@@ -6,12 +6,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from tfpeaks.cells import BLANKS, number
 from tfpeaks.cohort.design import Row, design_of
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.detectors.two_step.options import Cnn, missing_torch
 from tfpeaks.errors import InputError, concerning, listing, refuse_all
-from tfpeaks.io.cells import BLANKS, number
 from tfpeaks.io.files import missing_file_problem
+from tfpeaks.io.results.mark_files import load_marks, scorer_files
 from tfpeaks.io.signals.channels import UNNAMED, SeveralChannelsError
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, overlaid, read_yaml
@@ -144,7 +145,9 @@ class Study:
         for name, row in self.recordings.items():
             problems += self.missing_files(row)
             try:
-                self.channels(name)
+                for channel in self.channels(name):
+                    for path in scorer_files(self.folder, name, channel):
+                        load_marks(path)
             except InputError as error:
                 problems.append(f"{row.recording}: {error}")
         refuse_all(problems or self.comparison_problems())

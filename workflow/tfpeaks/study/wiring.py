@@ -10,6 +10,7 @@ from typing import Any
 
 from tfpeaks.code_digest import PACKAGE, code_digest
 from tfpeaks.errors import InputError
+from tfpeaks.io.results.mark_files import as_spans, load_marks, scorer_files
 from tfpeaks.jobs.lock import disown
 from tfpeaks.jobs.warm import start_warm_process
 from tfpeaks.study.columns import Recording
@@ -103,6 +104,17 @@ class Wiring:
             for file in self._files(wildcards, columns)
             if not is_simulated(str(file))
         ]
+
+    def scorers(self, wildcards: Wildcards) -> list[str]:
+        return list(map(str, scorer_files(Path(), wildcards.recording, wildcards.channel)))
+
+    def scorers_contents(self, wildcards: Wildcards) -> list[str]:
+        return [fingerprint(Path(path)) for path in self.scorers(wildcards)]
+
+    def scored_artifacts(self, wildcards: Wildcards) -> list[list[float]]:
+        """The spans themselves, so that marking a spindle does not rerun the whole channel."""
+        marks = [mark for path in self.scorers(wildcards) for mark in load_marks(Path(path))]
+        return as_spans(marks).labelled(self.config.artifacts.labels).tolist()
 
     def threads(self, workflow: Any) -> int:
         """Separate jobs use cores best, so a step gets several only if recordings are few."""

@@ -9,10 +9,10 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tfpeaks.arrays import Floats
+from tfpeaks.cells import BLANKS, number
 from tfpeaks.cohort.averages import mean_of
 from tfpeaks.cohort.design import Row
 from tfpeaks.errors import InputError
-from tfpeaks.io.cells import BLANKS, number
 from tfpeaks.io.results.netcdf import (
     Dataset,
     attributes_of,

@@ -83,7 +83,17 @@ def write_labels(
                 "columns": variable("segment", widths, "1", "columns of the segment"),
             },
         )
-        labels = declare(dataset, "label", "column frequency", dtype, "1", "region; 0 is none")
+        # At full size, unpacked labels would take half the room of the spectrogram.
+        packing = {
+            "compression": "zlib",
+            "complevel": 1,
+            "shuffle": False,
+            "chunksizes": (widths[0], len(rows)),
+        }
+        storage = {} if decimated and options.decimates else packing
+        labels = declare(
+            dataset, "label", "column frequency", dtype, "1", "region; 0 is none", **storage
+        )
         labels.coordinates = "time"
         for stop, image in zip(np.cumsum(widths), images, strict=True):
             labels[stop - len(image) : stop] = image.astype(dtype)

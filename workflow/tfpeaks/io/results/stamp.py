@@ -47,9 +47,13 @@ def atomically(path: Path) -> Iterator[Path]:
         partial.unlink(missing_ok=True)
 
 
-def write_text(path: Path, text: str) -> None:
-    with atomically(path) as partial:
-        partial.write_text(text, encoding="utf-8", newline="")
+def write_text(path: Path, text: str, durable: bool = False) -> None:
+    """`durable` is for what cannot be computed again: it reaches the disk before its name does."""
+    with atomically(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        file.write(text)
+        if durable:
+            file.flush()
+            os.fsync(file.fileno())
 
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tfpeaks.arrays import Columns
-from tfpeaks.io.cells import number
+from tfpeaks.cells import number
 from tfpeaks.io.results.stamp import read_json, write_json, write_text
 from tfpeaks.variables import Meanings
 

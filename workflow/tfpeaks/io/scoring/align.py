@@ -2,9 +2,9 @@
 
 from datetime import datetime
 
+from tfpeaks.cells import DAY
 from tfpeaks.errors import InputError, warn
 from tfpeaks.hypnogram import Hypnogram, Origin, between, end_of, minutes_by_stage
-from tfpeaks.io.cells import DAY
 from tfpeaks.signal import Clock
 from tfpeaks.stages import SLEEP
 

@@ -5,8 +5,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
+from tfpeaks.cells import number
 from tfpeaks.errors import InputError, spelling_hint
-from tfpeaks.io.cells import number
 from tfpeaks.stages import STAGES, UNSCORED, stage_of_word
 
 IGNORE = "ignore"  # in a mapping: this label is an event, not a stage

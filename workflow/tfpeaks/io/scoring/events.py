@@ -20,6 +20,7 @@ REVIEWED = "reviewed"  # the label of a span that a scorer has gone through
 class Marks(NamedTuple):
     spans: Floats  # rows of [start, stop), in seconds from the recording's first sample
     labels: list[str]  # empty where the file has none
+    bands: Floats | None = None  # their lowest and highest frequencies
 
     def labelled(self, patterns: Iterable[str]) -> Floats:
         """The spans whose label matches a pattern such as `bad*`, in any letter case."""
@@ -52,4 +53,4 @@ def read_marks(
                 "the marks have clock times, but the recording has no start time. Give them in "
                 "seconds from its first sample."
             )
-        return Marks(spans + shift, rows.labels)
+        return Marks(spans + shift, rows.labels, rows.bands)

@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from tfpeaks.cells import BLANKS, number
 from tfpeaks.errors import InputError, warn
 from tfpeaks.hypnogram import Origin
-from tfpeaks.io.cells import number
 from tfpeaks.io.edf import BLOCK, SUFFIXES, looks_like_edf, open_edf
 from tfpeaks.io.edf_annotations import first_sample_clock, read_annotations
 from tfpeaks.io.files import decoded, first_bytes, parsing, small_file
@@ -63,10 +63,18 @@ def event_rows(path: Path) -> Rows:
         column
         for column in table.with_role(Role.LABEL, Role.STAGE) + table.columns
         if column.role in (Role.LABEL, Role.STAGE, None)
-        and any(column.cells)
+        and any(cell.lower() not in BLANKS for cell in column.cells)
         and not column.is_numeric
     ]
-    return rows_of(table, worded[0].cells if worded else [""] * len(table.lines))
+    rows = rows_of(table, worded[0].cells if worded else [""] * len(table.lines))
+    edges = [
+        c.cells
+        for name in ("frequency_min", "frequency_max")
+        for c in table.columns
+        if c.title == name
+    ]
+    bands = np.array([list(map(number, cells)) for cells in edges], dtype=float).T
+    return replace(rows, bands=bands if len(edges) == 2 else None)
 
 
 def may_hold_stages(recording: Path) -> bool:

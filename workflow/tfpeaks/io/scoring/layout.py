@@ -6,8 +6,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 from itertools import pairwise
 
+from tfpeaks.cells import BLANKS, could_be_thousands, moment, number, readings_of_date
 from tfpeaks.errors import InputError
-from tfpeaks.io.cells import BLANKS, could_be_thousands, moment, number, readings_of_date
 from tfpeaks.io.scoring.titles import Role, is_title, meaning_of, scale_of_unit
 from tfpeaks.io.table import MOST_COLUMNS, SAMPLE, Line, usual_width
 from tfpeaks.stages import stage_of_word

@@ -19,6 +19,7 @@ class Rows:
     epoch_seconds: float | None = None  # if the file states it
     codes: str | Mapping[str, str] | None = None  # if the format fixes what numbers mean
     default_codes: str | None = None  # if it only has a convention, which the user may overrule
+    bands: Floats | None = None  # rows of lowest and highest frequency, if the table has them
     lines: list[int] | None = None
 
     def place(self, row: int) -> str:

@@ -1,7 +1,7 @@
 """Which column of a table holds the stages."""
 
+from tfpeaks.cells import number
 from tfpeaks.errors import InputError, listing
-from tfpeaks.io.cells import number
 from tfpeaks.io.scoring.layout import Column, Table
 from tfpeaks.io.scoring.titles import Role
 from tfpeaks.stages import UNSCORED, fold, stage_of_word

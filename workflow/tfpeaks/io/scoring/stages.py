@@ -7,9 +7,9 @@ from typing import Any
 import numpy as np
 
 from tfpeaks.arrays import Floats, Mask
+from tfpeaks.cells import BLANKS, number
 from tfpeaks.errors import InputError, listing, warn
 from tfpeaks.hypnogram import SLACK, Hypnogram, Origin
-from tfpeaks.io.cells import BLANKS, number
 from tfpeaks.io.files import PathLike, reading
 from tfpeaks.io.scoring.codes import ADVICE, IGNORE, parse_codes
 from tfpeaks.io.scoring.formats import stage_rows

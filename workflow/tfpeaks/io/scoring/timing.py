@@ -7,9 +7,9 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 
 from tfpeaks.arrays import Floats
+from tfpeaks.cells import BLANKS, DAY, could_be_thousands, moment, number, readings_of_date
 from tfpeaks.errors import InputError
 from tfpeaks.hypnogram import LONGEST_SECONDS, Origin
-from tfpeaks.io.cells import BLANKS, DAY, could_be_thousands, moment, number, readings_of_date
 from tfpeaks.io.scoring.layout import Column, Table
 from tfpeaks.io.scoring.rows import Rows
 from tfpeaks.io.scoring.titles import Role

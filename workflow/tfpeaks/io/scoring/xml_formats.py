@@ -5,8 +5,8 @@ import re
 from dataclasses import replace
 from xml.etree.ElementTree import Element
 
+from tfpeaks.cells import number
 from tfpeaks.errors import InputError, listing
-from tfpeaks.io.cells import number
 from tfpeaks.io.files import parsing
 from tfpeaks.io.scoring.rows import Rows, timed_rows
 

@@ -9,8 +9,8 @@ from pathlib import Path
 import numpy as np
 
 from tfpeaks.arrays import Floats
+from tfpeaks.cells import BLANKS, number
 from tfpeaks.errors import InputError
-from tfpeaks.io.cells import BLANKS, number
 from tfpeaks.io.files import decoded, encoding_of, first_bytes
 from tfpeaks.io.signals.source import MOST_CHANNELS, Channel, Source
 from tfpeaks.io.signals.units import is_unit

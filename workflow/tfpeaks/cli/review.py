@@ -1,0 +1,90 @@
+"""`tfpeaks review`."""
+
+import asyncio
+import getpass
+import os
+import sys
+import webbrowser
+from contextlib import suppress
+from importlib.util import find_spec
+from pathlib import Path
+from urllib.parse import urlsplit
+
+import click
+
+from tfpeaks.errors import InputError, listing, spelling_hint
+from tfpeaks.io.results.mark_files import load_marks, marks_folder
+from tfpeaks.io.signals.channels import plain_label
+from tfpeaks.study.inputs import Inputs
+from tfpeaks.study.names import channel_folder, recording_folder
+from tfpeaks.study.study import Study, read_config
+
+
+def review_recording(
+    folder: Path,
+    recording: str,
+    channel: str | None,
+    scorer: str | None,
+    port: int,
+    browser: bool,
+    blind: bool,
+) -> None:
+    if find_spec("bokeh") is None:
+        raise InputError(
+            "the viewer needs Bokeh, which is not installed. Install the extra tfpeaks[review]: "
+            'in the tfpeaks folder, run pip install ".[review]".'
+        )
+    study, name = Study.open(folder, read_config(folder)), recording_folder(recording)
+    if name not in study.recordings:
+        names = [row.recording for row in study.recordings.values()]
+        raise InputError(
+            f"the sheet includes no recording '{recording}'. {spelling_hint(recording, names[:500])}"
+        )
+    place, label = _channel(study.channels(name), channel)
+    scorer = scorer or _login_name()
+    marks_file = marks_folder(folder, name, place) / f"{channel_folder(scorer)}.tsv"
+    load_marks(marks_file)  # so that a damaged file is named here, not in the browser
+
+    from tfpeaks.review.night import ReviewedNight
+    from tfpeaks.review.server import serve
+    from tfpeaks.review.viewer import Review
+
+    night = ReviewedNight(
+        folder / "results/recordings" / name / place, list(study.config.detectors)
+    )
+    night.peaks(night.trace.start, night.trace.start + 1)  # loads the kernels
+    read_marks = Inputs(study.recordings[name], folder).marks
+    review = Review(
+        f"{recording}, {label}, scored by {scorer}", night, marks_file, read_marks, blind
+    )
+
+    def ready(address: str) -> None:
+        own = urlsplit(address).port
+        click.echo(f"Open {address}")
+        click.echo(
+            f"From another computer, first: ssh -L {own}:127.0.0.1:{own} {os.uname().nodename}"
+        )
+        click.echo(f"Marks are saved at once, to {marks_file}. Ctrl-C stops.")
+        if browser and (
+            sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
+        ):
+            webbrowser.open(address)
+
+    with suppress(KeyboardInterrupt):
+        asyncio.run(serve(review, port, ready))
+
+
+def _channel(channels: dict[str, str], wanted: str | None) -> tuple[str, str]:
+    for place, label in channels.items():
+        if wanted in (None, place) or plain_label(label) == plain_label(str(wanted)):
+            return place, label
+    raise InputError(
+        f"the channel '{wanted}' was not analysed. Choose from {listing(channels.values())}."
+    )
+
+
+def _login_name() -> str:
+    try:
+        return getpass.getuser()
+    except (KeyError, OSError):
+        return "scorer"

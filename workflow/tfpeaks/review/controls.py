@@ -1,0 +1,133 @@
+"""The widgets round the plots, and the little JavaScript that they need."""
+
+from typing import Any
+
+from bokeh.layouts import column, row
+from bokeh.models import (
+    Button,
+    CheckboxGroup,
+    CustomJS,
+    Div,
+    FileInput,
+    InlineStyleSheet,
+    RadioButtonGroup,
+    RangeSlider,
+    TextInput,
+    Toggle,
+)
+
+from tfpeaks.review.panels import LAYER_COLOURS, Panels
+from tfpeaks.review.scoring import DEFAULT_LABEL
+
+DRAW, PAN = 0, 1
+QUICK_LABELS = {"1": DEFAULT_LABEL, "2": "slow wave", "3": "artifact"}
+KEYS = {
+    "← →": "page",
+    "+ −": "zoom (or the wheel)",
+    "d": "drag draws or pans",
+    "1 2 3": "label " + ", ".join(QUICK_LABELS.values()),
+    "Delete": "delete the selected box",
+    "u": "undo",
+    "r": "reviewed, and next page",
+    "x": "not reviewed",
+    "b": "blind",
+    "[ ]": "colour scale",
+}
+_LISTEN = """
+let count = 0
+document.addEventListener("keydown", (event) => {
+  const target = event.composedPath()[0]
+  const key = (event.ctrlKey || event.metaKey) ? (event.key == "z" ? "u" : "") : event.key
+  if (target.type != "text" && !event.altKey && keys.includes(key)) {
+    event.preventDefault()
+    relay.tags = [key, ++count]
+  }
+})
+"""
+_LEAVE_FIELD = """
+let focused = document.activeElement
+while (focused?.shadowRoot?.activeElement) focused = focused.shadowRoot.activeElement
+focused?.blur()
+"""
+_DOWNLOAD = """
+const [name, text] = cb_obj.tags
+const link = document.createElement("a")
+link.href = URL.createObjectURL(new Blob([text], {type: "text/tab-separated-values"}))
+link.download = name
+link.click()
+"""
+_LOST = """
+status.text = "The connection is lost: nothing more is saved. Start tfpeaks review again."
+status.styles = {color: "#b3263a", fontWeight: "bold"}
+"""
+
+
+def _text(text: str = "", **settings: Any) -> Div:
+    return Div(text=text, render_as_text=True, disable_math=True, **settings)
+
+
+class Controls:
+    def __init__(self, title: str, layers: list[str], top: float, blind: bool) -> None:
+        self.title = _text(title, styles={"font-size": "16px", "font-weight": "bold"})
+        self.status = _text(name="status", css_classes=["status"], align="center")
+        self.mode = RadioButtonGroup(labels=["Draw", "Pan"], active=DRAW, align="end")
+        self.label = TextInput(title="Label", value=DEFAULT_LABEL, width=120)
+        self.jump = TextInput(title="Go to (s or h:mm:ss)", width=130)
+        self.scale = RangeSlider(
+            title="Colours (dB)", start=-40, end=60, value=(-10, 20), step=1, width=170, align="end"
+        )
+        self.band = RangeSlider(
+            title="Band (Hz)",
+            start=0.3,
+            end=top,
+            value=(min(11, top / 2), min(16, top)),
+            step=0.1,
+            width=170,
+            align="end",
+        )
+        swatches = "".join(
+            f"label:nth-child({n + 2}) span {{ border-bottom: 4px solid {LAYER_COLOURS[n % len(LAYER_COLOURS)]} }}"
+            for n in range(len(layers) - 1)
+        )
+        self.layers = CheckboxGroup(
+            labels=layers,
+            active=list(range(min(2, len(layers)))),
+            inline=True,
+            align="center",
+            stylesheets=[InlineStyleSheet(css=swatches)],
+        )
+        self.blind = Toggle(label="Blind", active=blind)
+        names = "Delete", "Undo", "Reviewed", "Not reviewed", "Export"
+        self.buttons = {name: Button(label=name, align="end") for name in names}
+        self.upload = FileInput(title="Import marks", width=190, align="end")
+        self.pressed, self.download = (
+            Div(visible=False),
+            Div(visible=False),
+        )  # relays, by their tags
+        self.download.js_on_change("tags", CustomJS(code=_DOWNLOAD))
+        for field in (self.label, self.jump):
+            field.js_on_change("value", CustomJS(code=_LEAVE_FIELD))
+
+    def on_ready(self, keys: list[str]) -> CustomJS:
+        return CustomJS(args={"relay": self.pressed, "keys": keys}, code=_LISTEN)
+
+    def on_lost(self) -> CustomJS:
+        return CustomJS(args={"status": self.status}, code=_LOST)
+
+    def around(self, panels: Panels) -> Any:
+        keys = " · ".join(f"<b>{key}</b> {meaning}" for key, meaning in KEYS.items())
+        mouse = "Click the hypnogram to go there. Drag to draw a box; drag its middle to move it, or an edge to resize it."
+        return column(
+            row(self.title, self.status),
+            panels.navigator,
+            row(self.blind, self.layers, self.jump, self.scale, self.band),
+            panels.spectrogram,
+            panels.raw,
+            panels.filtered,
+            row(self.mode, self.label, *self.buttons.values(), self.upload),
+            Div(text=f"{keys}<br>{mouse}", styles={"color": "#555"}),
+            self.pressed,
+            self.download,
+            sizing_mode="stretch_width",
+            margin=(4, 12),
+        )

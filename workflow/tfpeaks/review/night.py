@@ -1,0 +1,102 @@
+"""One channel's results, served a window at a time."""
+
+from functools import lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from tfpeaks.arrays import Columns, Floats, bridged, rows_of, runs_of
+from tfpeaks.detectors.signals import butterworth
+from tfpeaks.errors import InputError
+from tfpeaks.io.results.image_files import baseline_in
+from tfpeaks.io.results.netcdf import opening, parameters_of
+from tfpeaks.io.results.signal_files import read_channel
+from tfpeaks.io.results.tsv import read_table
+from tfpeaks.peaks.features import in_order_of_time
+from tfpeaks.peaks.options import PeakOptions
+from tfpeaks.peaks.pipeline import peaks_in
+from tfpeaks.peaks.segments import Segment, split_into_segments
+from tfpeaks.spectral.short_window import fastest_multitaper
+from tfpeaks.spectral.spectrogram import Spectrogram
+
+MOST_COLUMNS, MOST_POINTS = 1500, 12_000  # sent to the browser for one window
+FILTER_MARGIN = 3.0  # seconds
+
+
+class ReviewedNight:
+    def __init__(self, folder: Path, detectors: list[str]) -> None:
+        files = {
+            "signal": folder / "signal.nc",
+            "artifacts": folder / "artifacts.tsv",
+            "hypnogram": folder.parent / "hypnogram.tsv",
+        }
+        if not all(path.exists() for path in [*files.values(), folder / "features.nc"]):
+            raise InputError(f"{folder} has no results yet. Do `tfpeaks run` first.")
+        self.trace, mask, self.hypnogram = read_channel(files)
+        self.artifacts = self.trace.start + runs_of(mask) / self.trace.sfreq
+        with opening(folder / "features.nc") as file:
+            self._options = PeakOptions.parse(
+                parameters_of(file) | {"outlines": True, "keep_rejected": False}
+            )
+            multitaper = fastest_multitaper(self.trace, self._options)
+            self._spectrogram = Spectrogram(multitaper.grid, baseline_in(file), multitaper.power)
+        self.grid = multitaper.grid
+        self._segments = split_into_segments(self.grid, self._options)
+        self._peaks_of = lru_cache(maxsize=64)(self._find_peaks)
+        paths = {label: folder / "events" / f"{label}.tsv" for label in detectors}
+        tables = {label: read_table(path)[0] for label, path in paths.items() if path.exists()}
+        self.events = {
+            label: rows_of(table, table["rejected"] == "") if "rejected" in table else table
+            for label, table in tables.items()
+        }
+
+    def decibels(
+        self, start: float, stop: float
+    ) -> tuple[Floats, tuple[float, float], tuple[float, float]]:
+        """The spectrogram [frequency, time], and the edges of its times and of its frequencies."""
+        grid = self.grid
+        first, last = np.clip(
+            grid.columns_between(start, stop), [0, 1], [grid.columns - 1, grid.columns]
+        )
+        power = self._spectrogram.power(int(first), int(max(last, first + 1)))[:, ::2]
+        pooled = -(-len(power) // MOST_COLUMNS)
+        columns = len(power) // pooled
+        power = power[: columns * pooled].reshape(columns, pooled, -1).mean(axis=1)
+        times = grid.time_of(first + np.array([0, columns * pooled]) - 0.5)
+        frequencies = grid.frequency_of(np.array([-1, 2 * power.shape[1] - 1]))
+        levels = 10 * np.log10(np.where(power > 0, power, np.nan)).T
+        return np.ascontiguousarray(levels), (times[0], times[1]), (frequencies[0], frequencies[1])
+
+    def signal(self, start: float, stop: float, band: tuple[float, float]) -> Columns:
+        """Raw and band-passed. A long window keeps the extremes of each short stretch."""
+        trace = self.trace
+        first, last = trace.first_sample_from([start - FILTER_MARGIN, stop + FILTER_MARGIN])
+        raw = trace.data[first:last]
+        filtered = butterworth(bridged(raw, np.isnan(raw)), trace.sfreq, band, 4, "bandpass")
+        series = {
+            "time": trace.start + np.arange(first, last) / trace.sfreq,
+            "raw": raw,
+            "band": np.where(np.isnan(raw), np.nan, filtered).astype(np.float32),
+        }
+        if len(raw) <= MOST_POINTS:
+            return series
+        starts = np.arange(0, len(raw), 2 * len(raw) // MOST_POINTS + 1)
+        return {
+            name: np.c_[np.minimum.reduceat(v, starts), np.maximum.reduceat(v, starts)].ravel()
+            for name, v in series.items()
+        }
+
+    def _find_peaks(self, segment: Segment) -> Columns:
+        return peaks_in(self._spectrogram, [segment], self._options)
+
+    def peaks(self, start: float, stop: float) -> Columns:
+        """The stored TF-peaks, found again to get their outlines."""
+        first, last = self.grid.columns_between(start, stop)
+        near = [s for s in self._segments if s.start <= last and s.stop >= first]
+        return in_order_of_time(map(self._peaks_of, near))
+
+    def events_between(self, label: str, start: float, stop: float) -> Columns:
+        table = self.events[label]
+        return rows_of(
+            table, (table["onset"] < stop) & (table["onset"] + table["duration"] > start)
+        )
