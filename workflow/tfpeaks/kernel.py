@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
+from numba.extending import register_jitable
 
 from tfpeaks.code_digest import code_digest
 
@@ -33,18 +34,23 @@ def subroutine(function: Function) -> Function:
     return _for_kernels(function)
 
 
+def in_place(function: Function) -> Function:
+    """A subroutine that makes and returns no array, and so need not count references to any."""
+    return _for_kernels(function, _nrt=False)
+
+
 def inlined(function: Function) -> Function:
-    """A subroutine that is called too often to pay for a call."""
-    return _for_kernels(function, forceinline=True)
+    """One of those that is called too often to pay for a call."""
+    return _for_kernels(function, _nrt=False, forceinline=True)
 
 
 def reduction(function: Function) -> Function:
-    """A subroutine whose sums may be taken in any order, which lets them use vector registers."""
-    return _for_kernels(function, fastmath={"reassoc", "nsz"})
+    """One of those whose sums may be taken in any order, which lets them use vector registers."""
+    return _for_kernels(function, _nrt=False, fastmath={"reassoc", "nsz"})
 
 
 def _for_kernels(function: Function, **settings: Any) -> Function:
-    return cast(Function, numba.njit(**_SETTINGS, **settings, no_cpython_wrapper=True)(function))
+    return cast(Function, register_jitable(**_SETTINGS, **settings)(function))
 
 
 def _cache_folder(function: Callable[..., Any]) -> Path:

@@ -26,6 +26,7 @@ def failure_report(folder: Path, since: float) -> str | None:
             "\nThe run is incomplete. These failed:\n",
             *entries,
             "\nAll else was computed, but results/group and the report are not up to date. Mend "
-            "the causes, or set `include` to false for a recording, and run the same command again.",
+            "the causes, or set `include` to false for a recording, and run the same command "
+            "again.",
         ]
     )

@@ -38,7 +38,8 @@ def review_recording(
     if name not in study.recordings:
         names = [row.recording for row in study.recordings.values()]
         raise InputError(
-            f"the sheet includes no recording '{recording}'. {spelling_hint(recording, names[:500])}"
+            f"the sheet includes no recording '{recording}'. "
+            f"{spelling_hint(recording, names[:500])}"
         )
     place, label = _channel(study.channels(name), channel)
     scorer = scorer or _login_name()

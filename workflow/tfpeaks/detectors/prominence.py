@@ -6,7 +6,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter1d
 from scipy.signal import find_peaks, peak_prominences, peak_widths
 
-from tfpeaks.arrays import Columns, Floats, Mask
+from tfpeaks.arrays import Columns, Floats, Integers, Mask
 from tfpeaks.detectors.options import ProminenceOptions
 from tfpeaks.errors import InputError
 from tfpeaks.kernel import inlined, kernel
@@ -130,7 +130,7 @@ def properties_of(onset: Floats, duration: Floats, series: Series) -> Columns:
     """
     peaks, grid = time_peaks(series), series.grid
 
-    def column_at(times: Floats) -> Floats:
+    def column_at(times: Floats) -> Integers:
         return np.clip(np.rint((times - grid.times[0]) / grid.dt), 0, grid.columns - 1).astype(int)
 
     middles = column_at(onset + duration / 2)

@@ -52,13 +52,15 @@ def _take_over(folder: Path, descriptor: int) -> None:
         alive = here and _exists(process)
     if alive:
         raise InputError(
-            f"another run is working on this study (process {process} on {host}). Wait for it, or end it."
+            f"another run is working on this study (process {process} on {host}). Wait for it, or "
+            "end it."
         )
     if not _snakemake_is_locked(folder):
         return
     if not here:
         raise InputError(
-            f"this study is locked by a run {f'on {host}' if host else 'of plain Snakemake'}, which may "
+            f"this study is locked by a run {f'on {host}' if host else 'of plain Snakemake'}, "
+            "which may "
             "still be working. If you are sure that it is not, add --unlock to this command once."
         )
     shutil.rmtree(folder / SNAKEMAKE_LOCKS)

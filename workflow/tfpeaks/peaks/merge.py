@@ -12,12 +12,12 @@ that end is weighed again at once; so the heaviest edge of all is always in the 
 """
 
 import heapq
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from tfpeaks.arrays import Floats, Integers
-from tfpeaks.kernel import inlined, kernel, subroutine
+from tfpeaks.kernel import in_place, inlined, kernel
 from tfpeaks.peaks.options import MergeOptions
 from tfpeaks.peaks.segments import decimated
 
@@ -42,6 +42,7 @@ class Regions(NamedTuple):
     border_minimum: Floats
     merged_into: Integers  # a living region has its own label here
     changed_at: Integers  # number of the merge that last changed or ended it
+    checked_at: Integers  # and of the one after which it was last tested for being enclosed
 
 
 def merge_basins(ratio: Floats, basins: Integers, options: MergeOptions) -> Integers:
@@ -80,7 +81,8 @@ def _survey(image: Floats, framed: Integers, basins: int) -> tuple[Ridge, Region
         np.zeros(basins + 1),
         np.full(basins + 1, np.inf),
         np.arange(basins + 1, dtype=np.int32),
-        np.zeros(basins + 1, dtype=np.int32),
+        np.zeros(basins + 1, dtype=np.int64),
+        np.zeros(basins + 1, dtype=np.int64),
     )
     _find_borders(image, framed, ridge, regions)
     return ridge, regions
@@ -108,13 +110,18 @@ def _find_borders(image: Floats, framed: Integers, ridge: Ridge, regions: Region
 
 
 @inlined
-def _owners(framed: Integers, column: int, row: int) -> tuple[int, int, int, int]:
+def _owners(framed: Integers, column: int, row: int) -> tuple[Any, ...]:
     """The basins round a ridge pixel, each once. Two adjacent pixels hold at most one basin."""
     a = max(framed[column, row], framed[column, row + 1])
     b = max(framed[column, row + 2], framed[column + 1, row + 2])
     c = max(framed[column + 2, row + 2], framed[column + 2, row + 1])
     d = max(framed[column + 2, row], framed[column + 1, row])
-    return a * 1, b * (b != a), c * ((c != a) & (c != b)), d * ((d != a) & (d != b) & (d != c))
+    return (
+        np.int64(a),
+        b * (b != a),
+        c * ((c != a) & (c != b)),
+        d * ((d != a) & (d != b) & (d != c)),
+    )
 
 
 @kernel
@@ -122,12 +129,13 @@ def _merge_regions(ridge: Ridge, regions: Regions, threshold: float) -> None:
     # An entry: -weight, the lower and the higher label, the region weighed, and merges by then.
     queue = [(0.0, 0, 0, 0, 0)]
     queue.pop()  # it only showed numba the type
-    checked_at = np.zeros(len(regions.top), dtype=np.int32)
     merges, unweighed = 0, len(regions.top) - 1
     while unweighed or queue:
         if unweighed:
             region = unweighed
             unweighed -= 1
+            if regions.top[region] - regions.border_minimum[region] <= threshold:
+                continue  # w(region, j) is at most this, and j will see to w(j, region)
         else:
             _, lower, higher, region, weighed_at = heapq.heappop(queue)
             if regions.changed_at[region] > weighed_at:
@@ -136,7 +144,7 @@ def _merge_regions(ridge: Ridge, regions: Regions, threshold: float) -> None:
                 merges += 1
                 region = lower
                 _join(ridge, regions, region, higher, merges)
-                _absorb_enclosed(ridge, regions, region, checked_at)
+                _absorb_enclosed(ridge, regions, region)
         weight, other = _heaviest_edge(ridge, regions, region)
         if weight > threshold:
             entry = (-weight, min(region, other), max(region, other), region, merges)
@@ -150,7 +158,7 @@ def _slots_of(slot: int) -> range:
     return range(first, first + MOST_OWNERS)
 
 
-@inlined
+@in_place
 def _heaviest_edge(ridge: Ridge, regions: Regions, region: int) -> tuple[float, int]:
     """The weight grows with S, so the best shared pixel of all gives the heaviest edge."""
     top, border_minimum = regions.top[region], regions.border_minimum[region]
@@ -165,13 +173,13 @@ def _heaviest_edge(ridge: Ridge, regions: Regions, region: int) -> tuple[float, 
             weight = twice - cost
             better = (weight > heaviest) | ((weight == heaviest) & (owner < neighbour))
             if better & (other != NOBODY) & (place != slot):
-                heaviest, neighbour = weight, owner + 0
+                heaviest, neighbour = weight, owner
         slot = ridge.next[np.uintp(slot)]
     return heaviest, neighbour
 
 
-@subroutine
-def _join(ridge: Ridge, regions: Regions, keeper: int, other: int, merges: int) -> None:
+@in_place
+def _join(ridge: Ridge, regions: Regions, keeper: int, other: Any, merges: int) -> None:
     """The new border is the symmetric difference: pixels that both had are now inside."""
     border, minimum = END, np.inf
     for region in (other, keeper):
@@ -201,19 +209,19 @@ def _disown(owner: Integers, slot: int, region: int) -> bool:
     return False
 
 
-@subroutine
-def _absorb_enclosed(ridge: Ridge, regions: Regions, region: int, checked_at: Integers) -> None:
+@in_place
+def _absorb_enclosed(ridge: Ridge, regions: Regions, region: int) -> None:
     while True:
-        enclosed = _enclosed_by(ridge, regions, region, checked_at)
+        enclosed = _enclosed_by(ridge, regions, region)
         if enclosed == NOBODY:
             return
-        _join(ridge, regions, region, enclosed, regions.changed_at[region] + 0)
+        _join(ridge, regions, region, np.int64(enclosed), regions.changed_at[region])
 
 
 @inlined
-def _enclosed_by(ridge: Ridge, regions: Regions, region: int, checked_at: Integers) -> int:
+def _enclosed_by(ridge: Ridge, regions: Regions, region: int) -> int:
     """A neighbour that has no other neighbour than `region`, or NOBODY."""
-    now = regions.changed_at[region]
+    now, checked_at = regions.changed_at[region], regions.checked_at
     checked_at[NOBODY] = checked_at[region] = now
     slot = regions.border[region]
     while slot != END:
@@ -240,7 +248,7 @@ def _borders_only_on(ridge: Ridge, slot: int, region: int) -> bool:
     return True
 
 
-@subroutine
+@in_place
 def _follow_merges(merged_into: Integers) -> None:
     for label in range(len(merged_into)):
         final = merged_into[label]

@@ -7,15 +7,16 @@ then by row, and never touch within a column.
 import numpy as np
 
 from tfpeaks.arrays import Integers
-from tfpeaks.kernel import inlined, subroutine
+from tfpeaks.kernel import in_place, inlined, subroutine
 
 COLUMN, START, STOP = 0, 1, 2
-SIDES_ONLY, CORNERS_TOO = 0, 1  # 4-connected, 8-connected
+# 4-connected and 8-connected. As plain numbers, each would get a compiled copy of `pieces`.
+SIDES_ONLY, CORNERS_TOO = np.arange(2)
 
 
-@inlined
+@subroutine
 def new_runs(count: int) -> Integers:
-    return np.empty((count, 3), dtype=np.int32)
+    return np.empty((count, 3), dtype=np.int64)
 
 
 @inlined
@@ -27,8 +28,8 @@ def set_run(runs: Integers, index: int, column: int, start: int, stop: int) -> N
 def runs_by_label(labels: Integers) -> tuple[Integers, Integers]:
     """All runs and their bounds: label n has runs[bounds[n] : bounds[n + 1]]."""
     columns, rows = labels.shape
-    unsorted = new_runs(labels.size)
-    edges = np.empty(rows + 1, dtype=np.int32)
+    unsorted = new_runs(_changes(labels.ravel()) + columns)
+    edges = np.empty(rows + 1, dtype=np.int64)
     count, highest = 0, 0
     for column in range(columns):
         line = labels[column]
@@ -42,7 +43,8 @@ def runs_by_label(labels: Integers) -> tuple[Integers, Integers]:
             count += line[edges[index]] != 0
             highest = max(highest, line[edges[index]])
 
-    bounds = np.zeros(highest + 3, dtype=np.int64)
+    bounds = np.empty(highest + 3, dtype=np.int64)
+    bounds.fill(0)
     for index in range(count):
         bounds[labels[unsorted[index, COLUMN], unsorted[index, START]] + 2] += 1
     for label in range(1, len(bounds)):
@@ -54,6 +56,14 @@ def runs_by_label(labels: Integers) -> tuple[Integers, Integers]:
         set_run(runs, bounds[place], column, start, unsorted[index, STOP])
         bounds[place] += 1
     return runs, bounds[:-1]
+
+
+@in_place
+def _changes(values: Integers) -> int:
+    count = 0
+    for index in range(len(values) - 1):
+        count += values[index] != values[index + 1]
+    return count
 
 
 @inlined
@@ -70,7 +80,7 @@ def in_order(runs: Integers) -> Integers:
     """Sort nearly sorted runs in place, and fuse those that overlap or touch."""
     for index in range(1, len(runs)):
         column, start, stop = runs[index, COLUMN], runs[index, START], runs[index, STOP]
-        while index and (runs[index - 1, COLUMN], runs[index - 1, START]) > (column, start):
+        while index and _comes_after(runs, index - 1, column, start):
             before = index - 1
             set_run(runs, index, runs[before, COLUMN], runs[before, START], runs[before, STOP])
             index = before
@@ -86,8 +96,15 @@ def in_order(runs: Integers) -> Integers:
     return runs[:count]
 
 
+@inlined
+def _comes_after(runs: Integers, index: int, column: int, start: int) -> bool:
+    return runs[index, COLUMN] > column or (
+        runs[index, COLUMN] == column and runs[index, START] > start
+    )
+
+
 @subroutine
-def pieces(runs: Integers, reach: int) -> Integers:
+def pieces(runs: Integers, reach: np.int64) -> Integers:
     """For each run, the first run of the connected piece that it belongs to."""
     leader = np.empty(len(runs), dtype=np.int64)
     behind = 0  # no run before this one can touch the current run

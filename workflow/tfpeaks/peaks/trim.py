@@ -1,12 +1,11 @@
 """Trim each merged region, at full resolution, to the part that holds most of its volume."""
 
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from tfpeaks.arrays import Floats, Integers, Mask
-from tfpeaks.kernel import inlined, kernel, reduction, subroutine
+from tfpeaks.kernel import in_place, inlined, kernel, reduction, subroutine
 from tfpeaks.peaks.options import TrimOptions
 from tfpeaks.peaks.runs import (
     COLUMN,
@@ -66,7 +65,7 @@ def trim(image: Floats, merged: Integers, limits: Limits, enlarge: bool) -> Inte
         np.isnan(image[:, 0]),
     )
     trimmed = np.zeros(image.shape, dtype=np.int32)
-    _trim_all(image, merged, cover, limits, trimmed)
+    _trim_all(image, merged, cover, limits, np.empty(image.size, dtype=np.float32), trimmed)
     return trimmed
 
 
@@ -83,10 +82,9 @@ def _with_neighbours(size: int, _: int) -> tuple[Integers, Integers]:
 
 @kernel
 def _trim_all(
-    image: Floats, merged: Integers, cover: Cover, limits: Limits, trimmed: Integers
+    image: Floats, merged: Integers, cover: Cover, limits: Limits, values: Floats, trimmed: Integers
 ) -> None:
     all_runs, bounds = runs_by_label(merged)
-    values = np.empty(image.size, dtype=np.float32)
     peaks = 0
     for label in range(1, len(bounds) - 1):
         source = all_runs[bounds[label] : bounds[label + 1]]
@@ -99,16 +97,16 @@ def _trim_all(
         level = _level(values, size, limits)
         core = without_holes(_at_or_above(image, region, level, size))
         piece = pieces(core, CORNERS_TOO)
-        largest = _largest_piece(image, core, piece, limits.floor)
         peaks += 1
-        for index in range(len(core)):
-            if piece[index] == largest:
-                _pixels(trimmed, core, index).fill(peaks)
+        _paint(trimmed, core, piece, _largest_piece(image, core, piece, limits.floor), peaks)
 
 
-@inlined
-def _pixels(image: NDArray[Any], runs: Integers, index: int) -> NDArray[Any]:
-    return image[runs[index, COLUMN], runs[index, START] : runs[index, STOP]]
+@in_place
+def _paint(image: Integers, runs: Integers, piece: Integers, chosen: int, label: int) -> None:
+    for index in range(len(runs)):
+        if piece[index] == chosen:
+            for row in range(runs[index, START], runs[index, STOP]):
+                image[np.uintp(runs[index, COLUMN]), np.uintp(row)] = label
 
 
 @inlined
@@ -142,7 +140,7 @@ def _at_full_size(source: Integers, cover: Cover) -> Integers:
     return in_order(runs[:count])
 
 
-@subroutine
+@in_place
 def _gather(image: Floats, region: Integers, values: Floats) -> int:
     size = 0
     for index in range(len(region)):
@@ -154,7 +152,7 @@ def _gather(image: Floats, region: Integers, values: Floats) -> int:
     return size
 
 
-@subroutine
+@in_place
 def _level(values: Floats, size: int, limits: Limits) -> np.float32:
     """The value at which the volume, summed upwards, first reaches the share to be cut.
 
@@ -216,11 +214,20 @@ def _at_or_above(image: Floats, region: Integers, level: np.float32, size: int) 
     return runs[:count]
 
 
-@subroutine
+@in_place
 def _largest_piece(image: Floats, core: Integers, piece: Integers, floor: float) -> int:
-    volumes = np.zeros(len(core))
-    if piece.max() > 0:
-        for index in range(len(core)):
-            for value in _pixels(image, core, index):
-                volumes[piece[index]] += value - floor
-    return int(volumes.argmax())
+    """A piece is named by its first run."""
+    others = 0
+    for index in range(len(core)):
+        others += piece[index] != 0
+    largest, most = 0, -1.0
+    for first in range(len(core) if others else 0):
+        if piece[first] == first:
+            volume = 0.0
+            for index in range(first, len(core)):
+                if piece[index] == first:
+                    for row in range(core[index, START], core[index, STOP]):
+                        volume += image[np.uintp(core[index, COLUMN]), np.uintp(row)] - floor
+            if volume > most:
+                largest, most = first, volume
+    return largest

@@ -13,7 +13,7 @@ negative ones.
 import numpy as np
 
 from tfpeaks.arrays import Floats, Integers, Mask
-from tfpeaks.kernel import inlined, kernel, subroutine
+from tfpeaks.kernel import in_place, inlined, kernel
 from tfpeaks.peaks.options import WatershedOptions
 from tfpeaks.peaks.segments import decimated
 
@@ -31,53 +31,44 @@ def watershed(image: Floats) -> Integers:
 
     Ridges and missing values are 0.
     """
-    values = _framed(image)
-    labels = _flood(values, _downwards(values.ravel()))
-    return np.maximum(labels[1:-1, 1:-1], RIDGE)
-
-
-@kernel
-def _framed(image: Floats) -> Floats:
-    columns, rows = image.shape
-    values = np.full((columns + 2, rows + 2), OUTSIDE)
-    for column in range(columns):
-        for row in range(rows):
-            value = image[column, row]
-            values[column + 1, row + 1] = value if value >= 0 else OUTSIDE
-    return values
+    values = np.full((image.shape[0] + 2, image.shape[1] + 2), OUTSIDE)
+    np.fmax(image, OUTSIDE, out=values[1:-1, 1:-1])
+    flat, stride = values.ravel(), values.shape[1]
+    labels, pixels = np.zeros(len(flat), dtype=np.int32), np.empty(len(flat), dtype=np.int64)
+    unsurpassed, seen = np.zeros((2, len(flat)), dtype=bool)
+    _label_maxima(flat, stride, labels, unsurpassed, seen, pixels)
+    _flood(flat, stride, _downwards(flat), labels, pixels)
+    return np.maximum(labels.reshape(values.shape)[1:-1, 1:-1], RIDGE)
 
 
 def _downwards(values: Floats) -> Integers:
     """One key per pixel inside the image, sorted; the low 32 bits of a key are the pixel."""
-    keys = _sort_keys(values.view(np.int32))
+    keys = np.empty(len(values), dtype=np.int64)
+    keys = keys[: _fill_keys(values.view(np.int32), keys)]
     keys.sort()
     return keys
 
 
 @kernel
-def _sort_keys(bits: Integers) -> Integers:
-    keys = np.empty(len(bits), dtype=np.int64)
+def _fill_keys(bits: Integers, keys: Integers) -> int:
     count = 0
     for pixel in range(len(bits)):  # non-negative floats order as their bits do
-        keys[count] = (-np.int64(bits[pixel]) << 32) + pixel
+        keys[np.uintp(count)] = (-np.int64(bits[pixel]) << 32) + pixel
         count += bits[pixel] >= 0
-    return keys[:count]
+    return count
 
 
 @kernel
-def _flood(image: Floats, keys: Integers) -> Integers:
-    stride = image.shape[1]
-    values = image.ravel()
-    labels = _label_maxima(values, stride)
-    released = np.empty(len(values), dtype=np.int64)
-    for key in keys:
-        pixel = key & 0xFFFFFFFF
+def _flood(
+    values: Floats, stride: int, keys: Integers, labels: Integers, released: Integers
+) -> None:
+    for index in range(len(keys)):
+        pixel = keys[index] & 0xFFFFFFFF
         if labels[np.uintp(pixel)] == RIDGE and _visit(labels, pixel, stride):
             _visit_waiting(values, labels, pixel, stride, released)
-    return labels.reshape(image.shape)
 
 
-@subroutine
+@inlined
 def _neighbours(pixel: int, stride: int) -> tuple[np.uintp, ...]:
     before, after = pixel - stride, pixel + stride
     return (
@@ -106,7 +97,7 @@ def _visit(labels: Integers, pixel: int, stride: int) -> bool:
     return bool(joins & (highest != RIDGE) & (any_bits < 0))
 
 
-@subroutine
+@in_place
 def _visit_waiting(
     values: Floats, labels: Integers, pixel: int, stride: int, released: Integers
 ) -> None:
@@ -132,19 +123,17 @@ def _visit_waiting(
         frees = _visit(labels, pixel, stride)
 
 
-@subroutine
-def _label_maxima(values: Floats, stride: int) -> Integers:
+@kernel
+def _label_maxima(
+    values: Floats, stride: int, labels: Integers, unsurpassed: Mask, seen: Mask, plateau: Integers
+) -> None:
     """A maximum is a plateau, usually of one pixel, with nothing higher beside it."""
-    unsurpassed = np.zeros(len(values), dtype=np.bool_)
     for pixel in range(stride + 1, len(values) - stride - 1):
         highest = np.float32(0)
         for neighbour in _neighbours(pixel, stride):
             highest = values[neighbour] if values[neighbour] > highest else highest
         unsurpassed[np.uintp(pixel)] = values[np.uintp(pixel)] >= highest
 
-    labels = np.zeros(len(values), dtype=np.int32)
-    seen = np.zeros(len(values), dtype=np.bool_)
-    plateau = np.empty(len(values), dtype=np.int64)
     basins = 0
     for pixel in range(len(values)):
         if unsurpassed[pixel] and not seen[pixel]:
@@ -156,7 +145,6 @@ def _label_maxima(values: Floats, stride: int) -> Integers:
                 basins += 1
                 for index in range(size):
                     labels[plateau[index]] = basins
-    return labels
 
 
 @inlined

@@ -49,24 +49,30 @@ def methods_paragraph(config: Config, comparisons: dict[str, Comparison]) -> str
         f"EEG was analysed with tfpeaks {__version__} at "
         + ("its own rate." if rate == "native" else f"{rate:g} Hz."),
         _artifacts(config.artifacts),
-        f"Time-frequency peaks were found by the watershed method of Stokes et al. (2023) in a multitaper "
-        f"spectrogram ({peaks.window_seconds:g} s windows every {peaks.step_seconds:g} s, time-half-bandwidth "
-        f"{peaks.time_bandwidth:g}, {peaks.tapers} tapers) divided by percentile {peaks.baseline_percentile:g} of each "
-        f"frequency, with {peaks.segment_seconds:g} s segments, margins of {peaks.margin_seconds:g} s, decimation by "
-        f"{peaks.decimate_time} in time and {peaks.decimate_frequency} in frequency, and a merge threshold of "
-        f"{peaks.merge_threshold:g}.",
+        "Time-frequency peaks were found by the watershed method of Stokes et al. (2023) in a "
+        "multitaper "
+        f"spectrogram ({peaks.window_seconds:g} s windows every {peaks.step_seconds:g} s, "
+        "time-half-bandwidth "
+        f"{peaks.time_bandwidth:g}, {peaks.tapers} tapers) divided by percentile "
+        f"{peaks.baseline_percentile:g} of each "
+        f"frequency, with {peaks.segment_seconds:g} s segments, margins of "
+        f"{peaks.margin_seconds:g} s, decimation by "
+        f"{peaks.decimate_time} in time and {peaks.decimate_frequency} in frequency, and a merge "
+        f"threshold of {peaks.merge_threshold:g}.",
         f"Regions were trimmed to {peaks.trim_volume:.0%} of their volume, and kept if they lasted "
-        f"{peaks.min_duration:g} to {peaks.max_duration:g} s, spanned {_band((peaks.min_bandwidth, peaks.max_bandwidth))} "
-        "and rose above "
+        f"{peaks.min_duration:g} to {peaks.max_duration:g} s, spanned "
+        f"{_band((peaks.min_bandwidth, peaks.max_bandwidth))} and rose above "
         + (
             "the estimator's noise."
             if peaks.min_height_db is None
             else f"{peaks.min_height_db:g} dB."
         ),
-        f"Slow-oscillation (SO) power was measured at {_band(power.band)} in {power.window_seconds:g} s windows, "
-        f"{normalised[power.normalization]}; SO-phase was the Hilbert angle at {_band(config.so_phase.band)}, with 0 at "
-        "the positive peak.",
-        f"Histograms counted the peaks of {_band(bins.frequency_range)} in artifact-free {_and(bins.stages)} sleep.",
+        f"Slow-oscillation (SO) power was measured at {_band(power.band)} in "
+        f"{power.window_seconds:g} s windows, "
+        f"{normalised[power.normalization]}; SO-phase was the Hilbert angle at "
+        f"{_band(config.so_phase.band)}, with 0 at the positive peak.",
+        f"Histograms counted the peaks of {_band(bins.frequency_range)} in artifact-free "
+        f"{_and(bins.stages)} sleep.",
         *(_detector(label, options) for label, options in config.detectors.items()),
         *(_comparison(comparison) for comparison in comparisons.values()),
     ]
@@ -88,8 +94,8 @@ def _artifacts(options: ArtifactOptions) -> str:
     unit = "SD" if options.method == "std" else "scaled median absolute deviations"
     return (
         f"{always}, as were stretches whose detrended log envelope deviated by "
-        f"{options.high_frequency_criterion:g} {unit} above {options.high_frequency_cutoff:g} Hz or by "
-        f"{options.broadband_criterion:g} above {options.broadband_cutoff:g} Hz."
+        f"{options.high_frequency_criterion:g} {unit} above {options.high_frequency_cutoff:g} Hz "
+        f"or by {options.broadband_criterion:g} above {options.broadband_cutoff:g} Hz."
     )
 
 
@@ -102,7 +108,8 @@ def _detector(label: str, options: DetectorOptions) -> str:
     ]
     source = PAPERS[method].partition(",")[0] if method in PAPERS else "as in Wonambi"
     return (
-        f"{options.finds.capitalize()}{f' ({label})' * (label != method)} were detected in {_and(options.stages)} "
+        f"{options.finds.capitalize()}{f' ({label})' * (label != method)} were detected in "
+        f"{_and(options.stages)} "
         f"with the method {method} ({'; '.join([source, _band(values['band']), *changed])})."
     )
 
@@ -110,8 +117,9 @@ def _detector(label: str, options: DetectorOptions) -> str:
 def _comparison(comparison: Comparison) -> str:
     control = "Benjamini-Hochberg" if comparison.fdr == "bh" else "Benjamini-Yekutieli"
     return (
-        f"Histograms were averaged within subjects and compared ({comparison.question}) with a linear model "
-        f"in each bin, under {control} control of the false discovery rate at {comparison.alpha:g}, and with a "
+        f"Histograms were averaged within subjects and compared ({comparison.question}) with a "
+        f"linear model in each bin, under {control} control of the false discovery rate at "
+        f"{comparison.alpha:g}, and with a "
         f"cluster permutation test (MNE-Python; bins at p < {comparison.cluster_alpha:g}; up to "
         f"{comparison.permutations} permutations)."
     )

@@ -86,7 +86,8 @@ class Controls:
             align="end",
         )
         swatches = "".join(
-            f"label:nth-child({n + 2}) span {{ border-bottom: 4px solid {LAYER_COLOURS[n % len(LAYER_COLOURS)]} }}"
+            f"label:nth-child({n + 2}) span "
+            f"{{ border-bottom: 4px solid {LAYER_COLOURS[n % len(LAYER_COLOURS)]} }}"
             for n in range(len(layers) - 1)
         )
         self.layers = CheckboxGroup(

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from tfpeaks.arrays import Floats, Integers
-from tfpeaks.kernel import kernel, subroutine
+from tfpeaks.kernel import in_place, kernel
 from tfpeaks.spectral.lanes import LANES, add_product, load, spread, store
 from tfpeaks.spectral.multitaper import Multitaper
 from tfpeaks.spectral.options import SpectrogramOptions
@@ -23,7 +23,6 @@ from tfpeaks.trace import Trace
 TAPS = 8  # of the interpolation kernel
 OVERSAMPLING = 2.5  # with this much, 8 taps interpolate to the precision of float32
 LONGEST_WINDOW = 1024  # samples; beyond it the FFT wins
-EVEN, ODD = 0, 1
 DETREND_LINEAR = 2
 DETREND_TERMS = {"off": 0, "constant": 1, "linear": DETREND_LINEAR}
 
@@ -32,7 +31,7 @@ class Plan(NamedTuple):
     window: int
     step: int
     detrend_terms: int
-    basis: Floats  # [taper, EVEN or ODD, node, sample of the half window]
+    basis: Floats  # [taper, even or odd part, node, sample of the half window]
     first_node: Integers  # [row]
     interpolation: Floats  # [row, tap]
 
@@ -91,21 +90,21 @@ def _fill_spectrogram(samples: Floats, plan: Plan, power: Floats) -> None:
     """Works on LANES columns side by side; every scratch array is indexed [..., lane]."""
     tapers, _, nodes, half = plan.basis.shape
     columns, rows = power.shape
-    windows = np.empty((plan.window, LANES))
-    parts = np.empty((2, half, LANES), dtype=np.float32)
+    windows, sums_over_time = np.empty((plan.window, LANES)), np.empty((2, LANES))
+    parts = np.empty((2 * half, LANES), dtype=np.float32)  # the even, then the odd
     at_nodes = np.empty((nodes, LANES), dtype=np.float32)
     sums = np.empty((rows, LANES), dtype=np.float32)
     for first in range(0, columns, LANES):
         used = min(LANES, columns - first)
         _load_windows(samples[first * plan.step :], plan.step, used, windows)
         if plan.detrend_terms:
-            _detrend(windows, plan.detrend_terms == DETREND_LINEAR)
+            _detrend(windows, plan.detrend_terms == DETREND_LINEAR, sums_over_time)
         _split_even_and_odd(windows, parts)
         for row in range(rows):
             store(sums, row, spread(0.0))
         for taper in range(tapers):
             for parity in range(2):
-                _transform(parts[parity], plan.basis[taper, parity], at_nodes)
+                _transform(parts[parity * half :][:half], plan.basis[taper, parity], at_nodes)
                 _add_interpolated_squares(at_nodes, plan.first_node, plan.interpolation, sums)
         for lane in range(used):
             column = power[first + lane]
@@ -113,7 +112,7 @@ def _fill_spectrogram(samples: Floats, plan: Plan, power: Floats) -> None:
                 column[row] = sums[row, lane]
 
 
-@subroutine
+@in_place
 def _load_windows(samples: Floats, step: int, used: int, windows: Floats) -> None:
     for lane in range(LANES):
         window = samples[min(lane, used - 1) * step :]
@@ -121,12 +120,14 @@ def _load_windows(samples: Floats, step: int, used: int, windows: Floats) -> Non
             windows[sample, lane] = window[sample]
 
 
-@subroutine
-def _detrend(windows: Floats, linear: bool) -> None:
+@in_place
+def _detrend(windows: Floats, linear: bool, sums: Floats) -> None:
     size = len(windows)
     centre = (size - 1) / 2
     slope_scale = 12 / (size * (size * size - 1)) if linear else 0.0
-    total, moment = np.zeros(LANES), np.zeros(LANES)
+    total, moment = sums[0], sums[1]
+    for lane in range(LANES):
+        total[lane] = moment[lane] = 0.0
     for sample in range(size - 1, -1, -1):
         for lane in range(LANES):
             value = windows[sample, lane] - windows[0, lane]  # makes a flat window exactly zero
@@ -139,17 +140,17 @@ def _detrend(windows: Floats, linear: bool) -> None:
             windows[sample, lane] -= total[lane] * mean_scale + moment[lane] * ramp
 
 
-@subroutine
+@in_place
 def _split_even_and_odd(windows: Floats, parts: Floats) -> None:
-    size = len(windows)
-    for lag in range((size + 1) // 2):
+    size, half = len(windows), len(parts) // 2
+    for lag in range(half):
         after, before = windows[size // 2 + lag], windows[(size - 1) // 2 - lag]
         for lane in range(LANES):
-            parts[EVEN, lag, lane] = after[lane] + before[lane]
-            parts[ODD, lag, lane] = after[lane] - before[lane]
+            parts[lag, lane] = after[lane] + before[lane]
+            parts[half + lag, lane] = after[lane] - before[lane]
 
 
-@subroutine
+@in_place
 def _transform(part: Floats, basis: Floats, at_nodes: Floats) -> None:
     """at_nodes = basis @ part"""
     for node in range(len(basis)):
@@ -159,7 +160,7 @@ def _transform(part: Floats, basis: Floats, at_nodes: Floats) -> None:
         store(at_nodes, node, total)
 
 
-@subroutine
+@in_place
 def _add_interpolated_squares(
     at_nodes: Floats, first_node: Integers, interpolation: Floats, sums: Floats
 ) -> None:

@@ -105,8 +105,8 @@ def _sample(
         )
     elif floor > comparison.alpha:
         warn(
-            f"{site}: with {subjects} subjects the least attainable cluster p is {floor:.2g}, so no "
-            f"cluster can be significant at {comparison.alpha:g}."
+            f"{site}: with {subjects} subjects the least attainable cluster p is {floor:.2g}, so "
+            f"no cluster can be significant at {comparison.alpha:g}."
         )
     if design.left_out:
         warn(f"{site}: left out for lack of a session or a value: {listing(design.left_out)}.")

@@ -106,7 +106,8 @@ class Study:
                 }
                 if unknown := set(comparison.channels) - labels:
                     raise InputError(
-                        f"no recording has the channel {listing(sorted(unknown))}; there are {listing(sorted(labels))}."
+                        f"no recording has the channel {listing(sorted(unknown))}; there are "
+                        f"{listing(sorted(labels))}."
                     )
             except InputError as error:
                 problems.append(f"comparisons: {name}: {error}")

@@ -70,7 +70,8 @@ def load_marks(path: Path) -> list[Mark]:
             return [_mark(*row) for row in rows]
         except (ValueError, TypeError, csv.Error):
             raise InputError(
-                "this is not as the viewer wrote it. Move it out of marks/, and import it in the viewer."
+                "this is not as the viewer wrote it. Move it out of marks/, and import it in the "
+                "viewer."
             ) from None
 
 
