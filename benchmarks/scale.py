@@ -1,5 +1,6 @@
-"""Large studies: planning 1,000 recordings, a very long one, and the scratch space of 20 nights."""
+"""Large studies. Name the parts to run: `plan`, `length` and `disk`; all by default."""
 
+import sys
 import tempfile
 import threading
 from contextlib import suppress
@@ -31,31 +32,32 @@ def peak_disk_use(study: Path) -> float:
     return max(sizes)
 
 
-def main() -> None:
-    night = the_night()
-    yardstick(night.data)
-    with tempfile.TemporaryDirectory() as scratch:
-        planned = run_study(make_study(Path(scratch, "many"), night, rows=1000), "--dry-run")
-        print(f"A dry run of 1,000 recordings: {planned:.0f} s\n")
+def plan(scratch: Path) -> None:
+    seconds = run_study(make_study(scratch, the_night(), rows=1000), "--dry-run")
+    print(f"A dry run of 1,000 recordings: {seconds:.0f} s")
 
-        one, ten = (make_study(Path(scratch, str(n)), the_night(n)) for n in (1, 10))
-        run_study(one, "--config", "defaults={stop: 600}")  # compiles the kernels
-        short, long = (run_study(study, **COLD) for study in (one, ten))
-        usage = job_usage(one), job_usage(ten)
-        print_table(
-            ["Job", "Night: CPU s", "MB", "Ten nights long: CPU s", "MB"],
-            [(job, *(f"{n:.0f}" for used in usage for n in used[job])) for job in usage[0]],
-        )
-        print(
-            f"Wall time on 2 cores: {short:.0f} s, and {long / short:.1f} times that for ten nights"
-        )
-        print(
-            f"Results of a night: {1000 * gigabytes_in(one / 'results/recordings'):.0f} MB",
-            flush=True,
-        )
-        peak = peak_disk_use(make_study(Path(scratch, "twenty"), night, rows=20))
-        print(f"20 nights on 2 cores: at most {peak:.2f} GB in results/")
+
+def length(scratch: Path) -> None:
+    yardstick(the_night().data)
+    one, ten = (make_study(scratch / str(nights), the_night(nights)) for nights in (1, 10))
+    run_study(one, "--config", "defaults={stop: 600}")  # compiles the kernels
+    short, long = (run_study(study, **COLD) for study in (one, ten))
+    usage = job_usage(one, "recordings"), job_usage(ten, "recordings")
+    print_table(
+        ["Job", "Night: CPU s", "MB", "Ten nights long: CPU s", "MB"],
+        [(job, *(f"{n:.0f}" for used in usage for n in used[job])) for job in usage[0]],
+    )
+    print(f"Wall time on 2 cores: {short:.0f} s; ten nights take {long / short:.1f} times that")
+    print(f"Results of a night: {1000 * gigabytes_in(one / 'results/recordings'):.0f} MB")
+
+
+def disk(scratch: Path) -> None:
+    peak = peak_disk_use(make_study(scratch, the_night(), rows=20))
+    print(f"20 nights on 2 cores: at most {peak:.2f} GB in results/")
 
 
 if __name__ == "__main__":
-    main()
+    for part in (plan, length, disk):
+        if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
+            with tempfile.TemporaryDirectory() as folder:
+                part(Path(folder))

@@ -37,7 +37,7 @@ from tfpeaks.peaks.watershed import find_basins
 from tfpeaks.trace import Trace
 
 Result = TypeVar("Result")
-SAMPLED = 5  # segments on which the other libraries are timed; their time is scaled to the night
+SAMPLED = 2  # segments on which the other libraries are timed; their time is scaled to the night
 FIRST_CALL = "import numpy, tfpeaks; tfpeaks.find_peaks(numpy.random.rand(3000), 100)"
 
 

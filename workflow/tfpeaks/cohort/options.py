@@ -34,7 +34,7 @@ class SummaryOptions(Options):
 
 
 class Comparison(Options):
-    """One comparison of both histograms. Give exactly one of `groups`, `sessions` and `covariate`."""
+    """A comparison of both histograms. Give one of `groups`, `sessions` and `covariate`."""
 
     groups: tuple[Name, Name] | None = None
     """Two groups of different subjects: the first minus the second."""

@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from tfpeaks.arrays import Columns, Floats, Integers, rows_of
+from tfpeaks.arrays import Columns, Floats, Integers, Mask, rows_of
 from tfpeaks.detectors.events import wholly_in
 from tfpeaks.detectors.selection import Selection
 
 
-def _earliest_of_each_chain(events: Columns, apart: Floats) -> tuple[Columns, Integers]:
+def _earliest_of_each_chain(events: Columns, apart: Mask) -> tuple[Columns, Integers]:
     """`apart[i]` says that event i + 1 begins a new chain. Also gives each event's chain."""
     begins = np.append(True, apart)[: len(events["onset"])].astype(bool)
     chains = rows_of(events, begins)

@@ -43,7 +43,7 @@ def _short(text: str) -> str:
 
 def group_panels(stack: Stack) -> list[Panel]:
     """Those of the channels that most recordings have. A bin needs half of the group's subjects."""
-    file, panels = stack.dataset, []
+    file, panels = stack.dataset, list[Panel]()
     for channel in sorted(stack.channels, key=lambda label: -len(stack.having(label))):
         for place, group in enumerate(file["groups"][:]):
             at = place, stack.channels.index(channel)
@@ -148,10 +148,11 @@ def draw_components(
         nights = [scores[np.array(subjects) == subject] for subject in dict.fromkeys(subjects)]
         right.add_collection(LineCollection(nights, colors="#999999", linewidths=0.5, zorder=0))
         names = list(dict.fromkeys(groups))
+        x, y = scores.T
         size = np.clip(600 / len(scores), 2, 16)
         points = [
-            right.scatter(*scores[np.array(groups) == name].T, s=size, linewidths=0)
-            for name in names
+            right.scatter(x[own], y[own], s=size, linewidths=0)
+            for own in np.equal.outer(names, groups)
         ]
         right.legend(
             points[:8],

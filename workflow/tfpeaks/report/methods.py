@@ -3,7 +3,9 @@
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.detectors.options import DetectorOptions
 from tfpeaks.detectors.registry import method_of
+from tfpeaks.peaks.options import PeakOptions
 from tfpeaks.preprocess.options import ArtifactOptions
+from tfpeaks.slow_oscillation.options import PhaseOptions, PowerOptions
 from tfpeaks.study.config import Config
 from tfpeaks.version import __version__
 
@@ -35,48 +37,53 @@ def references(config: Config) -> list[str]:
 
 
 def methods_paragraph(config: Config, comparisons: dict[str, Comparison]) -> str:
-    peaks, power, bins = config.peaks, config.so_power, config.histograms
-    rate = config.signal.resample
-    normalised = {
-        "shift": f"in dB above percentile {power.shift_percentile:g} of sleep",
-        "percent": "scaled between percentiles {:g} and {:g} of sleep".format(
-            *power.percent_percentiles
-        ),
-        "proportion": f"as a share of the power at {_band(power.total_band)}",
-        "none": "in dB",
-    }
+    rate, bins = config.signal.resample, config.histograms
+    at_rate = "its own rate" if rate == "native" else f"{rate:g} Hz"
     sentences = [
-        f"EEG was analysed with tfpeaks {__version__} at "
-        + ("its own rate." if rate == "native" else f"{rate:g} Hz."),
+        f"EEG was analysed with tfpeaks {__version__} at {at_rate}.",
         _artifacts(config.artifacts),
-        "Time-frequency peaks were found by the watershed method of Stokes et al. (2023) in a "
-        "multitaper "
-        f"spectrogram ({peaks.window_seconds:g} s windows every {peaks.step_seconds:g} s, "
-        "time-half-bandwidth "
-        f"{peaks.time_bandwidth:g}, {peaks.tapers} tapers) divided by percentile "
-        f"{peaks.baseline_percentile:g} of each "
-        f"frequency, with {peaks.segment_seconds:g} s segments, margins of "
-        f"{peaks.margin_seconds:g} s, decimation by "
-        f"{peaks.decimate_time} in time and {peaks.decimate_frequency} in frequency, and a merge "
-        f"threshold of {peaks.merge_threshold:g}.",
-        f"Regions were trimmed to {peaks.trim_volume:.0%} of their volume, and kept if they lasted "
-        f"{peaks.min_duration:g} to {peaks.max_duration:g} s, spanned "
-        f"{_band((peaks.min_bandwidth, peaks.max_bandwidth))} and rose above "
-        + (
-            "the estimator's noise."
-            if peaks.min_height_db is None
-            else f"{peaks.min_height_db:g} dB."
-        ),
-        f"Slow-oscillation (SO) power was measured at {_band(power.band)} in "
-        f"{power.window_seconds:g} s windows, "
-        f"{normalised[power.normalization]}; SO-phase was the Hilbert angle at "
-        f"{_band(config.so_phase.band)}, with 0 at the positive peak.",
+        _peaks(config.peaks),
+        _slow_oscillation(config.so_power, config.so_phase),
         f"Histograms counted the peaks of {_band(bins.frequency_range)} in artifact-free "
         f"{_and(bins.stages)} sleep.",
         *(_detector(label, options) for label, options in config.detectors.items()),
         *(_comparison(comparison) for comparison in comparisons.values()),
     ]
     return " ".join(sentences)
+
+
+def _peaks(peaks: PeakOptions) -> str:
+    height = peaks.min_height_db
+    noise = (
+        f"quantile {peaks.height_quantile:g} of the noise" if height is None else f"{height:g} dB"
+    )
+    return (
+        "Time-frequency peaks were found by the watershed method of Stokes et al. (2023) in a "
+        f"multitaper spectrogram ({peaks.window_seconds:g} s windows every {peaks.step_seconds:g} "
+        f"s, time-half-bandwidth {peaks.time_bandwidth:g}, {peaks.tapers} tapers) divided by "
+        f"percentile {peaks.baseline_percentile:g} of each frequency, with "
+        f"{peaks.segment_seconds:g} s segments, margins of {peaks.margin_seconds:g} s, decimation "
+        f"by {peaks.decimate_time} in time and {peaks.decimate_frequency} in frequency, and a "
+        f"merge threshold of {peaks.merge_threshold:g}. Regions were trimmed to "
+        f"{peaks.trim_volume:.0%} of their volume, and kept if they lasted {peaks.min_duration:g} "
+        f"to {peaks.max_duration:g} s, spanned {_band((peaks.min_bandwidth, peaks.max_bandwidth))} "
+        f"and rose above {noise}."
+    )
+
+
+def _slow_oscillation(power: PowerOptions, phase: PhaseOptions) -> str:
+    low, high = power.percent_percentiles
+    normalised = {
+        "shift": f"in dB above percentile {power.shift_percentile:g} of sleep",
+        "percent": f"scaled between percentiles {low:g} and {high:g} of sleep",
+        "proportion": f"as a share of the power at {_band(power.total_band)}",
+        "none": "in dB",
+    }
+    return (
+        f"Slow-oscillation (SO) power was measured at {_band(power.band)} in "
+        f"{power.window_seconds:g} s windows, {normalised[power.normalization]}; SO-phase was the "
+        f"Hilbert angle at {_band(phase.band)}, with 0 at the positive peak."
+    )
 
 
 def _band(limits: tuple[float, float]) -> str:
@@ -107,11 +114,9 @@ def _detector(label: str, options: DetectorOptions) -> str:
         if value != defaults[key] and key not in ("band", "stages")
     ]
     source = PAPERS[method].partition(",")[0] if method in PAPERS else "as in Wonambi"
-    return (
-        f"{options.finds.capitalize()}{f' ({label})' * (label != method)} were detected in "
-        f"{_and(options.stages)} "
-        f"with the method {method} ({'; '.join([source, _band(values['band']), *changed])})."
-    )
+    named = options.finds.capitalize() + f" ({label})" * (label != method)
+    details = "; ".join([source, _band(values["band"]), *changed])
+    return f"{named} were detected in {_and(options.stages)} with the method {method} ({details})."
 
 
 def _comparison(comparison: Comparison) -> str:
@@ -119,7 +124,6 @@ def _comparison(comparison: Comparison) -> str:
     return (
         f"Histograms were averaged within subjects and compared ({comparison.question}) with a "
         f"linear model in each bin, under {control} control of the false discovery rate at "
-        f"{comparison.alpha:g}, and with a "
-        f"cluster permutation test (MNE-Python; bins at p < {comparison.cluster_alpha:g}; up to "
-        f"{comparison.permutations} permutations)."
+        f"{comparison.alpha:g}, and with a cluster permutation test (MNE-Python; bins at p < "
+        f"{comparison.cluster_alpha:g}; up to {comparison.permutations} permutations)."
     )

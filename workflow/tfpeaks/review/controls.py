@@ -1,5 +1,6 @@
 """The widgets round the plots, and the little JavaScript that they need."""
 
+from itertools import cycle
 from typing import Any
 
 from bokeh.layouts import column, row
@@ -33,6 +34,10 @@ KEYS = {
     "b": "blind",
     "[ ]": "colour scale",
 }
+MOUSE = (
+    "Click the hypnogram to go there. Drag to draw a box; drag its middle to move it, or an edge "
+    "to resize it."
+)
 _LISTEN = """
 let count = 0
 document.addEventListener("keydown", (event) => {
@@ -86,9 +91,8 @@ class Controls:
             align="end",
         )
         swatches = "".join(
-            f"label:nth-child({n + 2}) span "
-            f"{{ border-bottom: 4px solid {LAYER_COLOURS[n % len(LAYER_COLOURS)]} }}"
-            for n in range(len(layers) - 1)
+            f"label:nth-child({place}) span {{ border-bottom: 4px solid {colour} }}"
+            for place, colour in zip(range(2, len(layers) + 1), cycle(LAYER_COLOURS))
         )
         self.layers = CheckboxGroup(
             labels=layers,
@@ -117,7 +121,6 @@ class Controls:
 
     def around(self, panels: Panels) -> Any:
         keys = " · ".join(f"<b>{key}</b> {meaning}" for key, meaning in KEYS.items())
-        mouse = "Click the hypnogram to go there. Drag to draw a box; drag its middle to move it, or an edge to resize it."
         return column(
             row(self.title, self.status),
             panels.navigator,
@@ -126,7 +129,7 @@ class Controls:
             panels.raw,
             panels.filtered,
             row(self.mode, self.label, *self.buttons.values(), self.upload),
-            Div(text=f"{keys}<br>{mouse}", styles={"color": "#555"}),
+            Div(text=f"{keys}<br>{MOUSE}", styles={"color": "#555"}),
             self.pressed,
             self.download,
             sizing_mode="stretch_width",

@@ -98,7 +98,7 @@ class Viewer:
         watch(controls.layers, "active", lambda _: self._show_layers())
         watch(controls.blind, "active", lambda _: self._show_layers())
         controls.upload.on_change(
-            "value", lambda attr, old, new: new and self._do(self._import, new)
+            "value", lambda attr, old, new: self._do(self._import, new) if new else None
         )
 
         panels.navigator.on_event(Tap, lambda event: self._do(self._centre_on, 3600 * event.x))
@@ -128,7 +128,8 @@ class Viewer:
         self.panels.show_marks(scoring.boxes, scoring.reviewed, scoring.selected)
         minutes = sum(mark.duration for mark in scoring.reviewed) / 60
         start, stop = self.panels.window
-        saved = f"{start:.1f} to {stop:.1f} s. Saved: {len(scoring.boxes)} marks, {minutes:.1f} min reviewed."
+        saved = f"{start:.1f} to {stop:.1f} s. Saved: {len(scoring.boxes)} marks, "
+        saved += f"{minutes:.1f} min reviewed."
         self.controls.status.update(
             text=said or saved, styles={"color": "#b3263a" if failed else "#555"}
         )

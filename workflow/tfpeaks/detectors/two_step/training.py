@@ -48,7 +48,7 @@ def train(selections: list[Selection], labels: Labels, options: Cnn) -> tuple[Mo
 def _fit(network: nn.Module, examples: Examples, options: Cnn, device: torch.device) -> list[float]:
     per_epoch = math.ceil(len(examples.starts) / options.batch_size)
     epochs = max(options.epochs, math.ceil(options.min_updates / per_epoch))
-    groups = [
+    groups: list[dict[str, Any]] = [
         {
             "params": [p for p in network.parameters() if p.ndim > 1],
             "weight_decay": options.weight_decay,
