@@ -1,3 +1,5 @@
+from types import SimpleNamespace
+
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -10,6 +12,8 @@ from tfpeaks.cli import main
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.draft import central_channel
 from tfpeaks.study.inputs import Inputs
+from tfpeaks.study.study import Study, read_config
+from tfpeaks.study.wiring import Wiring
 
 
 def tfpeaks(*arguments):
@@ -143,3 +147,14 @@ def test_init_pairs_files_as_the_public_cohorts_name_them(tmp_path, saved):
 )
 def test_the_proposed_channel_is_central(labels, expected):
     assert central_channel(labels) == expected
+
+
+def test_resources_follow_the_recordings_length_and_grow_on_retry(tmp_path, saved, monkeypatch):
+    for name, seconds in [("nap", 1), ("days", 1000)]:
+        saved(edf_bytes([signal(per_record=100 * seconds)], 20, seconds * 10), f"{name}.edf")
+    StudyFolder(tmp_path, [{"recording": name, "eeg": f"{name}.edf"} for name in ("nap", "days")])
+    monkeypatch.chdir(tmp_path)
+    wiring = Wiring(Study.open(tmp_path, read_config(tmp_path)))
+    nap, days = (SimpleNamespace(recording=name) for name in ("nap", "days"))
+    for asked in (wiring.mem_mb("artifacts"), wiring.runtime("artifacts")):
+        assert asked(nap, 1) < asked(days, 1) < asked(days, 2)

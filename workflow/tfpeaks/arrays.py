@@ -43,3 +43,8 @@ def wrapped(angles: Floats) -> Floats:
 
 def rows_of(table: Columns, rows: Mask | Integers) -> Columns:
     return {name: values[rows] for name, values in table.items()}
+
+
+def accepted(table: Columns) -> Columns:
+    """Without the rows that were kept only to show why they are rejected."""
+    return rows_of(table, table["rejected"] == "") if "rejected" in table else table

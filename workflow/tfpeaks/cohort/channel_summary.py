@@ -5,15 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.arrays import Columns, Floats, Integers, Mask, rows_of
+from tfpeaks.arrays import Columns, Floats, Integers, Mask, accepted, rows_of
 from tfpeaks.hypnogram import Hypnogram, in_stages
 from tfpeaks.preprocess.defects import CLIPPED, FLAT, MISSING
 from tfpeaks.preprocess.prepare import robust_sd
-from tfpeaks.stages import SLEEP, UNSCORED
+from tfpeaks.stages import SCORED, SLEEP, UNSCORED
 from tfpeaks.trace import Trace
 
 ALL_SLEEP = "sleep"  # in place of a stage
-SCORED = ("W", *SLEEP)
 FAST_SPINDLES = (12.0, 16.0)  # Hz
 _TYPICAL = {"frequency": "Hz", "duration": "s", "bandwidth": "Hz", "height": "1", "volume": "s Hz"}
 PEAK_SUMMARY_MEANINGS = {
@@ -50,7 +49,7 @@ def _mean_vector(phases: Floats) -> tuple[float, float]:
 
 def _clean_peaks(peaks: Columns, hypnogram: Hypnogram | None, stages: tuple[str, ...]) -> Columns:
     kept = ~peaks["artifact"] & (np.isin(peaks["stage"], stages) | (hypnogram is None))
-    return rows_of(peaks, kept & (peaks.get("rejected", "") == ""))
+    return accepted(rows_of(peaks, kept))
 
 
 def peak_rows(

@@ -4,9 +4,8 @@ import numpy as np
 
 from tfpeaks.cycles import Cycles
 from tfpeaks.hypnogram import Hypnogram, minutes_by_stage, spans_of
-from tfpeaks.stages import SLEEP
+from tfpeaks.stages import SCORED, SLEEP
 
-SCORED = ("W", *SLEEP)
 SLEEP_MEANINGS = {
     "time_in_bed": ("min", "from the first to the last scored epoch, within start and stop"),
     "total_sleep_time": ("min", "N1, N2, N3 and REM"),

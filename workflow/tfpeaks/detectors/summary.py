@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.arrays import Columns, Floats, rows_of
+from tfpeaks.arrays import Columns, Floats, accepted, rows_of
 from tfpeaks.detectors.options import SPINDLES, DetectorOptions
 from tfpeaks.detectors.selection import Night, Selection
 from tfpeaks.hypnogram import in_stages
@@ -38,8 +38,7 @@ def summarize_events(
     events: Columns, night: Night, selection: Selection, phase: Floats, options: DetectorOptions
 ) -> list[dict[str, Any]]:
     """A row for all that was searched, and one for each of its stages. None where undefined."""
-    if "rejected" in events:
-        events = rows_of(events, events["rejected"] == "")
+    events = accepted(events)
     rows = []
     for stage in (ALL, *(options.stages if night.hypnogram else ())):
         searched, own = selection.searched, events

@@ -4,7 +4,7 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from tfpeaks.arrays import Columns, Floats, rows_of
+from tfpeaks.arrays import Columns, Floats, accepted, rows_of
 from tfpeaks.errors import InputError
 from tfpeaks.hypnogram import Hypnogram
 from tfpeaks.plots.style import (
@@ -35,8 +35,7 @@ def draw_events(
     start: float | None = None,
     seconds: float = 60.0,
 ) -> None:
-    if "rejected" in events:
-        events = rows_of(events, events["rejected"] == "")
+    events = accepted(events)
     if start is None:
         start = max(trace.start, min(_busiest(events["onset"], seconds), trace.stop - seconds))
     multitaper = Multitaper(trace, SpectrogramOptions(max_frequency=25))

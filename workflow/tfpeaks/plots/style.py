@@ -14,13 +14,13 @@ from matplotlib.image import AxesImage
 
 from tfpeaks.arrays import Floats
 from tfpeaks.hypnogram import Hypnogram, columns_of
+from tfpeaks.stages import BY_DEPTH
 
 PAGE_WIDTH = 7.2  # inches: two columns of a journal
 HOUR = 3600
 INK, FAINT, ALARM = "#222222", "#e4e4e4", "#d1495b"
 PHASE_TICKS = np.pi * np.array([-1, -0.5, 0, 0.5, 1])
 PHASE_LABELS = ["−π", "−π/2", "0", "π/2", "π"]
-_STAGE_ROWS = ["N3", "N2", "N1", "REM", "W"]
 _STYLE: dict[Any, Any] = {
     "font.size": 7.5,
     "axes.titlesize": 8.5,
@@ -89,19 +89,19 @@ def add_colour_bar(
 
 
 def draw_hypnogram(axes: Axes, hypnogram: Hypnogram | None, seconds_per_unit: float = HOUR) -> None:
-    axes.set_ylim(-0.6, len(_STAGE_ROWS) - 0.2)
+    axes.set_ylim(-0.6, len(BY_DEPTH) - 0.2)
     axes.set_ylabel("Stage")
     if hypnogram is None:
         axes.set_yticks([])
         write_notice(axes, "No hypnogram: all clean time counts as sleep")
         return
     bouts = columns_of(hypnogram)
-    rows = np.array([_STAGE_ROWS.index(s) if s in _STAGE_ROWS else np.nan for s in bouts["stage"]])
+    rows = np.array([BY_DEPTH.index(s) if s in BY_DEPTH else np.nan for s in bouts["stage"]])
     spans = np.column_stack([bouts["onset"], bouts["onset"] + bouts["duration"]]) / seconds_per_unit
     axes.plot(spans.ravel(), rows.repeat(2), color=INK, linewidth=0.7)
     rem = bouts["stage"] == "REM"
     axes.hlines(rows[rem], *spans[rem].T, color=INK, linewidth=2.5)
-    axes.set_yticks(range(len(_STAGE_ROWS)), _STAGE_ROWS)
+    axes.set_yticks(range(len(BY_DEPTH)), BY_DEPTH)
 
 
 def write_notice(axes: Axes, text: str) -> None:

@@ -5,7 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tfpeaks.arrays import Columns, Floats, bridged, rows_of, runs_of
+from tfpeaks.arrays import Columns, Floats, accepted, bridged, rows_of, runs_of
 from tfpeaks.detectors.signals import butterworth
 from tfpeaks.errors import InputError
 from tfpeaks.io.results.image_files import baseline_in
@@ -44,10 +44,8 @@ class ReviewedNight:
         self._segments = split_into_segments(self.grid, self._options)
         self._peaks_of = lru_cache(maxsize=64)(self._find_peaks)
         paths = {label: folder / "events" / f"{label}.tsv" for label in detectors}
-        tables = {label: read_table(path)[0] for label, path in paths.items() if path.exists()}
         self.events = {
-            label: rows_of(table, table["rejected"] == "") if "rejected" in table else table
-            for label, table in tables.items()
+            label: accepted(read_table(path)[0]) for label, path in paths.items() if path.exists()
         }
 
     def decibels(

@@ -21,12 +21,12 @@ from tfpeaks.arrays import Columns
 from tfpeaks.hypnogram import columns_of
 from tfpeaks.io.results.mark_files import Mark
 from tfpeaks.review.night import ReviewedNight
+from tfpeaks.stages import BY_DEPTH
 
 TF_PEAKS = "TF-peaks"
 SHORTEST, USUAL, LONGEST = 2.0, 30.0, 600.0  # seconds in a window
 LONGEST_OUTLINED = 120.0
 MARGIN = 0.25  # of a window, loaded on each side so that a small pan shows no blank
-STAGE_ROWS = ["N3", "N2", "N1", "REM", "W"]
 LAYER_COLOURS = ["#5ff2ff", "#ffe14d", "#ff7ad9", "#8ab4ff", "#ff9f43", "#c9ffb0"]
 MARK_COLOUR, SELECTED_COLOUR, ARTIFACT_COLOUR = "#3dff6e", "#ffffff", "#d1495b"
 _PEAK_FEATURES = {
@@ -106,12 +106,12 @@ class Panels:
         )
         if hypnogram is not None:
             bouts = columns_of(hypnogram)
-            rows = [STAGE_ROWS.index(s) if s in STAGE_ROWS else np.nan for s in bouts["stage"]]
+            rows = [BY_DEPTH.index(s) if s in BY_DEPTH else np.nan for s in bouts["stage"]]
             hours = np.c_[bouts["onset"], bouts["onset"] + bouts["duration"]].ravel() / 3600
             plot.line(hours, np.repeat(rows, 2), color="#222222")
         plot.yaxis.ticker, plot.yaxis.major_label_overrides = (
             list(range(5)),
-            dict(enumerate(STAGE_ROWS)),
+            dict(enumerate(BY_DEPTH)),
         )
         plot.yaxis.axis_label, plot.grid.visible = "Hours", False
         self._window = BoxAnnotation(

@@ -3,7 +3,7 @@ from pathlib import Path
 
 import numpy as np
 
-from tfpeaks.arrays import Floats, rows_of
+from tfpeaks.arrays import Floats, accepted
 from tfpeaks.detectors.agreement_table import AGREEMENT_MEANINGS, EventList, agreement_rows
 from tfpeaks.detectors.options import SLOW_WAVES, SPINDLES
 from tfpeaks.detectors.registry import from_settings
@@ -39,8 +39,7 @@ def main(job: Job) -> None:
             warn(f"{path.stem} has marked no span as reviewed, so their marks were not scored.")
 
     peaks, _ = read_features(job.input["features"])
-    if "rejected" in peaks:
-        peaks = rows_of(peaks, peaks["rejected"] == "")
+    peaks = accepted(peaks)
     table = columns_from(agreement_rows(lists, peaks, options.min_overlap), AGREEMENT_MEANINGS)
     write_table(
         job.output["agreement"],
@@ -54,8 +53,7 @@ def main(job: Job) -> None:
 def _detected(path: Path, hypnogram: Hypnogram | None) -> EventList:
     events, sidecar = read_table(path)
     options = from_settings(sidecar["parameters"])
-    if "rejected" in events:
-        events = rows_of(events, events["rejected"] == "")
+    events = accepted(events)
     searched = EVERYWHERE if hypnogram is None else spans_of(hypnogram, options.stages)
     return EventList(path.stem, options.finds, events, searched)
 
