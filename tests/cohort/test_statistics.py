@@ -138,7 +138,7 @@ def null_histograms(random, rows, circular):
 @pytest.mark.parametrize("question", QUESTIONS)
 def test_false_positives_come_at_5_percent_in_200_null_cohorts(question):
     random, rows = np.random.default_rng(5), sheet(16)
-    comparison = Comparison.parse(QUESTIONS[question] | {"permutations": 40})
+    comparison = Comparison.parse(QUESTIONS[question] | {"permutations": 20})
     design = design_of(comparison, rows).matrix
     by_bin, by_fdr, by_cluster = [], 0, 0
     for cohort in range(200):

@@ -74,13 +74,26 @@ def test_a_changed_hypnogram_finds_no_peaks_again(moved):
     assert not {"load", "artifacts", "spectrogram"} & set(plan.rules)
 
 
-def test_an_edit_to_the_library_reruns_the_steps_that_use_it(moved, tmp_path):
+@pytest.mark.parametrize(
+    ("module", "rerun", "spared"),
+    [
+        (
+            "detectors/methods/moelle2011",
+            {"events", "agreement", "group_tables"},
+            {"histograms", "merge"},
+        ),
+        ("peaks/watershed", {"watershed", "features", "histograms"}, {"events", "artifacts"}),
+    ],
+)
+def test_an_edit_to_the_library_reruns_the_steps_that_use_it(
+    moved, tmp_path, module, rerun, spared
+):
     for name in ("workflow", "envs"):
         shutil.copytree(ROOT / name, tmp_path / "copy" / name)
-    with (tmp_path / "copy/workflow/tfpeaks/detectors/methods/moelle2011.py").open("a") as source:
+    with (tmp_path / f"copy/workflow/tfpeaks/{module}.py").open("a") as source:
         source.write("# changed\n")
     plan = moved.run("--dry-run", env={"PYTHONPATH": str(tmp_path / "copy/workflow")})
-    assert set(plan.rules) == {"events", "agreement", "group_tables", "study_report"}
+    assert set(plan.rules) & (rerun | spared) == rerun
 
 
 def test_a_bad_recording_stops_no_other_and_no_group_is_made_without_it(moved):

@@ -122,6 +122,7 @@ rule features:
         runtime=study.runtime("features"),
     params:
         options=settings.peaks.plain(),
-        step=step("features"),
+        # Snakemake overlooks a change to a rule whose temporary output is gone.
+        step=step("features", "steps/spectrogram", "steps/watershed", "steps/merge", "steps/trim"),
     script:
         "../scripts/step.py"

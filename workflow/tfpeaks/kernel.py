@@ -31,7 +31,7 @@ def kernel(function: Function) -> Function:
 
 def subroutine(function: Function) -> Function:
     """Compile a function that only kernels call."""
-    return _for_kernels(function)
+    return _for_kernels(function, _nrt=True)  # said outright, or the caller's setting holds
 
 
 def in_place(function: Function) -> Function:
@@ -41,7 +41,8 @@ def in_place(function: Function) -> Function:
 
 def inlined(function: Function) -> Function:
     """One of those that is called too often to pay for a call."""
-    return _for_kernels(function, _nrt=False, forceinline=True)
+    # Unlike njit, this compiles no second copy for an argument that starts as a constant.
+    return cast(Function, register_jitable(**_SETTINGS, _nrt=False, forceinline=True)(function))
 
 
 def reduction(function: Function) -> Function:
@@ -50,7 +51,7 @@ def reduction(function: Function) -> Function:
 
 
 def _for_kernels(function: Function, **settings: Any) -> Function:
-    return cast(Function, register_jitable(**_SETTINGS, **settings)(function))
+    return cast(Function, numba.njit(**_SETTINGS, **settings, no_cpython_wrapper=True)(function))
 
 
 def _cache_folder(function: Callable[..., Any]) -> Path:

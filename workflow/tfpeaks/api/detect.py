@@ -16,7 +16,7 @@ from tfpeaks.detectors.registry import options_for
 from tfpeaks.detectors.selection import Night, select
 from tfpeaks.detectors.two_step.examples import label_channels
 from tfpeaks.detectors.two_step.options import Cnn, missing_torch
-from tfpeaks.errors import InputError, InputWarning
+from tfpeaks.errors import InputError, InputWarning, warn
 from tfpeaks.hypnogram import Hypnogram
 from tfpeaks.io.files import PathLike
 from tfpeaks.io.results.model_files import read_model, write_model
@@ -87,6 +87,11 @@ def _night(
     trace, mask = trace_and_mask(data, sfreq, artifacts)
     trace.require_seconds(1, "a detector")
     stages = checked_hypnogram(hypnogram)
+    if stages is not None and stages._origin.clocks and not stages._origin.timed:
+        warn(
+            "the hypnogram has clock times, and an array has none: its first row is taken as the "
+            "first sample. The workflow aligns the two by the clock."
+        )
     return Night(trace, mask | np.isnan(trace.data), stages, find_cycles(stages))
 
 

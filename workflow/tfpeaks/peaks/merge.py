@@ -129,7 +129,7 @@ def _merge_regions(ridge: Ridge, regions: Regions, threshold: float) -> None:
     # An entry: -weight, the lower and the higher label, the region weighed, and merges by then.
     queue = [(0.0, 0, 0, 0, 0)]
     queue.pop()  # it only showed numba the type
-    merges, unweighed = 0, len(regions.top) - 1
+    merges, unweighed = regions.changed_at[NOBODY], len(regions.top) - 1
     while unweighed or queue:
         if unweighed:
             region = unweighed

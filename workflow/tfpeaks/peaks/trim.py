@@ -85,7 +85,7 @@ def _trim_all(
     image: Floats, merged: Integers, cover: Cover, limits: Limits, values: Floats, trimmed: Integers
 ) -> None:
     all_runs, bounds = runs_by_label(merged)
-    peaks = 0
+    peaks: Any = np.int64(0)
     for label in range(1, len(bounds) - 1):
         source = all_runs[bounds[label] : bounds[label + 1]]
         if len(source) == 0 or not _could_be_large(source, cover, limits):

@@ -4,14 +4,14 @@ from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
 
+from tfpeaks.cells import number
 from tfpeaks.options import NonNegative, Options, Positive
 
 LOWEST_RATE, HIGHEST_RATE = 10, 10_000
 
 
 def _rate_or_native(value: Any) -> Any:
-    is_rate = isinstance(value, int | float) and LOWEST_RATE <= value <= HIGHEST_RATE
-    if not is_rate and value != "native":
+    if value != "native" and not LOWEST_RATE <= (number(str(value)) or 0) <= HIGHEST_RATE:
         raise ValueError(
             f"give a rate from {LOWEST_RATE} to {HIGHEST_RATE} Hz or `native`, not {value!r}."
         )
