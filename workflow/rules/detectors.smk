@@ -19,8 +19,6 @@ rule unmerged_events:
     log:
         f"{CHANNEL_LOG}/unmerged_{{label}}.log",
     priority: 4
-    group:
-        "recording"
     conda:
         detectors.environment
     threads: 1
@@ -47,8 +45,6 @@ rule events:
     log:
         f"{CHANNEL_LOG}/events_{{label}}.log",
     priority: 5
-    group:
-        "recording"
     conda:
         detectors.environment
     threads: 1
@@ -76,8 +72,6 @@ rule events_figure:
     log:
         f"{CHANNEL_LOG}/figure_{{label}}.log",
     priority: 6
-    group:
-        "recording"
     conda:
         "../../envs/figures.yaml"
     threads: 1
@@ -104,8 +98,6 @@ rule agreement:
     log:
         f"{CHANNEL_LOG}/agreement.log",
     priority: 6
-    group:
-        "recording"
     conda:
         "../../envs/read.yaml"
     threads: 1

@@ -20,8 +20,6 @@ rule channel_summary:
     log:
         f"{CHANNEL_LOG}/channel_summary.log",
     priority: 6
-    group:
-        "recording"
     conda:
         "../../envs/signal.yaml"
     threads: 1
@@ -35,6 +33,7 @@ rule channel_summary:
         "../scripts/step.py"
 
 
+# The rules that gather all recordings stream through them in little memory, and run locally.
 rule group_histograms:
     """Stack all recordings' histograms, and average them by group."""
     input:
@@ -46,8 +45,7 @@ rule group_histograms:
         ),
     log:
         "results/logs/group/histograms.log",
-    group:
-        "cohort"
+    localrule: True
     conda:
         "../../envs/figures.yaml"
     threads: 1
@@ -82,8 +80,7 @@ rule group_tables:
         ),
     log:
         "results/logs/group/tables.log",
-    group:
-        "cohort"
+    localrule: True
     conda:
         "../../envs/cohort.yaml"
     threads: 1
@@ -115,8 +112,6 @@ rule comparison:
         ),
     log:
         "results/logs/group/comparison_{name}.log",
-    group:
-        "cohort"
     conda:
         "../../envs/cohort.yaml"
     threads: 1
@@ -144,8 +139,6 @@ rule fingerprints:
         ),
     log:
         "results/logs/group/fingerprints.log",
-    group:
-        "cohort"
     conda:
         "../../envs/cohort.yaml"
     threads: 1

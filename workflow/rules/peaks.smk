@@ -12,8 +12,6 @@ rule spectrogram:
     log:
         f"{CHANNEL_LOG}/spectrogram.log",
     priority: 10
-    group:
-        "recording"
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
@@ -36,8 +34,6 @@ rule watershed:
     log:
         f"{CHANNEL_LOG}/watershed.log",
     priority: 11
-    group:
-        "recording"
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
@@ -61,8 +57,6 @@ rule merge:
     log:
         f"{CHANNEL_LOG}/merge.log",
     priority: 12
-    group:
-        "recording"
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
@@ -86,8 +80,6 @@ rule trim:
     log:
         f"{CHANNEL_LOG}/trim.log",
     priority: 13
-    group:
-        "recording"
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads
@@ -112,8 +104,6 @@ rule features:
     log:
         f"{CHANNEL_LOG}/features.log",
     priority: 14
-    group:
-        "recording"
     conda:
         "../../envs/peaks.yaml"
     threads: kernel_threads

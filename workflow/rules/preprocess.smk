@@ -11,8 +11,6 @@ rule hypnogram:
     log:
         f"{RECORDING_LOG}/hypnogram.log",
     priority: 2
-    group:
-        "recording"
     conda:
         "../../envs/read.yaml"
     threads: 1
@@ -36,8 +34,6 @@ rule load:
     log:
         f"{CHANNEL_LOG}/load.log",
     priority: 1
-    group:
-        "recording"
     conda:
         "../../envs/read.yaml"
     threads: 1
@@ -66,8 +62,6 @@ rule artifacts:
     log:
         f"{CHANNEL_LOG}/artifacts.log",
     priority: 3
-    group:
-        "recording"
     conda:
         "../../envs/read.yaml"
     threads: 1

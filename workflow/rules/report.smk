@@ -8,8 +8,6 @@ rule checksums:
     log:
         f"{RECORDING_LOG}/checksums.log",
     priority: 2
-    group:
-        "recording"
     conda:
         "../../envs/signal.yaml"
     threads: 1
@@ -33,8 +31,7 @@ rule provenance:
         provenance="results/provenance.json",
     log:
         "results/logs/group/provenance.log",
-    group:
-        "cohort"
+    localrule: True
     conda:
         "../../envs/signal.yaml"
     threads: 1
@@ -67,8 +64,6 @@ rule study_report:
         report="results/report.html",
     log:
         "results/logs/group/report.log",
-    group:
-        "cohort"
     conda:
         "../../envs/cohort.yaml"
     threads: 1

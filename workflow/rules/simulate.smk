@@ -9,8 +9,6 @@ rule simulate_night:
     wildcard_constraints:
         subject=r"[a-z]+\d+",
         night=r"night\d+",
-    group:
-        "recording"
     conda:
         "../../envs/read.yaml"
     threads: 1

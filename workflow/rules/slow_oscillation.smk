@@ -9,8 +9,6 @@ rule slow_oscillation:
     log:
         f"{CHANNEL_LOG}/slow_oscillation.log",
     priority: 4
-    group:
-        "recording"
     conda:
         "../../envs/signal.yaml"
     threads: 1
@@ -40,8 +38,6 @@ rule histograms:
     log:
         f"{CHANNEL_LOG}/histograms.log",
     priority: 5
-    group:
-        "recording"
     conda:
         "../../envs/signal.yaml"
     threads: 1
@@ -75,8 +71,6 @@ rule summary_figure:
     log:
         f"{CHANNEL_LOG}/summary_figure.log",
     priority: 6
-    group:
-        "recording"
     conda:
         "../../envs/figures.yaml"
     threads: 1

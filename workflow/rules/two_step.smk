@@ -20,8 +20,6 @@ rule snr_labels:
     log:
         f"{CHANNEL_LOG}/snr_labels_{{label}}.log",
     priority: 4
-    group:
-        "recording"
     conda:
         "../../envs/signal.yaml"
     threads: 1
@@ -48,8 +46,6 @@ rule train_cnn:
     log:
         f"{CHANNEL_LOG}/train_{{label}}.log",
     priority: 4
-    group:
-        "recording"
     conda:
         "../../envs/cnn.yaml"
     threads: 1

@@ -11,3 +11,29 @@ retries: 2 # memory and runtime grow with each attempt
 latency-wait: 60
 keep-going: true
 rerun-incomplete: true
+
+# Which rules travel as one cluster job. Set here, as groups make every plan several times slower.
+groups:
+  agreement: recording
+  artifacts: recording
+  channel_summary: recording
+  checksums: recording
+  events: recording
+  events_figure: recording
+  features: recording
+  histograms: recording
+  hypnogram: recording
+  load: recording
+  merge: recording
+  simulate_night: recording
+  slow_oscillation: recording
+  snr_labels: recording
+  spectrogram: recording
+  summary_figure: recording
+  train_cnn: recording
+  trim: recording
+  unmerged_events: recording
+  watershed: recording
+  comparison: cohort
+  fingerprints: cohort
+  study_report: cohort
