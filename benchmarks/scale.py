@@ -6,9 +6,30 @@ import threading
 from contextlib import suppress
 from pathlib import Path
 
-from common import job_usage, make_study, print_table, run_study, the_night, yardstick
+from common import (
+    job_usage,
+    make_study,
+    print_table,
+    python,
+    run_study,
+    the_night,
+    wall_seconds,
+    yardstick,
+)
 
 COLD = {"TFPEAKS_WARM_START": "off"}  # as on a cluster
+JOBS = 18  # for each recording, with the defaults
+EMPTY_TARGET = f"""
+rule:
+    input: expand("{{row}}/{JOBS}", row=range(1000))
+"""
+EMPTY_RULE = """
+rule:
+    input: ["{{row}}/{before}"] if {before} else []
+    output: "{{row}}/{step}"
+    resources: mem_mb=lambda _, attempt: attempt, runtime=lambda _, attempt: attempt
+    script: "empty.py"
+"""
 
 
 def gigabytes_in(folder: Path) -> float:
@@ -33,8 +54,13 @@ def peak_disk_use(study: Path) -> float:
 
 
 def plan(scratch: Path) -> None:
-    seconds = run_study(make_study(scratch, the_night(), rows=1000), "--dry-run")
-    print(f"A dry run of 1,000 recordings: {seconds:.0f} s")
+    seconds = run_study(make_study(scratch / "study", the_night(), rows=1000), "--dry-run")
+    print(f"A dry run of 1,000 recordings: {seconds:.0f} s", flush=True)
+    chain = [EMPTY_RULE.format(step=step, before=step - 1) for step in range(1, JOBS + 1)]
+    (scratch / "Snakefile").write_text("".join([EMPTY_TARGET, *chain]))
+    (scratch / "empty.py").touch()
+    dry_run = "-m", "snakemake", "-n", "-s", scratch / "Snakefile", "-d", scratch
+    print(f"Of as many empty jobs: {wall_seconds(lambda: python(*dry_run)):.0f} s")
 
 
 def length(scratch: Path) -> None:

@@ -7,7 +7,6 @@ import sys
 import tempfile
 from pathlib import Path
 
-from PIL import Image
 from playwright.sync_api import sync_playwright
 
 import tfpeaks
@@ -21,7 +20,7 @@ RHYTHMS = [Rhythm(14, 0, {"N1": 2, "N2": 11, "N3": 8}), Rhythm(9, 3.1, {"N2": 4,
 def summary(path: Path) -> None:
     night = simulate_night(RHYTHMS, minutes=270, sfreq=100, seed=0)
     signal = tfpeaks.Signal(night.data, night.sfreq, "A simulated night")
-    tfpeaks.analyze(signal, night.hypnogram, threads=2).plot().savefig(path, dpi=125)
+    tfpeaks.analyze(signal, night.hypnogram, threads=2).plot().savefig(path, dpi=100)
 
 
 def viewer(path: Path, study: Path) -> None:
@@ -55,5 +54,3 @@ if __name__ == "__main__":
     summary(DOCS / "images/summary.png")
     with tempfile.TemporaryDirectory() as scratch:
         viewer(DOCS / "images/review.png", Path(scratch))
-    for picture in (DOCS / "images").glob("*.png"):
-        Image.open(picture).convert("RGB").quantize(256).save(picture, optimize=True)

@@ -1,6 +1,6 @@
 """Trim each merged region, at full resolution, to the part that holds most of its volume."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 

@@ -91,7 +91,7 @@ class Panels:
     def _navigator(self) -> Any:
         trace, hypnogram = self.night.trace, self.night.hypnogram
         plot = _panel(
-            110,
+            130,
             x_range=(trace.start / 3600, trace.stop / 3600),
             y_range=(-0.6, 4.6),
             name="navigator",
@@ -113,7 +113,7 @@ class Panels:
             list(range(5)),
             dict(enumerate(BY_DEPTH)),
         )
-        plot.yaxis.axis_label, plot.grid.visible = "Hours", False
+        plot.xaxis.axis_label, plot.grid.visible = "Hours", False
         self._window = BoxAnnotation(
             fill_color="#1d5c9e", fill_alpha=0.3, line_color="#1d5c9e", line_alpha=1
         )

@@ -38,9 +38,12 @@ class DetectorWiring:
     def step(self, name: str) -> Callable[[Wildcards], dict[str, Any]]:
         return lambda w: step(name, f"detectors/methods/{module_of(self.by_label[w.label])}")
 
-    def environment(self, wildcards: Wildcards) -> str:
-        needs_torch = isinstance(self.by_label[wildcards.label], Cnn)
-        return f"../../envs/{'cnn' if needs_torch else 'peaks'}.yaml"
+    @property
+    def environment(self) -> str | Callable[[Wildcards], str]:
+        """A plain path if possible: Snakemake resolves a function's anew for every job."""
+        usual, with_torch = "../../envs/peaks.yaml", "../../envs/cnn.yaml"
+        networks = {label for label, found in self.by_label.items() if isinstance(found, Cnn)}
+        return (lambda w: with_torch if w.label in networks else usual) if networks else usual
 
     def each_channel(self, pattern: str, if_option: str) -> Files:
         """The file of each of the recording's channels, if the detector has that option set."""
