@@ -30,13 +30,13 @@ class Cost(NamedTuple):
 COSTS = {
     "hypnogram": Cost(200, 0, 3, 0.2),
     "load": Cost(200, 40, 3, 0.5),  # samples at the file's own rate
-    "artifacts": Cost(150, 90, 3, 1.5),
-    "spectrogram": Cost(300, 25, 10, 1.5),
+    "artifacts": Cost(150, 90, 3, 2),
+    "spectrogram": Cost(300, 25, 10, 2.5),
     "watershed": Cost(300, 5, 10, 5),
     "merge": Cost(300, 5, 10, 7),
-    "trim": Cost(300, 5, 15, 2),
-    "features": Cost(300, 15, 10, 1),
-    "slow_oscillation": Cost(150, 70, 3, 1.5),
+    "trim": Cost(300, 5, 15, 3.5),
+    "features": Cost(300, 15, 10, 2),
+    "slow_oscillation": Cost(150, 70, 3, 2),
     "histograms": Cost(100, 70, 2, 0.7),
     "events": Cost(500, 90, 10, 2),
     "train_cnn": Cost(800, 60, 60, 5),
