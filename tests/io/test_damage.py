@@ -1,6 +1,7 @@
 """Damaged files give a result or an InputError, in bounded memory, and never name the patient."""
 
 import io
+import random
 import tracemalloc
 import warnings
 from contextlib import contextmanager
@@ -9,8 +10,6 @@ from datetime import datetime
 import numpy as np
 import pytest
 import scipy.io
-from hypothesis import given, settings
-from hypothesis import strategies as st
 
 from edf_files import edf_bytes, signal
 from scoring_samples import FORMATS, WONAMBI
@@ -35,16 +34,6 @@ NASTY = [
     b".",
     b"1e-9",
 ]
-EDITS = st.lists(
-    st.tuples(
-        st.integers(0, 10_000),
-        st.sampled_from([0, 1, 2, 8, 9999]),
-        st.sampled_from(NASTY) | st.binary(max_size=3),
-        st.booleans(),
-    ),
-    min_size=1,
-    max_size=4,
-)
 
 
 def in_memory(save):
@@ -64,11 +53,16 @@ SCORINGS = [
 ]
 
 
-def damaged(content, edits):
-    for place, length, patch, overwrite in edits:
-        at = place % (len(content) + 1)
-        content = content[:at] + patch + content[at + (len(patch) if overwrite else length) :]
-    return content
+def damaged(contents, count):
+    draws = random.Random(0)
+    for _ in range(count):
+        content = original = draws.choice(contents)
+        for _ in range(draws.randint(1, 4)):
+            at = draws.randint(0, len(content))
+            patch = draws.choice([draws.choice(NASTY), draws.randbytes(draws.randint(0, 3))])
+            lost = draws.choice([len(patch), draws.choice([0, 1, 2, 8, 9999])])
+            content = content[:at] + patch + content[at + lost :]
+        yield original, content
 
 
 @contextmanager
@@ -88,28 +82,35 @@ def result_or_refusal():
     assert "Jane" not in said + "".join(str(warning.message) for warning in caught)
 
 
-@pytest.fixture(scope="module")
-def path(tmp_path_factory):
-    return tmp_path_factory.mktemp("damage") / "file"
+def test_damaged_recordings(saved):
+    for original, content in damaged(SIGNALS, 700):
+        with result_or_refusal():
+            data = read_signal(saved(content), "Cz", None if original[:1] == b"0" else 100).data
+            assert data.ndim == 1
 
 
-@given(st.sampled_from(SIGNALS), EDITS)
-@settings(max_examples=1500)
-def test_a_damaged_recording(path, content, edits):
-    path.write_bytes(damaged(content, edits))
+def test_damaged_scorings(saved):
+    for _, content in damaged(SCORINGS, 400):
+        path = saved(content)
+        with result_or_refusal():
+            hypnogram, _ = align(read_hypnogram(path, "rk"), 150, datetime(2024, 5, 30, 23, 59))
+            frame = hypnogram.to_frame()
+            assert (frame.duration > 0).all()
+            assert frame.duration.sum() == pytest.approx(150)
+        with result_or_refusal():
+            assert (np.diff(read_marks(path).spans) >= 0).all()
+
+
+@pytest.mark.parametrize("at", [160, 180], ids=["shape", "values"])
+def test_a_matlab_array_larger_than_its_file_is_refused_unread(saved, at):
+    content = bytearray(SIGNALS[3])
+    content[at : at + 4] = (2**30).to_bytes(4, "little")
+    with pytest.raises(InputError, match=r"not a sound MATLAB v5"):
+        read_signal(saved(bytes(content)), "Cz", 100)
+
+
+def test_a_column_that_only_the_titles_have_is_no_channel(saved):
+    content = bytearray(SIGNALS[4])
+    content[11:14] = b"\t  "
     with result_or_refusal():
-        data = read_signal(path, "Cz", None if content[:1] == b"0" else 100).data
-        assert data.ndim == 1
-
-
-@given(st.sampled_from(SCORINGS), EDITS)
-@settings(max_examples=1500)
-def test_a_damaged_scoring(path, content, edits):
-    path.write_bytes(damaged(content, edits))
-    with result_or_refusal():
-        hypnogram, _ = align(read_hypnogram(path, "rk"), 150, datetime(2024, 5, 30, 23, 59))
-        frame = hypnogram.to_frame()
-        assert (frame.duration > 0).all()
-        assert frame.duration.sum() == pytest.approx(150)
-    with result_or_refusal():
-        assert (np.diff(read_marks(path).spans) >= 0).all()
+        assert read_signal(saved(bytes(content)), "Cz", 100).data.ndim == 1

@@ -1,5 +1,6 @@
 """Check the tags of a MATLAB v5 file. SciPy trusts them, and a damaged one crashes the process."""
 
+import math
 import struct
 import zlib
 from collections.abc import Iterator
@@ -10,7 +11,7 @@ from tfpeaks.errors import InputError
 HEADER_BYTES = 128
 MATRIX, COMPRESSED = 14, 15
 VALUE_TYPES = {1, 2, 3, 4, 5, 6, 7, 9, 12, 13, 16, 17, 18}
-CHARACTERS, SPARSE, LAST_NUMERIC = 4, 5, 15  # classes of arrays
+CHARACTERS, SPARSE, LAST_NUMERIC, OPAQUE = 4, 5, 15, 17  # classes of arrays
 COMPLEX_FLAG = 0x800
 WHOLE = 2**31  # bytes; the format's own limit for a variable
 
@@ -27,27 +28,33 @@ def check_tags(path: Path, depth: int) -> None:
             _require(kind in (MATRIX, COMPRESSED) and end <= size)
             start = file.read(min(length, depth))
             if kind == COMPRESSED:
-                start = zlib.decompressobj().decompress(start, depth)[8:]
-            _check_matrix(memoryview(start), str(order), whole=len(start) < depth - 8)
+                start = zlib.decompressobj().decompress(start, depth)
+                (length,), start = struct.unpack(f"{order}I", start[4:8]), start[8:]
+            _check_matrix(memoryview(start), str(order), length, whole=len(start) < depth - 8)
             file.seek(end)
 
 
-def _elements(content: memoryview, order: str) -> Iterator[tuple[int, memoryview]]:
+def _elements(content: memoryview, order: str, room: int) -> Iterator[tuple[int, memoryview]]:
     while len(content) >= 8:
         kind, length = struct.unpack(f"{order}II", content[:8])
         if kind >> 16:  # a small element, packed into its tag
             yield kind & 0xFFFF, content[4:8]
             content = content[8:]
         else:
+            _require(length <= room)
             yield kind, content[8 : 8 + length]
             content = content[8 + length + -length % 8 :]
 
 
-def _check_matrix(content: memoryview, order: str, whole: bool) -> None:
-    elements = list(_elements(content, order))
+def _check_matrix(content: memoryview, order: str, room: int, whole: bool) -> None:
+    """SciPy allocates whatever is declared, so nothing may exceed `room`, the variable's size."""
+    elements = list(_elements(content, order, room))
     if not elements:
         return
     (flags,) = struct.unpack(f"{order}I", elements[0][1][:4])
+    if flags & 0xFF not in (SPARSE, OPAQUE) and len(elements) > 1:
+        shape = elements[1][1]
+        _require(math.prod(struct.unpack_from(f"{order}{len(shape) // 4}I", shape)) <= room)
     if CHARACTERS <= flags & 0xFF <= LAST_NUMERIC:
         # Flags, shape, name and values; a sparse array has two indexes, a complex one two parts.
         expected = 4 + 2 * (flags & 0xFF == SPARSE) + bool(flags & COMPLEX_FLAG)
@@ -55,7 +62,7 @@ def _check_matrix(content: memoryview, order: str, whole: bool) -> None:
         _require(len(elements) == expected or not whole)
     for kind, inner in elements:
         if kind == MATRIX:
-            _check_matrix(inner, order, whole)
+            _check_matrix(inner, order, room, whole)
 
 
 def _require(sound: bool) -> None:

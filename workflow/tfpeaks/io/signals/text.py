@@ -51,7 +51,7 @@ def text_source(path: Path) -> Source:
     width = max(len(line.cells) for line in lines[first:])
     titles = _titles(lines[:first], width)
     layout = Layout(path, encoding_of(head), separator, lines[first].number, width)
-    columns = [i for i in numeric if not _NOT_A_CHANNEL.fullmatch(titles[i].label)]
+    columns = [i for i in numeric if i < width and not _NOT_A_CHANNEL.fullmatch(titles[i].label)]
     if any(title.label for title in titles):  # a table's row numbers have no title
         columns = [i for i in columns if titles[i].label]
     count = cache(lambda: sum(len(lines) for _, lines in _chunks(layout)))
