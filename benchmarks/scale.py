@@ -54,13 +54,15 @@ def peak_disk_use(study: Path) -> float:
 
 
 def plan(scratch: Path) -> None:
-    seconds = run_study(make_study(scratch / "study", the_night(), rows=1000), "--dry-run")
-    print(f"A dry run of 1,000 recordings: {seconds:.0f} s", flush=True)
+    yardstick(the_night().data)
+    study = make_study(scratch / "study", the_night(), rows=1000)
+    print(f"A dry run of 1,000 recordings: {run_study(study, '--dry-run'):.0f} s", flush=True)
+    print(f"With its totals only: {run_study(study, '--dry-run', '--quiet', 'rules'):.0f} s")
     chain = [EMPTY_RULE.format(step=step, before=step - 1) for step in range(1, JOBS + 1)]
     (scratch / "Snakefile").write_text("".join([EMPTY_TARGET, *chain]))
     (scratch / "empty.py").touch()
     dry_run = "-m", "snakemake", "-n", "-s", scratch / "Snakefile", "-d", scratch
-    print(f"Of as many empty jobs: {wall_seconds(lambda: python(*dry_run)):.0f} s")
+    print(f"Plain Snakemake, as many empty jobs: {wall_seconds(lambda: python(*dry_run)):.0f} s")
 
 
 def length(scratch: Path) -> None:
@@ -69,6 +71,9 @@ def length(scratch: Path) -> None:
     run_study(one, "--config", "defaults={stop: 600}")  # compiles the kernels
     short, long = (run_study(study, **COLD) for study in (one, ten))
     usage = job_usage(one, "recordings"), job_usage(ten, "recordings")
+    for used in usage:
+        seconds, megabytes = zip(*used.values(), strict=True)
+        used["All; the largest"] = sum(seconds), max(megabytes)
     print_table(
         ["Job", "Night: CPU s", "MB", "Ten nights long: CPU s", "MB"],
         [(job, *(f"{n:.0f}" for used in usage for n in used[job])) for job in usage[0]],

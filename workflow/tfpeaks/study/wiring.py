@@ -12,6 +12,7 @@ from tfpeaks.code_digest import PACKAGE, code_digest
 from tfpeaks.errors import InputError
 from tfpeaks.io.results.mark_files import as_spans, load_marks, scorer_files
 from tfpeaks.jobs.lock import disown
+from tfpeaks.jobs.planning import quicken_planning
 from tfpeaks.jobs.warm import start_warm_process
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config
@@ -39,6 +40,7 @@ def wire_study(workflow: Any, changes: Mapping[str, Any]) -> "Wiring":
             study.validate(bool(workflow.deployment_settings.deployment_method))
     except InputError as error:
         sys.exit(f"error: {error}")
+    quicken_planning()
     folder = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parent  # of rules/
     if folder.resolve() == PACKAGE.parent.resolve():  # a checkout's jobs use its own library
         others = os.environ.get("PYTHONPATH", "").split(os.pathsep)
