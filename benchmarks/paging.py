@@ -9,7 +9,7 @@ from pathlib import Path
 import numpy as np
 from playwright.sync_api import sync_playwright
 
-from common import make_study, run_study, the_night, wall_seconds
+from common import make_study, run_study, the_night, wall_seconds, yardstick
 
 VIEWER = runpy.run_path(str(Path(__file__).parent.parent / "tests/viewer.py"))
 PAGES = 40
@@ -17,6 +17,7 @@ PAGES = 40
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch, sync_playwright() as playwright:
+        yardstick(the_night().data)
         study = make_study(Path(scratch), the_night())
         run_study(study, "results/recordings/n0/C3/agreement.tsv")
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"))

@@ -40,7 +40,7 @@ class Tab:
         self.page.evaluate(DRAWN)
 
     def wait_for(self, text):
-        self.page.wait_for_function(f"text => {MODEL}('status').text.includes(text)", arg=text)
+        self.page.wait_for_function(f"text => {MODEL}('status').content.includes(text)", arg=text)
         self.page.evaluate(DRAWN)
 
     def press(self, key, then):

@@ -1,4 +1,5 @@
 import http.client
+import json
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -8,6 +9,7 @@ import pytest
 
 from studies import StudyFolder, command
 from tfpeaks.io.results.mark_files import Mark, change_marks, load_marks
+from tfpeaks.review.night import ReviewedNight
 from viewer import Tab, serving
 
 EDGES = "left", "right", "bottom", "top"
@@ -128,6 +130,35 @@ def test_layers_are_the_stored_results_and_blind_hides_them(study, browser, addr
     tab.page.get_by_text("to 100.").or_(tab.page.get_by_text("to 99.")).wait_for()
     tab.page.mouse.click(*tab.pixel(0.05, 2, "navigator"))
     tab.page.get_by_text("to 195.").or_(tab.page.get_by_text("to 194.")).wait_for()
+
+
+def test_a_page_shows_its_own_signal_on_the_scale_of_the_night(study, browser, address):
+    tab = Tab(browser, address)
+    height = tab.pixel(0, 50, "eeg")[1]
+    for _ in range(2):
+        tab.page.get_by_label("Go to").fill("120")
+        tab.press("Enter", then="120.0 to 150.0 s")
+        tab.press("ArrowLeft", then="90.0 to 120.0 s")
+    times, raw = map(np.array, tab.data("raw", "time", "raw"))
+    assert (times[0] < 90, times[-1] > 120) == (True, True)
+    np.testing.assert_allclose(raw, study.night.data[np.rint(100 * times).astype(int)], atol=0.05)
+    assert tab.pixel(0, 50, "eeg")[1] == height
+    tab.page.keyboard.press("ArrowUp")
+    tab.page.mouse.move(*tab.pixel(105, 15))
+    tab.page.mouse.wheel(0, 300)
+    tab.wait_until("raw", f"data.time[0] < {times[0]}")
+    assert (tab.pixel(0, 50, "eeg")[1] < height, tab.errors) == (True, [])
+
+
+def test_an_outline_goes_round_the_pixels_of_its_peak(study):
+    peaks = ReviewedNight(study.of("a"), []).peaks(60, 90)
+    for row in pd.DataFrame(peaks).itertuples():
+        x, y = np.array(json.loads(row.times)), np.array(json.loads(row.frequencies))
+        box = row.time_min, row.time_max, row.frequency_min, row.frequency_max
+        assert (x.min(), x.max(), y.min(), y.max()) == pytest.approx(box, abs=0.06)
+        area = abs((x - row.time) @ np.roll(y, 1) - y @ np.roll(x - row.time, 1)) / 2
+        assert area == pytest.approx(row.area, rel=0.03)
+    assert len(peaks["time"]) > 10
 
 
 WEBSOCKET = {

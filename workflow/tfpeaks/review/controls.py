@@ -11,13 +11,16 @@ from bokeh.models import (
     Div,
     FileInput,
     InlineStyleSheet,
+    Pane,
     RadioButtonGroup,
     RangeSlider,
     TextInput,
     Toggle,
 )
+from bokeh.models.dom import Span, Text
 
 from tfpeaks.review.panels import LAYER_COLOURS, Panels
+from tfpeaks.review.relays import Outbox, Relay
 from tfpeaks.review.scoring import DEFAULT_LABEL
 
 DRAW, PAN = 0, 1
@@ -25,6 +28,7 @@ QUICK_LABELS = {"1": DEFAULT_LABEL, "2": "slow wave", "3": "artifact"}
 KEYS = {
     "← →": "page",
     "+ −": "zoom (or the wheel)",
+    "↑ ↓": "µV scale",
     "d": "drag draws or pans",
     "1 2 3": "label " + ", ".join(QUICK_LABELS.values()),
     "Delete": "delete the selected box",
@@ -45,7 +49,7 @@ document.addEventListener("keydown", (event) => {
   const key = (event.ctrlKey || event.metaKey) ? (event.key == "z" ? "u" : "") : event.key
   if (target.type != "text" && !event.altKey && keys.includes(key)) {
     event.preventDefault()
-    relay.tags = [key, ++count]
+    relay.message = [key, ++count]
   }
 })
 """
@@ -55,26 +59,29 @@ while (focused?.shadowRoot?.activeElement) focused = focused.shadowRoot.activeEl
 focused?.blur()
 """
 _DOWNLOAD = """
-const [name, text] = cb_obj.tags
+const [name, text] = cb_obj.message
 const link = document.createElement("a")
 link.href = URL.createObjectURL(new Blob([text], {type: "text/tab-separated-values"}))
 link.download = name
 link.click()
 """
 _LOST = """
-status.text = "The connection is lost: nothing more is saved. Start tfpeaks review again."
-status.styles = {color: "#b3263a", fontWeight: "bold"}
+status.content = "The connection is lost: nothing more is saved. "
+  + "Reload the page, or start tfpeaks review again."
+line.styles = styles
 """
-
-
-def _text(text: str = "", **settings: Any) -> Div:
-    return Div(text=text, render_as_text=True, disable_math=True, **settings)
+CALM, ALARMING = {"color": "#555"}, {"color": "#b3263a", "font-weight": "bold"}
 
 
 class Controls:
     def __init__(self, title: str, layers: list[str], top: float, blind: bool) -> None:
-        self.title = _text(title, styles={"font-size": "16px", "font-weight": "bold"})
-        self.status = _text(name="status", css_classes=["status"], align="center")
+        large = {"font-size": "16px", "font-weight": "bold"}
+        self.title = Div(text=title, render_as_text=True, disable_math=True, styles=large)
+        self.status = Text(name="status")  # a Div would have the whole page laid out again
+        self.status_line = Pane(
+            elements=[Span(children=[self.status])],
+            stylesheets=[":host { align-self: center; margin: 5px }"],
+        )
         self.mode = RadioButtonGroup(labels=["Draw", "Pan"], active=DRAW, align="end")
         self.label = TextInput(title="Label", value=DEFAULT_LABEL, width=120)
         self.jump = TextInput(title="Go to (s or h:mm:ss)", width=130)
@@ -105,11 +112,8 @@ class Controls:
         names = "Delete", "Undo", "Reviewed", "Not reviewed", "Export"
         self.buttons = {name: Button(label=name, align="end") for name in names}
         self.upload = FileInput(title="Import marks", width=190, align="end")
-        self.pressed, self.download = (
-            Div(visible=False),
-            Div(visible=False),
-        )  # relays, by their tags
-        self.download.js_on_change("tags", CustomJS(code=_DOWNLOAD))
+        self.pressed, self.download = Relay(), Relay()
+        self.download.js_on_change("message", CustomJS(code=_DOWNLOAD))
         for field in (self.label, self.jump):
             field.js_on_change("value", CustomJS(code=_LEAVE_FIELD))
 
@@ -117,21 +121,22 @@ class Controls:
         return CustomJS(args={"relay": self.pressed, "keys": keys}, code=_LISTEN)
 
     def on_lost(self) -> CustomJS:
-        return CustomJS(args={"status": self.status}, code=_LOST)
+        return CustomJS(
+            args={"status": self.status, "line": self.status_line, "styles": ALARMING}, code=_LOST
+        )
 
-    def around(self, panels: Panels) -> Any:
-        keys = " · ".join(f"<b>{key}</b> {meaning}" for key, meaning in KEYS.items())
+    def around(self, panels: Panels, outbox: Outbox) -> Any:
+        keys = " · ".join(f"<nobr><b>{key}</b> {meaning}</nobr>" for key, meaning in KEYS.items())
         return column(
-            row(self.title, self.status),
+            row(self.title, self.status_line),
             panels.navigator,
             row(self.blind, self.layers, self.jump, self.scale, self.band),
             panels.spectrogram,
             panels.raw,
             panels.filtered,
             row(self.mode, self.label, *self.buttons.values(), self.upload),
-            Div(text=f"{keys}<br>{MOUSE}", styles={"color": "#555"}),
-            self.pressed,
-            self.download,
+            Div(text=f"{keys}<br>{MOUSE}", styles=CALM),
+            tags=[self.pressed, self.download, outbox.relay],  # puts them in the document
             sizing_mode="stretch_width",
             margin=(4, 12),
         )

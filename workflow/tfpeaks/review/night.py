@@ -1,5 +1,6 @@
 """One channel's results, served a window at a time."""
 
+import json
 from functools import lru_cache
 from pathlib import Path
 
@@ -21,6 +22,14 @@ from tfpeaks.spectral.spectrogram import Spectrogram
 
 MOST_COLUMNS, MOST_POINTS = 1500, 12_000  # sent to the browser for one window
 FILTER_MARGIN = 3.0  # seconds
+ON_SCALE = 99.97  # per cent of the night's clean samples
+Band = tuple[float, float]
+
+
+def _corners(outline: Floats) -> Floats:
+    """The same closed line, without the points inside its straight stretches."""
+    turns = np.abs(np.diff(outline, 2, axis=0)).max(axis=1) > 1e-6
+    return outline[np.r_[True, turns, False]]
 
 
 class ReviewedNight:
@@ -33,6 +42,7 @@ class ReviewedNight:
         if not all(path.exists() for path in [*files.values(), folder / "features.nc"]):
             raise InputError(f"{folder} has no results yet. Do `tfpeaks run` first.")
         self.trace, mask, self.hypnogram = read_channel(files)
+        self._clean = ~mask & ~np.isnan(self.trace.data)
         self.artifacts = self.trace.start + runs_of(mask) / self.trace.sfreq
         with opening(folder / "features.nc") as file:
             self._options = PeakOptions.parse(
@@ -43,6 +53,7 @@ class ReviewedNight:
         self.grid = multitaper.grid
         self._segments = split_into_segments(self.grid, self._options)
         self._peaks_of = lru_cache(maxsize=64)(self._find_peaks)
+        self.reach = lru_cache(maxsize=8)(self._reach)
         paths = {label: folder / "events" / f"{label}.tsv" for label in detectors}
         self.events = {
             label: accepted(read_table(path)[0]) for label, path in paths.items() if path.exists()
@@ -65,16 +76,25 @@ class ReviewedNight:
         levels = 10 * np.log10(np.where(power > 0, power, np.nan)).T
         return np.ascontiguousarray(levels), (times[0], times[1]), (frequencies[0], frequencies[1])
 
-    def signal(self, start: float, stop: float, band: tuple[float, float]) -> Columns:
+    def _filtered(self, raw: Floats, band: Band) -> Floats:
+        return butterworth(bridged(raw, np.isnan(raw)), self.trace.sfreq, band, 4, "bandpass")
+
+    def _reach(self, band: Band) -> list[float]:
+        """The µV that hold nearly all of the raw and of the band-passed night: one scale for all
+        pages, so that amplitudes can be compared by eye."""
+        raw, used = self.trace.data, self._clean if self._clean.any() else slice(None)
+        levels = (np.abs(values[used]) for values in (raw, self._filtered(raw, band)))
+        return [float(np.fmax(np.nanpercentile(level, ON_SCALE), 1)) for level in levels]
+
+    def signal(self, start: float, stop: float, band: Band) -> Columns:
         """Raw and band-passed. A long window keeps the extremes of each short stretch."""
         trace = self.trace
         first, last = trace.first_sample_from([start - FILTER_MARGIN, stop + FILTER_MARGIN])
         raw = trace.data[first:last]
-        filtered = butterworth(bridged(raw, np.isnan(raw)), trace.sfreq, band, 4, "bandpass")
         series = {
             "time": trace.start + np.arange(first, last) / trace.sfreq,
             "raw": raw,
-            "band": np.where(np.isnan(raw), np.nan, filtered).astype(np.float32),
+            "band": np.where(np.isnan(raw), np.nan, self._filtered(raw, band)).astype(np.float32),
         }
         if len(raw) <= MOST_POINTS:
             return series
@@ -85,13 +105,20 @@ class ReviewedNight:
         }
 
     def _find_peaks(self, segment: Segment) -> Columns:
-        return peaks_in(self._spectrogram, [segment], self._options)
+        peaks = peaks_in(self._spectrogram, [segment], self._options)
+        outlines = [_corners(outline).round(3) for outline in peaks.pop("outline")]
+        del peaks["pixels"]
+        for axis, name in enumerate(["times", "frequencies"]):
+            texts = [json.dumps(outline[:, axis].tolist()) for outline in outlines]
+            peaks[name] = np.array(texts, dtype=object)
+        return peaks
 
     def peaks(self, start: float, stop: float) -> Columns:
-        """The stored TF-peaks, found again to get their outlines."""
+        """The stored TF-peaks, found again to get their outlines' `times` and `frequencies`."""
         first, last = self.grid.columns_between(start, stop)
         near = [s for s in self._segments if s.start <= last and s.stop >= first]
-        return in_order_of_time(map(self._peaks_of, near))
+        peaks = in_order_of_time(map(self._peaks_of, near))
+        return rows_of(peaks, (peaks["time_min"] < stop) & (peaks["time_max"] > start))
 
     def events_between(self, label: str, start: float, stop: float) -> Columns:
         table = self.events[label]

@@ -16,13 +16,16 @@ from tfpeaks.cells import moment, number
 from tfpeaks.errors import InputError
 from tfpeaks.io.results.mark_files import Mark, marks_text
 from tfpeaks.io.scoring.events import Marks
-from tfpeaks.review.controls import DRAW, PAN, QUICK_LABELS, Controls
+from tfpeaks.review.controls import ALARMING, CALM, DRAW, PAN, QUICK_LABELS, Controls
+from tfpeaks.review.display import Display
 from tfpeaks.review.night import ReviewedNight
 from tfpeaks.review.panels import LONGEST, SHORTEST, Panels
+from tfpeaks.review.relays import Outbox
 from tfpeaks.review.scoring import Point, Scoring, dragged, rounded
 
 GRIP = 0.006, 0.02  # how near an edge counts as on it, as shares of the plot's width and height
 COLOUR_STEP = 3  # dB
+GAIN_STEP = 1.5
 
 
 @dataclass(frozen=True)
@@ -38,6 +41,8 @@ class Viewer:
     def __init__(self, review: Review, document: Document) -> None:
         self.review, self.scoring = review, Scoring(review.marks_file)
         self.panels = Panels(review.night)
+        self.outbox = Outbox()
+        self.display = Display(review.night, self.panels, self.outbox)
         self.controls = Controls(
             review.title,
             list(self.panels.layers),
@@ -45,12 +50,13 @@ class Viewer:
             review.blind,
         )
         self._grip: tuple[Point, Mark | None] | None = None
-        self._shown: tuple[float, float] | None = None
+        self._gain = 1.0
         self._exports = 0
         self._document = document
         self._connect()
         document.title = "tfpeaks review"
-        document.add_root(self.controls.around(self.panels))
+        document.config.reconnect_session = False  # it would bring back the plots empty
+        document.add_root(self.controls.around(self.panels, self.outbox))
         self._do(self._show)
 
     def _connect(self) -> None:
@@ -60,6 +66,8 @@ class Viewer:
             "ArrowLeft": partial(self._page, -1),
             **dict.fromkeys("+=", partial(self._zoom, 0.5)),
             "-": partial(self._zoom, 2),
+            "ArrowUp": partial(self._amplify, GAIN_STEP),
+            "ArrowDown": partial(self._amplify, 1 / GAIN_STEP),
             "d": lambda: controls.mode.update(active=PAN if controls.mode.active == DRAW else DRAW),
             "b": lambda: controls.blind.update(active=not controls.blind.active),
             "[": partial(self._shift_colours, -COLOUR_STEP),
@@ -70,7 +78,7 @@ class Viewer:
             "x": partial(self._review, False),
             **{key: partial(self._label, label) for key, label in QUICK_LABELS.items()},
         }
-        self._document.js_on_event(DocumentReady, controls.on_ready(list(keys)))
+        self._document.js_on_event(DocumentReady, controls.on_ready(list(keys)), self.outbox.apply)
         self._document.js_on_event(ConnectionLost, controls.on_lost())
         clicks = [scoring.delete, scoring.undo, keys["r"], keys["x"], self._export]
         for button, action in zip(controls.buttons.values(), clicks, strict=True):
@@ -79,7 +87,7 @@ class Viewer:
         def watch(model: Any, name: str, action: Callable[[Any], str | None]) -> None:
             model.on_change(name, lambda attr, old, new: self._do(action, new))
 
-        watch(controls.pressed, "tags", lambda tags: keys[tags[0]]())
+        watch(controls.pressed, "message", lambda message: keys[message[0]]())
         watch(
             controls.mode,
             "active",
@@ -103,17 +111,12 @@ class Viewer:
 
         panels.navigator.on_event(Tap, lambda event: self._do(self._centre_on, 3600 * event.x))
         for plot in (panels.spectrogram, panels.raw, panels.filtered):
-            plot.on_event(
-                RangesUpdate,
-                lambda _: self._do(lambda: None if panels.window == self._shown else self._show()),
-            )
+            plot.on_event(RangesUpdate, self._follow)
         for kind, gesture in [(Tap, self._select), (PanStart, self._take), (PanEnd, self._drop)]:
             panels.spectrogram.on_event(
                 kind, lambda event, act=gesture: self._do(act, self._point(event))
             )
-        panels.spectrogram.on_event(
-            Pan, lambda event: panels.show_preview(self._as_dragged(self._point(event)))
-        )
+        panels.spectrogram.on_event(Pan, self._preview)
 
     def _do(self, action: Callable[..., str | None], *arguments: Any) -> None:
         """Carry out an action, and then show the marks as the file has them."""
@@ -125,62 +128,72 @@ class Viewer:
             failed, said = True, f"NOT SAVED: {error}" if isinstance(error, OSError) else str(error)
             with suppress(InputError):
                 scoring.reload()
-        self.panels.show_marks(scoring.boxes, scoring.reviewed, scoring.selected)
+        self.display.show_marks(scoring.boxes, scoring.reviewed, scoring.selected)
         minutes = sum(mark.duration for mark in scoring.reviewed) / 60
-        start, stop = self.panels.window
+        start, stop = self.display.window
         saved = f"{start:.1f} to {stop:.1f} s. Saved: {len(scoring.boxes)} marks, "
         saved += f"{minutes:.1f} min reviewed."
-        self.controls.status.update(
-            text=said or saved, styles={"color": "#b3263a" if failed else "#555"}
-        )
+        self.outbox.change(self.controls.status, content=said or saved)
+        self.outbox.change(self.controls.status_line, styles=ALARMING if failed else CALM)
+        self.outbox.send()
 
     def _show(self) -> None:
         low, high = self.controls.band.value
-        self._shown = self.panels.window
-        self.panels.show_window((min(low, high - 0.2), high))
+        self.display.show_window((min(low, high - 0.2), high), self._gain)
         self._show_layers()
 
     def _show_layers(self) -> None:
         names, controls = list(self.panels.layers), self.controls
         controls.layers.disabled = controls.blind.active
-        self.panels.show_layers(
+        self.display.show_layers(
             [] if controls.blind.active else [names[i] for i in controls.layers.active]
         )
+        self._document.add_next_tick_callback(self.display.prepare_neighbours)
+
+    def _follow(self, moved: Any) -> None:
+        """The mouse has panned or zoomed, and each linked plot says so."""
+        if (moved.x0, moved.x1) != self.display.window:
+            self.display.window = moved.x0, moved.x1
+            self._do(self._show)
 
     def _go(self, start: float, seconds: float) -> None:
         trace = self.review.night.trace
         seconds = min(max(seconds, SHORTEST), LONGEST, trace.duration)
         start = min(max(start, trace.start), trace.stop - seconds)
-        self._document.hold("combine")
-        self.panels.time.update(start=start, end=start + seconds)
+        self.display.move_to(start, start + seconds)
         self._show()
-        self._document.unhold()
 
     def _page(self, direction: int) -> None:
-        start, stop = self.panels.window
-        self._go(start + direction * (stop - start), stop - start)
+        seconds = self.display.seconds
+        self._go(self.display.window[0] + direction * seconds, seconds)
 
     def _centre_on(self, time: float, factor: float = 1.0) -> None:
-        start, stop = self.panels.window
-        self._go(time - factor * (stop - start) / 2, factor * (stop - start))
+        seconds = factor * self.display.seconds
+        self._go(time - seconds / 2, seconds)
 
     def _zoom(self, factor: float) -> None:
-        self._centre_on(sum(self.panels.window) / 2, factor)
+        self._centre_on(sum(self.display.window) / 2, factor)
 
     def _jump(self, text: str) -> None:
+        if not text:
+            return
         clock = moment(text.strip())
         time = clock.seconds if clock else number(text.strip())
         if time is None:
             raise InputError("Give seconds or h:mm:ss, from the start of the recording.")
-        start, stop = self.panels.window
-        self._go(time, stop - start)
+        self._go(time, self.display.seconds)
+        self.controls.jump.value = ""  # so that the same time can be asked for again
+
+    def _amplify(self, factor: float) -> None:
+        self._gain *= factor
+        self._show()
 
     def _shift_colours(self, step: int) -> None:
         low, high = self.controls.scale.value
         self.controls.scale.value = low + step, high + step
 
     def _review(self, reviewed: bool) -> None:
-        self.scoring.set_reviewed(*self.panels.window, reviewed)
+        self.scoring.set_reviewed(*self.display.window, reviewed)
         if reviewed:
             self._page(1)
 
@@ -192,12 +205,11 @@ class Viewer:
             self.scoring.relabel(label)
 
     def _point(self, event: Any) -> Point:
-        start, stop = self.panels.window
+        start, stop = self.display.window
         return Point(min(max(event.x, start), stop), min(max(event.y, 0), self.panels.top))
 
     def _reach(self) -> Point:
-        start, stop = self.panels.window
-        return Point(GRIP[0] * (stop - start), GRIP[1] * self.panels.top)
+        return Point(GRIP[0] * self.display.seconds, GRIP[1] * self.panels.top)
 
     def _select(self, point: Point) -> None:
         self.scoring.selected = self.scoring.box_at(point, self._reach())
@@ -214,10 +226,15 @@ class Viewer:
             return dragged(held, grip, to, self._reach())
         return rounded(grip.time, to.time, grip.frequency, to.frequency, self.controls.label.value)
 
+    def _preview(self, event: Any) -> None:
+        if self._grip is not None:
+            self.display.show_preview(self._as_dragged(self._point(event)))
+            self.outbox.send()
+
     def _drop(self, point: Point) -> None:
         mark, held = self._as_dragged(point), self._grip[1] if self._grip else None
         self._grip = None
-        self.panels.show_preview(None)
+        self.display.show_preview(None)
         if mark is not None and mark != held and mark.duration > 0:
             self.scoring.change([held] if held else [], [mark])
 
@@ -225,7 +242,7 @@ class Viewer:
         self.scoring.reload()
         self._exports += 1  # so that the same marks can be exported twice
         name = "_".join(self.scoring.path.parts[-3:])
-        self.controls.download.tags = [name, marks_text(self.scoring.marks), self._exports]
+        self.controls.download.message = [name, marks_text(self.scoring.marks), self._exports]
 
     def _import(self, content: str) -> str:
         self.controls.upload.clear()

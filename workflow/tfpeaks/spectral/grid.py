@@ -1,6 +1,7 @@
 """Where the columns and rows of a spectrogram lie."""
 
 import math
+from bisect import bisect_left
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,5 +73,8 @@ class Grid:
 
     def columns_between(self, start: float, stop: float) -> tuple[int, int]:
         """The [first, stop) columns whose centres lie between two times."""
-        first, last = np.searchsorted(self.times, [start, stop])
-        return int(first), int(last)
+        first, last = (
+            bisect_left(range(self.columns), time, key=lambda c: self.time_of(np.array(c)).item())
+            for time in (start, stop)
+        )
+        return first, last
