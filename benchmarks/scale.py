@@ -17,7 +17,7 @@ from common import (
     yardstick,
 )
 
-COLD = {"TFPEAKS_WARM_START": "off"}  # as on a cluster
+COLD = {"TFPEAKS_WARM_START": "off"}  # as under conda
 JOBS = 18  # for each recording, with the defaults
 EMPTY_TARGET = f"""
 rule:
@@ -80,6 +80,8 @@ def length(scratch: Path) -> None:
     )
     print(f"Wall time on 2 cores: {short:.0f} s; ten nights take {long / short:.1f} times that")
     print(f"Results of a night: {1000 * gigabytes_in(one / 'results/recordings'):.0f} MB")
+    seconds = run_study(one, "--forceall", "--cores", "1")
+    print(f"A night on one core, started warm as in a cluster job: {seconds:.0f} s")
 
 
 def disk(scratch: Path) -> None:

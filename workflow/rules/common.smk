@@ -1,3 +1,4 @@
+from tfpeaks.jobs.cluster import keep_steps_together
 from tfpeaks.peaks.options import MergeOptions, TrimOptions, WatershedOptions
 from tfpeaks.preprocess.options import DefectOptions
 from tfpeaks.spectral.options import BaselineOptions

@@ -1,8 +1,8 @@
 """Warm starts. Importing SciPy, numba and matplotlib takes longer than most steps do.
 
-So for a local run on Linux, one process imports them once, and every job is a fork of it: still
-a process of its own, with nothing left over from other jobs. Where that process is absent (on a
-cluster, under conda, on other systems) a job imports for itself, and gives the same result.
+So for a local run or a cluster job on Linux, one process imports them once, and every step is a
+fork of it: still a process of its own, with nothing left over from other steps. Where that process
+is absent (under conda, on other systems) a step imports for itself, and gives the same result.
 """
 
 import atexit

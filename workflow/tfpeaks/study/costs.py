@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 HEADROOM = 1.5  # on memory
+BESIDE_THE_STEP = 450  # MB: a cluster job also holds two Snakemakes and the warm process
 SLOWER_NODE = 4  # on time
 
 
@@ -16,9 +17,8 @@ class Cost(NamedTuple):
     seconds_per_million: float
 
     def mem_mb(self, samples: float, attempt: int) -> int:
-        return math.ceil(
-            HEADROOM * attempt * (self.megabytes + self.megabytes_per_million * samples / 1e6)
-        )
+        own = self.megabytes + self.megabytes_per_million * samples / 1e6
+        return attempt * math.ceil(BESIDE_THE_STEP + HEADROOM * own)
 
     def runtime(self, samples: float, attempt: int) -> int:
         """In minutes."""

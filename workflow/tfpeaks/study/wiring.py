@@ -40,11 +40,13 @@ def wire_study(workflow: Any, changes: Mapping[str, Any]) -> "Wiring":
             study.validate(bool(workflow.deployment_settings.deployment_method))
     except InputError as error:
         sys.exit(f"error: {error}")
-    quicken_planning()
     folder = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parent  # of rules/
     if folder.resolve() == PACKAGE.parent.resolve():  # a checkout's jobs use its own library
         others = os.environ.get("PYTHONPATH", "").split(os.pathsep)
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(PACKAGE.parent), *others]))
+    quicken_planning()
+    if workflow.remote_exec:  # a cluster job has no `onstart`
+        _warm_up(workflow)
     return Wiring(study)
 
 
@@ -60,7 +62,12 @@ def step(name: str, *also: str) -> dict[str, Any]:
 
 def begin_run(workflow: Any) -> None:
     disown(Path())
-    if workflow.local_exec and not workflow.deployment_settings.deployment_method:
+    if workflow.local_exec:
+        _warm_up(workflow)
+
+
+def _warm_up(workflow: Any) -> None:
+    if not workflow.deployment_settings.deployment_method:
         start_warm_process()
 
 
