@@ -80,8 +80,8 @@ def length(scratch: Path) -> None:
     )
     print(f"Wall time on 2 cores: {short:.0f} s; ten nights take {long / short:.1f} times that")
     print(f"Results of a night: {1000 * gigabytes_in(one / 'results/recordings'):.0f} MB")
-    seconds = run_study(one, "--forceall", "--cores", "1")
-    print(f"A night on one core, started warm as in a cluster job: {seconds:.0f} s")
+    alone = run_study(one, "--forceall", "--cores", "1")
+    print(f"A night on one core, started warm as in a cluster job: {alone:.0f} s")
 
 
 def disk(scratch: Path) -> None:

@@ -100,7 +100,8 @@ def _sample(
     floor, subjects = least_p(design.matrix, comparison) if testable else 1.0, len(design.subjects)
     if not testable:
         warn(
-            f"{site}: nothing can be tested with so few subjects ({subjects}): the least attainable "
+            f"{site}: nothing can be tested with so few subjects ({subjects}): the least "
+            "attainable "
             "p is 1. Add subjects, adjust for less, or set `pool_channels` if their sites differ."
         )
     elif floor > comparison.alpha:
