@@ -45,6 +45,11 @@ def rows_of(table: Columns, rows: Mask | Integers) -> Columns:
     return {name: values[rows] for name, values in table.items()}
 
 
+def spans_in(events: Columns) -> Floats:
+    """Rows of [start, stop), in seconds."""
+    return np.column_stack([events["onset"], events["onset"] + events["duration"]])
+
+
 def accepted(table: Columns) -> Columns:
     """Without the rows that were kept only to show why they are rejected."""
     return rows_of(table, table["rejected"] == "") if "rejected" in table else table

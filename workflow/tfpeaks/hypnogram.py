@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from tfpeaks.arrays import Columns, Floats, Mask
 from tfpeaks.errors import InputError, listing
 from tfpeaks.signal import Clock
-from tfpeaks.stages import STAGES, UNSCORED, stage_of_word
+from tfpeaks.stages import BY_DEPTH, STAGES, UNSCORED, stage_of_word
 from tfpeaks.trace import Trace
 
 if TYPE_CHECKING:
@@ -43,8 +43,8 @@ class Hypnogram:
         if len(words) != len(starts) or lengths.size not in (1, len(starts)):
             raise InputError("onset, duration and stage must have one value for each row.")
         stops = starts + lengths
-        if not np.all((np.abs(starts) <= LONGEST_SECONDS) & (starts <= stops)) or np.any(
-            stops > LONGEST_SECONDS
+        if not np.all(
+            (starts >= -LONGEST_SECONDS) & (starts <= stops) & (stops <= LONGEST_SECONDS)
         ):
             raise InputError(
                 "onsets and durations must be seconds, within 14 days, and no duration may be "
@@ -94,6 +94,12 @@ def _bouts(starts: Floats, stops: Floats, stages: list[str]) -> tuple[Floats, ND
 def columns_of(hypnogram: Hypnogram) -> Columns:
     edges = hypnogram._edges
     return {"onset": edges[:-1], "duration": np.diff(edges), "stage": hypnogram._stages}
+
+
+def stairs_of(hypnogram: Hypnogram) -> tuple[Floats, Floats]:
+    """The line that draws it: times, and places in BY_DEPTH with NaN for what is unscored."""
+    rows = [BY_DEPTH.index(stage) if stage in BY_DEPTH else np.nan for stage in hypnogram._stages]
+    return hypnogram._edges.repeat(2)[1:-1], np.repeat(rows, 2)
 
 
 def end_of(hypnogram: Hypnogram) -> float:

@@ -7,8 +7,8 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tfpeaks.api.arguments import checked_events, checked_hypnogram, trace_and_mask
-from tfpeaks.arrays import rows_of
-from tfpeaks.detectors.agreement import agreement, centred_in, spans_in, with_tf_peak
+from tfpeaks.arrays import rows_of, spans_in
+from tfpeaks.detectors.agreement import agreement, centred_in, with_tf_peak
 from tfpeaks.detectors.options import ProminenceOptions
 from tfpeaks.errors import InputError
 from tfpeaks.hypnogram import Hypnogram

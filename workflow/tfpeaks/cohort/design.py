@@ -11,13 +11,13 @@ from tfpeaks.cohort.options import Comparison
 from tfpeaks.errors import InputError, listing, spelling_hint
 
 Row = dict[str, str]  # of the sheet: recording, subject, session, group and the covariates
+_MISSING_WORDS = {"", "n/a", "na", "nan", "#n/a"}  # not `none` or `-`, which may be categories
 
 
 class Design(NamedTuple):
     subjects: list[str]
-    recordings: list[
-        list[list[str]]
-    ]  # by subject: those to average, and if paired those to subtract
+    # By subject: those to average, and if paired those to subtract.
+    recordings: list[list[list[str]]]
     matrix: Floats  # [subject, term]; the first term is the one that is tested
     left_out: list[str]  # subjects who lack a session or a value
 
@@ -35,10 +35,8 @@ def design_of(
     """`having` names the recordings that have the channel."""
     tested = column_named(comparison.tested_column, rows)
     adjusted = [column_named(name, rows) for name in comparison.adjust]
-    for column, level in [
-        *comparison.where.items(),
-        *((tested, x) for x in comparison.levels or ()),
-    ]:
+    named = [*comparison.where.items(), *((tested, level) for level in comparison.levels or ())]
+    for column, level in named:
         present = dict.fromkeys(row[column_named(column, rows[:1])] for row in rows)
         if level not in present:
             raise InputError(
@@ -59,9 +57,9 @@ def design_of(
 
     subjects, recordings, values, left_out = [], [], [], []
     for subject, own in by_subject.items():
-        sides = [[r for r in own if r[tested] == level] for level in comparison.sessions or ()] or [
-            own
-        ]
+        sides = [own]
+        if comparison.sessions:
+            sides = [[row for row in own if row[tested] == level] for level in comparison.sessions]
         effect = 1.0 if comparison.sessions else _value(own, tested, numeric[tested])
         terms = [effect, *(_value(own, column, numeric[column]) for column in adjusted)]
         if None in terms or not all(sides):
@@ -87,18 +85,17 @@ def _is_numeric(column: str, rows: list[Row], must: bool) -> bool:
 
 def _value(rows: list[Row], column: str, numeric: bool) -> float | str | None:
     """A subject's one value: the mean of their numbers, or their one word."""
-    cells = [
-        row[column] for row in rows if row[column] and not (numeric and number(row[column]) is None)
-    ]
+    cells = [row[column] for row in rows if row[column].lower() not in _MISSING_WORDS]
     if numeric:
-        return float(np.mean([number(cell) or 0.0 for cell in cells])) if cells else None
+        numbers = [value for cell in cells if (value := number(cell)) is not None]
+        return float(np.mean(numbers)) if numbers else None
     if len(set(cells)) > 1:
         raise InputError(
             f"the subject '{rows[0]['subject']}' has several values of '{column}': "
             f"{listing(sorted(set(cells)))}. Correct the sheet; or, to compare within subjects, "
             f"use `sessions` with `column: {column}`."
         )
-    return cells[0] if cells and cells[0].lower() != "n/a" else None
+    return cells[0] if cells else None
 
 
 def _matrix(values: list[list[float | str | None]], comparison: Comparison) -> Floats:

@@ -15,9 +15,8 @@ def correlations(values: Floats) -> Floats:
     """Pearson's r between the rows, over the bins that both have."""
     present = np.isfinite(values)
     centred = np.nan_to_num(values)
-    centred -= centred.sum(axis=1, keepdims=True) / np.maximum(
-        present.sum(axis=1, keepdims=True), 1
-    )
+    counts = np.maximum(present.sum(axis=1, keepdims=True), 1)
+    centred -= centred.sum(axis=1, keepdims=True) / counts
     centred *= present
     weights = present.astype(values.dtype)
     shared = weights @ weights.T
@@ -37,15 +36,14 @@ def identification(values: Floats, subjects: NDArray[Any]) -> dict[str, float]:
     if len(repeated) == 0 or not (known & ~same).any():
         return {}
     nearest = np.nanargmax(similarity[repeated], axis=1)
+    own_share = (same & known).sum(axis=1)[repeated] / known.sum(axis=1)[repeated]
     return {
         "nights": len(repeated),
         "subjects": len(set(subjects[repeated])),
         "within": float(similarity[same & known].mean()),
         "between": float(similarity[~same & known].mean()),
         "identified": float(same[repeated, nearest].mean()),
-        "chance": float(
-            ((same & known).sum(axis=1)[repeated] / known.sum(axis=1)[repeated]).mean()
-        ),
+        "chance": float(own_share.mean()),
     }
 
 

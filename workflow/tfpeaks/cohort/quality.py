@@ -36,12 +36,10 @@ def _flagged(peers: pd.DataFrame) -> pd.DataFrame:
     coupled = column("fast_spindles") * column("fast_spindle_strength") ** 2 > COUPLED
     direction = np.where(coupled, np.exp(1j * np.nan_to_num(column("fast_spindle_phase"))), 0)
     others = (direction.sum() - direction) * (coupled.sum() >= FEWEST_PEERS)
+    against_others = (direction * others.conj()).real < 0
     inverted = {
         "inverted polarity? fast spindles lie nearer the trough than the peak": direction.real < 0,
-        "inverted polarity? fast spindles lie opposite to the cohort's": (
-            direction * others.conj()
-        ).real
-        < 0,
+        "inverted polarity? fast spindles lie opposite to the cohort's": against_others,
     }
     minutes = column("minutes")
     flags = {

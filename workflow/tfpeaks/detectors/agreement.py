@@ -6,7 +6,7 @@ import numpy as np
 from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
-from tfpeaks.arrays import Columns, Floats, Integers, Mask
+from tfpeaks.arrays import Columns, Floats, Integers, Mask, spans_in
 
 SIGMA = (9.0, 17.0)  # Hz, for events that state no frequency
 SAME_FREQUENCY = 2.0  # Hz: half the spectrogram's resolution
@@ -29,15 +29,10 @@ class Agreement(NamedTuple):
         }
 
 
-def spans_in(events: Columns) -> Floats:
-    return np.column_stack([events["onset"], events["onset"] + events["duration"]])
-
-
 def centred_in(events: Floats, spans: Floats) -> Mask:
     middles = events.mean(axis=1)
-    return np.sort(spans[:, 0]).searchsorted(middles, "right") > np.sort(spans[:, 1]).searchsorted(
-        middles, "right"
-    )
+    begun, ended = (np.sort(edges).searchsorted(middles, "right") for edges in spans.T)
+    return np.asarray(begun > ended)
 
 
 def overlapping_pairs(left: Floats, right: Floats) -> tuple[Integers, Integers]:
@@ -53,10 +48,8 @@ def overlapping_pairs(left: Floats, right: Floats) -> tuple[Integers, Integers]:
 def agreement(events: Floats, reference: Floats, min_overlap: float) -> Agreement:
     """The largest one-to-one match at an intersection over union of at least `min_overlap`."""
     rows, columns = overlapping_pairs(events, reference)
-    later, earlier = (
-        np.maximum(events[rows], reference[columns]),
-        np.minimum(events[rows], reference[columns]),
-    )
+    later = np.maximum(events[rows], reference[columns])
+    earlier = np.minimum(events[rows], reference[columns])
     shared, union = earlier[:, 1] - later[:, 0], later[:, 1] - earlier[:, 0]
     close = (shared > 0) & (shared >= min_overlap * union - 1e-9)
     shape = len(events), len(reference)
@@ -70,11 +63,8 @@ def with_tf_peak(events: Columns, peaks: Columns) -> Mask:
     rows, columns = overlapping_pairs(
         spans, np.column_stack([peaks["time_min"], peaks["time_max"]])
     )
-    time, frequency, middle = (
-        peaks["time"][columns],
-        peaks["frequency"][columns],
-        spans[rows].mean(axis=1),
-    )
+    time, frequency = peaks["time"][columns], peaks["frequency"][columns]
+    middle = spans[rows].mean(axis=1)
     centred = (spans[rows, 0] <= time) & (time <= spans[rows, 1])
     spanning = (peaks["time_min"][columns] <= middle) & (middle <= peaks["time_max"][columns])
     if "frequency" in events:

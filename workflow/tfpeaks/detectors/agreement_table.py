@@ -5,8 +5,8 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from tfpeaks.arrays import Columns, Floats, rows_of
-from tfpeaks.detectors.agreement import agreement, centred_in, spans_in, with_tf_peak
+from tfpeaks.arrays import Columns, Floats, rows_of, spans_in
+from tfpeaks.detectors.agreement import agreement, centred_in, with_tf_peak
 from tfpeaks.detectors.options import SPINDLES
 
 TF_PEAKS = "TF-peaks"  # in place of a reference

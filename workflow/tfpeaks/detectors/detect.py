@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.arrays import Columns, Floats, Integers
+from tfpeaks.arrays import Columns, Floats, spans_in
 from tfpeaks.detectors.options import DetectorOptions, ProminenceOptions, SpindleOptions
 from tfpeaks.detectors.registry import method_of, module_of
 from tfpeaks.detectors.selection import Night, Selection
@@ -62,9 +62,7 @@ def describe_events(
 
 def _spindle_features(events: Columns, selection: Selection, band: tuple[float, float]) -> Columns:
     trace, raw = selection.trace, selection.own_signs
-    spans: Integers = trace.first_sample_from(
-        np.c_[events["onset"], events["onset"] + events["duration"]]
-    )
+    spans = trace.first_sample_from(spans_in(events))
     wider = (
         max(band[0] - BAND_MARGIN, band[0] / 2, 0.1),
         min(band[1] + BAND_MARGIN, 0.49 * trace.sfreq),
@@ -77,9 +75,8 @@ def _spindle_features(events: Columns, selection: Selection, band: tuple[float, 
         "rms_raw": [np.sqrt(np.mean(raw[piece] ** 2)) for piece in pieces],
     }
     if "frequency" not in events:
-        features["frequency"] = _frequencies(
-            [filtered[piece] for piece in pieces], trace.sfreq, band
-        )
+        waves = [filtered[piece] for piece in pieces]
+        features["frequency"] = _frequencies(waves, trace.sfreq, band)
     return {name: np.array(values, dtype=float) for name, values in features.items()}
 
 

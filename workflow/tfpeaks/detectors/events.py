@@ -28,18 +28,16 @@ def widened(events: Integers, mask: Mask) -> Integers:
 
 def wholly_in(events: Integers, mask: Mask) -> Mask:
     outside = runs_of(~mask)
-    following = np.append(outside[:, 0], len(mask))[
-        outside[:, 1].searchsorted(events[:, 0], "right")
-    ]
+    passed = outside[:, 1].searchsorted(events[:, 0], "right")
+    following = np.append(outside[:, 0], len(mask))[passed]
     return (events[:, 1] <= following) | (events[:, 1] <= events[:, 0])
 
 
 def lasting(events: Integers, sfreq: float, shortest: float, longest: float | None) -> Mask:
     """Compared in samples, so that rounding cannot decide a tie."""
     samples = events[:, 1] - events[:, 0]
-    return (samples >= round(shortest * sfreq, 2)) & (
-        samples <= round((longest or np.inf) * sfreq, 2)
-    )
+    fewest, most = round(shortest * sfreq, 2), round((longest or np.inf) * sfreq, 2)
+    return (samples >= fewest) & (samples <= most)
 
 
 def place_of_highest(values: Floats, events: Integers) -> Integers:

@@ -22,6 +22,10 @@ def _gaps(events: Columns) -> Floats:
     return np.column_stack([ends[:-1], events["onset"][1:]])
 
 
+def _longer(gaps: Floats, interval: float) -> Mask:
+    return gaps[:, 1] - gaps[:, 0] > interval + 1e-9
+
+
 def _by_onset(events: Columns) -> Columns:
     return rows_of(events, np.argsort(events["onset"], kind="stable"))
 
@@ -30,9 +34,8 @@ def merge_in_time(events: Columns, interval: float, selection: Selection) -> Col
     events = _by_onset(events)
     gaps = _gaps(events)
     searched = wholly_in(selection.trace.first_sample_from(gaps), selection.searched)
-    return _earliest_of_each_chain(events, (gaps[:, 1] - gaps[:, 0] > interval + 1e-9) | ~searched)[
-        0
-    ]
+    chains, _ = _earliest_of_each_chain(events, _longer(gaps, interval) | ~searched)
+    return chains
 
 
 def merge_across_channels(tables: list[Columns], interval: float, channel: int) -> Columns:
@@ -40,8 +43,7 @@ def merge_across_channels(tables: list[Columns], interval: float, channel: int) 
     pooled = {name: np.concatenate([table[name] for table in tables]) for name in tables[0]}
     pooled["channel"] = np.repeat(np.arange(len(tables)), [len(t["onset"]) for t in tables])
     pooled = _by_onset(pooled)
-    gaps = _gaps(pooled)
-    chains, chain_of = _earliest_of_each_chain(pooled, gaps[:, 1] - gaps[:, 0] > interval + 1e-9)
+    chains, chain_of = _earliest_of_each_chain(pooled, _longer(_gaps(pooled), interval))
     involved = np.unique(np.column_stack([chain_of, pooled["channel"]]), axis=0)
     chains["channels"] = np.bincount(involved[:, 0], minlength=len(chains["onset"]))
     return rows_of(chains, chains.pop("channel") == channel)

@@ -60,8 +60,8 @@ def _take_over(folder: Path, descriptor: int) -> None:
     if not here:
         raise InputError(
             f"this study is locked by a run {f'on {host}' if host else 'of plain Snakemake'}, "
-            "which may "
-            "still be working. If you are sure that it is not, add --unlock to this command once."
+            "which may still be working. If you are sure that it is not, add --unlock to this "
+            "command once."
         )
     shutil.rmtree(folder / SNAKEMAKE_LOCKS)
 

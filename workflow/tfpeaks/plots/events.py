@@ -5,6 +5,7 @@ from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
 from tfpeaks.arrays import Columns, Floats, accepted, rows_of
+from tfpeaks.detectors.boxes import boxes_of
 from tfpeaks.errors import InputError
 from tfpeaks.hypnogram import Hypnogram
 from tfpeaks.plots.style import (
@@ -23,7 +24,6 @@ from tfpeaks.spectral.options import SpectrogramOptions
 from tfpeaks.trace import Trace
 
 SIZE = (PAGE_WIDTH, 4.2)
-HALF_HEIGHT = 2.0  # Hz, of a box whose event has a frequency but no bounds
 
 
 def draw_events(
@@ -71,7 +71,7 @@ def draw_events(
     )
     shown = (events["onset"] < start + seconds) & (events["onset"] + events["duration"] > start)
     boxes = PolyCollection(
-        list(_boxes(rows_of(events, shown))),
+        list(_corners(rows_of(events, shown))),
         facecolors="none",
         edgecolors="#5ff2ff",
         linewidths=0.9,
@@ -87,9 +87,6 @@ def _busiest(onsets: Floats, seconds: float) -> float:
     return float(ordered[following.argmax()] - 0.03 * seconds) if len(ordered) else 0.0
 
 
-def _boxes(events: Columns) -> Floats:
-    left, right = events["onset"], events["onset"] + events["duration"]
-    centre = events.get("frequency", np.full(len(left), 13.0))
-    low = events.get("frequency_min", centre - HALF_HEIGHT)
-    high = events.get("frequency_max", centre + HALF_HEIGHT)
+def _corners(events: Columns) -> Floats:
+    left, right, low, high = boxes_of(events).values()
     return np.array([[left, low], [right, low], [right, high], [left, high]]).transpose(2, 0, 1)

@@ -13,7 +13,7 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.image import AxesImage
 
 from tfpeaks.arrays import Floats
-from tfpeaks.hypnogram import Hypnogram, columns_of
+from tfpeaks.hypnogram import Hypnogram, spans_of, stairs_of
 from tfpeaks.stages import BY_DEPTH
 
 PAGE_WIDTH = 7.2  # inches: two columns of a journal
@@ -88,19 +88,17 @@ def add_colour_bar(
     return axes.figure.colorbar(shown, cax=room, label=label, extend=extend)
 
 
-def draw_hypnogram(axes: Axes, hypnogram: Hypnogram | None, seconds_per_unit: float = HOUR) -> None:
+def draw_hypnogram(axes: Axes, hypnogram: Hypnogram | None) -> None:
     axes.set_ylim(-0.6, len(BY_DEPTH) - 0.2)
     axes.set_ylabel("Stage")
     if hypnogram is None:
         axes.set_yticks([])
         write_notice(axes, "No hypnogram: all clean time counts as sleep")
         return
-    bouts = columns_of(hypnogram)
-    rows = np.array([BY_DEPTH.index(s) if s in BY_DEPTH else np.nan for s in bouts["stage"]])
-    spans = np.column_stack([bouts["onset"], bouts["onset"] + bouts["duration"]]) / seconds_per_unit
-    axes.plot(spans.ravel(), rows.repeat(2), color=INK, linewidth=0.7)
-    rem = bouts["stage"] == "REM"
-    axes.hlines(rows[rem], *spans[rem].T, color=INK, linewidth=2.5)
+    times, rows = stairs_of(hypnogram)
+    axes.plot(times / HOUR, rows, color=INK, linewidth=0.7)
+    rem = spans_of(hypnogram, ["REM"]) / HOUR
+    axes.hlines(np.full(len(rem), BY_DEPTH.index("REM")), *rem.T, color=INK, linewidth=2.5)
     axes.set_yticks(range(len(BY_DEPTH)), BY_DEPTH)
 
 

@@ -27,9 +27,8 @@ def render_report(files: Mapping[str, Any], sheet: list[Row], **text: Any) -> st
         for name in ("quality", "sleep_statistics", "events_summary")
     )
     reliability = read_frame(files["reliability"])
-    overall = reliability["stage"].isin(["sleep", ALL]) & reliability["measure"].isin(
-        ["rate", "density"]
-    )
+    overall = reliability["stage"].isin(["sleep", ALL])
+    overall &= reliability["measure"].isin(["rate", "density"])
     cohort = _by_subject(
         sleep,
         [],
@@ -68,10 +67,8 @@ def _by_subject(table: pd.DataFrame, keys: list[str], measures: list[str]) -> li
     rows = []
     for _, part in table.groupby([*keys, "group"]):
         means = part.groupby("subject")[measures].mean()
-        row = {key: part[key].iloc[0] for key in [*keys, "group"]} | {
-            "subjects": len(means),
-            "recordings": len(part),
-        }
+        row = {key: part[key].iloc[0] for key in [*keys, "group"]}
+        row |= {"subjects": len(means), "recordings": len(part)}
         for name in measures:
             spread = f" ± {_cell(means[name].std())}" if means[name].count() > 1 else ""
             row[name] = _cell(means[name].mean()) + spread

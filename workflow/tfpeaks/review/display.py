@@ -3,8 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
-import numpy as np
-
+from tfpeaks.detectors.boxes import boxes_of
 from tfpeaks.io.results.mark_files import Mark
 from tfpeaks.review.night import ReviewedNight
 from tfpeaks.review.panels import (
@@ -83,13 +82,7 @@ class Display:
 
     def _event_boxes(self, label: str) -> dict[str, list[float]]:
         events = self.night.events_between(label, *self._loaded())
-        columns = {
-            "left": events["onset"],
-            "right": events["onset"] + events["duration"],
-            "bottom": events.get("frequency_min", np.maximum(events["frequency"] - 2, 0.1)),
-            "top": events.get("frequency_max", events["frequency"] + 2),
-            **{feature: events[feature] for feature in EVENT_FEATURES},
-        }
+        columns = boxes_of(events) | {feature: events[feature] for feature in EVENT_FEATURES}
         return {name: values.tolist() for name, values in columns.items()}
 
     def _boxes(self, marks: Sequence[Mark], selected: Mark | None) -> dict[str, list[Any]]:

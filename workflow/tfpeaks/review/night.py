@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from tfpeaks.arrays import Columns, Floats, accepted, bridged, rows_of, runs_of
-from tfpeaks.detectors.signals import butterworth
+from tfpeaks.detectors.signals import Band, butterworth
 from tfpeaks.errors import InputError
 from tfpeaks.io.results.image_files import baseline_in
 from tfpeaks.io.results.netcdf import opening, parameters_of
@@ -23,7 +23,6 @@ from tfpeaks.spectral.spectrogram import Spectrogram
 MOST_COLUMNS, MOST_POINTS = 1500, 12_000  # sent to the browser for one window
 FILTER_MARGIN = 3.0  # seconds
 ON_SCALE = 99.97  # per cent of the night's clean samples
-Band = tuple[float, float]
 
 
 def _corners(outline: Floats) -> Floats:

@@ -3,7 +3,6 @@
 from itertools import cycle
 from typing import Any
 
-import numpy as np
 from bokeh.models import (
     BoxAnnotation,
     ColorBar,
@@ -18,7 +17,7 @@ from bokeh.models import (
 from bokeh.plotting import figure
 from bokeh.transform import transform
 
-from tfpeaks.hypnogram import columns_of
+from tfpeaks.hypnogram import stairs_of
 from tfpeaks.review.night import ReviewedNight
 from tfpeaks.stages import BY_DEPTH
 
@@ -112,10 +111,8 @@ class Panels:
         plot = _panel(130, x_range=hours, y_range=(-0.6, 4.6), name="navigator")
         _shade(plot, self.reviewed_hours, REVIEWED_COLOUR)
         if night.hypnogram is not None:
-            bouts = columns_of(night.hypnogram)
-            rows = [BY_DEPTH.index(s) if s in BY_DEPTH else np.nan for s in bouts["stage"]]
-            edges = np.c_[bouts["onset"], bouts["onset"] + bouts["duration"]].ravel()
-            plot.line(edges / 3600, np.repeat(rows, 2), color=INK)
+            times, rows = stairs_of(night.hypnogram)
+            plot.line(times / 3600, rows, color=INK)
         plot.yaxis.ticker = list(range(len(BY_DEPTH)))
         plot.yaxis.major_label_overrides = dict(enumerate(BY_DEPTH))
         plot.xaxis.axis_label, plot.grid.visible = "Hours", False

@@ -14,9 +14,8 @@ def main(job: Job) -> None:
     trace = read_trace(job.input["signal"])
     inputs = Inputs(Recording.parse(job.params["row"]))
     marked, poor = inputs.marked_artifacts(options.labels), inputs.annotations.labelled(["poor*"])
-    unusable = (read_defects(job.input["signal"]) != SOUND) | trace.mask_of_spans(
-        np.vstack([marked, *job.params["scored"]])
-    )
+    unusable = read_defects(job.input["signal"]) != SOUND
+    unusable |= trace.mask_of_spans(np.vstack([marked, *job.params["scored"]]))
     mask = artifact_mask(trace, unusable, options)
     attributes = {"poor_signal": poor.tolist(), "warnings": job.warnings}
     write_artifacts(job.output["artifacts"], trace, mask, options.plain(), attributes)

@@ -2,7 +2,6 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.arrays import Floats
 from tfpeaks.cohort.clusters import least_p
 from tfpeaks.cohort.compare import (
     CLUSTER_MEANINGS,
@@ -20,76 +19,68 @@ from tfpeaks.io.results.tsv import columns_from, write_table
 from tfpeaks.jobs.job import Job
 from tfpeaks.plots.group import MOST_ROWS, draw_comparison, size_for
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
-from tfpeaks.variables import variable
+from tfpeaks.variables import Variables, variable
+
+Results = dict[str, dict[str, Tested]]  # by site and histogram
 
 
 def main(job: Job) -> None:
     comparison = Comparison.parse(job.params["options"])
-    results: dict[str, dict[str, Tested]] = {}
+    results: Results = {}
     samples = []
     with opened_stack(job.input["histograms"]) as stack:
-        labels = list(comparison.channels) or stack.channels
-        sites = (
-            {" + ".join(labels): labels} if comparison.pool_channels else {c: [c] for c in labels}
-        )
-        for site, channels in sites.items():
+        for site, channels in _sites(stack, comparison).items():
             having = {name for channel in channels for name in stack.having(channel)}
             design = design_of(comparison, job.params["sheet"], having)
-            results[site] = {
-                kind: compare_histogram(
-                    _values(stack, kind, design, channels),
-                    design.matrix,
-                    kind == "so_phase",
-                    comparison,
-                )
-                for kind in KINDS
-            }
+            results[site] = {k: _test(stack, k, design, channels, comparison) for k in KINDS}
             samples.append(_sample(site, design, results[site], comparison))
 
-    variables = {
-        "channel": variable("channel", np.array(list(sites)), "text", "label"),
-        **stack.axes,
-    }
-    for kind in KINDS:
-        for name, meaning in MAP_MEANINGS.items():
-            maps = np.array([tested[kind].maps[name] for tested in results.values()])
-            units = "1/min" if (kind, name) == ("so_power", "difference") else "1"
-            variables[f"{kind}_{name}"] = variable(
-                f"channel frequency {kind}", maps, units, meaning
-            )
-    write_netcdf(
-        job.output["maps"], variables, comparison.plain(), {"question": comparison.question}
-    )
+    parameters, asked = comparison.plain(), {"question": comparison.question}
+    write_netcdf(job.output["maps"], _maps(results, stack.axes), parameters, asked)
     rows = [
         {"channel": site, **row}
         for site, by_kind in results.items()
         for kind, tested in by_kind.items()
         for row in cluster_rows(tested, kind, stack.axes, comparison.alpha)
     ]
-    about = {"question": comparison.question, "samples": samples, "warnings": job.warnings}
-    write_table(
-        job.output["clusters"],
-        columns_from(rows, CLUSTER_MEANINGS),
-        CLUSTER_MEANINGS,
-        comparison.plain(),
-        about,
-    )
-    shown = sorted(samples, key=lambda sample: -sample["subjects"])[:MOST_ROWS]
+    clusters = columns_from(rows, CLUSTER_MEANINGS)
+    about = {**asked, "samples": samples, "warnings": job.warnings}
+    write_table(job.output["clusters"], clusters, CLUSTER_MEANINGS, parameters, about)
+
+    largest = [s["channel"] for s in sorted(samples, key=lambda s: -s["subjects"])[:MOST_ROWS]]
+    shown = {site: {k: tested.maps for k, tested in results[site].items()} for site in largest}
     with saved_figure(job.output["figure"], size_for(len(shown)), SCREEN_DPI) as figure:
-        maps_shown = {
-            s["channel"]: {k: t.maps for k, t in results[s["channel"]].items()} for s in shown
-        }
-        draw_comparison(figure, maps_shown, stack.axes, comparison)
+        draw_comparison(figure, shown, stack.axes, comparison)
 
 
-def _values(stack: Stack, kind: str, design: Design, channels: list[str]) -> Floats:
+def _sites(stack: Stack, comparison: Comparison) -> dict[str, list[str]]:
+    """The channels that are averaged for each test."""
+    labels = list(comparison.channels) or stack.channels
+    if comparison.pool_channels:
+        return {" + ".join(labels): labels}
+    return {label: [label] for label in labels}
+
+
+def _test(
+    stack: Stack, kind: str, design: Design, channels: list[str], comparison: Comparison
+) -> Tested:
     shape = (len(stack.axes[axis].values) for axis in ("frequency", kind))
     values = np.empty((len(design.subjects), *shape))
-    for row, (first, *second) in zip(values, design.recordings, strict=True):
-        row[:] = stack.mean(kind, first, channels) - sum(
-            stack.mean(kind, r, channels) for r in second
-        )
-    return values
+    for row, sides in zip(values, design.recordings, strict=True):
+        first, *second = (stack.mean(kind, recordings, channels) for recordings in sides)
+        row[:] = first - sum(second)
+    return compare_histogram(values, design.matrix, kind == "so_phase", comparison)
+
+
+def _maps(results: Results, axes: Variables) -> Variables:
+    variables = {"channel": variable("channel", np.array(list(results)), "text", "label"), **axes}
+    for kind in KINDS:
+        dimensions = f"channel frequency {kind}"
+        for name, meaning in MAP_MEANINGS.items():
+            maps = np.array([tested[kind].maps[name] for tested in results.values()])
+            units = "1/min" if (kind, name) == ("so_power", "difference") else "1"
+            variables[f"{kind}_{name}"] = variable(dimensions, maps, units, meaning)
+    return variables
 
 
 def _sample(
@@ -101,8 +92,8 @@ def _sample(
     if not testable:
         warn(
             f"{site}: nothing can be tested with so few subjects ({subjects}): the least "
-            "attainable "
-            "p is 1. Add subjects, adjust for less, or set `pool_channels` if their sites differ."
+            "attainable p is 1. Add subjects, adjust for less, or set `pool_channels` if their "
+            "sites differ."
         )
     elif floor > comparison.alpha:
         warn(

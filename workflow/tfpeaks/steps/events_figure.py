@@ -8,9 +8,7 @@ from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 def main(job: Job) -> None:
     events, sidecar = read_table(job.input["events"])
     title = f"{sidecar['recording']}, {sidecar['channel']}, {job.input['events'].stem}"
-    trace, hypnogram = (
-        read_trace(job.input["signal"]),
-        read_stored_hypnogram(job.input["hypnogram"]),
-    )
+    trace = read_trace(job.input["signal"])
+    hypnogram = read_stored_hypnogram(job.input["hypnogram"])
     with saved_figure(job.output["figure"], SIZE, SCREEN_DPI) as figure:
         draw_events(figure, title, trace, events, hypnogram)

@@ -1,15 +1,17 @@
+from itertools import product
+
 import numpy as np
 import pandas as pd
 
 from tfpeaks.cohort.fingerprints import Components, identification, principal_components
-from tfpeaks.io.results.group_histograms import KINDS, group_of, opened_stack
+from tfpeaks.io.results.group_histograms import KINDS, Stack, group_of, opened_stack
 from tfpeaks.io.results.group_tables import CHANNEL_MEANING, write_with_sheet
 from tfpeaks.io.results.netcdf import write_netcdf
 from tfpeaks.io.results.tsv import columns_from, write_table
 from tfpeaks.jobs.job import Job
 from tfpeaks.plots.group import draw_components, size_for
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
-from tfpeaks.variables import variable
+from tfpeaks.variables import Variables, variable
 
 WHICH = CHANNEL_MEANING | {"histogram": ("text", "so_power or so_phase")}
 FINGERPRINT_MEANINGS = WHICH | {
@@ -20,40 +22,42 @@ FINGERPRINT_MEANINGS = WHICH | {
     "identified": ("1", "share of those nights whose most similar night is the same subject's"),
     "chance": ("1", "that share by chance"),
 }
+Found = dict[tuple[str, str], Components]  # by channel and histogram
 
 
 def main(job: Job) -> None:
     sheet, count = job.params["sheet"], job.params["components"]
     row_of, parameters = {row["recording"]: row for row in sheet}, {"components": count}
     score_meanings = {f"pc{n + 1}": ("1", f"score on component {n + 1}") for n in range(count)}
-    components: dict[tuple[str, str], Components] = {}
+    components: Found = {}
     similarities, scores = [], []
     with opened_stack(job.input["histograms"]) as stack:
-        for channel, kind in [(channel, kind) for channel in stack.channels for kind in KINDS]:
+        for channel, kind in product(stack.channels, KINDS):
             recordings, names = stack.having(channel), {"channel": channel, "histogram": kind}
-            values = np.array(
-                [stack.mean(kind, [r], [channel]).ravel().astype("f4") for r in recordings]
-            )
-            if found := identification(
-                values, np.array([row_of[r]["subject"] for r in recordings])
-            ):
+            nights = (stack.mean(kind, [name], [channel]) for name in recordings)
+            values = np.array([night.ravel().astype(np.float32) for night in nights])
+            subjects = np.array([row_of[name]["subject"] for name in recordings])
+            if found := identification(values, subjects):
                 similarities.append(names | found)
-            result = components[channel, kind] = principal_components(values, count)
-            scores.append(
-                pd.DataFrame(result.scores, columns=list(score_meanings)).assign(
-                    recording=recordings, **names
-                )
-            )
+            components[channel, kind] = principal_components(values, count)
+            table = pd.DataFrame(components[channel, kind].scores, columns=list(score_meanings))
+            scores.append(table.assign(recording=recordings, **names))
 
-    write_table(
-        job.output["fingerprints"],
-        columns_from(similarities, FINGERPRINT_MEANINGS),
-        FINGERPRINT_MEANINGS,
-        parameters,
-    )
-    write_with_sheet(
-        job.output["scores"], pd.concat(scores), WHICH | score_meanings, sheet, parameters
-    )
+    fingerprints = columns_from(similarities, FINGERPRINT_MEANINGS)
+    write_table(job.output["fingerprints"], fingerprints, FINGERPRINT_MEANINGS, parameters)
+    meanings = WHICH | score_meanings
+    write_with_sheet(job.output["scores"], pd.concat(scores), meanings, sheet, parameters)
+    write_netcdf(job.output["components"], _loadings(components, stack, count), parameters, {})
+
+    channel = max(stack.channels, key=lambda label: len(stack.having(label)))
+    rows = [row_of[name] for name in stack.having(channel)]
+    who = [row["subject"] for row in rows], [group_of(row, sheet) for row in rows]
+    shown = {kind: components[channel, kind] for kind in KINDS}
+    with saved_figure(job.output["figure"], size_for(2), SCREEN_DPI) as figure:
+        draw_components(figure, channel, shown, stack.axes, *who)
+
+
+def _loadings(components: Found, stack: Stack, count: int) -> Variables:
     variables = {
         "channel": variable("channel", np.array(stack.channels), "text", "label"),
         "component": variable("component", np.arange(count) + 1, "1", "principal component"),
@@ -68,12 +72,4 @@ def main(job: Job) -> None:
         variables[f"{kind}_explained"] = variable(
             "channel component", np.array(explained), "1", "share of the variance"
         )
-    write_netcdf(job.output["components"], variables, parameters, {})
-
-    channel = max(stack.channels, key=lambda label: len(stack.having(label)))
-    rows = [row_of[name] for name in stack.having(channel)]
-    who = [row["subject"] for row in rows], [group_of(row, sheet) for row in rows]
-    with saved_figure(job.output["figure"], size_for(2), SCREEN_DPI) as figure:
-        draw_components(
-            figure, channel, {k: components[channel, k] for k in KINDS}, stack.axes, *who
-        )
+    return variables

@@ -58,10 +58,8 @@ def _all_rows(job: Job) -> Iterator[tuple[str, dict[str, Any]]]:
 
     detectors = len(job.params["parameters"]["detectors"])
     for place, (recording, channel) in enumerate(job.params["members"]):
-        names, summary = (
-            {"recording": recording, "channel": channel},
-            read_json(files["summaries"][place]),
-        )
+        names = {"recording": recording, "channel": channel}
+        summary = read_json(files["summaries"][place])
         yield from (("peaks_summary", names | row) for row in summary["peaks"])
         for path in files["events"][place * detectors :][:detectors]:
             sidecar = read_sidecar(path)

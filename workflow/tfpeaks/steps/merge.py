@@ -9,8 +9,7 @@ from tfpeaks.peaks.segments import segment_ratios
 def main(job: Job) -> None:
     options = MergeOptions.parse(job.params["options"])
     with stored_spectrogram(job.input["spectrogram"]) as spectrogram:
-        images = zip(
-            segment_ratios(spectrogram, options), read_labels(job.input["basins"]), strict=True
-        )
+        ratios = segment_ratios(spectrogram, options)
+        images = zip(ratios, read_labels(job.input["basins"]), strict=True)
         merged = ordered_map(lambda pair: merge_basins(*pair, options), images, job.threads)
         write_labels(job.output["merged"], merged, spectrogram.grid, options, decimated=True)

@@ -11,11 +11,8 @@ NAMED_VERSIONS = ("python", "tfpeaks", "snakemake", "numpy", "scipy", "numba", "
 
 def main(job: Job) -> None:
     provenance = read_json(job.input["provenance"])
-    config, rows, versions = (
-        Config.parse(provenance["config"]),
-        provenance["sheet"],
-        provenance["versions"],
-    )
+    config = Config.parse(provenance["config"])
+    rows, versions = provenance["sheet"], provenance["versions"]
     comparisons = {
         name: Comparison.parse(values) for name, values in job.params["comparisons"].items()
     }

@@ -9,11 +9,9 @@ from tfpeaks.peaks.trim import trim_regions
 def main(job: Job) -> None:
     options = TrimOptions.parse(job.params["options"])
     with stored_spectrogram(job.input["spectrogram"]) as spectrogram:
+        ratios = segment_ratios(spectrogram, options)
+        images = zip(ratios, read_labels(job.input["merged"]), strict=True)
         trimmed = ordered_map(
-            lambda pair: trim_regions(*pair, spectrogram, options),
-            zip(
-                segment_ratios(spectrogram, options), read_labels(job.input["merged"]), strict=True
-            ),
-            job.threads,
+            lambda pair: trim_regions(*pair, spectrogram, options), images, job.threads
         )
         write_labels(job.output["trimmed"], trimmed, spectrogram.grid, options, decimated=False)

@@ -83,9 +83,8 @@ def _recording(titles: list[str], line: Line, defaults: OptionalColumns) -> Reco
     recording = Recording.parse({**defaults.plain(), **given, "covariates": covariates})
     if problem := name_problem(recording.recording):
         raise InputError(problem)
-    if len({channel_folder(label).lower() for label in recording.channels}) < len(
-        recording.channels
-    ):
+    folders = {channel_folder(label).lower() for label in recording.channels}
+    if len(folders) < len(recording.channels):
         raise InputError("two of its channels differ only in case or punctuation. Keep one.")
     start, stop = recording.start, recording.stop
     if isinstance(start, float) and isinstance(stop, float) and start >= stop:

@@ -17,7 +17,6 @@ def detect(selection: Selection, options: Concordia) -> Columns:
     low = rms > selection.above_mean(rms, options.boundary_threshold)
     events = widened(stretches(high, selection, options.tolerance), low)
     if options.ceiling is not None:
-        events = events[
-            rms[place_of_highest(rms, events)] < selection.above_mean(rms, options.ceiling)
-        ]
+        highest = rms[place_of_highest(rms, events)]
+        events = events[highest < selection.above_mean(rms, options.ceiling)]
     return spindles(events, rms, selection, options)

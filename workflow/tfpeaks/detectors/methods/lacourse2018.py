@@ -45,13 +45,13 @@ def detect(selection: Selection, options: Lacourse2018) -> Columns:
     if least < 0:
         least = power[searched].mean() - least * power[searched].std()
 
+    relative_power = np.log10(_power_ratio(selection, starts, size, options))
+    correlation = covariance / np.sqrt(np.maximum(variances, TINY**2))
     tests = {
         "absolute_power": smoothed(power) >= least,
-        "relative_power": z_scored(np.log10(_power_ratio(selection, starts, size, options)))
-        >= options.relative_power,
+        "relative_power": z_scored(relative_power) >= options.relative_power,
         "covariance": z_scored(np.log10(1 + np.maximum(covariance, 0))) >= options.covariance,
-        "correlation": smoothed(covariance / np.sqrt(np.maximum(variances, TINY**2)))
-        >= options.correlation,
+        "correlation": smoothed(correlation) >= options.correlation,
     }
     all_hold = runs_of(np.all(list(tests.values()), axis=0))
     frames = widened(
@@ -73,11 +73,8 @@ def _power_ratio(
         slice(*(round(edge * padded / selection.sfreq) for edge in band))
         for band in (options.band, (options.ratio_band[0], top))
     )
-    windows, taper, ratios = (
-        sliding_window_view(selection.own_signs, size),
-        hann(size, sym=False),
-        [],
-    )
+    windows, taper = sliding_window_view(selection.own_signs, size), hann(size, sym=False)
+    ratios = []
     for first in range(0, len(starts), FRAMES_AT_ONCE):
         frames = windows[starts[first : first + FRAMES_AT_ONCE]]
         frames = (frames - frames.mean(axis=1, keepdims=True)) * taper

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tfpeaks.arrays import Columns, Floats, rows_of
+from tfpeaks.arrays import Columns, Floats, rows_of, spans_in
 from tfpeaks.detectors.events import wholly_in
 from tfpeaks.detectors.merging import merge_in_time
 from tfpeaks.detectors.options import SigmaPeaks
@@ -14,10 +14,8 @@ REASONS = np.array(["", "too short", "too narrow", "noise", "too long", "outside
 
 def detect(selection: Selection, options: SigmaPeaks) -> Columns:
     peaks = time_peaks(prominence_series(selection.trace, selection.searched, options))
-    short, narrow = (
-        peaks["duration"] < options.min_duration,
-        peaks["bandwidth"] < options.min_bandwidth,
-    )
+    short = peaks["duration"] < options.min_duration
+    narrow = peaks["bandwidth"] < options.min_bandwidth
     level = np.log(peaks["prominence"])
     failures = [
         short,
@@ -28,16 +26,13 @@ def detect(selection: Selection, options: SigmaPeaks) -> Columns:
     ]
     reasons = REASONS[np.argmax([~np.any(failures, axis=0), *failures], axis=0)]
 
-    spans = selection.trace.first_sample_from(
-        np.c_[peaks["onset"], peaks["onset"] + peaks["duration"]]
-    )
-    inside = wholly_in(spans, selection.searched)
+    inside = wholly_in(selection.trace.first_sample_from(spans_in(peaks)), selection.searched)
     if options.keep_candidates:
         return rows_of(peaks | {"rejected": reasons}, inside)
     events = rows_of(peaks, inside & (reasons == ""))
-    return (
-        merge_in_time(events, options.min_interval, selection) if options.min_interval else events
-    )
+    if options.min_interval:
+        return merge_in_time(events, options.min_interval, selection)
+    return events
 
 
 def _least_level(levels: Floats, options: SigmaPeaks) -> float:

@@ -87,9 +87,8 @@ class Examples:
             negative = searched & ~maximum_filter1d(positive, guard)
             if options.power_percentile is not None:
                 # A quiet background gives a high SNR without a spindle, and a slow wave hides one.
-                power = moving_mean(bands[channel] ** 2, windows.size)[
-                    windows.starts + windows.size // 2
-                ]
+                centres = windows.starts + windows.size // 2
+                power = moving_mean(bands[channel] ** 2, windows.size)[centres]
                 strong = power > np.percentile(power[searched], options.power_percentile)
                 positive, negative = positive & strong, negative & ~strong
             starts = windows.starts + channel * len(signals[0])

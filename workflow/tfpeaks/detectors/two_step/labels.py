@@ -45,9 +45,8 @@ def windows_of(selection: Selection, options: Snr) -> Windows:
 def _without_mains(selection: Selection, options: Snr) -> Floats:
     data, sfreq = selection.data, selection.sfreq
     for mains in options.mains_frequency or ():
-        for centre in np.arange(
-            mains, min(options.wide_band[1] + mains, sfreq / 2 - NOTCH_WIDTH), mains
-        ):
+        top = min(options.wide_band[1] + mains, sfreq / 2 - NOTCH_WIDTH)
+        for centre in np.arange(mains, top, mains):
             notch = centre - NOTCH_WIDTH / 2, centre + NOTCH_WIDTH / 2
             data = butterworth(data, sfreq, notch, options.filter_order, "bandstop")
     return data
@@ -96,6 +95,5 @@ def positives(snr: Floats, threshold: float, windows: Windows, sfreq: float, opt
         positive = mask_of(widened(runs_of(positive), nearly), len(snr))
     events = windows.events(positive)
     fitting = events[lasting(events, sfreq, options.min_duration, options.max_duration)]
-    return positive & mask_of(
-        windows.starts.searchsorted(fitting - np.array([0, windows.size - 1])), len(snr)
-    )
+    their_windows = windows.starts.searchsorted(fitting - np.array([0, windows.size - 1]))
+    return positive & mask_of(their_windows, len(snr))

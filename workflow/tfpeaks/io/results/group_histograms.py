@@ -128,9 +128,8 @@ def _declare(dataset: Dataset, name: str, by: str, example: Variable) -> Any:
 def _put_group_means(stack: Stack, sheet: list[Row], example: Variables) -> None:
     nights: dict[str, dict[str, list[str]]] = {}
     for row in sheet:
-        nights.setdefault(group_of(row, sheet), {}).setdefault(row["subject"], []).append(
-            row["recording"]
-        )
+        members = nights.setdefault(group_of(row, sheet), {})
+        members.setdefault(row["subject"], []).append(row["recording"])
     put(stack.dataset, {"groups": variable("groups", np.array(list(nights)), "text", "group")})
     for kind in KINDS:
         like = example[f"{kind}_histogram"]

@@ -18,7 +18,7 @@ from tfpeaks.io.matlab import looks_like_matlab, open_matlab
 from tfpeaks.io.scoring.layout import find_table
 from tfpeaks.io.scoring.rows import Rows, timed_rows
 from tfpeaks.io.scoring.stage_column import stage_labels
-from tfpeaks.io.scoring.timing import rows_of
+from tfpeaks.io.scoring.timing import rows_from
 from tfpeaks.io.scoring.titles import Role, is_title
 from tfpeaks.io.scoring.xml_formats import parse_xml, xml_events, xml_stages
 from tfpeaks.io.signals.npy import MAGIC, mapped_array
@@ -45,7 +45,7 @@ def stage_rows(path: Path, stage_column: str | None) -> Rows:
     table = find_table(_lines(content, text), of_stages=True)
     if not table.lines:
         raise InputError("the file holds no stages. Check that it is the right one.")
-    rows = rows_of(table, stage_labels(table, stage_column))
+    rows = rows_from(table, stage_labels(table, stage_column))
     return _with_visbrain_description(rows, path) if rows.onsets is None else rows
 
 
@@ -66,7 +66,7 @@ def event_rows(path: Path) -> Rows:
         and any(cell.lower() not in BLANKS for cell in column.cells)
         and not column.is_numeric
     ]
-    rows = rows_of(table, worded[0].cells if worded else [""] * len(table.lines))
+    rows = rows_from(table, worded[0].cells if worded else [""] * len(table.lines))
     edges = [
         c.cells
         for name in ("frequency_min", "frequency_max")

@@ -150,9 +150,8 @@ def _below_titles(lines: list[Line]) -> list[Line]:
 
 def _above_footer(lines: list[Line], width: int) -> list[Line]:
     """Without closing remarks and totals, which in a wider table begin with a word."""
-    timed = width > 1 and sum(_is_value(line.cells[0]) for line in lines[:SAMPLE]) * 2 > len(
-        lines[:SAMPLE]
-    )
+    first_cells = [line.cells[0] for line in lines[:SAMPLE]]
+    timed = width > 1 and 2 * sum(map(_is_value, first_cells)) > len(first_cells)
     stop = len(lines)
     while stop and width > 1:
         last = lines[stop - 1]

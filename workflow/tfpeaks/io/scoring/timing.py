@@ -21,7 +21,7 @@ _STATED_EPOCH = re.compile(
 )
 
 
-def rows_of(table: Table, labels: list[str]) -> Rows:
+def rows_from(table: Table, labels: list[str]) -> Rows:
     stated = _STATED_EPOCH.search(table.preamble)
     rows = Rows(labels, lines=table.lines, epoch_seconds=number(stated[1]) if stated else None)
     starts = [c for c in table.with_role(Role.ELAPSED, Role.ONSET, Role.CLOCK) if c.scale]
