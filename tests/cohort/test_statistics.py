@@ -168,6 +168,14 @@ def test_the_subject_is_the_unit():
     assert (paired.recordings, paired.left_out) == ([[["s1_1"], ["s1_0"]]], ["s3"])
 
 
+@pytest.mark.parametrize("missing", ["", "NA", "n/a", "NaN", "#N/A"])
+def test_a_missing_word_is_no_category(missing):
+    drugs = {"s0": missing, "s1": "none"}
+    rows = [row | {"drug": drugs.get(row["subject"], "zolpidem")} for row in sheet(6)]
+    design = design_of(Comparison(groups=("a", "b"), adjust=("drug",)), rows)
+    assert (design.left_out, design.matrix.shape) == (["s0"], (5, 3))
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

@@ -87,9 +87,8 @@ def test_merged_spindles_stay_on_the_earlier_channel_and_are_measured_again(stud
     )
     assert len(second) <= 2 < len(first)
     assert first.duration.median() == pytest.approx(alone.duration.median() + 0.2, abs=0.02)
-    assert json.loads((study.of("a", "Pz") / "events/shared.json").read_text())["summary"][0][
-        "count"
-    ] == len(second)
+    sidecar = json.loads((study.of("a", "Pz") / "events/shared.json").read_text())
+    assert sidecar["summary"][0]["count"] == len(second)
 
 
 def test_detectors_are_scored_against_marks_within_their_span(study, nap):
@@ -100,6 +99,13 @@ def test_detectors_are_scored_against_marks_within_their_span(study, nap):
     )
     assert row.reference_events == (nap.bursts["time"] < 300).sum()
     assert row.precision > 0.9
+
+
+def test_two_detectors_meet_only_in_the_cycles_that_both_searched(study):
+    pairs = table(study.of("a") / "agreement.tsv").set_index(["detector", "reference"])
+    row = pairs.loc["moelle2011", "lenient"]
+    strict = table(study.of("a") / "events/moelle2011.tsv")
+    assert row.events == (strict.onset + strict.duration / 2 >= 200).sum() < len(strict)
 
 
 def test_one_changed_detector_reruns_alone(study):

@@ -88,6 +88,7 @@ rule agreement:
     """Compare the detectors with each other, with people's marks and with the TF-peaks."""
     input:
         hypnogram=rules.hypnogram.output.hypnogram,
+        cycles=rules.hypnogram.output.cycles,
         features=rules.features.output.features,
         events=event_tables,
         files=study.files("marks"),

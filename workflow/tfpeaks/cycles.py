@@ -4,6 +4,7 @@ A cycle is at least 15 minutes of NREM sleep and then a REM period of at least 5
 may be shorter. REM bouts with less than 15 minutes of NREM between them are one period.
 """
 
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -25,6 +26,10 @@ class Cycles(NamedTuple):
         for number, (start, stop) in enumerate(self.spans, start=1):
             numbers[(times >= start) & (times < stop)] = number
         return numbers
+
+    def spans_numbered(self, numbers: Iterable[int]) -> Floats:
+        """Of those that the night has."""
+        return self.spans[[number - 1 for number in numbers if number <= len(self.spans)]]
 
 
 def marked_cycles(spans: Floats) -> Cycles:

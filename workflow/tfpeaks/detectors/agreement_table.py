@@ -27,7 +27,7 @@ class EventList(NamedTuple):
     name: str
     kind: str
     events: Columns
-    searched: Floats  # rows of [start, stop): a detector's stages, or what a person reviewed
+    searched: Floats  # rows of [start, stop): a detector's stages and cycles, or what was reviewed
     by_person: bool = False
 
 

@@ -70,12 +70,11 @@ def select(night: Night, options: DetectorOptions) -> Selection:
 
     searched = in_stages(trace, night.hypnogram, options.stages) & ~excluded
     if options.cycles:
-        spans = night.cycles.spans
-        if night.hypnogram is None and len(spans) == 0:
+        if night.hypnogram is None and len(night.cycles.spans) == 0:
             raise InputError(
                 "`cycles` needs a hypnogram or marked cycles. Give one, or leave it out."
             )
-        searched &= trace.mask_of_spans(spans[[n - 1 for n in options.cycles if n <= len(spans)]])
+        searched &= trace.mask_of_spans(night.cycles.spans_numbered(options.cycles))
     if options.min_fragment:
         runs = runs_of(searched)
         long = np.diff(runs).ravel() >= round(options.min_fragment * trace.sfreq)

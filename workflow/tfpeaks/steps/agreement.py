@@ -4,11 +4,13 @@ from pathlib import Path
 import numpy as np
 
 from tfpeaks.arrays import Floats, accepted
+from tfpeaks.cycles import Cycles
 from tfpeaks.detectors.agreement_table import AGREEMENT_MEANINGS, EventList, agreement_rows
 from tfpeaks.detectors.options import SLOW_WAVES, SPINDLES
 from tfpeaks.detectors.registry import from_settings
 from tfpeaks.errors import listing, warn
 from tfpeaks.hypnogram import LONGEST_SECONDS, Hypnogram, spans_of
+from tfpeaks.io.results.event_files import read_cycles
 from tfpeaks.io.results.mark_files import as_spans, load_marks
 from tfpeaks.io.results.peak_files import read_features
 from tfpeaks.io.results.signal_files import read_stored_hypnogram
@@ -25,7 +27,8 @@ EVERYWHERE = np.array([[0.0, LONGEST_SECONDS]])
 def main(job: Job) -> None:
     options = AgreementOptions.parse(job.params["options"])
     hypnogram = read_stored_hypnogram(job.input["hypnogram"])
-    lists = [_detected(path, hypnogram) for path in job.input["events"]]
+    cycles = read_cycles(job.input["cycles"])
+    lists = [_detected(path, hypnogram, cycles) for path in job.input["events"]]
     inputs = Inputs(Recording.parse(job.params["row"]))
     for scorer, path in inputs.row.marks.items():
         marks = inputs.marks(path)
@@ -50,12 +53,14 @@ def main(job: Job) -> None:
     )
 
 
-def _detected(path: Path, hypnogram: Hypnogram | None) -> EventList:
+def _detected(path: Path, hypnogram: Hypnogram | None, cycles: Cycles) -> EventList:
     events, sidecar = read_table(path)
     options = from_settings(sidecar["parameters"])
-    events = accepted(events)
     searched = EVERYWHERE if hypnogram is None else spans_of(hypnogram, options.stages)
-    return EventList(path.stem, options.finds, events, searched)
+    if options.cycles:
+        parts = [np.clip(searched, *cycle) for cycle in cycles.spans_numbered(options.cycles)]
+        searched = np.reshape(parts, (-1, 2))
+    return EventList(path.stem, options.finds, accepted(events), searched)
 
 
 def _marked(
