@@ -137,9 +137,8 @@ def draw_components(
         loading = found.loadings[0].reshape(-1, len(bins[kind].values))
         _draw_signed(left, kind, bins, loading, "Loading")
         left.set_title(f"{TITLES[kind]}, {_short(channel)}: component 1")
-        scores = (
-            np.nan_to_num(np.pad(found.scores, [(0, 0), (0, 1)])[:, :2]) + 0 * found.scores[:, :1]
-        )
+        scores = np.pad(found.scores, [(0, 0), (0, 1)])[:, :2]
+        scores[:, 1] = np.nan_to_num(scores[:, 1])  # two nights give only one component
         shares = np.nan_to_num(np.append(found.explained, 0))
         right.set(xlabel=f"Component 1 ({shares[0]:.0%})", ylabel=f"Component 2 ({shares[1]:.0%})")
         if np.isnan(scores).all():

@@ -38,6 +38,7 @@ _ROLE_WORD = re.compile(
     r"|stages?|staging|sleepstages?|scoring|scores?|annot(ations?)?|\d+s"
 )
 _SLEEP_EDF = re.compile(r"(S[CT]\d{3})(\d)[A-Z]\w-(?:PSG|Hypnogram)")
+_CENTRAL = ("c3", "c4", "cz", r"c3\W?[am]2", r"c4\W?[am]1", r"c[34z]-.*", r".*-c[34z]", "eeg")
 FEWEST_SAMPLES = 50_000  # a list of numbers that is shorter is taken for stages
 
 
@@ -79,10 +80,7 @@ def _sort_files(data: Path, draft: Draft) -> tuple[dict[Path, Source], list[Path
                 if suffix in _RECORDINGS | _EITHER:
                     with reading(path):
                         source = open_source(path)
-                    if (
-                        suffix in _RECORDINGS
-                        or (source.about or source.samples(0)) >= FEWEST_SAMPLES
-                    ):
+                    if suffix in _RECORDINGS or _is_long(source):
                         sources[path] = source
                         continue
             except InputError as error:
@@ -96,6 +94,10 @@ def _sort_files(data: Path, draft: Draft) -> tuple[dict[Path, Source], list[Path
             elif suffix in _RECORDINGS:
                 draft.remarks.append(f"left out {problem}")
     return sources, scorings
+
+
+def _is_long(source: Source) -> bool:
+    return (source.about or source.samples(0)) >= FEWEST_SAMPLES
 
 
 def _needs(scoring: Path) -> str | None:
@@ -171,16 +173,7 @@ def central_channel(labels: list[str]) -> str | None:
     for electrode, reference in montages:
         if electrode in plain and reference in plain:
             return f"{electrode}-{reference}".upper()
-    for pattern in (
-        "c3",
-        "c4",
-        "cz",
-        r"c3\W?[am]2",
-        r"c4\W?[am]1",
-        r"c[34z]-.*",
-        r".*-c[34z]",
-        "eeg",
-    ):
+    for pattern in _CENTRAL:
         for name, label in plain.items():
             if re.fullmatch(pattern, name):
                 return label

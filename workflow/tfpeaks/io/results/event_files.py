@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from tfpeaks.arrays import spans_in
 from tfpeaks.cycles import Cycles
 from tfpeaks.io.results.peak_files import slow_oscillation_meanings
 from tfpeaks.io.results.signal_files import SPAN_MEANINGS, STAGE_MEANING
@@ -62,4 +63,4 @@ def write_cycles(path: Path, cycles: Cycles, parameters: Mapping[str, Any], sour
 
 def read_cycles(path: Path) -> Cycles:
     table, _ = read_table(path)
-    return Cycles(np.c_[table["onset"], table["onset"] + table["duration"]], table["complete"])
+    return Cycles(spans_in(table), table["complete"])

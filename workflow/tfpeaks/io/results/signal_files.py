@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.arrays import Integers, Mask, runs_of
+from tfpeaks.arrays import Integers, Mask, runs_of, spans_in
 from tfpeaks.hypnogram import Hypnogram, columns_of
 from tfpeaks.io.results.netcdf import creating, opening, put
 from tfpeaks.io.results.tsv import read_table, write_table
@@ -79,10 +79,8 @@ def write_artifacts(
 
 
 def read_artifacts(path: Path, trace: Trace) -> Mask:
-    spans, _ = read_table(path)
-    return trace.mask_of_spans(
-        np.column_stack([spans["onset"], spans["onset"] + spans["duration"]])
-    )
+    table, _ = read_table(path)
+    return trace.mask_of_spans(spans_in(table))
 
 
 def write_hypnogram(
@@ -94,9 +92,7 @@ def write_hypnogram(
 ) -> None:
     """The bouts inside `span`. With no hypnogram that is one unscored bout, marked as such."""
     bouts = columns_of(hypnogram or Hypnogram([0], [span[1]], ["unscored"]))
-    starts, stops = (
-        np.clip(t, *span) for t in (bouts["onset"], bouts["onset"] + bouts["duration"])
-    )
+    starts, stops = np.clip(spans_in(bouts), *span).T
     inside = stops - starts > 1e-6
     columns = {"onset": starts, "duration": stops - starts, "stage": bouts["stage"]}
     write_table(

@@ -61,9 +61,8 @@ def _names_stages(column: Column) -> bool:
 def _says_the_same(first: Column, other: Column) -> bool:
     """True for a copy, and for numbers beside words if each number goes with one stage."""
     if first.is_numeric or not other.is_numeric:
-        return [stage_of_word(c) or c for c in first.cells] == [
-            stage_of_word(c) or c for c in other.cells
-        ]
+        ours, theirs = ([stage_of_word(c) or c for c in side.cells] for side in (first, other))
+        return ours == theirs
     pairs = {
         (number(code), stage_of_word(word))
         for code, word in zip(other.cells, first.cells, strict=True)
