@@ -57,7 +57,7 @@ def plan(scratch: Path) -> None:
     yardstick(the_night().data)
     study = make_study(scratch / "study", the_night(), rows=1000)
     print(f"A dry run of 1,000 recordings: {run_study(study, '--dry-run'):.0f} s", flush=True)
-    print(f"With its totals only: {run_study(study, '--dry-run', '--quiet', 'rules'):.0f} s")
+    print(f"With its totals only: {run_study(study, '--dry-run', '--quiet'):.0f} s")
     chain = [EMPTY_RULE.format(step=step, before=step - 1) for step in range(1, JOBS + 1)]
     (scratch / "Snakefile").write_text("".join([EMPTY_TARGET, *chain]))
     (scratch / "empty.py").touch()

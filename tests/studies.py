@@ -71,7 +71,7 @@ class StudyFolder:
         return night
 
     def attempt(self, *options, **keywords):
-        run = command("run", self.folder, *options, **keywords)
+        run = command("run", self.folder, *options, "-p", **keywords)
         assert "Traceback" not in run.output, run.output
         return run
 

@@ -63,7 +63,10 @@ def test_the_recording_rate_matters_less_than_the_night():
 
 def test_rows_above_what_the_file_carries_are_missing_not_zero():
     night = simulate_night([], 10, 50, seed=5)
-    with pytest.warns(tfpeaks.InputWarning, match="above 25 Hz were not looked for"):
+    with (
+        pytest.warns(tfpeaks.InputWarning, match="above 25 Hz were not looked for"),
+        pytest.warns(tfpeaks.InputWarning, match="those from 21 Hz count too few"),
+    ):
         result = analysed(night)
     for name in ("so_power_counts", "so_phase_histogram"):
         seen = result.histograms[name].notnull().any(axis=1)
@@ -120,7 +123,7 @@ def test_a_signal_in_volts_draws_a_warning(nap):
         (tfpeaks.Signal(np.sin(np.arange(1000)), 100), {}, "too short"),
         (tfpeaks.Signal(np.zeros(9000), 100), {}, "flat, clipped or missing"),
         (np.zeros(9000), {}, r"Signal\(data, sfreq\)"),
-        (None, {"preset": "fast"}, "under `peaks:`"),
+        (None, {"preset": "fast"}, "`peaks={.preset.: ...}`"),
     ],
 )
 def test_what_cannot_be_analysed_is_refused(signal, options, message):

@@ -227,3 +227,16 @@ def test_events_become_mne_annotations(nap):
 def test_impossible_options_are_refused(nap, method, options, message):
     with pytest.raises(InputError, match=message):
         detect_events(nap.data, 100, method, **options)
+
+
+@pytest.mark.parametrize(
+    ("gain", "sfreq", "warning"),
+    [
+        (1e-6, 100, "1,000,000 times too small.* Pass µV"),
+        (1, 200, "covers 720 s, and the signal 360 s"),
+        (1, 50, "covers 720 s, and the signal 1440 s"),
+    ],
+)
+def test_a_wrong_unit_or_rate_draws_a_warning(nap, gain, sfreq, warning):
+    with pytest.warns(InputWarning, match=warning):
+        detect_events(gain * nap.data, sfreq, "aasm_massimini2004", nap.hypnogram)

@@ -88,7 +88,7 @@ def test_no_sample_is_both_trained_on_and_held_out(split):
 def test_without_torch_the_study_says_what_to_install(tmp_path, monkeypatch, nap):
     monkeypatch.setattr(two_step_options, "find_spec", lambda _: None)
     StudyFolder(tmp_path, detectors={"cnn": {}}).add_night("a", minutes=1)
-    with pytest.raises(tfpeaks.InputError, match=r'pip install "\.\[cnn\]"'):
+    with pytest.raises(tfpeaks.InputError, match=r"tfpeaks\[cnn\].*pip install torch"):
         Study.open(tmp_path, read_config(tmp_path)).validate()
     with pytest.raises(tfpeaks.InputError, match="needs PyTorch"):
         tfpeaks.detect_events(nap.data, 100, "cnn")

@@ -63,9 +63,10 @@ def test_clipping_of_one_electrode_shows_in_its_derivation():
 )
 def test_an_implausible_amplitude_is_named_with_the_likely_factor(scale, message):
     drift = np.linspace(0, 30_000 * (message is None), 300_000)  # as DC amplifiers have
-    problem = amplitude_problem(
-        *prepared(drift + scale * np.random.default_rng(3).standard_normal(300_000), 100)
+    trace, defects = prepared(
+        drift + scale * np.random.default_rng(3).standard_normal(300_000), 100
     )
+    problem = amplitude_problem(trace, defects == 0)
     assert problem is None if message is None else re.search(message, problem)
 
 

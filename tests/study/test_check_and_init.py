@@ -1,5 +1,6 @@
 from types import SimpleNamespace
 
+import numpy as np
 import pandas as pd
 import pytest
 from click.testing import CliRunner
@@ -37,6 +38,53 @@ def test_check_prints_what_each_recording_holds(tmp_path, saved):
     )
     assert "(excluded)" in result.output
     assert not (tmp_path / "results").exists()
+
+
+NIGHT = {"eeg": "a.edf", "channels": "C3", "hypnogram": "a.txt"}
+
+
+@pytest.mark.parametrize(
+    ("cells", "warning"),
+    [
+        ({"age": 40}, None),
+        ({"hypnogram": ""}, "b: there is no hypnogram"),
+        ({"participant": "x"}, "'participant' is only carried along as a covariate"),
+        ({"participant": "x", "subject": "x"}, None),
+        ({"group": "A"}, "the groups 'A', 'a' differ only in case"),
+        ({"group": "b", "channels": "M2"}, "none is shared by more than 1 of the 2 subjects"),
+        ({"marks": "marks.csv"}, "end at 46 s, but count as complete up to 150 s"),
+        ({"marks": "marks.csv", "marks_stop": 150}, None),
+        ({"eeg": "a.npy", "sfreq": 50, "hypnogram": "a.csv"}, "covers 150 s, and the signal 300 s"),
+    ],
+)
+def test_check_warns_of_what_is_allowed_but_likely_a_slip(tmp_path, saved, cells, warning):
+    saved(recording("C3", "M2"), "a.edf")
+    np.save(tmp_path / "a.npy", np.zeros(15_000))
+    saved("N2\n" * 5, "a.txt")
+    saved("onset,duration,stage\n0,150,N2\n", "a.csv")
+    saved("onset,duration\n" + "".join(f"{5 * n},1\n" for n in range(10)), "marks.csv")
+    rows = [NIGHT | {"recording": "a", "group": "a"}, NIGHT | {"recording": "b"} | cells]
+    StudyFolder(tmp_path, rows)
+    result = tfpeaks("check", tmp_path)
+    warnings = [line for line in result.output.splitlines() if line.startswith("warning:")]
+    assert result.exit_code == 0, result.output
+    assert [warning in line for line in warnings] == [True] * bool(warning), warnings
+    assert ("covariates: 'age'" in result.output) == ("age" in cells)
+
+
+@pytest.mark.parametrize(
+    ("words", "message"),
+    [
+        (["-n", "."], "put the study's folder first"),
+        ([".", "--dryrn"], "Did you mean --dryrun?"),
+        ([".", "--threads=2"], "Did you mean --cores?"),
+        ([".", "--preset", "stable"], "is set in config/config.yaml"),
+    ],
+)
+def test_a_wrong_option_gets_one_line(tmp_path, monkeypatch, words, message):
+    monkeypatch.chdir(StudyFolder(tmp_path).folder)
+    result = tfpeaks("run", *words)
+    assert (result.exit_code, result.output.count("\n"), message in result.output) == (1, 1, True)
 
 
 def test_check_reports_every_problem_at_once(tmp_path, saved):

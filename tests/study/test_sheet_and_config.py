@@ -136,7 +136,7 @@ def test_yaml_does_not_reinterpret_what_was_typed(config_of):
     ("text", "message"),
     [
         ("peak: {}", "Did you mean 'peaks'"),
-        ("preset: fast", "under `peaks:`"),
+        ("preset: fast", "`peaks: {preset: ...}`"),
         (
             "so_power: {normalisation: none}",
             "so_power: unknown key 'normalisation'. Did you mean 'normalization'",

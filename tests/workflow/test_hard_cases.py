@@ -20,6 +20,10 @@ def test_recordings_that_hold_nothing_give_well_formed_results(tmp_path):
 
     assert "no part of the signal is clean" in run.output
     assert pd.read_csv(study.of("all_artifact") / "peaks.tsv", sep="\t").empty
+    assert (
+        "1 of the 3 recordings there was no hypnogram"
+        in (study.results / "report.html").read_text()
+    )
     for name in ("all_artifact", "no_sleep"):
         histograms = xr.load_dataset(study.of(name) / "histograms.nc")
         assert histograms.so_power_histogram.isnull().all()

@@ -4,7 +4,6 @@ import re
 import sys
 from pkgutil import resolve_name
 
-import pytest
 import snakemake.api  # noqa: F401 (its modules import only in this order)
 
 from studies import StudyFolder, command
@@ -30,12 +29,11 @@ def lines_of(plan):
     return sorted(sorted(re.split(r"[\s,;]+", line)) for line in lines)
 
 
-@pytest.mark.parametrize(("options", "listed"), [([], True), (["--quiet", "rules"], False)])
-def test_the_plan_is_the_one_that_snakemake_makes_unaided(tmp_path, options, listed):
+def test_the_plan_is_the_one_that_snakemake_makes_unaided(tmp_path):
     study = StudyFolder(tmp_path)
     for minutes, name in enumerate("ab", 1):
         study.add_night(name, minutes=minutes)
-    plan = study.run("--dry-run", *options)
+    plan = study.run("--dry-run")
     unaided = [sys.executable, "-c", WITHOUT_SHORTCUTS]
-    assert lines_of(plan) == lines_of(command("run", tmp_path, "-n", *options, program=unaided))
-    assert ("watershed" in plan.rules, "watershed" in plan.output) == (listed, True)
+    assert lines_of(plan) == lines_of(command("run", tmp_path, "-n", program=unaided))
+    assert "watershed" in plan.rules

@@ -25,6 +25,7 @@ def test_the_demo_finds_its_planted_difference_in_the_right_place(tmp_path):
     )
     run = command("run", tmp_path, "results/group/comparisons/groups.tsv")
     assert run.code == 0, run.output
+    assert (run.rules, run.output.count("jobs done")) == ([], 20)
     clusters = pd.read_csv(tmp_path / "results/group/comparisons/groups.tsv", sep="\t")
     found = clusters[clusters.significant & (clusters.histogram == "so_power")]
     assert len(found) > 0
@@ -103,6 +104,7 @@ def test_the_report_opens_offline_and_hostile_text_stays_text(study, browser):
         "merge threshold of 11",
     ):
         assert shown in text
+    assert "(2 minus 1, paired)" not in text  # in the methods: one subject gives no test
     assert (page.title(), dialogs, page.locator("script").count()) == ("tfpeaks report", [], 0)
     assert [url for url in requests if not url.startswith("data:")] == [page.url]
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
@@ -148,7 +150,10 @@ def test_the_dreams_excerpts_run_as_one_study(reference, tmp_path):
         .sum()
     )
     assert 2 * counts.matches / (counts.events + counts.reference_events) > 0.6
-    assert "above 25 Hz were not looked for" in (study.results / "report.html").read_text()
+    report = (study.results / "report.html").read_text()
+    assert "In 1 of the 4 recordings the sampling rate was too low for the upper band" in report
+    against = table(study, "agreement").query("reference == 'TF-peaks'")
+    assert 0.1 < against.chance_matches.sum() / against.matches.sum() < 0.7
 
 
 def test_the_workflow_is_a_module_of_another(tmp_path):

@@ -71,7 +71,6 @@ rule study_report:
         mem_mb=cohort.mem_mb,
         runtime=cohort.runtime,
     params:
-        comparisons=cohort.comparisons,
         sheet=cohort.sheet,
         step=step("report", "report/report.html"),
     script:

@@ -1,5 +1,6 @@
 """How the library refuses input, and how it warns about it."""
 
+import shlex
 import sys
 import traceback
 import warnings
@@ -51,6 +52,12 @@ def spelling_hint(word: str, known: Iterable[str]) -> str:
     names = list(known)
     match = closest(word, names)
     return f"Did you mean '{match}'?" if match else f"Choose from: {', '.join(names)}."
+
+
+def missing_extra(extra: str, package: str) -> str:
+    """The remedy, for the Python that is running however it was installed."""
+    pip = f"{shlex.quote(sys.executable)} -m pip install {package}"
+    return f"Install the extra tfpeaks[{extra}], or run: {pip}"
 
 
 def listing(items: Iterable[object], most: int = 12) -> str:

@@ -19,8 +19,12 @@ class Settings(Options):
     @classmethod
     def hint(cls, key: str) -> str:
         homes = [
-            f"`{name}:`"
+            cls.nested(name, key)
             for name, field in cls.model_fields.items()
             if key in getattr(field.annotation, "model_fields", ())
         ]
-        return f"Indent it under {' or '.join(homes)}." if homes else super().hint(key)
+        return f"Put it in its section: {' or '.join(homes)}." if homes else super().hint(key)
+
+    @classmethod
+    def nested(cls, section: str, key: str) -> str:
+        return f'`{section}={{"{key}": ...}}`'

@@ -10,6 +10,7 @@ SLEEP = ("N1", "N2", "N3", "REM")
 SCORED = ("W", *SLEEP)
 BY_DEPTH = ["N3", "N2", "N1", "REM", "W"]  # as a hypnogram is drawn, from the bottom
 NREM = ("N1", "N2", "N3")
+WITHOUT_STAGES = "there is no hypnogram, so all clean time counts as sleep."
 
 # Words are compared without case, accents, spaces and punctuation.
 _WORDS = {

@@ -89,7 +89,7 @@ def analyze(
     warn_if_unfit_for_phase(settings.peaks)
 
     trace, defects = prepare(recorded, settings.signal, settings.artifacts)
-    if problem := amplitude_problem(trace, defects):
+    if problem := amplitude_problem(trace, defects == SOUND):
         warn(problem)
     mask = artifact_mask(trace, defects != SOUND, settings.artifacts)
     slow = measure_slow_oscillation(trace, mask, hypnogram, settings.so_power, settings.so_phase)

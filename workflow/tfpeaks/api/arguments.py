@@ -40,7 +40,10 @@ def checked_events(events: Any) -> Columns:
         columns = {str(name): np.asarray(events[name]) for name in events}
         spans = {name: columns[name].astype(float) for name in ("onset", "duration")}
     except (KeyError, TypeError, ValueError, IndexError):
-        raise InputError("events need the columns `onset` and `duration`, in seconds.") from None
+        raise InputError(
+            "events must be a table with the columns `onset` and `duration`, in seconds. Read a "
+            "file with pandas first."
+        ) from None
     if not (np.isfinite(spans["onset"] + spans["duration"]) & (spans["duration"] >= 0)).all():
         raise InputError("some events have no onset, or a missing or negative duration. Drop them.")
     return columns | spans

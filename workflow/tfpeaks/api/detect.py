@@ -20,6 +20,8 @@ from tfpeaks.errors import InputError, InputWarning, warn
 from tfpeaks.hypnogram import Hypnogram
 from tfpeaks.io.files import PathLike
 from tfpeaks.io.results.model_files import read_model, write_model
+from tfpeaks.io.scoring.align import length_problem
+from tfpeaks.preprocess.prepare import amplitude_problem
 from tfpeaks.slow_oscillation.measure import measure_slow_oscillation
 from tfpeaks.slow_oscillation.options import PhaseOptions, PowerOptions
 from tfpeaks.slow_oscillation.series import SlowOscillation
@@ -92,7 +94,13 @@ def _night(
             "the hypnogram has clock times, and an array has none: its first row is taken as the "
             "first sample. The workflow aligns the two by the clock."
         )
-    return Night(trace, mask | np.isnan(trace.data), stages, find_cycles(stages))
+    if stages is not None and (problem := length_problem(stages, trace.duration)):
+        warn(problem)
+    mask = mask | np.isnan(trace.data)
+    varies = np.diff(trace.data, prepend=trace.data[0]) != 0
+    if problem := amplitude_problem(trace, ~mask & varies, "Pass µV; MNE's arrays are in volts."):
+        warn(problem)
+    return Night(trace, mask, stages, find_cycles(stages))
 
 
 def _slow_oscillation(night: Night) -> SlowOscillation:

@@ -62,7 +62,8 @@ def check(folder: Path) -> None:
 def run(folder: Path, options: tuple[str, ...]) -> None:
     """Compute whatever is missing or out of date.
 
-    All that follows DIR goes to Snakemake: -n shows the plan, and --cores 4 limits the cores.
+    All that follows DIR goes to Snakemake: -n shows the plan, -p lists each job as it runs, and
+    --cores 4 limits the cores.
     """
     from tfpeaks.cli.run import run_study
 

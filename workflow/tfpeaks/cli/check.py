@@ -4,6 +4,7 @@ from pathlib import Path
 
 import click
 
+from tfpeaks.errors import listing
 from tfpeaks.study.check import TITLES, check_study
 
 _LEFT_ALIGNED = {"recording", "unit", "channels"}
@@ -14,6 +15,8 @@ def check_and_print(folder: Path) -> bool:
     findings = check_study(folder)
     if findings.rows:
         _print_table(findings.rows)
+    if findings.covariates:
+        click.echo(f"Carried along as covariates: {listing(findings.covariates, most=50)}")
     for warning in findings.warnings:
         click.echo(f"warning: {warning}")
     for problem in findings.problems:

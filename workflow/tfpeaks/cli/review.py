@@ -12,7 +12,7 @@ from urllib.parse import urlsplit
 
 import click
 
-from tfpeaks.errors import InputError, listing, spelling_hint
+from tfpeaks.errors import InputError, listing, missing_extra, spelling_hint
 from tfpeaks.io.results.mark_files import load_marks, marks_folder
 from tfpeaks.io.signals.channels import plain_label
 from tfpeaks.study.inputs import Inputs
@@ -30,10 +30,8 @@ def review_recording(
     blind: bool,
 ) -> None:
     if find_spec("bokeh") is None:
-        raise InputError(
-            "the viewer needs Bokeh, which is not installed. Install the extra tfpeaks[review]: "
-            'in the tfpeaks folder, run pip install ".[review]".'
-        )
+        remedy = missing_extra("review", "bokeh")
+        raise InputError(f"the viewer needs Bokeh, which is not installed. {remedy}")
     study, name = Study.open(folder, read_config(folder)), recording_folder(recording)
     if name not in study.recordings:
         names = [row.recording for row in study.recordings.values()]

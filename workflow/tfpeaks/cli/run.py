@@ -2,24 +2,31 @@
 
 import os
 import re
+from contextlib import nullcontext
 from pathlib import Path
 
 import click
 
 from tfpeaks.cli.failures import failure_report
+from tfpeaks.cli.progress import brief_progress
+from tfpeaks.errors import InputError, closest
 from tfpeaks.jobs.lock import owning
-from tfpeaks.study.home import require_study, workflow_home
+from tfpeaks.study.home import CONFIG_FILE, require_study, workflow_home
 
 # Not `code`: the rules carry a digest of theirs, and a new time stamp on it is no change.
 TRIGGERS = ["--rerun-triggers", "mtime", "params", "input", "software-env"]
 _SETS_CORES = re.compile(r"--(cores|jobs|profile|executor)(=.*)?|-[cje].*")
+_SETS_DETAIL = re.compile(r"-[rFk]*[pq][pqrFk]*|--(printshellcmds|verbose|quiet|logger)(=.*)?")
 _RUNS_NOTHING = re.compile(
     r"-[pqrFk]*n[pqrFk]*|--(dry-?run|unlock|lint|list.*|dag|rulegraph|summary|report)(=.*)?"
 )
 
 
 def run_study(folder: Path, options: list[str]) -> int:
+    if str(folder).startswith("-"):
+        raise InputError(f"put the study's folder first, as in: tfpeaks run DIR {folder}")
     require_study(folder)
+    _refuse_unknown(options)
     folder = folder.resolve()
     arguments = ["--snakefile", str(workflow_home() / "workflow" / "Snakefile"), *TRIGGERS]
     if not any(map(_SETS_CORES.fullmatch, options)):
@@ -28,13 +35,31 @@ def run_study(folder: Path, options: list[str]) -> int:
     arguments += _with_profiles_found(options, folder)
     if any(map(_RUNS_NOTHING.fullmatch, options)):
         return _snakemake(arguments)
-    with owning(folder) as began:
+    detailed = any(map(_SETS_DETAIL.fullmatch, options))
+    with owning(folder) as began, nullcontext() if detailed else brief_progress():
         code = _snakemake(arguments)
     if code and (report := failure_report(folder, began)):
         click.echo(report, err=True)
     elif not code and (folder / "results/report.html").exists():
         click.echo(f"\nThe report: {folder / 'results/report.html'}", err=True)
     return code
+
+
+def _refuse_unknown(options: list[str]) -> None:
+    """Snakemake would answer with a hundred lines of usage."""
+    typed = [word.partition("=")[0] for word in options if re.match("--[a-z]", word)]
+    if not typed:
+        return
+    from snakemake.cli import get_argument_parser
+
+    known = list(get_argument_parser()._option_string_actions)
+    for option in typed:
+        if not any(name.startswith(option) for name in known):
+            meant = "--cores" if option == "--threads" else closest(option, known, cutoff=0.8)
+            raise InputError(
+                f"Snakemake has no option {option}. "
+                + (f"Did you mean {meant}?" if meant else f"The analysis is set in {CONFIG_FILE}.")
+            )
 
 
 def _with_profiles_found(options: list[str], folder: Path) -> list[str]:

@@ -9,6 +9,7 @@ from scipy.sparse.csgraph import maximum_bipartite_matching
 from tfpeaks.arrays import Columns, Floats, Integers, Mask, spans_in
 
 SIGMA = (9.0, 17.0)  # Hz, for events that state no frequency
+CHANCE_SHIFTS = (-17, -11, -5, 5, 11, 17)  # seconds: beyond the event, but mostly in its stage
 SAME_FREQUENCY = 2.0  # Hz: half the spectrogram's resolution
 
 
@@ -55,6 +56,12 @@ def agreement(events: Floats, reference: Floats, min_overlap: float) -> Agreemen
     shape = len(events), len(reference)
     graph = csr_array((np.ones(close.sum()), (rows[close], columns[close])), shape=shape)
     return Agreement(*shape, int((maximum_bipartite_matching(graph) >= 0).sum()))
+
+
+def with_tf_peak_by_chance(events: Columns, peaks: Columns) -> float:
+    """How many would coincide with a TF-peak if they lay some seconds earlier or later."""
+    moved = (events | {"onset": events["onset"] + shift} for shift in CHANCE_SHIFTS)
+    return float(np.mean([with_tf_peak(elsewhere, peaks).sum() for elsewhere in moved]))
 
 
 def with_tf_peak(events: Columns, peaks: Columns) -> Mask:

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tfpeaks.arrays import Columns, Floats, rows_of, spans_in
-from tfpeaks.detectors.agreement import agreement, centred_in, with_tf_peak
+from tfpeaks.detectors.agreement import agreement, centred_in, with_tf_peak, with_tf_peak_by_chance
 from tfpeaks.detectors.options import SPINDLES
 
 TF_PEAKS = "TF-peaks"  # in place of a reference
@@ -20,6 +20,7 @@ AGREEMENT_MEANINGS = {
     "precision": ("1", "matches over events"),
     "recall": ("1", "matches over reference events"),
     "f1": ("1", "twice the matches over the sum of both counts"),
+    "chance_matches": ("1", f"against {TF_PEAKS}: mean matches of the events moved by 5 to 17 s"),
 }
 
 
@@ -46,10 +47,16 @@ def agreement_rows(
         if entry.kind == SPINDLES:
             events = rows_of(entry.events, centred_in(spans_in(entry.events), entry.searched))
             found = with_tf_peak(events, peaks)
-            counts = {"events": len(found), "matches": int(found.sum())}
-            share = {"precision": float(found.mean()) if len(found) else np.nan}
             rows.append(
-                {"detector": entry.name, "reference": TF_PEAKS, "kind": SPINDLES, **counts, **share}
+                {
+                    "detector": entry.name,
+                    "reference": TF_PEAKS,
+                    "kind": SPINDLES,
+                    "events": len(found),
+                    "matches": int(found.sum()),
+                    "precision": float(found.mean()) if len(found) else np.nan,
+                    "chance_matches": with_tf_peak_by_chance(events, peaks),
+                }
             )
     return rows
 

@@ -1,8 +1,8 @@
 """Quicker plans for large studies.
 
-Snakemake spends half of a plan on finding out again, for every job, what depends on the rule
-alone, and on lines that it does not print. These shortcuts touch its internals, so each gives the
-answer that Snakemake would, and is left out if a later version lacks what it wraps.
+Snakemake spends a third of a plan on finding out again, for every job, what depends on the rule
+alone. These shortcuts touch its internals, so each gives the answer that Snakemake would, and is
+left out if a later version lacks what it wraps.
 """
 
 import gc
@@ -32,19 +32,10 @@ def _once_for_each_rule(check_script: Function) -> Function:
     return check
 
 
-def _unless_quiet(describe: Function) -> Function:
-    def describe_if_shown(executor: Any, job: Any) -> None:
-        if "rules" not in map(str, executor.workflow.output_settings.quiet or ()):
-            describe(executor, job)
-
-    return describe_if_shown
-
-
 SHORTCUTS = [
     ("snakemake.common", "get_function_params", _remembered),
     ("snakemake.rules", "get_function_params", _remembered),
     ("snakemake.dag:ScriptProcessor", "process_job", _once_for_each_rule),
-    ("snakemake.executors.dryrun:Executor", "printjob", _unless_quiet),
 ]
 
 

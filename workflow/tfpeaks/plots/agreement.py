@@ -13,7 +13,7 @@ SIZE = (PAGE_WIDTH, 3.4)
 
 def draw_agreement(figure: Figure, table: pd.DataFrame) -> None:
     """Counts are pooled over all recordings and channels."""
-    counts = ["events", "reference_events", "matches"]
+    counts = ["events", "reference_events", "matches", "chance_matches"]
     pooled = table.groupby(["detector", "reference"], sort=False)[counts].sum().reset_index()
     figure.set_layout_engine("constrained")
     pairs, shares = figure.subplots(1, 2)
@@ -58,6 +58,11 @@ def _draw_shares(axes: Axes, pooled: pd.DataFrame) -> None:
     axes.bar_label(
         bars, [f"{s:.0f} %" if np.isfinite(s) else "no events" for s in shares], padding=2
     )
+    chance = (100 * pooled["chance_matches"] / pooled["events"]).to_numpy(dtype=float)
+    axes.barh(
+        range(len(pooled)), np.nan_to_num(chance), color="#a9c1de", height=0.6, label="By chance"
+    )
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 1.06), borderaxespad=0)
     axes.set_yticks(range(len(pooled)), [name[:24] for name in pooled["detector"]])
     axes.set(xlim=(0, 115), xticks=range(0, 101, 25), ylim=(max(len(pooled), 4) - 0.4, -0.6))
     axes.set(title="Spindles that coincide with a TF-peak", xlabel="Share (%)")

@@ -12,13 +12,21 @@ from tfpeaks.arrays import Floats, Mask
 from tfpeaks.cohort.fingerprints import Components
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.io.results.group_histograms import KINDS, Stack
-from tfpeaks.plots.histograms import COLOURS, QUANTITIES, TITLES, draw_over_bins, histogram_limits
+from tfpeaks.plots.histograms import (
+    BEYOND,
+    COLOURS,
+    QUANTITIES,
+    TITLES,
+    draw_over_bins,
+    histogram_limits,
+)
 from tfpeaks.plots.style import INK, PAGE_WIDTH, colour_limits, write_notice
 from tfpeaks.variables import Variables
 
 MOST_ROWS = 12  # of a figure; the files have all
 ROW_HEIGHT = 2.6  # inches
 SIGNED = "RdBu_r"
+TOO_FEW_NIGHTS = "Needs two different nights"
 
 
 class Panel(NamedTuple):
@@ -68,13 +76,16 @@ def draw_group_means(figure: Figure, panels: list[Panel], bins: Variables) -> No
                 axes, kind, bins, panel.means[kind], COLOURS[kind], histogram_limits(kind, peers)
             )
             axes.set_title(f"{_short(panel.group)}, {_short(panel.channel)} (n = {panel.subjects})")
-            figure.colorbar(image, ax=axes, label=QUANTITIES[kind])
+            figure.colorbar(image, ax=axes, label=QUANTITIES[kind], extend=BEYOND[kind])
 
 
-def _draw_signed(axes: Axes, kind: str, bins: Variables, values: Floats, label: str) -> None:
+def _draw_signed(
+    axes: Axes, kind: str, bins: Variables, values: Floats, label: str, if_empty: str
+) -> None:
     reach = colour_limits(np.append(np.abs(values), 0), 0, 99.5)[1]
-    image = draw_over_bins(axes, kind, bins, values, SIGNED, (-reach, reach))
-    axes.figure.colorbar(image, ax=axes, label=label)
+    image = draw_over_bins(axes, kind, bins, values, SIGNED, (-reach, reach), if_empty)
+    if np.isfinite(values).any():
+        axes.figure.colorbar(image, ax=axes, label=label, extend="both")
 
 
 def draw_comparison(
@@ -84,20 +95,17 @@ def draw_comparison(
     comparison: Comparison,
 ) -> None:
     """`maps` is by channel, histogram and statistic."""
-    lines = {}
+    lines, effect = {}, "Slope" if comparison.covariate else "Difference"
     for (channel, by_kind), row in zip(maps.items(), _grid(figure, len(maps)), strict=True):
         for (kind, statistics), axes in zip(by_kind.items(), row, strict=True):
             tested = np.isfinite(statistics["t"]) | np.isnan(statistics["t"]).all()
-            quantity = (
-                f"{'Slope' if comparison.covariate else 'Difference'}: {QUANTITIES[kind].lower()}"
-            )
-            _draw_signed(
-                axes, kind, bins, np.where(tested, statistics["difference"], np.nan), quantity
-            )
+            values = np.where(tested, statistics["difference"], np.nan)
+            quantity = f"{effect}: {QUANTITIES[kind].lower()}"
+            _draw_signed(axes, kind, bins, values, quantity, "No subjects to compare")
             axes.set_title(f"{TITLES[kind]}, {_short(channel)}")
             for name, label, colour, width in [
                 ("cluster_p", "Cluster p", INK, 1.3),
-                ("q", "Bins with q", "#00a651", 0.6),
+                ("q", "Bins with q", "#00c853", 0.8),
             ]:
                 sides = outline_of(
                     statistics[name] <= comparison.alpha,
@@ -135,14 +143,14 @@ def draw_components(
     """The first component of each histogram, and the nights' scores. A line joins one subject's."""
     for (kind, found), (left, right) in zip(components.items(), _grid(figure, 2), strict=True):
         loading = found.loadings[0].reshape(-1, len(bins[kind].values))
-        _draw_signed(left, kind, bins, loading, "Loading")
+        _draw_signed(left, kind, bins, loading, "Loading", TOO_FEW_NIGHTS)
         left.set_title(f"{TITLES[kind]}, {_short(channel)}: component 1")
         scores = np.pad(found.scores, [(0, 0), (0, 1)])[:, :2]
         scores[:, 1] = np.nan_to_num(scores[:, 1])  # two nights give only one component
         shares = np.nan_to_num(np.append(found.explained, 0))
         right.set(xlabel=f"Component 1 ({shares[0]:.0%})", ylabel=f"Component 2 ({shares[1]:.0%})")
         if np.isnan(scores).all():
-            write_notice(right, "Needs two different nights")
+            write_notice(right, TOO_FEW_NIGHTS)
             continue
         nights = [scores[np.array(subjects) == subject] for subject in dict.fromkeys(subjects)]
         right.add_collection(LineCollection(nights, colors="#999999", linewidths=0.5, zorder=0))

@@ -17,6 +17,7 @@ from tfpeaks.variables import Variables
 
 TITLES = {"so_power": "SO-power histogram", "so_phase": "SO-phase histogram"}
 QUANTITIES = {"so_power": "Peaks per minute", "so_phase": "Proportion"}
+BEYOND = {"so_power": "max", "so_phase": "both"}  # the ends of the colour scale that values pass
 COLOURS = {"so_power": "viridis", "so_phase": "magma"}
 
 
@@ -31,6 +32,7 @@ def draw_over_bins(
     values: Floats,
     colours: str,
     limits: tuple[float, float],
+    if_empty: str = "Nothing to count",
 ) -> AxesImage:
     """Any values [frequency, bin] on the axes of the histogram of that `kind`."""
     centres = bins[kind].values
@@ -43,7 +45,7 @@ def draw_over_bins(
     else:
         axes.set_xlabel(power_label(bins[kind].attributes["units"]))
     if np.isnan(values).all():
-        write_notice(axes, "Nothing to count")
+        write_notice(axes, if_empty)
     return image
 
 
@@ -56,4 +58,4 @@ def draw_histogram(axes: Axes, kind: str, histograms: Variables) -> None:
     limits = histogram_limits(kind, values)
     image = draw_over_bins(axes, kind, histograms, values, COLOURS[kind], limits)
     axes.set_title(TITLES[kind])
-    add_colour_bar(axes, image, QUANTITIES[kind])
+    add_colour_bar(axes, image, QUANTITIES[kind], BEYOND[kind])

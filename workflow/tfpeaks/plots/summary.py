@@ -26,6 +26,7 @@ from tfpeaks.plots.style import (
 from tfpeaks.slow_oscillation.series import SlowOscillation
 from tfpeaks.variables import Variables
 
+FILLED = "#5b9bd5"  # SO-power where its window was left out
 SIZE = (PAGE_WIDTH, 8.6)
 LEFT, WIDTH = 0.085, 0.81  # of the panels over time, as shares of the page
 
@@ -69,7 +70,13 @@ def draw_overview(axes: Axes, slow: SlowOscillation) -> None:
 
 def _draw_slow_power(axes: Axes, slow: SlowOscillation, units: str) -> None:
     trace, known = slow.trace, np.isfinite(slow.power.values)
-    axes.plot(slow.power.times[known] / HOUR, slow.power.values[known], color=INK, linewidth=0.7)
+    times, values = slow.power.times, slow.power.values
+    if known.any():
+        filled = np.interp(times, times[known], values[known])
+        axes.plot(times / HOUR, filled, color=FILLED, linewidth=0.7)
+        axes.plot(times / HOUR, values, color=INK, linewidth=0.7)
+    if known.any() and not known.all():
+        axes.text(1.01, 0.25, "Filled in", transform=axes.transAxes, color=FILLED)
     axes.set_ylabel(power_label(units).replace(" ", "\n", 1))
     runs = runs_of(slow.artifacts) / trace.sfreq / HOUR
     if len(runs):
@@ -98,7 +105,7 @@ def _draw_peaks(axes: Axes, peaks: Columns, band: tuple[float, float]) -> None:
     )
     axes.set_ylim(band)
     label_frequencies(axes)
-    axes.set_title(f"{len(shown):,} TF-peaks", loc="left", pad=4)
+    axes.set_title(f"{len(shown):,} TF-peaks in the histograms", loc="left", pad=4)
     add_colour_bar(axes, points, "SO-phase (rad)").set_ticks(list(PHASE_TICKS), labels=PHASE_LABELS)
     if len(shown) == 0:
         write_notice(axes, "No peaks in clean sleep")

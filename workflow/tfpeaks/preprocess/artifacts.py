@@ -11,6 +11,8 @@ from tfpeaks.preprocess.options import ArtifactOptions
 from tfpeaks.preprocess.prepare import MAD_TO_SD
 from tfpeaks.trace import Trace
 
+BAND_SKIPPED = "were not looked for"  # the report finds the warning by this
+
 
 def artifact_mask(trace: Trace, unusable: Mask, options: ArtifactOptions) -> Mask:
     """`unusable` holds the defects and the user's marks, which are masked in any case."""
@@ -35,7 +37,7 @@ def _detect(trace: Trace, unusable: Mask, options: ArtifactOptions) -> Mask:
     ]:
         if cutoff >= trace.top_frequency:
             warn(
-                f"artifacts above {cutoff:g} Hz were not looked for: the recording carries only "
+                f"artifacts above {cutoff:g} Hz {BAND_SKIPPED}: the recording carries only "
                 f"{trace.top_frequency:g} Hz."
             )
             continue

@@ -5,7 +5,7 @@ from fractions import Fraction
 
 import numpy as np
 
-from tfpeaks.arrays import Floats, Integers
+from tfpeaks.arrays import Floats, Integers, Mask
 from tfpeaks.errors import InputError
 from tfpeaks.preprocess.defects import CLIPPED, FLAT, MISSING, SOUND, find_defects
 from tfpeaks.preprocess.options import LOWEST_RATE, DefectOptions, SignalOptions
@@ -72,8 +72,10 @@ def robust_sd(data: Floats, sfreq: float) -> float:
     return MAD_TO_SD * float(np.median(deviations))
 
 
-def amplitude_problem(trace: Trace, defects: Integers) -> str | None:
-    sd = robust_sd(trace.data[defects == SOUND], trace.sfreq)
+def amplitude_problem(
+    trace: Trace, sound: Mask, remedy: str = "State the true `unit` of the file's values."
+) -> str | None:
+    sd = robust_sd(trace.data[sound], trace.sfreq)
     if not (sd < PLAUSIBLE_SD[0] or sd > PLAUSIBLE_SD[1]):
         return None
     thousands = round(math.log10(TYPICAL_SD / sd) / 3) if sd > 0 else 0
@@ -85,5 +87,5 @@ def amplitude_problem(trace: Trace, defects: Integers) -> str | None:
         guess += f", as when values in {unit} are taken for µV." if unit else "."
     return (
         f"the channel's robust SD is {sd:.3g} µV, where EEG has {PLAUSIBLE_SD[0]:g} to "
-        f"{PLAUSIBLE_SD[1]:,g}.{guess} State the true `unit` of the file's values."
+        f"{PLAUSIBLE_SD[1]:,g}.{guess} {remedy}"
     )

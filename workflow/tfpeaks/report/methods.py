@@ -1,11 +1,15 @@
-"""A methods paragraph and its references, from the config in force."""
+"""A methods paragraph and its references, from the config in force and what came of it."""
+
+import pandas as pd
 
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.detectors.options import DetectorOptions
 from tfpeaks.detectors.registry import method_of
 from tfpeaks.peaks.options import PeakOptions
+from tfpeaks.preprocess.artifacts import BAND_SKIPPED
 from tfpeaks.preprocess.options import ArtifactOptions
 from tfpeaks.slow_oscillation.options import PhaseOptions, PowerOptions
+from tfpeaks.stages import WITHOUT_STAGES
 from tfpeaks.study.config import Config
 from tfpeaks.version import __version__
 
@@ -16,7 +20,8 @@ STOKES = (
     "electroencephalographic phenotyping and biomarker identification. Sleep 46(1):zsac223"
 )
 PAPERS = {
-    "sigma_peaks": "Dimitrov et al. 2021, Sleep 44(9):zsab099",
+    "sigma_peaks": "Dimitrov et al. 2021, Sleep spindles comprise a subset of a broader class of "
+    "electroencephalogram events. Sleep 44(9):zsab099",
     "wamsley2012": "Wamsley et al. 2012, Biol Psychiatry 71:154-61",
     "moelle2011": "Mölle et al. 2011, Sleep 34(10):1411-21",
     "nir2011": "Nir et al. 2011, Neuron 70:153-69",
@@ -36,20 +41,32 @@ def references(config: Config) -> list[str]:
     )
 
 
-def methods_paragraph(config: Config, comparisons: dict[str, Comparison]) -> str:
+def methods_paragraph(config: Config, tested: list[Comparison], quality: pd.DataFrame) -> str:
+    """What was done, which the recordings' warnings show to be less than the config says."""
+
+    def exception(warning: str, what: str) -> str:
+        warned = quality["recording"][quality["warnings"].str.contains(warning, regex=False)]
+        share = f"{warned.nunique()} of the {quality['recording'].nunique()} recordings"
+        return f"In {share} {what}." if len(warned) else ""
+
     rate, bins = config.signal.resample, config.histograms
     at_rate = "its own rate" if rate == "native" else f"{rate:g} Hz"
     sentences = [
         f"EEG was analysed with tfpeaks {__version__} at {at_rate}.",
         _artifacts(config.artifacts),
+        exception(BAND_SKIPPED, "the sampling rate was too low for the upper band"),
         _peaks(config.peaks),
         _slow_oscillation(config.so_power, config.so_phase),
         f"Histograms counted the peaks of {_band(bins.frequency_range)} in artifact-free "
         f"{_and(bins.stages)} sleep.",
         *(_detector(label, options) for label, options in config.detectors.items()),
-        *(_comparison(comparison) for comparison in comparisons.values()),
+        exception(
+            WITHOUT_STAGES,
+            "there was no hypnogram, so all artifact-free time was used, wake included",
+        ),
+        *map(_comparison, tested),
     ]
-    return " ".join(sentences)
+    return " ".join(filter(None, sentences))
 
 
 def _peaks(peaks: PeakOptions) -> str:
@@ -100,9 +117,10 @@ def _artifacts(options: ArtifactOptions) -> str:
         return f"{always}; no other artifacts were looked for."
     unit = "SD" if options.method == "std" else "scaled median absolute deviations"
     return (
-        f"{always}, as were stretches whose detrended log envelope deviated by "
-        f"{options.high_frequency_criterion:g} {unit} above {options.high_frequency_cutoff:g} Hz "
-        f"or by {options.broadband_criterion:g} above {options.broadband_cutoff:g} Hz."
+        f"{always}, as were stretches in which the detrended log envelope of the signal, "
+        f"high-passed at {options.high_frequency_cutoff:g} or {options.broadband_cutoff:g} Hz, "
+        f"deviated by more than {options.high_frequency_criterion:g} or "
+        f"{options.broadband_criterion:g} {unit}, respectively."
     )
 
 

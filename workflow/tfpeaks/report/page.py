@@ -10,6 +10,7 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 from tfpeaks.cohort.design import Row
+from tfpeaks.detectors.options import DetectorOptions
 from tfpeaks.detectors.summary import ALL
 from tfpeaks.io.results.group_histograms import KINDS, group_of, opened_stack
 from tfpeaks.io.results.group_tables import read_frame
@@ -20,7 +21,12 @@ from tfpeaks.study.names import channel_folder, recording_folder
 TEMPLATE = Path(__file__).with_name("report.html")
 
 
-def render_report(files: Mapping[str, Any], sheet: list[Row], **text: Any) -> str:
+def render_report(
+    files: Mapping[str, Any],
+    sheet: list[Row],
+    detectors: Mapping[str, DetectorOptions],
+    **text: Any,
+) -> str:
     groups = {row["recording"]: group_of(row, sheet) for row in sheet}
     quality, sleep, events = (
         read_frame(files[name]).assign(group=lambda table: table["recording"].map(groups))
@@ -38,6 +44,14 @@ def render_report(files: Mapping[str, Any], sheet: list[Row], **text: Any) -> st
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
     environment.filters["cell"] = _cell
+    by_detector = _by_subject(
+        events[events["stage"] == ALL],
+        ["channel", "detector"],
+        ["density", "duration", "amplitude", "frequency"],
+    )
+    for row in by_detector:
+        options = detectors[row["detector"]]
+        row["finds"] = f"{options.finds} in {', '.join(options.stages)}"
     return environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
         subjects=len({row["subject"] for row in sheet}),
         cohort=cohort,
@@ -46,11 +60,7 @@ def render_report(files: Mapping[str, Any], sheet: list[Row], **text: Any) -> st
             _comparison(*pair)
             for pair in zip(files["clusters"], files["comparison_figures"], strict=True)
         ],
-        events=_by_subject(
-            events[events["stage"] == ALL],
-            ["channel", "detector"],
-            ["density", "duration", "amplitude", "frequency"],
-        ),
+        events=by_detector,
         fingerprints=read_frame(files["fingerprints"]).to_dict("records"),
         reliability=reliability[overall].to_dict("records"),
         recordings=_recordings(files["histograms"], quality),
@@ -70,17 +80,29 @@ def _by_subject(table: pd.DataFrame, keys: list[str], measures: list[str]) -> li
         row = {key: part[key].iloc[0] for key in [*keys, "group"]}
         row |= {"subjects": len(means), "recordings": len(part)}
         for name in measures:
-            spread = f" ± {_cell(means[name].std())}" if means[name].count() > 1 else ""
-            row[name] = _cell(means[name].mean()) + spread
+            row[name] = _mean_and_sd(means[name])
         rows.append(row)
     return rows
+
+
+def _mean_and_sd(values: pd.Series) -> str:
+    """Both to the decimal that gives the mean three digits."""
+    mean = values.mean()
+    if math.isnan(mean):
+        return _cell(mean)
+    decimals = 0 if mean == 0 else min(3, max(0, 2 - math.floor(math.log10(abs(mean)))))
+    spread = f" ± {values.std():,.{decimals}f}" if values.count() > 1 else ""
+    return f"{mean:,.{decimals}f}{spread}"
 
 
 def _comparison(table: Path, figure: Path) -> dict[str, Any]:
     clusters = read_frame(table)
     significant = clusters[clusters["significant"]].to_dict("records")
+    sidecar = read_sidecar(table)
+    untested = dict.fromkeys(["least_p", *(f"{kind}_discoveries" for kind in KINDS)], "not tested")
     return {
-        **read_sidecar(table),
+        **sidecar,
+        "samples": [row if row["tested"] else row | untested for row in sidecar["samples"]],
         "name": table.stem,
         "clusters": significant,
         "figure": embedded(figure),

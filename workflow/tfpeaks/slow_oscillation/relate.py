@@ -12,6 +12,7 @@ from tfpeaks.slow_oscillation.options import HistogramOptions
 from tfpeaks.slow_oscillation.series import SlowOscillation
 from tfpeaks.variables import Variables
 
+CUT_PEAKS = 1.5  # Hz below the spectrogram's top, within which that edge cuts peaks
 NO_HYPNOGRAM = "no hypnogram: all clean time counts as sleep"
 
 
@@ -38,6 +39,12 @@ def relate_to_slow_oscillation(
     artifact = slow.artifacts[slow.trace.nearest_sample(time)]
     so_power, so_phase = slow.power_at(time), slow.phase_at(time)
     low, high = options.frequency_range
+    if high > seen[1] - CUT_PEAKS:
+        warn(
+            f"peaks were looked for only up to {seen[1]:g} Hz. The histograms' rows above that are "
+            f"missing, and those from {seen[1] - CUT_PEAKS:g} Hz count too few: do not compare "
+            "them."
+        )
     included = ~artifact & (frequency >= low) & (frequency < high)
     if hypnogram is not None:
         included &= np.isin(stage, options.stages)

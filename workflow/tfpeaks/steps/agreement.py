@@ -32,12 +32,12 @@ def main(job: Job) -> None:
     inputs = Inputs(Recording.parse(job.params["row"]))
     for scorer, path in inputs.row.marks.items():
         marks = inputs.marks(path)
-        lists += _marked(scorer, marks, inputs.reviewed_spans(marks), options)
+        lists += _marked(scorer, marks, inputs.reviewed_spans(marks, path), options)
     for path in job.input["scorers"]:
         marks = as_spans(load_marks(path))
         if len(marks.labelled([REVIEWED])):
             name = path.stem + " (viewer)" * any(path.stem == entry.name for entry in lists)
-            lists += _marked(name, marks, inputs.reviewed_spans(marks), options)
+            lists += _marked(name, marks, inputs.reviewed_spans(marks, name), options)
         elif marks.labels:
             warn(f"{path.stem} has marked no span as reviewed, so their marks were not scored.")
 

@@ -92,8 +92,8 @@ def _sample(
     if not testable:
         warn(
             f"{site}: nothing can be tested with so few subjects ({subjects}): the least "
-            "attainable p is 1. Add subjects, adjust for less, or set `pool_channels` if their "
-            "sites differ."
+            "attainable p is 1. Add subjects or adjust for less; if their sites differ, declare "
+            "the comparison with `pool_channels: true`."
         )
     elif floor > comparison.alpha:
         warn(
@@ -106,6 +106,7 @@ def _sample(
         "channel": site,
         "subjects": subjects,
         "recordings": sum(len(side) for sides in design.recordings for side in sides),
+        "tested": testable,
         "least_p": floor,
         "left_out": design.left_out,
         **{f"{k}_bins_tested": int(np.isfinite(t.maps["q"]).sum()) for k, t in results.items()},

@@ -4,6 +4,7 @@ from tfpeaks.hypnogram import between
 from tfpeaks.io.results.event_files import write_cycles
 from tfpeaks.io.results.signal_files import write_hypnogram
 from tfpeaks.jobs.job import Job
+from tfpeaks.stages import WITHOUT_STAGES
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.inputs import Inputs
 
@@ -12,7 +13,7 @@ def main(job: Job) -> None:
     inputs = Inputs(Recording.parse(job.params["row"]))
     hypnogram, offset = inputs.hypnogram() or (None, None)
     if hypnogram is None:
-        warn("there is no hypnogram, so all clean time counts as sleep.")
+        warn(WITHOUT_STAGES)
     marked = inputs.annotations.labelled(["cycle*", "sleep cycle*"])
     stages = hypnogram and between(hypnogram, *inputs.span())
     cycles = marked_cycles(marked) if len(marked) else find_cycles(stages)

@@ -1,5 +1,7 @@
 from tfpeaks.cohort.options import Comparison
+from tfpeaks.io.results.group_tables import read_frame
 from tfpeaks.io.results.stamp import read_json, write_text
+from tfpeaks.io.results.tsv import read_sidecar
 from tfpeaks.jobs.job import Job
 from tfpeaks.report.methods import methods_paragraph, references
 from tfpeaks.report.page import render_report
@@ -13,15 +15,19 @@ def main(job: Job) -> None:
     provenance = read_json(job.input["provenance"])
     config = Config.parse(provenance["config"])
     rows, versions = provenance["sheet"], provenance["versions"]
-    comparisons = {
-        name: Comparison.parse(values) for name, values in job.params["comparisons"].items()
-    }
+    sidecars = map(read_sidecar, job.input["clusters"])
+    tested = [
+        Comparison.parse(sidecar["parameters"])
+        for sidecar in sidecars
+        if any(sample["tested"] for sample in sidecar["samples"])
+    ]
     page = render_report(
         job.input,
         job.params["sheet"],
         excluded=[row["recording"] for row in rows if not row["include"]],
         simulated=sum(row["include"] and is_simulated(row["eeg"]) for row in rows),
-        methods=methods_paragraph(config, comparisons),
+        methods=methods_paragraph(config, tested, read_frame(job.input["quality"])),
+        detectors=config.detectors,
         papers=references(config),
         versions={name: versions[name] for name in NAMED_VERSIONS if name in versions},
     )

@@ -6,12 +6,13 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tfpeaks.errors import InputError, InputWarning, concerning
+from tfpeaks.errors import InputError, InputWarning, concerning, warn
 from tfpeaks.hypnogram import between, minutes_by_stage
 from tfpeaks.preprocess.prepare import require_analysable
-from tfpeaks.stages import STAGES
+from tfpeaks.stages import STAGES, WITHOUT_STAGES
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, read_yaml
+from tfpeaks.study.doubts import covariates_of, doubts_about
 from tfpeaks.study.home import CONFIG_FILE
 from tfpeaks.study.inputs import Inputs
 from tfpeaks.study.names import is_simulated
@@ -23,6 +24,7 @@ TITLES = ("recording", "duration", "rate", "unit", "channels", *STAGES, "offset"
 @dataclass
 class Findings:
     rows: list[dict[str, str]] = field(default_factory=list)
+    covariates: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -50,6 +52,8 @@ def check_study(folder: Path) -> Findings:
         study = Study.open(folder, config or _sound_part_of_config(folder))
         findings.problems += study.detector_problems() + study.sheet_problems + study.emptiness()
         findings.problems += [] if study.sheet_problems else study.comparison_problems()
+        findings.covariates = covariates_of(study)
+        findings.warnings += doubts_about(study)
         findings.rows = [_check_row(study, row, findings) for row in study.sheet]
     return findings
 
@@ -92,9 +96,11 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
             scored["unscored"] -= start / 60
             cells |= {stage: f"{abs(value):.1f}" for stage, value in scored.items()}
             cells["offset"] = f"{aligned[1]:.10g} s"
+        else:
+            warn(WITHOUT_STAGES)
     with findings.noting(prefix):
         inputs.marked_artifacts(study.config.artifacts.labels)
     for path in row.marks.values():
         with findings.noting(prefix):
-            inputs.marks(path)
+            inputs.reviewed_spans(inputs.marks(path), path)
     return cells

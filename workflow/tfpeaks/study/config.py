@@ -36,6 +36,16 @@ class Config(Settings):
     keep_intermediates: bool = False
     """Keep the spectrogram and the label images, so that a later step can be redone alone."""
 
+    @classmethod
+    def hint(cls, key: str) -> str:
+        if key in Comparison.model_fields and key not in OptionalColumns.model_fields:
+            return f"It belongs to a comparison: `comparisons: {{name: {{{key}: ...}}}}`."
+        return super().hint(key)
+
+    @classmethod
+    def nested(cls, section: str, key: str) -> str:
+        return f"`{section}: {{{key}: ...}}`"
+
 
 class _Loader(yaml.SafeLoader):
     """Reads `22:30`, `007` and `off` as text, as YAML 1.2 does, and refuses a repeated key."""

@@ -7,7 +7,7 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tfpeaks.errors import InputError
+from tfpeaks.errors import InputError, listing
 from tfpeaks.io.files import reading
 from tfpeaks.io.scoring.formats import may_hold_stages
 from tfpeaks.io.scoring.stages import read_hypnogram
@@ -22,6 +22,7 @@ COLUMNS = (
     "hypnogram",
     "stage_codes",
     "stage_column",
+    "epoch_seconds",
     "sfreq",
     "subject",
     "session",
@@ -39,6 +40,7 @@ _ROLE_WORD = re.compile(
 )
 _SLEEP_EDF = re.compile(r"(S[CT]\d{3})(\d)[A-Z]\w-(?:PSG|Hypnogram)")
 _CENTRAL = ("c3", "c4", "cz", r"c3\W?[am]2", r"c4\W?[am]1", r"c[34z]-.*", r".*-c[34z]", "eeg")
+_IF_EVENTS = "A file of events goes in a column `marks` or `annotations`."
 FEWEST_SAMPLES = 50_000  # a list of numbers that is shorter is taken for stages
 
 
@@ -65,13 +67,15 @@ def draft_sheet(data: Path, study: Path) -> Draft:
             draft.remarks += [f"{names[path]}: {remark}" for remark in remarks]
     paired = {scoring for candidates in pairs.values() for scoring in candidates}
     draft.remarks += [
-        f"{path}: no recording pairs with it." for path in scorings if path not in paired
+        f"{path}: no recording pairs with it. {_IF_EVENTS}"
+        for path in scorings
+        if path not in paired
     ]
     return draft
 
 
 def _sort_files(data: Path, draft: Draft) -> tuple[dict[Path, Source], list[Path]]:
-    sources, scorings = {}, []
+    sources, scorings, others = {}, [], []
     for folder, inner, names in os.walk(data):
         inner[:] = sorted(name for name in inner if name[0] != "." and name != "derivatives")
         for path in (Path(folder, name) for name in sorted(names) if name[0] != "."):
@@ -93,6 +97,12 @@ def _sort_files(data: Path, draft: Draft) -> tuple[dict[Path, Source], list[Path
                 scorings.append(path)
             elif suffix in _RECORDINGS:
                 draft.remarks.append(f"left out {problem}")
+            elif suffix in _SCORINGS and not _BIDS_SIDECAR.search(path.name):
+                others.append(path.name)
+    if others:
+        draft.remarks.append(
+            f"No signal or stages were found in {listing(others, 5)}. {_IF_EVENTS}"
+        )
     return sources, scorings
 
 

@@ -49,9 +49,6 @@ class GroupWiring:
     def comparison(self, wildcards: Wildcards) -> dict[str, Any]:
         return self.study.comparisons()[wildcards.name].plain()
 
-    def comparisons(self, _: Wildcards) -> dict[str, Any]:
-        return {name: found.plain() for name, found in self.study.comparisons().items()}
-
     def other_inputs(self, _: Wildcards) -> list[str]:
         """Saved models, and the viewer's marks."""
         marks = [str(path) for pair in self._pairs() for path in scorer_files(Path(), *pair)]

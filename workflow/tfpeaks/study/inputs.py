@@ -24,6 +24,8 @@ from tfpeaks.io.signals.source import Source
 from tfpeaks.signal import Signal
 from tfpeaks.study.columns import Recording
 
+FEW_MARKS, LAST_PART = 10, 0.3  # so many marks seldom leave this share of a span empty by chance
+
 
 def located(typed: str, folder: Path) -> Path:
     """Relative paths start at the study folder. A sheet typed on Windows has backslashes."""
@@ -128,12 +130,21 @@ class Inputs:
         typed = self.row.annotations
         return Marks(np.empty((0, 2)), []) if typed is None else self.marks(typed)
 
-    def reviewed_spans(self, marks: Marks) -> Floats:
+    def reviewed_spans(self, marks: Marks, whose: str) -> Floats:
         """Where a person looked: as the file says, or else as the row says; inside `span`."""
         spans = marks.labelled([REVIEWED])
-        if len(spans) == 0:
-            spans = np.array([[self.row.marks_start or 0, self.row.marks_stop or self.duration]])
-        return np.clip(spans, *self.span())
+        if len(spans):
+            return np.clip(spans, *self.span())
+        stated = self.row.marks_start or 0, self.row.marks_stop or self.duration
+        start, stop = np.clip(stated, *self.span())
+        last = marks.spans.max(initial=start)
+        ends_early = len(marks.spans) >= FEW_MARKS and stop - last > LAST_PART * (stop - start)
+        if ends_early and self.row.marks_stop is None:
+            warn(
+                f"the marks of {whose} end at {last:.0f} s, but count as complete up to "
+                f"{stop:.0f} s. Set `marks_stop` to where the scoring ended."
+            )
+        return np.array([[start, stop]])
 
     def marked_artifacts(self, patterns: tuple[str, ...]) -> Floats:
         """In a file without labels, every span is an artifact."""

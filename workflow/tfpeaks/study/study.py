@@ -27,7 +27,7 @@ FILE_COLUMNS = ("eeg", "hypnogram", "annotations", "marks")
 def read_config(folder: Path, changes: Mapping[str, Any] | None = None) -> Config:
     require_study(folder)
     path = folder / CONFIG_FILE
-    with concerning(path):
+    with concerning(f"{path}, or --config" if changes else path):
         return Config.parse(overlaid(read_yaml(path), changes or {}))
 
 

@@ -11,12 +11,14 @@ from typing import Any
 from tfpeaks.code_digest import PACKAGE, code_digest
 from tfpeaks.errors import InputError
 from tfpeaks.io.results.mark_files import as_spans, load_marks, scorer_files
+from tfpeaks.jobs.job import WARNING
 from tfpeaks.jobs.lock import disown
 from tfpeaks.jobs.planning import quicken_planning
 from tfpeaks.jobs.warm import start_warm_process
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config
 from tfpeaks.study.costs import COSTS
+from tfpeaks.study.doubts import doubts_about
 from tfpeaks.study.fingerprint import fingerprint, with_companions
 from tfpeaks.study.inputs import Inputs, located
 from tfpeaks.study.names import is_simulated
@@ -38,6 +40,8 @@ def wire_study(workflow: Any, changes: Mapping[str, Any]) -> "Wiring":
         study = Study.open(Path(), config)
         if workflow.is_main_process:
             study.validate(bool(workflow.deployment_settings.deployment_method))
+            for doubt in doubts_about(study):
+                print(f"{WARNING}{doubt}", file=sys.stderr)
     except InputError as error:
         sys.exit(f"error: {error}")
     folder = Path(workflow.current_basedir.get_path_or_uri(secret_free=True)).parent  # of rules/

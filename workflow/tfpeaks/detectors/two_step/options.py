@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from tfpeaks.detectors.options import Order, SpindleOptions, one_or_several
+from tfpeaks.errors import missing_extra
 from tfpeaks.options import Band, Count, NonNegative, Percentile, Positive
 
 # Keys that labelling and training do not read: changing one trains no new network.
@@ -23,10 +24,8 @@ Share = Annotated[float, Field(gt=0, lt=1)]
 def missing_torch() -> str | None:
     if find_spec("torch") is not None:
         return None
-    return (
-        "the method `cnn` needs PyTorch, which is not installed. Install the extra tfpeaks[cnn]: "
-        'in the tfpeaks folder, run pip install ".[cnn]".'
-    )
+    remedy = missing_extra("cnn", "torch")
+    return f"the method `cnn` needs PyTorch, which is not installed. {remedy}"
 
 
 class Snr(SpindleOptions):

@@ -4,11 +4,12 @@ from datetime import datetime
 
 from tfpeaks.cells import DAY
 from tfpeaks.errors import InputError, warn
-from tfpeaks.hypnogram import Hypnogram, Origin, between, end_of, minutes_by_stage
+from tfpeaks.hypnogram import Hypnogram, Origin, between, end_of, minutes_by_stage, spans_of
 from tfpeaks.signal import Clock
-from tfpeaks.stages import SLEEP
+from tfpeaks.stages import SCORED, SLEEP
 
 SPARE_EPOCHS = 2  # by which a bare list may be longer or shorter than the recording
+MUCH_LONGER = 0.2  # share of a recording that may follow the end of its scoring without a remark
 COMMON_EPOCHS = (30, 20, 10, 5, 4, 2, 1, 15, 60)
 _REMEDY = "set `hypnogram_offset`: the seconds from the first sample to the start of the scoring"
 
@@ -33,7 +34,33 @@ def align(
     lost = sum(before[stage] - after[stage] for stage in SLEEP)
     if lost * 60 > hypnogram._origin.epoch_seconds + 1:  # the last epoch often ends late
         warn(f"{lost:.3g} min of scored sleep lie outside the recording, and were cut.")
+    elif start is None and offset == 0 and _ends_early(hypnogram, duration):
+        warn(_lengths(length, duration))  # no header vouches for the rate
     return aligned, offset
+
+
+def length_problem(hypnogram: Hypnogram, duration: float) -> str | None:
+    """For an array, whose first sample is the hypnogram's time 0."""
+    beyond = spans_of(hypnogram, SLEEP).max(initial=0) - duration
+    if beyond > SPARE_EPOCHS * hypnogram._origin.epoch_seconds or _ends_early(hypnogram, duration):
+        return _lengths(end_of(hypnogram), duration)
+    return None
+
+
+def _ends_early(hypnogram: Hypnogram, duration: float) -> bool:
+    """One that also begins late is taken to be of a chosen part."""
+    spare = SPARE_EPOCHS * hypnogram._origin.epoch_seconds
+    begins = spans_of(hypnogram, SCORED)[:, 0].min(initial=duration)
+    return bool(
+        begins <= spare and duration - end_of(hypnogram) > max(spare, MUCH_LONGER * duration)
+    )
+
+
+def _lengths(scored: float, recorded: float) -> str:
+    return (
+        f"the scoring covers {scored:.10g} s, and the signal {recorded:.10g} s. If they should "
+        "agree, check `sfreq` and `epoch_seconds`."
+    )
 
 
 def seconds_of_day(clock: Clock) -> float:

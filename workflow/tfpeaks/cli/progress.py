@@ -1,0 +1,46 @@
+"""A line for every twentieth of a run, in place of Snakemake's twenty lines for every job."""
+
+import logging
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import click
+
+LINES = 20
+
+
+class _Brief(logging.Filter):
+    """From the count of jobs onwards, it keeps routine messages to Snakemake's log file."""
+
+    def __init__(self, logger: logging.Logger) -> None:
+        super().__init__()
+        self._logger, self._printed = logger, 0
+
+    def filter(self, record: logging.LogRecord) -> bool:
+        event = getattr(record, "event", None)
+        if event == "job_started":  # by now Snakemake has its handlers
+            for handler in self._logger.handlers:
+                if not isinstance(handler, logging.FileHandler):
+                    handler.addFilter(_is_news)
+        elif event == "progress":
+            done, total = record.__dict__["done"], record.__dict__["total"]
+            if LINES * done // total > self._printed:
+                self._printed = LINES * done // total
+                click.echo(f"{done} of {total} jobs done", err=True)
+        return True
+
+
+def _is_news(record: logging.LogRecord) -> bool:
+    return record.levelno > logging.INFO or "has been submitted" in str(record.msg)
+
+
+@contextmanager
+def brief_progress() -> Iterator[None]:
+    from snakemake.logging import logger
+
+    brief = _Brief(logger)
+    logger.addFilter(brief)
+    try:
+        yield
+    finally:
+        logger.removeFilter(brief)
