@@ -51,7 +51,7 @@ def render_report(
     )
     for row in by_detector:
         options = detectors[row["detector"]]
-        row["finds"] = f"{options.finds} in {', '.join(options.stages)}"
+        row["finds"] = f"{options.finds} in {'+'.join(options.stages)}"
     return environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
         subjects=len({row["subject"] for row in sheet}),
         cohort=cohort,
@@ -91,7 +91,7 @@ def _mean_and_sd(values: pd.Series) -> str:
     if math.isnan(mean):
         return _cell(mean)
     decimals = 0 if mean == 0 else min(3, max(0, 2 - math.floor(math.log10(abs(mean)))))
-    spread = f" ± {values.std():,.{decimals}f}" if values.count() > 1 else ""
+    spread = f"\xa0±\xa0{values.std():,.{decimals}f}" if values.count() > 1 else ""
     return f"{mean:,.{decimals}f}{spread}"
 
 
