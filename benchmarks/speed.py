@@ -87,22 +87,19 @@ def main() -> None:
         run_study(study, "--config", "defaults={stop: 600}")  # compiles what only the rules use
         workflow = run_study(study)
         jobs = job_usage(study)
+    fast, stable = (cpu_seconds(partial(find, preset)) for preset in ("fast", "stable"))
+    imported = wall_seconds(lambda: python("-c", "import tfpeaks"))
+    helped = wall_seconds(lambda: python("-m", "tfpeaks", "--help"))
     print_table(
         ["What", "Measured"],
         [
-            ("`find_peaks`, `fast`, one thread", f"{cpu_seconds(find) / y:.2f} Y"),
-            (
-                "`find_peaks`, `stable`, one thread",
-                f"{cpu_seconds(partial(find, 'stable')) / y:.2f} Y",
-            ),
+            ("`find_peaks`, `fast`, one thread", f"{fast / y:.2f} Y"),
+            ("`find_peaks`, `stable`, one thread", f"{stable / y:.2f} Y"),
             ("Two threads against one", f"{one_thread / two_threads:.2f} times faster"),
             ("The whole workflow, 2 cores, wall time", f"{workflow / y:.2f} Y"),
             ("Peak memory of any job", f"{max(memory for _, memory in jobs.values()):.0f} MB"),
-            ("`import tfpeaks`", f"{wall_seconds(lambda: python('-c', 'import tfpeaks')):.2f} s"),
-            (
-                "`tfpeaks --help`",
-                f"{wall_seconds(lambda: python('-m', 'tfpeaks', '--help')):.2f} s",
-            ),
+            ("`import tfpeaks`", f"{imported:.2f} s"),
+            ("`tfpeaks --help`", f"{helped:.2f} s"),
             ("Compiling the kernels of `find_peaks`", f"{fresh - compiled:.0f} s"),
         ],
     )

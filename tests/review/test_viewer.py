@@ -121,6 +121,9 @@ def test_layers_are_the_stored_results_and_blind_hides_them(study, browser, addr
     event = events[events.onset.between(61, 88)].iloc[0]
     tab.page.mouse.move(*tab.pixel(event.onset + event.duration / 2, event.frequency))
     tab.page.get_by_text(f"{event.amplitude:.2f}").wait_for()
+    tallest = peaks[peaks.time.between(61, 88)].nlargest(1, "height").iloc[0]
+    tab.page.mouse.move(*tab.pixel(tallest.time, tallest.frequency))
+    tab.page.get_by_text(f"{tallest.height:.2f}").wait_for()
     tab.page.keyboard.press("b")
     for layer in ("TF-peaks", "moelle2011"):
         tab.wait_until(layer, "data.duration.length == 0")

@@ -33,7 +33,7 @@ def test_the_plan_is_the_one_that_snakemake_makes_unaided(tmp_path):
     study = StudyFolder(tmp_path)
     for minutes, name in enumerate("ab", 1):
         study.add_night(name, minutes=minutes)
-    plan = study.run("--dry-run")
+    plan = command("run", tmp_path, "-n")
     unaided = [sys.executable, "-c", WITHOUT_SHORTCUTS]
     assert lines_of(plan) == lines_of(command("run", tmp_path, "-n", program=unaided))
     assert "watershed" in plan.rules
