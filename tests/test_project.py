@@ -62,7 +62,7 @@ def test_environments_pin_the_versions_that_are_tested(environment):
 
 @pytest.mark.parametrize("rule", sorted(RULES))
 def test_each_rule_is_complete_and_its_environment_covers_its_imports(rule):
-    text, owners = RULES[rule], packages_distributions()
+    text, owners = RULES[rule], packages_distributions() | {"torch": ["torch"]}  # may be absent
     assert all(f"\n    {key}:" in text for key in ("log", "conda", "threads", "resources"))
     profile = yaml.safe_load((ROOT / "config/profiles/slurm/config.yaml").read_text())
     assert (rule in profile["groups"]) != ("localrule: True" in text)
