@@ -65,13 +65,23 @@ def test_rows_above_what_the_file_carries_are_missing_not_zero():
     night = simulate_night([], 10, 50, seed=5)
     with (
         pytest.warns(tfpeaks.InputWarning, match="above 25 Hz were not looked for"),
-        pytest.warns(tfpeaks.InputWarning, match="those from 21 Hz count too few"),
+        pytest.warns(tfpeaks.InputWarning, match="only 0 to 20 Hz"),
     ):
         result = analysed(night)
     for name in ("so_power_counts", "so_phase_histogram"):
         seen = result.histograms[name].notnull().any(axis=1)
-        assert (seen == (seen.frequency <= 22)).all()
+        assert (seen == (seen.frequency <= 19.5)).all()
     assert result.peaks.frequency_max.max() < 22.55
+
+
+def test_the_rows_that_a_50_hz_recording_keeps_are_counted_in_full(eeg):
+    full, cut = (tfpeaks.find_peaks(eeg, 100, max_frequency=top).frequency for top in (30, 22.5))
+    ratios = [
+        cut.between(*band).sum() / full.between(*band).sum()
+        for band in [(15, 17.5), (17.5, 20), (20.5, 21.5), (21.5, 22.5)]
+    ]
+    assert ratios[:2] == pytest.approx([1, 1], abs=0.1)
+    assert ratios[3] < 0.5 < 1.25 < ratios[2]  # which is why those above are missing
 
 
 def test_only_clean_sleep_is_counted(result, nap):

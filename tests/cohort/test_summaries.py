@@ -11,8 +11,9 @@ from tfpeaks.cohort.fingerprints import (
     principal_components,
 )
 from tfpeaks.cohort.quality import with_flags
-from tfpeaks.cohort.sleep_statistics import sleep_statistics
+from tfpeaks.cohort.sleep_statistics import sleep_outside_bed, sleep_statistics
 from tfpeaks.cycles import find_cycles
+from tfpeaks.hypnogram import Lights
 
 
 def statistics_of(epochs):
@@ -45,6 +46,25 @@ def test_sleep_statistics_are_yasas_where_the_definitions_agree(seed):
     assert (
         ours["sleep_latency"] + ours["REM_latency"] == theirs["Lat_REM"]
     )  # YASA counts from the start
+
+
+def test_lights_bound_the_time_in_bed_and_aasms_wake_includes_the_last():
+    hypnogram = Hypnogram(
+        [0, 1200, 3000, 3300, 6000], [1200, 1800, 300, 2700, 1800], ["W", "N2"] * 2 + ["W"]
+    )
+    names = "time_in_bed", "sleep_latency", "wake_after_sleep_onset", "wake_after_sleep_onset_aasm"
+    for lights, expected in [
+        (Lights(), [130, 20, 5, 35]),
+        (Lights(300, 6600), [105, 15, 5, 15]),
+        (Lights(None, 6600), [110, 20, 5, 15]),
+    ]:
+        hypnogram._lights = lights
+        found = sleep_statistics(hypnogram, find_cycles(hypnogram))
+        assert [found[name] for name in names] == expected
+        assert found["sleep_efficiency"] == pytest.approx(100 * 75 / expected[0])
+        assert sleep_outside_bed(hypnogram) == 0
+    hypnogram._lights = Lights(1500, None)
+    assert sleep_outside_bed(hypnogram) == 5
 
 
 def test_a_night_without_sleep_has_zero_minutes_and_no_latency():
@@ -99,6 +119,7 @@ def test_outliers_and_inverted_polarity_are_flagged():
         "clean_sleep_minutes": 300,
         "amplitude": 20,
         "peak_rate": 90,
+        "so_power_share": 0.8,
         "fast_spindles": 500,
         "fast_spindle_strength": 0.3,
     }
@@ -108,8 +129,10 @@ def test_outliers_and_inverted_polarity_are_flagged():
         {"fast_spindle_phase": 3},
         {"fast_spindle_phase": 3, "fast_spindle_strength": 0.01},
         {"flat_minutes": 60},
+        {"silent_minutes": 3},
+        {"so_power_share": 0.3},
     ]
     flagged = with_flags(pd.DataFrame([usual | change for change in changes]))
     assert np.flatnonzero(flagged.outlier).tolist() == [6]
     assert np.flatnonzero(flagged.suspected_inverted).tolist() == [7]
-    assert np.flatnonzero(flagged["flags"]).tolist() == [6, 7, 9]
+    assert np.flatnonzero(flagged["flags"]).tolist() == [6, 7, 9, 10, 11]

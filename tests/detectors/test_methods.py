@@ -117,7 +117,7 @@ def test_a_short_flat_signal_has_no_events(method, samples):
 def test_no_event_leaves_the_selection(nap, method):
     hypnogram = Hypnogram(np.arange(72) * 10, 10, ["N2", "N3", "REM"] * 24)
     data, mask = nap.data.copy(), np.arange(72_000) % 700 < 20
-    data[np.arange(72_000) % 1100 == 0] = np.nan
+    data[np.arange(72_000) % 1100 < 11] = np.nan
     events = detect_events(data, 100, method, hypnogram, mask, stages=["N2"])
     allowed = (np.arange(72_000) % 3000 < 1000) & ~mask & ~np.isnan(data)
     assert set(events.stage) == {"N2"}

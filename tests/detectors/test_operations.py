@@ -150,6 +150,17 @@ def test_spindles_merge_onto_the_channel_where_they_began():
         ("N2:30 REM9 N2:30 REM3 N2:30 REM6 N2:10", [[0, 39], [39, 108]], [True, True]),
         ("REM10 N2:10 REM10 N2:10 REM1", [[10, 41]], [True]),
         ("W10 N1:30", [], []),
+        # REM was skipped: the second cycle begins with the N3 after the first lightening.
+        ("N2:10 N3:30 N2:5 N3:20 N2:25 N3:40 REM10", [[0, 90], [90, 140]], [True, True]),
+        ("N2:10 N3:50 N2:20 N3:50 N2:10", [[0, 80], [80, 140]], [True, False]),
+        ("N2:10 N3:60 W2 N1:3 N2:90 REM10", [[0, 75], [75, 175]], [True, True]),
+        ("N2:10 N3:60 N2:90 REM10", [[0, 82], [82, 170]], [True, True]),
+        ("N2:30 W1 N2:40 W6 N2:70 REM10", [[0, 77], [77, 157]], [True, True]),
+        ("N2:10 N3:40 N2:20 W30 N3:40 REM10", [[0, 150]], [True]),
+        ("N2:100 N3:40 REM10", [[0, 150]], [True]),
+        # Long wake ends a REM period, and short wake does not.
+        ("N2:60 REM10 W90 REM10 N2:50 REM10", [[0, 70], [70, 230]], [True, True]),
+        ("N2:60 REM10 W14 REM10", [[0, 94]], [True]),
     ],
 )
 def test_cycles_follow_the_stated_rule(minutes, expected, complete):

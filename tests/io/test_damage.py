@@ -16,6 +16,7 @@ from scoring_samples import FORMATS, WONAMBI
 from tfpeaks import InputError, read_hypnogram, read_signal
 from tfpeaks.io.scoring.align import align
 from tfpeaks.io.scoring.events import read_marks
+from tfpeaks.signal import Beginning
 
 NASTY = [
     b"-1",
@@ -93,7 +94,9 @@ def test_damaged_scorings(saved):
     for _, content in damaged(SCORINGS, 400):
         path = saved(content)
         with result_or_refusal():
-            hypnogram, _ = align(read_hypnogram(path, "rk"), 150, datetime(2024, 5, 30, 23, 59))
+            hypnogram, _ = align(
+                read_hypnogram(path, "rk"), 150, Beginning(datetime(2024, 5, 30, 23, 59))
+            )
             frame = hypnogram.to_frame()
             assert (frame.duration > 0).all()
             assert frame.duration.sum() == pytest.approx(150)

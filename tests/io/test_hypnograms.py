@@ -1,4 +1,5 @@
 import json
+from contextlib import nullcontext
 from datetime import datetime, time
 
 import openpyxl
@@ -9,6 +10,7 @@ from scoring_samples import FORMATS, NIGHT, WONAMBI
 from tfpeaks import InputError, InputWarning, read_hypnogram
 from tfpeaks.io.scoring.align import align
 from tfpeaks.io.scoring.events import read_marks
+from tfpeaks.signal import Beginning
 from tfpeaks.stages import stage_of_word
 
 
@@ -103,7 +105,7 @@ def test_numbers_mean_what_stage_codes_says(saved, codes, numbers, stages):
         ("onset,stage\n" + "".join(f"{i / 2},N2\n" for i in range(9)), {}, "not seconds"),
         ('onset,stage\n990,W\n"1,020",N2\n', {}, "fraction or thousands"),
         ('onset,duration,stage\n0,0.5,W\n1,"1,200",N2\n', {}, "fraction or thousands"),
-        ("time,stage\n45442.9993,W\n45442.9997,N1\n", {}, "not seconds"),
+        ("time,stage\n45442.9993,W\n45442.9997,N1\n", {}, "serial date"),
         ("onset,duration,stage\n#DIV/0!,30,W\n30,30,N1\n", {}, "line 2: '#DIV/0!' is not a time"),
         ("onset,duration,stage\n0,30.5,W\n30.5,99,Tief\n", {}, "line 3: 'Tief'"),
         ("time,stage\n12:59:30,W\n01:00:00,N2\n", {}, "AM and PM"),
@@ -150,7 +152,9 @@ def test_gaps_are_unscored(saved, text):
 
 def placed(path, seconds, start=None, offset=None, **options):
     return (
-        align(read_hypnogram(path, **options), seconds, start, offset)[0].to_frame().values.tolist()
+        align(read_hypnogram(path, **options), seconds, Beginning(start), offset)[0]
+        .to_frame()
+        .values.tolist()
     )
 
 
@@ -173,7 +177,9 @@ def placed(path, seconds, start=None, offset=None, **options):
 )
 def test_a_late_scoring_is_aligned_and_the_rest_is_unscored(saved, text, start):
     expected = [[0, 600, "unscored"], [600, 30, "N2"], [630, 370, "unscored"]]
-    assert placed(saved(text), 1000, start) == expected
+    is_guess = text == "time,stage\n00:10:00,N2\n" and start.hour != 0
+    with pytest.warns(InputWarning, match="could not be placed") if is_guess else nullcontext():
+        assert placed(saved(text), 1000, start) == expected
 
 
 def test_day_and_month_are_decided_by_the_other_rows_or_else_refused(saved):
@@ -221,5 +227,5 @@ def test_scoring_past_the_end_is_cut_with_a_warning_if_sleep_is_lost(saved):
     ids=["wonambi", "bids", "clock", "edf+"],
 )
 def test_marked_spans_are_found_by_label(saved, content):
-    marks = read_marks(saved(content), 100, datetime(2024, 5, 30, 22, 30))
+    marks = read_marks(saved(content), 100, Beginning(datetime(2024, 5, 30, 22, 30)))
     assert marks.labelled(["arte*", "artifact", "bad*", "poor*"]).tolist() == [[5, 7.5], [30, 60]]

@@ -57,7 +57,7 @@ def test_missing_flat_and_clipped_samples_are_masked_even_without_detection(nois
     data[3000:3003], data[4000:4002] = 500, -500
     expected = mask_of([[100, 110], [200, 201], [1000, 1100], [3000, 3003]], len(data))
     np.testing.assert_array_equal(tfpeaks.find_artifacts(data, 100, enabled=False), expected)
-    padded = tfpeaks.find_artifacts(data, 100, enabled=False, pad_seconds=0.5)
+    padded = tfpeaks.find_artifacts(data, 100, enabled=False, pad_seconds=0.5, bridge_seconds=0)
     np.testing.assert_array_equal(padded, binary_dilation(expected, iterations=50))
 
 

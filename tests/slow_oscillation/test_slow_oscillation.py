@@ -16,6 +16,7 @@ def power_of(data, artifacts=None, asleep=None, **options):
     return slow_power(
         Trace(data, 100.0, 100.0),
         nothing if artifacts is None else artifacts,
+        ~nothing,
         ~nothing if asleep is None else asleep,
         PowerOptions(**options),
     )

@@ -69,7 +69,7 @@ def test_check_warns_of_what_is_allowed_but_likely_a_slip(tmp_path, saved, cells
     warnings = [line for line in result.output.splitlines() if line.startswith("warning:")]
     assert result.exit_code == 0, result.output
     assert [warning in line for line in warnings] == [True] * bool(warning), warnings
-    assert ("covariates: 'age'" in result.output) == ("age" in cells)
+    assert ("age: numbers from 40" in result.output) == ("age" in cells)
 
 
 @pytest.mark.parametrize(

@@ -72,6 +72,8 @@ def test_a_changed_hypnogram_finds_no_peaks_again(moved):
     plan = moved.plan()
     assert (plan.recordings, "histograms" in plan.rules) == (["b"], True)
     assert not {"load", "artifacts", "spectrogram"} & set(plan.rules)
+    (moved.folder / "b.csv").write_text("?\n" + "N2\n" * 5)  # but unscored time sets no threshold
+    assert {"artifacts", "spectrogram"} <= set(moved.plan().rules)
 
 
 @pytest.mark.parametrize(

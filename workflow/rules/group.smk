@@ -14,6 +14,7 @@ rule channel_summary:
         signal=rules.load.output.signal,
         artifacts=rules.artifacts.output.artifacts,
         hypnogram=rules.hypnogram.output.hypnogram,
+        slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         peaks=rules.histograms.output.peaks,
     output:
         summary=f"{CHANNEL}/summary.json",
@@ -55,6 +56,7 @@ rule group_histograms:
     params:
         members=cohort.members,
         sheet=cohort.sheet,
+        categorical=cohort.categorical,
         step=step("group_histograms"),
     script:
         "../scripts/step.py"
@@ -91,7 +93,8 @@ rule group_tables:
         members=cohort.members,
         sheet=cohort.sheet,
         parameters=settings.model_dump(
-            mode="json", exclude={"comparisons", "defaults", "keep_intermediates", "recordings"}
+            mode="json",
+            exclude={"comparisons", "covariates", "defaults", "keep_intermediates", "recordings"},
         ),
         step=step("group_tables"),
     script:
@@ -121,6 +124,7 @@ rule comparison:
     params:
         options=cohort.comparison,
         sheet=cohort.sheet,
+        categorical=cohort.categorical,
         step=step("comparison"),
     script:
         "../scripts/step.py"

@@ -52,7 +52,7 @@ rule load:
 
 
 rule artifacts:
-    """Mask what is missing, flat, clipped, marked or outlying."""
+    """Mask what is missing, flat, clipped, marked, near-silent, noisy or outlying."""
     input:
         signal=rules.load.output.signal,
         files=study.files("annotations"),
@@ -69,9 +69,11 @@ rule artifacts:
         mem_mb=study.mem_mb("artifacts"),
         runtime=study.runtime("artifacts"),
     params:
-        row=study.row("annotations", "sfreq"),
+        row=study.row(*SCORING_COLUMNS, "annotations", "sfreq"),
         contents=study.contents("annotations"),
         scored=study.scored_artifacts,
+        # Not the hypnogram itself: it matters here which time is scored, but not as what.
+        scored_time=study.scored_time,
         options=settings.artifacts.plain(),
         step=step("artifacts"),
     script:

@@ -11,6 +11,7 @@ from tfpeaks.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from tfpeaks.api.analysis import analyze
+    from tfpeaks.api.annotations import read_annotations
     from tfpeaks.api.artifacts import find_artifacts
     from tfpeaks.api.detect import detect_events, train_cnn
     from tfpeaks.api.events import (
@@ -39,6 +40,7 @@ __all__ = [
     "find_peaks",
     "plot_events",
     "plot_outlines",
+    "read_annotations",
     "read_hypnogram",
     "read_signal",
     "to_annotations",
@@ -60,6 +62,7 @@ _HOMES = {
     "find_artifacts": "api.artifacts",
     "find_peaks": "api.peaks",
     "plot_outlines": "api.peaks",
+    "read_annotations": "api.annotations",
     "read_hypnogram": "io.scoring.stages",
     "read_signal": "io.signals.reader",
 }

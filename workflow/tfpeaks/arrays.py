@@ -24,6 +24,22 @@ def mask_of(runs: ArrayLike, size: int) -> Mask:
     return mask
 
 
+def dilated(mask: Mask, samples: int) -> Mask:
+    """Each run of true values, longer by so many samples on both sides."""
+    return mask_of(runs_of(mask) + np.array([-samples, samples]), len(mask))
+
+
+def counts_in(runs: Integers, mask: Mask) -> Integers:
+    """The true values inside each [start, stop) row."""
+    return np.diff(np.flatnonzero(mask).searchsorted(runs)).ravel()
+
+
+def runs_holding(mask: Mask, seeds: Mask) -> Mask:
+    """The runs of `mask` in which some seed lies."""
+    runs = runs_of(mask)
+    return mask_of(runs[counts_in(runs, seeds) > 0], len(mask))
+
+
 def bridged(data: Floats, bad: Mask) -> Floats:
     """A float64 copy with straight lines across the `bad` samples, so that it can be filtered."""
     result = data.astype(np.float64)

@@ -8,7 +8,13 @@ from typing import NamedTuple
 from tfpeaks.stages import fold
 
 DAY = 86_400
+SERIAL_DATES = (29_221, 54_789)  # the years 1980 to 2049, as Excel counts days
+SERIAL_REMEDY = (
+    "a spreadsheet's serial date or time, which counts days. Format the column as a date and time, "
+    "or as a time, and save the file again."
+)
 BLANKS = {"", "n/a", "na", "nan", "none", "null", "-", ".", "#n/a"}
+FORMULA = re.compile(r"'*[=+\-@\t\r]")  # how a cell begins that a spreadsheet would run
 _YES = {"true", "t", "yes", "y", "1", "x", "oui", "vrai", "ja", "wahr", "si", "verdadero"}
 _NO = {"false", "f", "no", "n", "0", "non", "faux", "nein", "falsch", "falso"}
 _NUMBER = re.compile(r"[-+]?(?:\d+[.,]?\d*|[.,]\d+)(?:[eE][-+]?\d{1,2})?", re.ASCII)
@@ -19,7 +25,8 @@ _GROUPED = re.compile(
 _CLOCK = re.compile(
     r"(?:(?P<date>.{6,20}?)(?:[\sT,_-]+))??"
     r"(?P<h>\d{1,3})(?::(?P<m>\d\d)(?::(?P<s>\d\d(?:[.,:]\d+)?))?|\.(?P<m2>\d\d)\.(?P<s2>\d\d(?:[.,]\d+)?))"
-    r"\s*(?P<half>[ap])?(?:(?<=[ap])\.? ?m\.?)?(?:Z|[-+]\d\d:?\d\d)?",
+    r"\s*(?P<half>[ap])?(?:(?<=[ap])\.? ?m\.?)?"
+    r"\s*(?P<zone>Z|UTC|GMT|(?:UTC|GMT)?(?P<ahead>[-+]\d\d):?(?P<and>\d\d))?",
     re.ASCII | re.IGNORECASE,
 )
 _DATE = re.compile(r"(\d{1,4})[-./ ]+(\d{1,2}|[a-z]{3,9})\.?[-./ ]+(\d{1,4})", re.ASCII)
@@ -42,6 +49,11 @@ def could_be_thousands(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell) and _GROUPED.fullmatch(cell))
 
 
+def from_text(cell: str) -> str:
+    """Without the apostrophe that keeps a would-be formula text."""
+    return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
+
+
 def yes_or_no(cell: str) -> bool | None:
     value = number(cell)
     word = fold(cell) if value is None else f"{value:g}"
@@ -51,6 +63,7 @@ def yes_or_no(cell: str) -> bool | None:
 class Moment(NamedTuple):
     seconds: float  # since midnight
     date: str  # as typed; empty if there is none
+    zone: int | None = None  # seconds ahead of UTC, if it says
 
 
 def moment(cell: str) -> Moment | None:
@@ -64,7 +77,16 @@ def moment(cell: str) -> Moment | None:
         return None
     if match["half"]:
         hours = hours % 12 + 12 * (match["half"].lower() == "p")
-    return Moment(hours * 3600 + minutes * 60 + seconds, match["date"] or "")
+    zone = 0 if match["zone"] else None
+    if ahead := match["ahead"]:
+        zone = int(ahead) * 3600 + int(ahead[0] + match["and"]) * 60
+    return Moment(hours * 3600 + minutes * 60 + seconds, match["date"] or "", zone)
+
+
+def is_spreadsheet_time(cell: str) -> bool:
+    """True for a date or time that has lost its format, and shows as a number of days."""
+    days = number(cell) if re.fullmatch(r"\d+[.,]\d{4,}", cell) else None
+    return days is not None and (days < 1 or SERIAL_DATES[0] <= days < SERIAL_DATES[1])
 
 
 def readings_of_date(text: str) -> tuple[date | None, date | None]:

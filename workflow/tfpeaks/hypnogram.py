@@ -1,16 +1,17 @@
 """Sleep stages over time."""
 
 from collections.abc import Iterable
+from copy import copy
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tfpeaks.arrays import Columns, Floats, Mask
+from tfpeaks.arrays import Columns, Floats, Mask, runs_of
 from tfpeaks.errors import InputError, listing
 from tfpeaks.signal import Clock
-from tfpeaks.stages import BY_DEPTH, STAGES, UNSCORED, stage_of_word
+from tfpeaks.stages import BY_DEPTH, SCORED, STAGES, UNSCORED, stage_of_word
 from tfpeaks.trace import Trace
 
 if TYPE_CHECKING:
@@ -18,6 +19,7 @@ if TYPE_CHECKING:
 
 SLACK = 0.05  # seconds; files round their onsets, which is neither a gap nor an overlap
 LONGEST_SECONDS = 14 * 86_400
+LAST_EPOCH = 30  # seconds
 
 
 @dataclass(frozen=True)
@@ -28,6 +30,19 @@ class Origin:
     timed: bool = True  # its onsets count from the recording's start, unless a clock disagrees
     elapsed: float | None = None  # time 0, should its `hh:mm:ss` count from the recording's start
     epoch_seconds: float = 30.0
+    delay: float = 0.0  # of an EDF+ file's first record, from which its onsets were counted
+    zone: int | None = None  # seconds ahead of UTC, if its clock times say
+    holds_until: float | None = None  # the stated end of a last stage that was left open
+
+
+class Lights(NamedTuple):
+    """Seconds on the hypnogram's axis; None where the scoring does not say."""
+
+    off: float | None = None
+    on: float | None = None
+
+    def moved(self, shift: float, start: float, stop: float) -> "Lights":
+        return Lights(*(None if t is None else min(max(t + shift, start), stop) for t in self))
 
 
 class Hypnogram:
@@ -55,6 +70,7 @@ class Hypnogram:
         names = [str(stage_of_word(word)) for word in words]
         self._edges, self._stages = _bouts(starts, stops, names)
         self._origin = Origin()
+        self._lights = Lights()
 
     def to_frame(self) -> "pd.DataFrame":
         """One row per unbroken bout: `onset` and `duration` in seconds, and `stage`."""
@@ -132,8 +148,37 @@ def in_stages(trace: Trace, hypnogram: Hypnogram | None, stages: tuple[str, ...]
     return trace.mask_of_spans(spans_of(hypnogram, stages))
 
 
+def scored_time(trace: Trace, hypnogram: Hypnogram | None) -> Mask:
+    """The samples that may set a threshold: all of them, if none is scored.
+
+    A recording seldom ends with its last epoch, and that remainder counts as scored.
+    """
+    scored = in_stages(trace, hypnogram, SCORED)
+    remainder = int(np.argmax(scored[::-1]))
+    if remainder < LAST_EPOCH * trace.sfreq:
+        scored[len(scored) - remainder :] = True
+    return scored if scored.any() else ~scored
+
+
+def outline_of(hypnogram: Hypnogram) -> str:
+    """All that decides where the scored time will lie in a recording."""
+    bouts = runs_of(hypnogram._stages != UNSCORED)
+    origin = hypnogram._origin
+    placed_by = origin.clocks, origin.elapsed, origin.delay, origin.holds_until
+    return f"{hypnogram._edges[bouts].round(3).tolist()} {end_of(hypnogram):.3f} {placed_by}"
+
+
 def between(hypnogram: Hypnogram, start: float, stop: float, shift: float = 0.0) -> Hypnogram:
     """Moved by `shift` seconds, and covering 0 to `stop` with nothing scored before `start`."""
     edges = np.clip(hypnogram._edges + shift, start, stop)
     edges = np.concatenate([[0.0], edges, [stop]])
-    return Hypnogram(edges[:-1], np.diff(edges), [UNSCORED, *hypnogram._stages, UNSCORED])
+    result = Hypnogram(edges[:-1], np.diff(edges), [UNSCORED, *hypnogram._stages, UNSCORED])
+    result._lights = hypnogram._lights.moved(shift, start, stop)
+    return result
+
+
+def lengthened(hypnogram: Hypnogram, stop: float) -> Hypnogram:
+    """With its last stage held until `stop`."""
+    result = copy(hypnogram)
+    result._edges = np.append(hypnogram._edges[:-1], max(stop, end_of(hypnogram)))
+    return result

@@ -1,7 +1,7 @@
 """The base of all parameter objects: frozen, documented, and strict about their keys."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self, get_args, get_origin
 
 from pydantic import (
     AfterValidator,
@@ -57,7 +57,26 @@ class Options(BaseModel):
         unknown = [str(key) for key in dict(values) if key not in cls.model_fields]
         if unknown:
             raise ValueError(" ".join(f"unknown key '{key}'. {cls.hint(key)}" for key in unknown))
-        return values
+        if isinstance(values, Options):
+            return values
+        return {
+            key: _as_chosen(value, cls.model_fields[key].annotation)
+            for key, value in values.items()
+        }
+
+
+def _as_chosen(value: Any, annotation: Any) -> Any:
+    """A choice may be typed in any letter case, and with stray spaces."""
+    if not isinstance(value, str):
+        return value
+    word = value.strip().lower()
+    return word if word in _choices(annotation) else value
+
+
+def _choices(annotation: Any) -> list[Any]:
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for part in get_args(annotation) for choice in _choices(part)]
 
 
 def _describe(detail: ErrorDetails) -> str:

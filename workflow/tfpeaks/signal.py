@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime, time
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -13,6 +13,13 @@ SFREQ_LIMITS = (0.001, 100_000.0)
 Clock = datetime | time  # a time alone where the date is unknown or was anonymised
 
 
+class Beginning(NamedTuple):
+    """When a recording's first sample was taken."""
+
+    clock: Clock | None = None
+    delay: float = 0.0  # seconds after the file's own time 0: what a crop took off the front
+
+
 @dataclass(frozen=True, eq=False)
 class Signal:
     """One EEG channel: `data` in µV, NaN in gaps, sampled at `sfreq` Hz."""
@@ -20,7 +27,9 @@ class Signal:
     data: Floats
     sfreq: float
     channel: str = "EEG"
-    _start_clock: Clock | None = field(default=None, repr=False, kw_only=True)
+    _beginning: Beginning = field(default_factory=Beginning, repr=False, kw_only=True)
+    # Rows of [start, stop), in seconds, that the file or the caller marks as bad.
+    _marked: Floats = field(default_factory=lambda: np.empty((0, 2)), repr=False, kw_only=True)
     # A derivation hides the clipping of its electrodes, so the reader keeps them for the check.
     _electrodes: tuple[Floats, ...] = field(default=(), repr=False, kw_only=True)
 

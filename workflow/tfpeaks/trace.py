@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import ArrayLike
 
-from tfpeaks.arrays import Floats, Integers, Mask, mask_of
+from tfpeaks.arrays import Floats, Integers, Mask, dilated, mask_of, runs_of
 from tfpeaks.errors import InputError
 
 USABLE_SHARE_OF_RATE = 0.45  # above it, the amplifier's anti-aliasing filter has bent the spectrum
@@ -42,6 +42,16 @@ class Trace:
     def mask_of_spans(self, spans: Floats) -> Mask:
         """True for the samples inside any [start, stop) row of `spans`, in seconds."""
         return mask_of(self.first_sample_from(spans), len(self.data))
+
+    def spans_of_mask(self, mask: Mask) -> Floats:
+        return self.start + runs_of(mask) / self.sfreq
+
+    def minutes(self, mask: Mask) -> float:
+        return float(np.count_nonzero(mask) / self.sfreq / 60)
+
+    def near_gaps(self, seconds: float) -> Mask:
+        """The missing samples, and those within so many seconds of one."""
+        return dilated(np.isnan(self.data), round(seconds * self.sfreq))
 
     def require_seconds(self, seconds: float, purpose: str) -> None:
         if len(self.data) < round(seconds * self.sfreq):

@@ -5,16 +5,30 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.arrays import Columns, Mask
+from tfpeaks.arrays import Columns, Mask, runs_holding
 from tfpeaks.errors import InputError
-from tfpeaks.hypnogram import Hypnogram
+from tfpeaks.hypnogram import Hypnogram, scored_time
+from tfpeaks.preprocess.defects import with_short_gaps_bridged
+from tfpeaks.preprocess.levels import near_silent
+from tfpeaks.preprocess.options import DefectOptions
 from tfpeaks.signal import checked_mask, checked_samples, checked_sfreq
 from tfpeaks.trace import Trace
 
 
-def trace_and_mask(data: Any, sfreq: Any, artifacts: Any = None) -> tuple[Trace, Mask]:
+def trace_and_mask(
+    data: Any, sfreq: Any, artifacts: Any = None, options: DefectOptions | None = None
+) -> tuple[Trace, Mask]:
     rate, samples = checked_sfreq(sfreq), checked_samples(data)
-    return Trace(samples, rate, rate), checked_mask(artifacts, len(samples))
+    samples, filled = with_short_gaps_bridged(samples, rate, options or DefectOptions())
+    mask = checked_mask(artifacts, len(samples))
+    # A mask made from the missing samples must not undo the bridging.
+    return Trace(samples, rate, rate), runs_holding(mask, mask & ~filled) if filled.any() else mask
+
+
+def with_silence(trace: Trace, mask: Mask, hypnogram: Hypnogram | None = None) -> Mask:
+    """What no threshold may come from, whatever mask the caller gave."""
+    unusable = mask | np.isnan(trace.data)
+    return mask | near_silent(trace, unusable, scored_time(trace, hypnogram))
 
 
 def checked_threads(threads: Any) -> int:

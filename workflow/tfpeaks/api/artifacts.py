@@ -2,23 +2,27 @@
 
 from typing import Any
 
+import numpy as np
 from numpy.typing import ArrayLike
 
 from tfpeaks.api.arguments import trace_and_mask
 from tfpeaks.arrays import Mask
-from tfpeaks.preprocess.artifacts import artifact_mask
+from tfpeaks.hypnogram import scored_time
+from tfpeaks.preprocess.artifacts import find_mask
 from tfpeaks.preprocess.defects import SOUND, find_defects
 from tfpeaks.preprocess.options import ArtifactOptions
+from tfpeaks.signal import checked_samples
 
 
 def find_artifacts(data: ArrayLike, sfreq: float, **options: Any) -> Mask:
-    """One bool per sample: true where it is missing, flat, clipped, or stands out as an artifact.
+    """One bool per sample: true where it is missing, flat, clipped, near-silent or an artifact.
 
     The method is DYNAM-O's (Stokes et al. 2023): the log envelope above 25 Hz and above 0.1 Hz,
-    less its moving median, is masked beyond 3.5 SD. The keywords are those of `artifacts:` in the
-    config.
+    less its moving median, is masked beyond 3.5 SD. A gap so short that the other functions bridge
+    it costs them nothing, though it is true here. The keywords are the config's `artifacts:`.
     """
     settings = ArtifactOptions.parse(options)
-    trace, _ = trace_and_mask(data, sfreq)
+    trace, _ = trace_and_mask(data, sfreq, options=settings)
     unusable = find_defects(trace.data, trace.sfreq, settings) != SOUND
-    return artifact_mask(trace, unusable, settings)
+    mask = find_mask(trace, unusable, scored_time(trace, None), settings).mask
+    return mask | np.isnan(checked_samples(data))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tfpeaks.api.arguments import checked_hypnogram, trace_and_mask
+from tfpeaks.api.arguments import checked_hypnogram, trace_and_mask, with_silence
 from tfpeaks.cycles import find_cycles
 from tfpeaks.detectors.detect import describe_events, find_events
 from tfpeaks.detectors.options import DetectorOptions
@@ -39,7 +39,7 @@ def detect_events(
 
     `method` and the keywords are those of docs/detectors.md. The hypnogram's time 0 is the first
     sample. With it, only `stages` are searched; with `artifacts`, only the clean samples; with
-    neither, everything. Thresholds come from what is searched.
+    neither, all but gaps and silence. Thresholds come from what is searched.
     """
     settings, given = options_for(method, _paths_as_text(options)), {}
     night = _night(data, sfreq, hypnogram, artifacts, settings)
@@ -96,7 +96,7 @@ def _night(
         )
     if stages is not None and (problem := length_problem(stages, trace.duration)):
         warn(problem)
-    mask = mask | np.isnan(trace.data)
+    mask = with_silence(trace, mask, stages) | np.isnan(trace.data)
     varies = np.diff(trace.data, prepend=trace.data[0]) != 0
     if problem := amplitude_problem(trace, ~mask & varies, "Pass µV; MNE's arrays are in volts."):
         warn(problem)

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from tfpeaks.api.arguments import checked_threads, trace_and_mask
+from tfpeaks.api.arguments import checked_threads, trace_and_mask, with_silence
 from tfpeaks.errors import InputError
 from tfpeaks.peaks.options import PeakOptions, warn_if_unfit_for_phase
 from tfpeaks.peaks.pipeline import live_spectrogram, outlined_peaks, peaks_in
@@ -30,7 +30,8 @@ def find_peaks(
 
     `preset` is `paper`, `precision`, `fast`, `draft` or `stable`; the other keywords are those of
     `peaks:` in the config. `artifacts`, one bool per sample, keeps those samples out of the
-    baseline; peaks there stay in the table, flagged. The result is the same for any `threads`.
+    baseline, as near-silent stretches always are; peaks there stay in the table, flagged. The
+    result is the same for any `threads`.
 
     Times are seconds from the first sample, frequencies Hz, and heights ratios to the baseline.
     """
@@ -38,6 +39,7 @@ def find_peaks(
     trace, mask = trace_and_mask(data, sfreq, artifacts)
     threads = checked_threads(threads)
     warn_if_unfit_for_phase(settings)
+    mask = with_silence(trace, mask)
     spectrogram = live_spectrogram(trace, mask, settings, threads, progress)
     segments = split_into_segments(spectrogram.grid, settings)
     peaks = peaks_in(spectrogram, segments, settings, threads, progress)
@@ -59,7 +61,8 @@ def plot_outlines(
     Pass the whole signal: these are then the peaks that `find_peaks` gives with the same keywords.
     """
     settings = PeakOptions.parse(options)
-    spectrogram = live_spectrogram(*trace_and_mask(data, sfreq, artifacts), settings, threads=1)
+    trace, mask = trace_and_mask(data, sfreq, artifacts)
+    spectrogram = live_spectrogram(trace, with_silence(trace, mask), settings, threads=1)
     return outlines_on(ax, spectrogram, start, stop, settings)
 
 

@@ -4,7 +4,6 @@ from pathlib import Path
 
 import click
 
-from tfpeaks.errors import listing
 from tfpeaks.study.check import TITLES, check_study
 
 _LEFT_ALIGNED = {"recording", "unit", "channels"}
@@ -16,7 +15,8 @@ def check_and_print(folder: Path) -> bool:
     if findings.rows:
         _print_table(findings.rows)
     if findings.covariates:
-        click.echo(f"Carried along as covariates: {listing(findings.covariates, most=50)}")
+        click.echo("Carried along as covariates:")
+        click.echo("".join(f"  {_printable(column)}\n" for column in findings.covariates))
     for warning in findings.warnings:
         click.echo(f"warning: {warning}")
     for problem in findings.problems:

@@ -7,8 +7,9 @@ import numpy as np
 
 from tfpeaks.arrays import Columns, Floats, Integers, Mask, accepted, rows_of
 from tfpeaks.hypnogram import Hypnogram, in_stages
-from tfpeaks.preprocess.defects import CLIPPED, FLAT, MISSING
+from tfpeaks.preprocess.defects import BRIDGED, CLIPPED, FLAT, MISSING, Artifacts
 from tfpeaks.preprocess.prepare import robust_sd
+from tfpeaks.spectral.reach import Reach
 from tfpeaks.stages import SCORED, SLEEP, UNSCORED
 from tfpeaks.trace import Trace
 
@@ -18,8 +19,8 @@ _TYPICAL = {"frequency": "Hz", "duration": "s", "bandwidth": "Hz", "height": "1"
 PEAK_SUMMARY_MEANINGS = {
     "stage": ("text", f"a stage, or `{ALL_SLEEP}` for N1 to REM; with no hypnogram, for all time"),
     "band": ("text", "name of the frequency band"),
-    "count": ("1", "peaks outside artifacts; missing if the recording does not carry the band"),
-    "minutes": ("min", "clean time in the stage"),
+    "count": ("1", "peaks outside artifacts; missing if the band cannot be counted in full"),
+    "minutes": ("min", "clean time in the stage, less half a window beside each gap"),
     "rate": ("1/min", "count over minutes"),
     **{name: (units, "median") for name, units in _TYPICAL.items()},
     "preferred_phase": ("rad", "circular mean of the SO-phase"),
@@ -39,6 +40,10 @@ MEASURED_QUALITY = {
     "fast_spindles": ("1", "the taller half of the clean peaks of 12 to 16 Hz in N2 and N3"),
     "fast_spindle_phase": ("rad", "their mean SO-phase, which is expected near 0"),
     "fast_spindle_strength": ("1", "length of that mean vector"),
+    "bridged_minutes": ("min", "gaps so short that they were bridged"),
+    "silent_minutes": ("min", "near-silent stretches, as with an electrode off"),
+    "noisy_minutes": ("min", "long stretches of noise"),
+    "so_power_share": ("1", "share of sleep inside a window whose SO-power was measured"),
 }
 
 
@@ -54,7 +59,7 @@ def _clean_peaks(peaks: Columns, hypnogram: Hypnogram | None, stages: tuple[str,
 
 def peak_rows(
     peaks: Columns,
-    seen: tuple[float, float],
+    reach: Reach,
     trace: Trace,
     artifacts: Mask,
     hypnogram: Hypnogram | None,
@@ -63,12 +68,12 @@ def peak_rows(
     rows = []
     for stage in (ALL_SLEEP, *(SCORED if hypnogram else ())):
         stages = SLEEP if stage == ALL_SLEEP else (stage,)
-        minutes = (in_stages(trace, hypnogram, stages) & ~artifacts).sum() / trace.sfreq / 60
+        minutes = trace.minutes(in_stages(trace, hypnogram, stages) & ~artifacts & ~reach.blind)
         clean = _clean_peaks(peaks, hypnogram, stages)
         for band, (low, high) in bands.items():
-            row: dict[str, Any] = {"stage": stage, "band": band, "minutes": float(minutes)}
+            row: dict[str, Any] = {"stage": stage, "band": band, "minutes": minutes}
             rows.append(row)
-            if low < seen[0] or high > seen[1]:
+            if low < reach.band[0] or high > reach.band[1]:
                 continue
             own = rows_of(clean, (clean["frequency"] >= low) & (clean["frequency"] < high))
             row["count"] = len(own["time"])
@@ -80,11 +85,15 @@ def peak_rows(
 
 
 def quality_row(
-    peaks: Columns, trace: Trace, defects: Integers, artifacts: Mask, hypnogram: Hypnogram | None
+    peaks: Columns,
+    reach: Reach,
+    trace: Trace,
+    defects: Integers,
+    found: Artifacts,
+    so_power_measured: Mask,
+    hypnogram: Hypnogram | None,
 ) -> dict[str, Any]:
-    def minutes(mask: Mask) -> float:
-        return float(mask.sum() / trace.sfreq / 60)
-
+    minutes, artifacts = trace.minutes, found.mask
     asleep = in_stages(trace, hypnogram, SLEEP)
     clean_sleep = asleep & ~artifacts
     row: dict[str, Any] = {
@@ -95,13 +104,17 @@ def quality_row(
         "clipped_minutes": minutes(defects == CLIPPED),
         "missing_minutes": minutes(defects == MISSING),
         "unscored_minutes": minutes(in_stages(trace, hypnogram, (UNSCORED,))),
+        "bridged_minutes": minutes(defects == BRIDGED),
+        "silent_minutes": minutes(found.silent),
+        "noisy_minutes": minutes(found.noisy),
+        "so_power_share": float(so_power_measured[asleep].mean()) if asleep.any() else None,
     }
     parts = {stage: in_stages(trace, hypnogram, (stage,)) for stage in SCORED if hypnogram}
     for stage, inside in {ALL_SLEEP: asleep, **parts}.items():
         row[f"artifact_share_{stage}"] = float(artifacts[inside].mean()) if inside.any() else None
-    if clean_sleep.any():
+    if (countable := clean_sleep & ~reach.blind).any():
         row["amplitude"] = robust_sd(trace.data[clean_sleep], trace.sfreq)
-        row["peak_rate"] = len(_clean_peaks(peaks, hypnogram, SLEEP)["time"]) / minutes(clean_sleep)
+        row["peak_rate"] = len(_clean_peaks(peaks, hypnogram, SLEEP)["time"]) / minutes(countable)
 
     deep = _clean_peaks(peaks, hypnogram, ("N2", "N3"))
     fast = rows_of(

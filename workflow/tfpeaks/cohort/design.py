@@ -11,7 +11,7 @@ from tfpeaks.cohort.options import Comparison
 from tfpeaks.errors import InputError, listing, spelling_hint
 
 Row = dict[str, str]  # of the sheet: recording, subject, session, group and the covariates
-_MISSING_WORDS = {"", "n/a", "na", "nan", "#n/a"}  # not `none` or `-`, which may be categories
+MISSING_WORDS = {"", "n/a", "na", "nan", "#n/a"}  # not `none` or `-`, which may be categories
 
 
 class Design(NamedTuple):
@@ -30,9 +30,12 @@ def column_named(name: str, rows: list[Row]) -> str:
 
 
 def design_of(
-    comparison: Comparison, rows: list[Row], having: Collection[str] | None = None
+    comparison: Comparison,
+    rows: list[Row],
+    having: Collection[str] | None = None,
+    categorical: Collection[str] = (),
 ) -> Design:
-    """`having` names the recordings that have the channel."""
+    """`having` names the recordings that have the channel; `categorical`, columns of codes."""
     tested = column_named(comparison.tested_column, rows)
     adjusted = [column_named(name, rows) for name in comparison.adjust]
     named = [*comparison.where.items(), *((tested, level) for level in comparison.levels or ())]
@@ -43,9 +46,14 @@ def design_of(
                 f"no included recording has the {column} '{level}'; there are {listing(present)}."
             )
     numeric = {
-        column: _is_numeric(column, rows, must=column == comparison.covariate)
+        column: column not in (*categorical, "group") and _is_numeric(column, rows, must=False)
         for column in adjusted
     }
+    if comparison.covariate and tested in categorical:
+        raise InputError(
+            f"the column '{tested}' holds categories, which have no slope. Compare two of them "
+            f"with `groups` and `column: {tested}`."
+        )
     numeric[tested] = bool(comparison.covariate) and _is_numeric(tested, rows, must=True)
 
     by_subject: dict[str, list[Row]] = {}
@@ -85,7 +93,7 @@ def _is_numeric(column: str, rows: list[Row], must: bool) -> bool:
 
 def _value(rows: list[Row], column: str, numeric: bool) -> float | str | None:
     """A subject's one value: the mean of their numbers, or their one word."""
-    cells = [row[column] for row in rows if row[column].lower() not in _MISSING_WORDS]
+    cells = [row[column] for row in rows if row[column].lower() not in MISSING_WORDS]
     if numeric:
         numbers = [value for cell in cells if (value := number(cell)) is not None]
         return float(np.mean(numbers)) if numbers else None

@@ -10,6 +10,7 @@ FEWEST_PEERS = 5  # recordings of a channel, for one to stand out from the other
 OUTLYING = 3.5  # robust SD from their median
 COUPLED = 3.0  # Rayleigh's n R² at p = 0.05
 MUCH_ARTIFACT, MUCH_DEFECT, MUCH_UNSCORED = 0.25, 0.05, 0.5  # shares of the time
+LITTLE_SO_POWER = 0.5
 FLAG_MEANINGS = {
     "outlier": ("boolean", "amplitude, artifact share or peak rate stands out in the cohort"),
     "suspected_inverted": ("boolean", "fast spindles lie opposite to phase 0, or to the cohort's"),
@@ -51,6 +52,10 @@ def _flagged(peers: pd.DataFrame) -> pd.DataFrame:
             f"over 5 % is {d}": column(f"{d}_minutes") > MUCH_DEFECT * minutes
             for d in ("flat", "clipped", "missing")
         },
+        "over 5 % is bridged": column("bridged_minutes") > MUCH_DEFECT * minutes,
+        "near-silent for a minute or more": column("silent_minutes") >= 1,
+        "noise for minutes on end": column("noisy_minutes") >= 1,
+        "SO-power is filled in for over half of sleep": column("so_power_share") < LITTLE_SO_POWER,
         "over half is unscored": column("unscored_minutes") > MUCH_UNSCORED * minutes,
     }
     return peers.assign(

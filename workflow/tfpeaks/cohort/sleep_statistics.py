@@ -3,15 +3,15 @@
 import numpy as np
 
 from tfpeaks.cycles import Cycles
-from tfpeaks.hypnogram import Hypnogram, minutes_by_stage, spans_of
+from tfpeaks.hypnogram import Hypnogram, between, minutes_by_stage, spans_of
 from tfpeaks.stages import SCORED, SLEEP
 
 SLEEP_MEANINGS = {
-    "time_in_bed": ("min", "from the first to the last scored epoch, within start and stop"),
+    "time_in_bed": ("min", "lights off to on, or else first to last scored epoch"),
     "total_sleep_time": ("min", "N1, N2, N3 and REM"),
     "sleep_efficiency": ("%", "total sleep time over time in bed"),
     "sleep_period": ("min", "from the first to the last epoch of sleep"),
-    "sleep_latency": ("min", "from the first scored epoch to the first of any sleep"),
+    "sleep_latency": ("min", "from the start of the time in bed to the first of any sleep"),
     **{
         f"{s}_latency": ("min", f"from the first epoch of sleep to the first of {s}")
         for s in SLEEP[1:]
@@ -20,15 +20,39 @@ SLEEP_MEANINGS = {
     **{f"{stage}_minutes": ("min", f"time in {stage}") for stage in SCORED},
     "unscored_minutes": ("min", "unscored time within the time in bed"),
     "cycles": ("1", "complete sleep cycles, as in cycles.tsv"),
+    "wake_after_sleep_onset_aasm": ("min", "W from the first sleep to the end of the time in bed"),
 }
+LIGHTS_MEANINGS = {
+    f"lights_{state}": ("s", "from the first sample; missing if it is not marked")
+    for state in ("off", "on")
+}
+
+
+def _in_bed(hypnogram: Hypnogram) -> tuple[float, float] | None:
+    """In seconds. Where the lights are not marked, the ends of the scoring stand for them."""
+    scored, (off, on) = spans_of(hypnogram, SCORED), hypnogram._lights
+    if len(scored) == 0:
+        return None
+    start, stop = scored[0, 0] if off is None else off, scored[-1, 1] if on is None else on
+    return (start, stop) if start < stop else None
+
+
+def sleep_outside_bed(hypnogram: Hypnogram) -> float:
+    """In minutes."""
+    sleep = spans_of(hypnogram, SLEEP)
+    return float(np.diff(sleep - np.clip(sleep, *_in_bed(hypnogram) or (0, 0))).sum() / 60)
 
 
 def sleep_statistics(hypnogram: Hypnogram | None, cycles: Cycles) -> dict[str, float]:
     """What is undefined, such as the latency of a stage that never comes, is left out."""
-    if hypnogram is None or len(scored := spans_of(hypnogram, SCORED) / 60) == 0:
+    if hypnogram is None or (bed := _in_bed(hypnogram)) is None:
         return {}
+    lights = {
+        f"lights_{k}": time for k, time in hypnogram._lights._asdict().items() if time is not None
+    }
+    hypnogram = between(hypnogram, *bed)
     minutes, sleep = minutes_by_stage(hypnogram), spans_of(hypnogram, SLEEP) / 60
-    in_bed, asleep = scored[-1, 1] - scored[0, 0], sum(minutes[stage] for stage in SLEEP)
+    in_bed, asleep = (bed[1] - bed[0]) / 60, sum(minutes[stage] for stage in SLEEP)
     row = {
         "time_in_bed": in_bed,
         "total_sleep_time": asleep,
@@ -36,12 +60,14 @@ def sleep_statistics(hypnogram: Hypnogram | None, cycles: Cycles) -> dict[str, f
         **{f"{stage}_minutes": minutes[stage] for stage in SCORED},
         "unscored_minutes": round(in_bed - asleep - minutes["W"], 8) + 0.0,
         "cycles": int(cycles.complete.sum()),
+        **lights,
     }
     if len(sleep):
         onset, end = sleep[0, 0], sleep[-1, 1]
-        row |= {"sleep_period": end - onset, "sleep_latency": onset - scored[0, 0]}
-        awake = np.clip(spans_of(hypnogram, ["W"]) / 60, onset, end)
-        row["wake_after_sleep_onset"] = np.diff(awake).sum()
+        row |= {"sleep_period": end - onset, "sleep_latency": onset - bed[0] / 60}
+        awake = spans_of(hypnogram, ["W"]) / 60
+        row["wake_after_sleep_onset"] = np.diff(np.clip(awake, onset, end)).sum()
+        row["wake_after_sleep_onset_aasm"] = np.diff(np.clip(awake, onset, None)).sum()
         for stage in SLEEP[1:]:
             if minutes[stage]:
                 row[f"{stage}_latency"] = spans_of(hypnogram, [stage])[0, 0] / 60 - onset

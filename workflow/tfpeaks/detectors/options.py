@@ -26,7 +26,7 @@ class DetectorOptions(Options):
     cycles: Annotated[tuple[Count, ...] | None, BeforeValidator(one_or_several)] = None
     """Sleep cycles to search, from 1; all if empty."""
     exclude_artifacts: bool = True
-    """Leave out the artifact mask. Missing samples are left out in any case."""
+    """Leave out the artifact mask. Missing and near-silent samples are left out in any case."""
     exclude_poor: bool = True
     """Leave out the poor-signal epochs of the sheet's `annotations`."""
     min_fragment: NonNegative = 0.0
@@ -43,6 +43,11 @@ class DetectorOptions(Options):
     """Add each event's TF-sigma properties, as `event_properties` gives them."""
     seed: Annotated[int, Field(ge=0)] = 0
     """Seed of all that is random, such as the null for spindle-to-SO coupling."""
+
+    @property
+    def blind_seconds(self) -> float:
+        """On each side of a missing sample, where the method has no value to judge."""
+        return 0.0
 
     @model_validator(mode="after")
     def _limits_agree(self) -> Self:
@@ -191,7 +196,7 @@ class Ucsd(ThresholdOptions):
 
 
 class Lacourse2018(ThresholdOptions):
-    """Four tests, known as A7 (Lacourse et al. 2018). Needs true µV."""
+    """Four tests, known as A7 (Lacourse et al. 2019, J Neurosci Methods 316:3). Needs true µV."""
 
     band: Band = (11.0, 16.0)
     min_duration: NonNegative = 0.3
@@ -285,3 +290,7 @@ class SigmaPeaks(ProminenceOptions, SpindleOptions):
     """Keep all candidates, with the reason in the column `rejected`."""
     figure: bool = True
     """In the workflow, draw the events as boxes on the spectrogram."""
+
+    @property
+    def blind_seconds(self) -> float:
+        return (self.window_seconds + self.smoothing) / 2

@@ -36,9 +36,9 @@ METHODS: dict[str, type[DetectorOptions]] = {
 
 
 def options_for(method: str, values: Mapping[str, Any] | None) -> DetectorOptions:
-    if not isinstance(method, str) or method not in METHODS:
+    if not isinstance(method, str) or method.lower() not in METHODS:
         raise InputError(f"there is no method {method!r}. {spelling_hint(str(method), METHODS)}")
-    return METHODS[method].parse(values)
+    return METHODS[method.lower()].parse(values)
 
 
 def method_of(options: DetectorOptions) -> str:

@@ -9,7 +9,8 @@ from tfpeaks.arrays import Floats, Mask, bridged, mask_of, runs_of
 from tfpeaks.cycles import Cycles
 from tfpeaks.detectors.options import DetectorOptions
 from tfpeaks.errors import InputError
-from tfpeaks.hypnogram import Hypnogram, in_stages
+from tfpeaks.hypnogram import Hypnogram, in_stages, scored_time
+from tfpeaks.preprocess.levels import near_silent
 from tfpeaks.trace import Trace
 
 
@@ -22,6 +23,7 @@ class Night:
     hypnogram: Hypnogram | None
     cycles: Cycles
     poor: Mask | None = None  # poor-signal epochs; the artifact mask holds them too
+    dropouts: Mask | None = None  # samples that the device lost, if more than the missing ones
 
 
 @dataclass(frozen=True)
@@ -67,6 +69,8 @@ def select(night: Night, options: DetectorOptions) -> Selection:
     if night.poor is not None:
         excluded = np.where(night.poor, options.exclude_poor, excluded)
     excluded |= np.isnan(trace.data)
+    if not options.exclude_artifacts:
+        excluded |= near_silent(trace, np.isnan(trace.data), scored_time(trace, night.hypnogram))
 
     searched = in_stages(trace, night.hypnogram, options.stages) & ~excluded
     if options.cycles:

@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.arrays import Columns, Floats, accepted, rows_of
+from tfpeaks.arrays import Columns, Floats, Mask, accepted, dilated, rows_of, runs_holding
 from tfpeaks.detectors.options import SPINDLES, DetectorOptions
 from tfpeaks.detectors.selection import Night, Selection
 from tfpeaks.hypnogram import in_stages
@@ -25,7 +25,7 @@ EVENT_SUMMARY_MEANINGS = {
     "method": ("text", "its method"),
     "stage": ("text", f"a stage, or `{ALL}` for everything that it searched"),
     "count": ("1", "events"),
-    "minutes": ("min", "clean time that was searched"),
+    "minutes": ("min", "clean time that was searched, less that too near a gap for an event"),
     "density": ("1/min", "count over minutes"),
     **{name: (units, "median") for name, units in TYPICAL.items()},
     "coupling_angle": ("rad", "circular mean of the spindles' SO-phase"),
@@ -39,13 +39,14 @@ def summarize_events(
 ) -> list[dict[str, Any]]:
     """A row for all that was searched, and one for each of its stages. None where undefined."""
     events = accepted(events)
+    findable = selection.searched & ~_beside_gaps(events, night, selection, options)
     rows = []
     for stage in (ALL, *(options.stages if night.hypnogram else ())):
-        searched, own = selection.searched, events
+        searched, own = findable, events
         if stage != ALL:
             searched = searched & in_stages(night.trace, night.hypnogram, (stage,))
             own = rows_of(events, events["stage"] == stage)
-        count, minutes = len(own["onset"]), float(searched.sum() / selection.sfreq / 60)
+        count, minutes = len(own["onset"]), night.trace.minutes(searched)
         row = {
             "stage": stage,
             "count": count,
@@ -57,6 +58,17 @@ def summarize_events(
             row |= coupling(own["so_phase"], phase[searched], options.seed)
         rows.append(row)
     return rows
+
+
+def _beside_gaps(
+    events: Columns, night: Night, selection: Selection, options: DetectorOptions
+) -> Mask:
+    """An event that touches a gap is dropped, so none can be centred within half its length."""
+    trace = night.trace
+    lost = np.isnan(trace.data) if night.dropouts is None else night.dropouts
+    broken = runs_holding(selection.excluded, lost)
+    half = float(events["duration"].mean()) / 2 if len(events["duration"]) else 0.0
+    return dilated(broken, selection.samples(half)) | trace.near_gaps(options.blind_seconds)
 
 
 def coupling(phases: Floats, available: Floats, seed: int) -> dict[str, float | None]:

@@ -4,11 +4,13 @@ Read here, not by edfio or MNE, because both close the gaps of EDF+D silently, a
 very large file must not cost the memory of all. The patient's fields are never parsed.
 """
 
+import gzip
+import os
 import re
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import datetime, time
+from datetime import datetime, timedelta
 from pathlib import Path
 from typing import NamedTuple
 
@@ -18,12 +20,14 @@ from numpy.typing import NDArray
 from tfpeaks.cells import number
 from tfpeaks.errors import InputError, warn
 from tfpeaks.hypnogram import LONGEST_SECONDS
-from tfpeaks.io.files import first_bytes
+from tfpeaks.io.files import first_bytes, parsing
 from tfpeaks.signal import Clock
 
 BLOCK = 256  # bytes of the main header, and of each signal's
 CHUNK_BYTES = 2**24
-SUFFIXES = {".edf", ".bdf", ".rec"}
+SUFFIXES = (".edf", ".bdf", ".rec")
+GZIP, PACKED = b"\x1f\x8b", "gzip file"
+BEST_PACKING = 1100  # times; gzip cannot do better
 _SIGNAL_FIELDS = {
     "label": 16,
     "transducer": 80,
@@ -53,6 +57,7 @@ class EdfSignal(NamedTuple):
 @dataclass(frozen=True)
 class Edf:
     path: Path
+    packed: bool  # by gzip
     signals: list[EdfSignal]
     sample_bytes: int
     header_bytes: int
@@ -64,12 +69,39 @@ class Edf:
 
     def bytes_of(self, signal: EdfSignal, first: int = 0) -> Iterator[NDArray[np.uint8]]:
         """One signal's bytes [record, byte], a few records at a time."""
+        for chunk in self._unpacked(first) if self.packed else self._mapped(first):
+            yield np.array(chunk[:, signal.offset :][:, : signal.samples * self.sample_bytes])
+
+    def _chunks(self, first: int) -> Iterator[tuple[int, tuple[int, int]]]:
+        """The offset and the shape of each."""
         per_chunk = max(1, CHUNK_BYTES // self.record_bytes)
         for start in range(first, self.records, per_chunk):
             shape = min(per_chunk, self.records - start), self.record_bytes
-            offset = self.header_bytes + start * self.record_bytes
-            chunk = np.memmap(self.path, np.uint8, "r", offset, shape)
-            yield np.array(chunk[:, signal.offset :][:, : signal.samples * self.sample_bytes])
+            yield self.header_bytes + start * self.record_bytes, shape
+
+    def _mapped(self, first: int) -> Iterator[NDArray[np.uint8]]:
+        for offset, shape in self._chunks(first):
+            yield np.memmap(self.path, np.uint8, "r", offset, shape)
+
+    def _unpacked(self, first: int) -> Iterator[NDArray[np.uint8]]:
+        with parsing(PACKED), gzip.open(self.path) as file:
+            for offset, shape in self._chunks(first):
+                file.seek(offset)
+                yield np.frombuffer(file.read(shape[0] * shape[1]), np.uint8).reshape(shape)
+            file.read(self.record_bytes)  # the checksum is tested at the end
+
+
+def has_edf_suffix(path: Path) -> bool:
+    return path.name.lower().removesuffix(".gz").endswith(SUFFIXES)
+
+
+def edf_start(path: Path, count: int = BLOCK) -> bytes:
+    """The first bytes, unpacked if the file is gzipped."""
+    start = first_bytes(path, count)
+    if not start.startswith(GZIP):
+        return start
+    with parsing(PACKED), gzip.open(path) as file:
+        return file.read(count)
 
 
 def looks_like_edf(start: bytes) -> bool:
@@ -78,12 +110,12 @@ def looks_like_edf(start: bytes) -> bool:
 
 
 def open_edf(path: Path) -> Edf:
-    main = first_bytes(path, BLOCK)
+    main = edf_start(path)
     if len(main) < BLOCK or not (main[:8].strip(b" \0") == b"0" or main[:1] == b"\xff"):
         raise InputError("this does not begin as an EDF or BDF file does. Export it again.")
     count = _whole(_text(main[252:256]), "number of signals")
     header_bytes = BLOCK * (count + 1)
-    header = first_bytes(path, header_bytes)
+    header = edf_start(path, header_bytes)
     if len(header) < header_bytes or _number(_text(main[184:192]), "size") != header_bytes:
         raise InputError(_damaged("size does not fit its number of signals"))
 
@@ -102,10 +134,24 @@ def open_edf(path: Path) -> Edf:
     stated = _whole(_text(main[236:244]), "number of records", least=-1)
     if seconds < 0 or record_bytes == 0 or stated * seconds > LONGEST_SECONDS:
         raise InputError(_damaged("records are empty, or add up to more than the limit of 14 days"))
-    records = _whole_records(path.stat().st_size - header_bytes, record_bytes, stated)
+    packed, size = first_bytes(path, 2) == GZIP, path.stat().st_size
+    if packed:
+        size = _unpacked_size(path, header_bytes + stated * record_bytes)
+    records = _whole_records(size - header_bytes, record_bytes, stated)
     discontinuous = main[193:197] == b"DF+D"
     layout = sample_bytes, header_bytes, record_bytes, records
-    return Edf(path, signals, *layout, seconds, discontinuous, _start(main))
+    return Edf(path, packed, signals, *layout, seconds, discontinuous, _start(main))
+
+
+def _unpacked_size(path: Path, expected: int) -> int:
+    """The last four bytes give it modulo 2³². If they agree with the header, that spares a pass."""
+    with path.open("rb") as file:
+        packed_size = file.seek(-4, os.SEEK_END)
+        stated = int.from_bytes(file.read(4), "little")
+    if stated == expected % 2**32 and 0 < expected <= BEST_PACKING * packed_size:
+        return expected
+    with parsing(PACKED), gzip.open(path) as unpacked:
+        return unpacked.seek(0, os.SEEK_END)
 
 
 def _whole_records(data_bytes: int, record_bytes: int, stated: int) -> int:
@@ -125,13 +171,16 @@ def _whole_records(data_bytes: int, record_bytes: int, stated: int) -> int:
 def _start(main: bytes) -> Clock | None:
     """Anonymisers leave 1 January 1985 or an X for the date, and often midnight for the time."""
     with suppress(ValueError):
-        clock = time(*(int(main[at : at + 2]) for at in (176, 179, 182)))  # type: ignore[arg-type]
+        hours, minutes, seconds = (int(main[at : at + 2]) for at in (176, 179, 182))
+        if not (0 <= hours <= 24 and 0 <= minutes <= 60 and 0 <= seconds <= 60):
+            return None
+        # Writers that round the seconds do not always carry: 22.29.60 is half past ten.
+        since_midnight = timedelta(hours=hours, minutes=minutes, seconds=seconds)
         with suppress(ValueError):
             day, month, year = (int(main[at : at + 2]) for at in (168, 171, 174))
             if (day, month, year) != (1, 1, 85) and not main[88:].startswith(b"Startdate X"):
-                year += 1900 if year >= 85 else 2000
-                return datetime.combine(datetime(year, month, day), clock)
-        return clock if clock != time(0) else None
+                return datetime(year + (1900 if year >= 85 else 2000), month, day) + since_midnight
+        return (datetime.min + since_midnight).time() if since_midnight else None
     return None
 
 

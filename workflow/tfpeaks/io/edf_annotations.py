@@ -11,7 +11,7 @@ from tfpeaks.arrays import Floats
 from tfpeaks.errors import InputError
 from tfpeaks.hypnogram import LONGEST_SECONDS
 from tfpeaks.io.edf import Edf, EdfSignal
-from tfpeaks.io.files import LARGEST_TEXT
+from tfpeaks.io.files import LARGEST_TEXT, MOST_ROWS
 from tfpeaks.signal import Clock
 
 _SECONDS = rb"\d{1,20}(?:\.\d{0,30})?"
@@ -72,8 +72,10 @@ def read_annotations(edf: Edf) -> tuple[list[Annotation], int]:
                 texts = [_decoded(text) for text in match[3].split(b"\x14") if text]
                 annotations += [Annotation(onset, duration, text) for text in texts]
                 size += len(entry) * bool(texts)
-            if size > LARGEST_TEXT:
-                raise InputError("the annotations exceed 50 MB. Export the stages alone.")
+            if size > LARGEST_TEXT or len(annotations) > MOST_ROWS:
+                raise InputError(
+                    f"the annotations exceed 50 MB or {MOST_ROWS:,} entries. Export fewer."
+                )
     return annotations, damaged
 
 

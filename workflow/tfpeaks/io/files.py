@@ -13,6 +13,8 @@ from tfpeaks.errors import InputError, closest, concerning
 PathLike = str | os.PathLike[str]
 
 LARGEST_TEXT = 50 * 2**20  # bytes of a sheet or a scoring file
+MOST_ROWS = 1_250_000  # of either: 14 days in epochs of a second
+MOST_CELLS = 5_000_000
 _MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 from tfpeaks.cells import moment
 from tfpeaks.errors import InputError
-from tfpeaks.io.files import LARGEST_TEXT, decoded, parsing
+from tfpeaks.io.files import LARGEST_TEXT, MOST_CELLS, MOST_ROWS, decoded, parsing
 
 SPACES = " "
 SEPARATORS = ("\t", ";", ",", "|", SPACES)  # each is less likely to be text than the next
@@ -31,6 +31,16 @@ class Line(NamedTuple):
         return self.cells[index] if index < len(self.cells) else ""
 
 
+def require_size(rows: int = 0, cells: int = 0, columns: int = 0) -> None:
+    """Called with whatever can be counted before the work is done."""
+    if rows > MOST_ROWS or cells > MOST_CELLS or columns > MOST_COLUMNS:
+        raise InputError(
+            f"the table is too large: the limits are {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns "
+            f"and {MOST_CELLS:,} cells. Check that it is the right file; a scoring needs a row for "
+            "each epoch, not for each sample."
+        )
+
+
 def read_lines(content: bytes, is_title: Callable[[str], bool]) -> list[Line]:
     """The lines that are not empty. `is_title` knows the column titles of this kind of table."""
     if content.startswith(OLD_EXCEL):
@@ -38,9 +48,17 @@ def read_lines(content: bytes, is_title: Callable[[str], bool]) -> list[Line]:
     if content.startswith(EXCEL):
         return _excel_lines(content, is_title)
     text = decoded(content)
+    rows = text.count("\n")
+    require_size(rows)
     if declared := _DECLARED.match(text):
-        return split_lines(text[declared.end() :], declared[1])
-    return split_lines(text, find_separator(text.split("\n"), is_title))
+        text, separator = text[declared.end() :], declared[1]
+    else:
+        separator = find_separator(text.split("\n"), is_title)
+    words = len(text.split(maxsplit=MOST_CELLS)) if separator == SPACES else 0
+    require_size(cells=words or rows + text.count(separator))
+    if rows <= 1:  # a list on one line
+        require_size(rows=words or text.count(separator))
+    return split_lines(text, separator)
 
 
 def split_lines(text: str, separator: str) -> list[Line]:
@@ -131,6 +149,9 @@ def _excel_lines(content: bytes, is_title: Callable[[str], bool]) -> list[Line]:
         with zipfile.ZipFile(io.BytesIO(content)) as archive:
             if sum(member.file_size for member in archive.infolist()) > 2 * LARGEST_TEXT:
                 raise InputError("the workbook is too large. Save the table alone, as CSV.")
+            for name in filter(lambda name: "worksheets/" in name, archive.namelist()):
+                part = archive.read(name)
+                require_size(part.count(b"<row"), part.count(b"<c ") + part.count(b"<c>"))
         book = load_workbook(io.BytesIO(content), read_only=True, data_only=True)
         tables = []
         for sheet in book.worksheets:

@@ -4,9 +4,11 @@ import numpy as np
 from scipy.ndimage import median_filter, uniform_filter1d
 from scipy.signal import cheby1
 
-from tfpeaks.arrays import Floats, Mask, bridged, mask_of, runs_of
+from tfpeaks.arrays import Floats, Mask, bridged, dilated
 from tfpeaks.errors import warn
 from tfpeaks.filters import envelope, zero_phase
+from tfpeaks.preprocess.defects import Artifacts
+from tfpeaks.preprocess.levels import find_extremes
 from tfpeaks.preprocess.options import ArtifactOptions
 from tfpeaks.preprocess.prepare import MAD_TO_SD
 from tfpeaks.trace import Trace
@@ -14,20 +16,24 @@ from tfpeaks.trace import Trace
 BAND_SKIPPED = "were not looked for"  # the report finds the warning by this
 
 
-def artifact_mask(trace: Trace, unusable: Mask, options: ArtifactOptions) -> Mask:
-    """`unusable` holds the defects and the user's marks, which are masked in any case."""
-    mask = unusable
-    if options.enabled and not unusable.all():
-        mask = _detect(trace, unusable, options)
-    padding = round(options.pad_seconds * trace.sfreq)
-    return mask_of(runs_of(mask) + np.array([-padding, padding]), len(mask))
+def find_mask(trace: Trace, unusable: Mask, scored: Mask, options: ArtifactOptions) -> Artifacts:
+    """`unusable` holds the defects and the user's marks, which are masked in any case.
+
+    Every threshold comes from the `scored` samples, and is applied to all.
+    """
+    silent, noisy = find_extremes(trace, unusable, scored, options)
+    mask = unusable | silent | noisy
+    if options.enabled and not mask.all():
+        mask = _detect(trace, mask, scored if (scored & ~mask).any() else ~mask, options)
+    return Artifacts(dilated(mask, round(options.pad_seconds * trace.sfreq)), silent, noisy, scored)
 
 
-def _detect(trace: Trace, unusable: Mask, options: ArtifactOptions) -> Mask:
-    usable = trace.data[~unusable]
+def _detect(trace: Trace, unusable: Mask, scored: Mask, options: ArtifactOptions) -> Mask:
+    counted = scored & ~unusable
+    usable = trace.data[counted]
     mean, sd = usable.mean(dtype=np.float64), usable.std(dtype=np.float64)
     bad = unusable | (np.abs(trace.data - mean) >= options.outlier_sd * sd)
-    if bad.all():
+    if bad[scored].all():
         return bad
     data = bridged(trace.data, bad)
     mask = bad.copy()
@@ -42,12 +48,19 @@ def _detect(trace: Trace, unusable: Mask, options: ArtifactOptions) -> Mask:
             )
             continue
         level = _log_envelope(data, trace.sfreq, cutoff, options)
-        # Unusable spans can last hours, and must not become the trend of their surroundings.
-        level[~unusable] -= _trend(level[~unusable], round(options.trend_seconds * trace.sfreq))
+        _detrend(level, counted, ~scored & ~unusable, round(options.trend_seconds * trace.sfreq))
         limits = _iterated_limits if options.method == "std" else _robust_limits
-        low, high = limits(level[~bad], criterion)
+        low, high = limits(level[scored & ~bad], criterion)
         mask |= (level < low) | (level > high)
     return mask
+
+
+def _detrend(level: Floats, counted: Mask, unscored: Mask, size: int) -> None:
+    """Unusable or unscored spans can last hours, and must not become the trend of the sleep."""
+    if unscored.any():
+        usable = counted | unscored
+        level[unscored] -= _trend(level[usable], size)[unscored[usable]]
+    level[counted] -= _trend(level[counted], size)
 
 
 def _log_envelope(data: Floats, sfreq: float, cutoff: float, options: ArtifactOptions) -> Floats:

@@ -28,6 +28,8 @@ class SignalOptions(Options):
 
 
 class DefectOptions(Options):
+    bridge_seconds: Annotated[float, Field(ge=0, le=1)] = 0.1
+    """Gaps up to this long are bridged by a line, unless they crowd. Longer ones are masked."""
     flat_seconds: Positive = 1.0
     """Equal values for this long are flat, and masked."""
     clipped_samples: Annotated[int, Field(ge=2)] = 3
@@ -38,7 +40,11 @@ class ArtifactOptions(DefectOptions):
     """The artifact mask."""
 
     enabled: bool = True
-    """If false, only missing, flat, clipped and marked samples are masked."""
+    """If false, only missing, flat, clipped, near-silent and marked samples are masked."""
+    silent_db: Positive = 13.0
+    """Ten seconds this far below the night's median power at 2 to 12 Hz are near-silent."""
+    noisy_db: Positive = 9.0
+    """Half of `trend_seconds` this far above its median power at 16 to 22 Hz are noise."""
     outlier_sd: Positive = 10.0
     """Samples this many SD from the mean are masked from the start."""
     method: Literal["std", "mad"] = "std"

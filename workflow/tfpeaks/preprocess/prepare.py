@@ -7,7 +7,16 @@ import numpy as np
 
 from tfpeaks.arrays import Floats, Integers, Mask
 from tfpeaks.errors import InputError
-from tfpeaks.preprocess.defects import CLIPPED, FLAT, MISSING, SOUND, find_defects
+from tfpeaks.preprocess.defects import (
+    BRIDGED,
+    CLIPPED,
+    FLAT,
+    MARKED,
+    MISSING,
+    SOUND,
+    find_defects,
+    with_short_gaps_bridged,
+)
 from tfpeaks.preprocess.options import LOWEST_RATE, DefectOptions, SignalOptions
 from tfpeaks.preprocess.resample import rational_ratio, resample, resample_mask
 from tfpeaks.signal import Signal
@@ -28,7 +37,7 @@ def prepare(
     """The trace at the analysis rate, and the defect of each of its samples."""
     first, stop = Trace(signal.data, signal.sfreq, signal.sfreq).first_sample_from(span).tolist()
     require_analysable(signal.sfreq, (stop - first) / signal.sfreq)
-    data = signal.data[first:stop]
+    data, filled = with_short_gaps_bridged(signal.data[first:stop], signal.sfreq, defect_options)
     defects = find_defects(data, signal.sfreq, defect_options)
     for electrode in signal._electrodes:
         clipped = find_defects(electrode[first:stop], signal.sfreq, defect_options) == CLIPPED
@@ -42,10 +51,13 @@ def prepare(
     ratio = Fraction(1) if native else rational_ratio(signal.sfreq, float(options.resample))
     resampled = resample(data, ratio).astype(np.float32)  # as stored, so files and memory agree
     marks = np.full(len(resampled), SOUND, dtype=np.int8)
+    sfreq = signal.sfreq * ratio.numerator / ratio.denominator
+    trace = Trace(resampled, sfreq, signal.sfreq, first / signal.sfreq)
+    marks[resample_mask(filled, ratio)] = BRIDGED
+    marks[trace.mask_of_spans(signal._marked)] = MARKED
     for defect in (CLIPPED, FLAT, MISSING):
         marks[resample_mask(defects == defect, ratio)] = defect
-    sfreq = signal.sfreq * ratio.numerator / ratio.denominator
-    return Trace(resampled, sfreq, signal.sfreq, first / signal.sfreq), marks
+    return trace, marks
 
 
 def require_analysable(sfreq: float, seconds: float) -> None:

@@ -1,147 +1,154 @@
 """A methods paragraph and its references, from the config in force and what came of it."""
 
+from typing import NamedTuple
+
 import pandas as pd
 
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.detectors.options import DetectorOptions
-from tfpeaks.detectors.registry import method_of
+from tfpeaks.cycles import LEAST_NREM, LEAST_REM, LONGEST_FIRST_NREM
 from tfpeaks.peaks.options import PeakOptions
 from tfpeaks.preprocess.artifacts import BAND_SKIPPED
 from tfpeaks.preprocess.options import ArtifactOptions
-from tfpeaks.slow_oscillation.options import PhaseOptions, PowerOptions
+from tfpeaks.report.detector_methods import detector_sentence
+from tfpeaks.report.references import Citations
+from tfpeaks.report.wording import and_list, worded
+from tfpeaks.slow_oscillation.options import HistogramOptions, PhaseOptions, PowerOptions
 from tfpeaks.stages import WITHOUT_STAGES
 from tfpeaks.study.config import Config
 from tfpeaks.version import __version__
 
-_MASSIMINI = "Massimini et al. 2004, J Neurosci 24(31):6862-70"
-_MOFRAD = "Mofrad et al. 2022, eLife 11:e75769"
-STOKES = (
-    "Stokes et al. 2023. Transient oscillation dynamics during sleep provide a robust basis for "
-    "electroencephalographic phenotyping and biomarker identification. Sleep 46(1):zsac223"
-)
-PAPERS = {
-    "sigma_peaks": "Dimitrov et al. 2021, Sleep spindles comprise a subset of a broader class of "
-    "electroencephalogram events. Sleep 44(9):zsab099",
-    "wamsley2012": "Wamsley et al. 2012, Biol Psychiatry 71:154-61",
-    "moelle2011": "Mölle et al. 2011, Sleep 34(10):1411-21",
-    "nir2011": "Nir et al. 2011, Neuron 70:153-69",
-    "ferrarelli2007": "Ferrarelli et al. 2007, Am J Psychiatry 164:483-92",
-    "lacourse2018": "Lacourse et al. 2018, the A7 spindle detector",
-    "massimini2004": _MASSIMINI,
-    "aasm_massimini2004": _MASSIMINI,
-    "snr": _MOFRAD,
-    "cnn": _MOFRAD,
-}
+
+class Outcome(NamedTuple):
+    """What the run came to, which can be less than the config says."""
+
+    quality: pd.DataFrame
+    sleep: pd.DataFrame
+    tested: list[Comparison]
+    has_reliability: bool = False
 
 
-def references(config: Config) -> list[str]:
-    methods = [method_of(options) for options in config.detectors.values()]
-    return list(
-        dict.fromkeys([STOKES, *(PAPERS[method] for method in methods if method in PAPERS)])
-    )
-
-
-def methods_paragraph(config: Config, tested: list[Comparison], quality: pd.DataFrame) -> str:
-    """What was done, which the recordings' warnings show to be less than the config says."""
+def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
+    """The paragraph, and the works that it cites."""
+    quality, cite = outcome.quality, Citations()
 
     def exception(warning: str, what: str) -> str:
         warned = quality["recording"][quality["warnings"].str.contains(warning, regex=False)]
         share = f"{warned.nunique()} of the {quality['recording'].nunique()} recordings"
         return f"In {share} {what}." if len(warned) else ""
 
-    rate, bins = config.signal.resample, config.histograms
+    rate = config.signal.resample
     at_rate = "its own rate" if rate == "native" else f"{rate:g} Hz"
     sentences = [
         f"EEG was analysed with tfpeaks {__version__} at {at_rate}.",
         _artifacts(config.artifacts),
         exception(BAND_SKIPPED, "the sampling rate was too low for the upper band"),
-        _peaks(config.peaks),
+        _peaks(config.peaks, cite),
         _slow_oscillation(config.so_power, config.so_phase),
-        f"Histograms counted the peaks of {_band(bins.frequency_range)} in artifact-free "
-        f"{_and(bins.stages)} sleep.",
-        *(_detector(label, options) for label, options in config.detectors.items()),
+        _histograms(config.histograms),
+        *(detector_sentence(label, options, cite) for label, options in config.detectors.items()),
         exception(
             WITHOUT_STAGES,
             "there was no hypnogram, so all artifact-free time was used, wake included",
         ),
-        *map(_comparison, tested),
+        _sleep(outcome.sleep, cite),
+        *(_comparison(comparison, cite) for comparison in outcome.tested),
     ]
-    return " ".join(filter(None, sentences))
+    if outcome.has_reliability:
+        sentences.append(f"Reliability is the ICC(1,1) ({cite('Shrout and Fleiss 1979')}).")
+    return " ".join(filter(None, sentences)), cite.listed()
 
 
-def _peaks(peaks: PeakOptions) -> str:
+def _artifacts(options: ArtifactOptions) -> str:
+    bridged = f"Gaps of up to {options.bridge_seconds:g} s were bridged. "
+    always = (
+        f"{bridged * bool(options.bridge_seconds)}Missing, flat, clipped and marked samples were "
+        f"excluded, and near-silent stretches ({options.silent_db:g} dB below the night's median)"
+    )
+    if not options.enabled:
+        return f"{always}; no other artifacts were looked for."
+    unit = "SD" if options.method == "std" else "scaled median absolute deviations"
+    padded = f", with {options.pad_seconds:g} s on each side" * bool(options.pad_seconds)
+    return (
+        f"{always}. So were lasting noise ({options.noisy_db:g} dB above it) and stretches in "
+        "which the detrended log envelope of the signal, high-passed at "
+        f"{options.high_frequency_cutoff:g} or {options.broadband_cutoff:g} Hz, deviated by more "
+        f"than {options.high_frequency_criterion:g} or {options.broadband_criterion:g} {unit}, "
+        f"respectively{padded}."
+    )
+
+
+def _peaks(peaks: PeakOptions, cite: Citations) -> str:
     height = peaks.min_height_db
     noise = (
         f"quantile {peaks.height_quantile:g} of the noise" if height is None else f"{height:g} dB"
     )
     return (
-        "Time-frequency peaks were found by the watershed method of Stokes et al. (2023) in a "
-        f"multitaper spectrogram ({peaks.window_seconds:g} s windows every {peaks.step_seconds:g} "
-        f"s, time-half-bandwidth {peaks.time_bandwidth:g}, {peaks.tapers} tapers) divided by "
-        f"percentile {peaks.baseline_percentile:g} of each frequency, with "
-        f"{peaks.segment_seconds:g} s segments, margins of {peaks.margin_seconds:g} s, decimation "
-        f"by {peaks.decimate_time} in time and {peaks.decimate_frequency} in frequency, and a "
-        f"merge threshold of {peaks.merge_threshold:g}. Regions were trimmed to "
-        f"{peaks.trim_volume:.0%} of their volume, and kept if they lasted {peaks.min_duration:g} "
-        f"to {peaks.max_duration:g} s, spanned {_band((peaks.min_bandwidth, peaks.max_bandwidth))} "
-        f"and rose above {noise}."
+        f"Time-frequency peaks were found by the watershed method ({cite('Stokes et al. 2023')}) "
+        f"in a multitaper spectrogram ({peaks.window_seconds:g} s windows every "
+        f"{peaks.step_seconds:g} s, time-half-bandwidth {peaks.time_bandwidth:g}, {peaks.tapers} "
+        f"tapers) divided by percentile {peaks.baseline_percentile:g} of each frequency in clean, "
+        f"scored time, with {peaks.segment_seconds:g} s segments, margins of "
+        f"{peaks.margin_seconds:g} s, decimation by {peaks.decimate_time} in time and "
+        f"{peaks.decimate_frequency} in frequency, and a merge threshold of "
+        f"{peaks.merge_threshold:g}. Regions were trimmed to {100 * peaks.trim_volume:g}% of their "
+        f"volume, and kept if they lasted {peaks.min_duration:g} to {peaks.max_duration:g} s, "
+        f"spanned {_band((peaks.min_bandwidth, peaks.max_bandwidth))} and rose above {noise}."
     )
 
 
 def _slow_oscillation(power: PowerOptions, phase: PhaseOptions) -> str:
-    low, high = power.percent_percentiles
+    (low, high), stages = power.percent_percentiles, and_list(power.stages)
     normalised = {
-        "shift": f"in dB above percentile {power.shift_percentile:g} of sleep",
-        "percent": f"scaled between percentiles {low:g} and {high:g} of sleep",
+        "shift": f"in dB above percentile {power.shift_percentile:g} of {stages}",
+        "percent": f"scaled between percentiles {low:g} and {high:g} of {stages}",
         "proportion": f"as a share of the power at {_band(power.total_band)}",
         "none": "in dB",
     }
     return (
         f"Slow-oscillation (SO) power was measured at {_band(power.band)} in "
-        f"{power.window_seconds:g} s windows, {normalised[power.normalization]}; SO-phase was the "
-        f"Hilbert angle at {_band(phase.band)}, with 0 at the positive peak."
+        f"{power.window_seconds:g} s windows every {power.step_seconds:g} s, "
+        f"{normalised[power.normalization]}; SO-phase was the Hilbert angle at "
+        f"{_band(phase.band)}, with 0 at the positive peak."
+    )
+
+
+def _histograms(bins: HistogramOptions) -> str:
+    return (
+        f"Histograms counted the peaks of {_band(bins.frequency_range)}, in rows "
+        f"{bins.frequency_width:g} Hz wide, in artifact-free {and_list(bins.stages)}."
     )
 
 
 def _band(limits: tuple[float, float]) -> str:
-    return "{:g}–{:g} Hz".format(*limits)
+    return f"{worded(limits)} Hz"
 
 
-def _and(words: tuple[str, ...]) -> str:
-    return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
-def _artifacts(options: ArtifactOptions) -> str:
-    always = "Missing, flat, clipped and marked samples were excluded"
-    if not options.enabled:
-        return f"{always}; no other artifacts were looked for."
-    unit = "SD" if options.method == "std" else "scaled median absolute deviations"
+def _sleep(sleep: pd.DataFrame, cite: Citations) -> str:
+    scored = int(sleep["time_in_bed"].count())
+    if not scored:
+        return ""
+    marked = int(sleep.filter(like="lights_o").select_dtypes(float).notna().any(axis=1).sum())
+    in_bed = "from the first to the last scored epoch"
+    if marked:
+        others = f" in {marked} of {scored} recordings, and otherwise {in_bed}" * (marked < scored)
+        in_bed = f"from lights off to lights on{others}"
     return (
-        f"{always}, as were stretches in which the detrended log envelope of the signal, "
-        f"high-passed at {options.high_frequency_cutoff:g} or {options.broadband_cutoff:g} Hz, "
-        f"deviated by more than {options.high_frequency_criterion:g} or "
-        f"{options.broadband_criterion:g} {unit}, respectively."
+        f"Time in bed ran {in_bed}. Unless marked, a sleep cycle was at least {LEAST_NREM // 60} "
+        f"min of NREM sleep and, but for the first, {LEAST_REM // 60} min of REM "
+        f"({cite('Feinberg and Floyd 1979')}); a first NREM period of over "
+        f"{LONGEST_FIRST_NREM // 60} min was split where sleep grew lighter "
+        f"({cite('Jenni and Carskadon 2004')})."
     )
 
 
-def _detector(label: str, options: DetectorOptions) -> str:
-    method, values, defaults = method_of(options), options.plain(), type(options)().plain()
-    changed = [
-        f"{key} {value}"
-        for key, value in values.items()
-        if value != defaults[key] and key not in ("band", "stages")
-    ]
-    source = PAPERS[method].partition(",")[0] if method in PAPERS else "as in Wonambi"
-    named = options.finds.capitalize() + f" ({label})" * (label != method)
-    details = "; ".join([source, _band(values["band"]), *changed])
-    return f"{named} were detected in {_and(options.stages)} with the method {method} ({details})."
-
-
-def _comparison(comparison: Comparison) -> str:
-    control = "Benjamini-Hochberg" if comparison.fdr == "bh" else "Benjamini-Yekutieli"
+def _comparison(comparison: Comparison, cite: Citations) -> str:
+    control = {"bh": "Benjamini and Hochberg 1995", "by": "Benjamini and Yekutieli 2001"}
+    residuals = f" of residuals; {cite('Freedman and Lane 1983')}" if comparison.adjust else ""
     return (
         f"Histograms were averaged within subjects and compared ({comparison.question}) with a "
-        f"linear model in each bin, under {control} control of the false discovery rate at "
-        f"{comparison.alpha:g}, and with a cluster permutation test (MNE-Python; bins at p < "
-        f"{comparison.cluster_alpha:g}; up to {comparison.permutations} permutations)."
+        f"linear model in each bin, with the false discovery rate held at {comparison.alpha:g} "
+        f"({cite(control[comparison.fdr])}), and with a cluster permutation test "
+        f"({cite('Maris and Oostenveld 2007')}) in MNE-Python ({cite('Gramfort et al. 2013')}; "
+        f"bins at p < {comparison.cluster_alpha:g}; up to {comparison.permutations} permutations"
+        f"{residuals})."
     )

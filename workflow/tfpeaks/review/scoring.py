@@ -5,9 +5,9 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
+from tfpeaks.cells import from_text
 from tfpeaks.errors import InputError
 from tfpeaks.io.results.mark_files import Mark, change_marks, load_marks
-from tfpeaks.io.results.tsv import from_text
 from tfpeaks.io.scoring.events import REVIEWED, Marks
 
 DEFAULT_LABEL = "spindle"

@@ -76,12 +76,12 @@ def histograms(
 ) -> Variables:
     """Both histograms of the given peaks, over the `counted` samples.
 
-    Rows that reach outside the frequencies `seen` in the spectrogram are missing, not zero.
+    Rows that reach outside the frequencies `seen` in full are missing, not zero.
     """
     trace = slow.trace
     power_by_sample = slow.power_at(trace.start + np.flatnonzero(counted) / trace.sfreq)
     rows = frequency_bins(options)
-    unseen = (rows.lower < seen[0]) | (rows.upper > seen[1])
+    unseen = (rows.lower < seen[0] - 1e-6) | (rows.upper > seen[1] + 1e-6)
     members = [(frequency >= a) & (frequency < b) for a, b in zip(*rows[1:3], strict=True)]
 
     def rates(bins: Bins, by_peak: Floats, by_sample: Floats) -> tuple[Floats, Floats, Floats]:

@@ -1,7 +1,7 @@
 """SO-power and SO-phase of a trace, in one call."""
 
 from tfpeaks.arrays import Mask
-from tfpeaks.hypnogram import Hypnogram, in_stages
+from tfpeaks.hypnogram import Hypnogram, in_stages, scored_time
 from tfpeaks.slow_oscillation.options import PhaseOptions, PowerOptions
 from tfpeaks.slow_oscillation.phase import slow_phase
 from tfpeaks.slow_oscillation.power import slow_power
@@ -17,5 +17,5 @@ def measure_slow_oscillation(
     phase_options: PhaseOptions,
 ) -> SlowOscillation:
     asleep = in_stages(trace, hypnogram, power_options.stages)
-    power = slow_power(trace, artifacts, asleep, power_options)
+    power = slow_power(trace, artifacts, scored_time(trace, hypnogram), asleep, power_options)
     return SlowOscillation(trace, artifacts, power, slow_phase(trace, phase_options))

@@ -24,7 +24,7 @@ POWER_UNITS = {"shift": "dB", "percent": "%", "proportion": "1", "none": "dB re 
 
 
 def _toolbox_spelling(name: Any) -> Any:
-    return "shift" if name == "p5shift" else name
+    return "shift" if str(name).lower() == "p5shift" else name
 
 
 class PowerOptions(Options):

@@ -1,10 +1,11 @@
 """Slow-oscillation power in long windows, normalised so that nights can be compared."""
 
 import math
+from dataclasses import replace
 
 import numpy as np
 
-from tfpeaks.arrays import Floats, Mask
+from tfpeaks.arrays import Floats, Mask, bridged, counts_in, mask_of, runs_holding, runs_of
 from tfpeaks.errors import InputError, warn
 from tfpeaks.slow_oscillation.options import PowerOptions
 from tfpeaks.slow_oscillation.series import SlowPower
@@ -13,12 +14,18 @@ from tfpeaks.spectral.options import SpectrogramOptions
 from tfpeaks.trace import Trace
 
 OVERVIEW_TOP, OVERVIEW_STEP = 30.0, 0.1  # Hz
+BRIEF_GAP, MOST_BRIDGED = 0.5, 0.05  # seconds; share of a window
 
 
-def slow_power(trace: Trace, artifacts: Mask, asleep: Mask, options: PowerOptions) -> SlowPower:
-    """`asleep` holds the samples over which the percentiles are taken."""
+def slow_power(
+    trace: Trace, artifacts: Mask, scored: Mask, asleep: Mask, options: PowerOptions
+) -> SlowPower:
+    """Outliers are judged against the `scored` samples, and percentiles taken over `asleep`."""
     trace.require_seconds(options.window_seconds, "one SO-power window")
     trace.require_frequency(options.band[1], "so_power.band")
+    brief, missing = _brief_gaps(trace, artifacts), np.isnan(trace.data)
+    if brief.any():
+        trace = replace(trace, data=np.where(brief, bridged(trace.data, missing), trace.data))
     multitaper = Multitaper(trace, _spectrogram_options(options))
     grid = multitaper.grid
     spectra = multitaper.power(0, grid.columns)
@@ -30,11 +37,13 @@ def slow_power(trace: Trace, artifacts: Mask, asleep: Mask, options: PowerOption
         return np.asarray(spectra[:, rows].sum(axis=1, dtype=np.float64) * grid.df)
 
     band_power = power_in(options.band)
-    starts = np.arange(grid.columns) * grid.step
-    masked_before = np.concatenate([[0], np.cumsum(artifacts)])
-    band_power[masked_before[starts + grid.window] > masked_before[starts]] = np.nan
+    windows = np.arange(grid.columns)[:, None] * grid.step + np.array([0, grid.window])
+    masked, lost = (counts_in(windows, mask) for mask in (artifacts & ~brief, brief))
+    band_power[(masked > 0) | (lost > MOST_BRIDGED * grid.window)] = np.nan
     decibels = _without_outliers(
-        10 * np.log10(np.where(band_power > 0, band_power, np.nan)), options
+        10 * np.log10(np.where(band_power > 0, band_power, np.nan)),
+        scored[grid.centre_samples],
+        options,
     )
 
     if options.normalization == "proportion":
@@ -50,6 +59,12 @@ def slow_power(trace: Trace, artifacts: Mask, asleep: Mask, options: PowerOption
     return SlowPower(grid.times, decibels, values, options.normalization, *overview)
 
 
+def _brief_gaps(trace: Trace, artifacts: Mask) -> Mask:
+    """Masked, but too short to matter to so slow a wave: a line across them keeps the window."""
+    runs = runs_of(runs_holding(artifacts, np.isnan(trace.data)))
+    return mask_of(runs[np.diff(runs).ravel() <= BRIEF_GAP * trace.sfreq], len(artifacts))
+
+
 def _spectrogram_options(options: PowerOptions) -> SpectrogramOptions:
     return SpectrogramOptions(
         window_seconds=options.window_seconds,
@@ -62,8 +77,8 @@ def _spectrogram_options(options: PowerOptions) -> SpectrogramOptions:
     )
 
 
-def _without_outliers(decibels: Floats, options: PowerOptions) -> Floats:
-    known = decibels[np.isfinite(decibels)]
+def _without_outliers(decibels: Floats, scored: Mask, options: PowerOptions) -> Floats:
+    known = decibels[scored & np.isfinite(decibels)]
     if len(known) < 2 or known.std() == 0:
         return decibels
     outlying = np.abs(decibels - known.mean()) >= options.outlier_sd * known.std()

@@ -10,9 +10,9 @@ from tfpeaks.hypnogram import Hypnogram, in_stages, stage_at
 from tfpeaks.slow_oscillation.histograms import histograms
 from tfpeaks.slow_oscillation.options import HistogramOptions
 from tfpeaks.slow_oscillation.series import SlowOscillation
+from tfpeaks.spectral.reach import Reach
 from tfpeaks.variables import Variables
 
-CUT_PEAKS = 1.5  # Hz below the spectrogram's top, within which that edge cuts peaks
 NO_HYPNOGRAM = "no hypnogram: all clean time counts as sleep"
 
 
@@ -24,14 +24,13 @@ class Related(NamedTuple):
 
 def relate_to_slow_oscillation(
     peaks: Columns,
-    seen: tuple[float, float],
+    reach: Reach,
     slow: SlowOscillation,
     hypnogram: Hypnogram | None,
     options: HistogramOptions,
 ) -> Related:
-    """`seen` is the range of frequencies in which peaks were looked for."""
     time, frequency = peaks["time"], peaks["frequency"]
-    counted = in_stages(slow.trace, hypnogram, options.stages) & ~slow.artifacts
+    counted = in_stages(slow.trace, hypnogram, options.stages) & ~slow.artifacts & ~reach.blind
     if not counted.any():
         warn(f"there is no clean time in {', '.join(options.stages)}, so the histograms are empty.")
 
@@ -39,11 +38,10 @@ def relate_to_slow_oscillation(
     artifact = slow.artifacts[slow.trace.nearest_sample(time)]
     so_power, so_phase = slow.power_at(time), slow.phase_at(time)
     low, high = options.frequency_range
-    if high > seen[1] - CUT_PEAKS:
+    if high > reach.band[1] or low < reach.band[0]:
         warn(
-            f"peaks were looked for only up to {seen[1]:g} Hz. The histograms' rows above that are "
-            f"missing, and those from {seen[1] - CUT_PEAKS:g} Hz count too few: do not compare "
-            "them."
+            "the spectrogram's edges leave only {:g} to {:g} Hz in which peaks can be counted in "
+            "full. Rows and bands that reach outside are missing.".format(*reach.band)
         )
     included = ~artifact & (frequency >= low) & (frequency < high)
     if hypnogram is not None:
@@ -61,7 +59,7 @@ def relate_to_slow_oscillation(
     chosen = frequency[included], so_power[included], so_phase[included]
     return Related(
         peaks | placed,
-        histograms(*chosen, slow, counted, seen, options),
+        histograms(*chosen, slow, counted, reach.band, options),
         {
             "counted_time": NO_HYPNOGRAM if hypnogram is None else ", ".join(options.stages),
             "normalization": slow.power.normalization,

@@ -33,6 +33,11 @@ class SlowOscillation:
         values = np.interp(times, self.power.times[known], self.power.values[known])
         return np.where(self.artifacts[self.trace.nearest_sample(times)], np.nan, values)
 
+    def measured(self, window_seconds: float) -> Mask:
+        """The samples inside a window whose SO-power is known, and not filled in."""
+        centres = self.power.times[np.isfinite(self.power.values)]
+        return self.trace.mask_of_spans(centres[:, None] + window_seconds * np.array([-0.5, 0.5]))
+
     def phase_at(self, times: Floats) -> Floats:
         """Interpolated along the shorter arc, which is what unwrapping first would give."""
         position = np.clip((times - self.trace.start) * self.trace.sfreq, 0, len(self.phase) - 1)

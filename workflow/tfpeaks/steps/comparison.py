@@ -31,7 +31,7 @@ def main(job: Job) -> None:
     with opened_stack(job.input["histograms"]) as stack:
         for site, channels in _sites(stack, comparison).items():
             having = {name for channel in channels for name in stack.having(channel)}
-            design = design_of(comparison, job.params["sheet"], having)
+            design = design_of(comparison, job.params["sheet"], having, job.params["categorical"])
             results[site] = {k: _test(stack, k, design, channels, comparison) for k in KINDS}
             samples.append(_sample(site, design, results[site], comparison))
 

@@ -7,7 +7,9 @@ from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 def main(job: Job) -> None:
     pairs = zip(job.params["members"], job.input["histograms"], strict=True)
     members = [Member(recording, channel, path) for (recording, channel), path in pairs]
-    stack_histograms(job.output["histograms"], members, job.params["sheet"])
+    stack_histograms(
+        job.output["histograms"], members, job.params["sheet"], job.params["categorical"]
+    )
     with opened_stack(job.output["histograms"]) as stack:
         panels = group_panels(stack)
     with saved_figure(job.output["figure"], size_for(len(panels)), SCREEN_DPI) as figure:

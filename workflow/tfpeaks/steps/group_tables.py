@@ -6,7 +6,7 @@ import pandas as pd
 from tfpeaks.cohort.channel_summary import MEASURED_QUALITY, PEAK_SUMMARY_MEANINGS
 from tfpeaks.cohort.quality import FLAG_MEANINGS, with_flags
 from tfpeaks.cohort.reliability import RELIABILITY_MEANINGS, reliability_rows
-from tfpeaks.cohort.sleep_statistics import SLEEP_MEANINGS, sleep_statistics
+from tfpeaks.cohort.sleep_statistics import LIGHTS_MEANINGS, SLEEP_MEANINGS, sleep_statistics
 from tfpeaks.detectors.agreement_table import AGREEMENT_MEANINGS
 from tfpeaks.detectors.summary import EVENT_SUMMARY_MEANINGS
 from tfpeaks.io.results.event_files import read_cycles
@@ -22,7 +22,7 @@ WARNINGS_MEANING = {"warnings": ("text", "what the steps said about the recordin
 MEANINGS = {
     "peaks_summary": CHANNEL_MEANING | PEAK_SUMMARY_MEANINGS,
     "events_summary": CHANNEL_MEANING | EVENT_SUMMARY_MEANINGS,
-    "sleep_statistics": SLEEP_MEANINGS,
+    "sleep_statistics": SLEEP_MEANINGS | LIGHTS_MEANINGS,
     "quality": CHANNEL_MEANING | FLAG_MEANINGS | MEASURED_QUALITY | WARNINGS_MEANING,
     "agreement": CHANNEL_MEANING | AGREEMENT_MEANINGS,
 }

@@ -6,7 +6,7 @@ from tfpeaks.jobs.job import Job
 from tfpeaks.peaks.options import PeakOptions, warn_if_unfit_for_phase
 from tfpeaks.slow_oscillation.options import HistogramOptions
 from tfpeaks.slow_oscillation.relate import relate_to_slow_oscillation
-from tfpeaks.spectral.grid import band_seen
+from tfpeaks.spectral.reach import reach_of
 
 
 def main(job: Job) -> None:
@@ -18,8 +18,8 @@ def main(job: Job) -> None:
     peak_options = PeakOptions.parse(parameters["peaks"])
     warn_if_unfit_for_phase(peak_options)
 
-    seen = band_seen(trace, peak_options)
-    related = relate_to_slow_oscillation(peaks, seen, slow, hypnogram, options)
+    reach = reach_of(trace, peak_options)
+    related = relate_to_slow_oscillation(peaks, reach, slow, hypnogram, options)
     attributes = {**job.params["names"], **related.attributes}
     write_netcdf(job.output["histograms"], related.histograms, parameters, attributes)
     meanings = peak_meanings(slow.power.normalization)

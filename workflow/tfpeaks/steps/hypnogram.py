@@ -1,3 +1,4 @@
+from tfpeaks.cohort.sleep_statistics import sleep_outside_bed
 from tfpeaks.cycles import find_cycles, marked_cycles
 from tfpeaks.errors import warn
 from tfpeaks.hypnogram import between
@@ -19,6 +20,11 @@ def main(job: Job) -> None:
     cycles = marked_cycles(marked) if len(marked) else find_cycles(stages)
     source = "annotations" if len(marked) else "hypnogram"
     write_cycles(job.output["cycles"], cycles, job.params["row"], source)
+    if stages and (outside := sleep_outside_bed(stages)) > 1:
+        warn(
+            f"{outside:.3g} min of sleep lie before lights off or after lights on, and are not in "
+            "the sleep statistics. Check those marks."
+        )
     attributes = {"offset": offset, "warnings": job.warnings}
     write_hypnogram(
         job.output["hypnogram"], hypnogram, inputs.span(), job.params["row"], attributes

@@ -13,8 +13,9 @@ from tfpeaks.errors import InputError
 from tfpeaks.io.results.event_files import read_cycles
 from tfpeaks.io.results.model_files import read_model
 from tfpeaks.io.results.netcdf import opening
-from tfpeaks.io.results.signal_files import read_channel, read_trace
+from tfpeaks.io.results.signal_files import read_channel, read_defects, read_trace
 from tfpeaks.io.results.tsv import read_sidecar
+from tfpeaks.preprocess.defects import is_dropout
 
 
 def read_night(files: Mapping[str, Any]) -> Night:
@@ -23,7 +24,8 @@ def read_night(files: Mapping[str, Any]) -> Night:
     if files["mean_of"]:
         trace = replace(trace, data=trace.data - _channel_mean(files["mean_of"]))
     poor = trace.mask_of_spans(np.reshape(read_sidecar(files["artifacts"])["poor_signal"], (-1, 2)))
-    return Night(trace, artifacts, hypnogram, read_cycles(files["cycles"]), poor)
+    dropouts = is_dropout(read_defects(files["signal"]))
+    return Night(trace, artifacts, hypnogram, read_cycles(files["cycles"]), poor, dropouts)
 
 
 def _channel_mean(paths: list[Path]) -> Any:

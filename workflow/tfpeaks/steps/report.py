@@ -3,7 +3,7 @@ from tfpeaks.io.results.group_tables import read_frame
 from tfpeaks.io.results.stamp import read_json, write_text
 from tfpeaks.io.results.tsv import read_sidecar
 from tfpeaks.jobs.job import Job
-from tfpeaks.report.methods import methods_paragraph, references
+from tfpeaks.report.methods import Outcome, methods_of
 from tfpeaks.report.page import render_report
 from tfpeaks.study.config import Config
 from tfpeaks.study.names import is_simulated
@@ -21,14 +21,18 @@ def main(job: Job) -> None:
         for sidecar in sidecars
         if any(sample["tested"] for sample in sidecar["samples"])
     ]
+    quality, sleep, reliability = (
+        read_frame(job.input[name]) for name in ("quality", "sleep_statistics", "reliability")
+    )
+    methods, papers = methods_of(config, Outcome(quality, sleep, tested, len(reliability) > 0))
     page = render_report(
         job.input,
         job.params["sheet"],
         excluded=[row["recording"] for row in rows if not row["include"]],
         simulated=sum(row["include"] and is_simulated(row["eeg"]) for row in rows),
-        methods=methods_paragraph(config, tested, read_frame(job.input["quality"])),
+        methods=methods,
         detectors=config.detectors,
-        papers=references(config),
+        papers=papers,
         versions={name: versions[name] for name in NAMED_VERSIONS if name in versions},
     )
     write_text(job.output["report"], page)

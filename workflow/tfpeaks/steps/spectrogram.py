@@ -11,7 +11,7 @@ def main(job: Job) -> None:
     trace = read_trace(job.input["signal"])
     multitaper = fastest_multitaper(trace, options)
     grid = multitaper.grid
-    clean = ~read_artifacts(job.input["artifacts"], trace)[grid.centre_samples]
+    clean = ~read_artifacts(job.input["artifacts"], trace).outside_baseline[grid.centre_samples]
     write_spectrogram(
         job.output["spectrogram"],
         grid,

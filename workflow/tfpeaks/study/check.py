@@ -12,7 +12,7 @@ from tfpeaks.preprocess.prepare import require_analysable
 from tfpeaks.stages import STAGES, WITHOUT_STAGES
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, read_yaml
-from tfpeaks.study.doubts import covariates_of, doubts_about
+from tfpeaks.study.doubts import doubts_about
 from tfpeaks.study.home import CONFIG_FILE
 from tfpeaks.study.inputs import Inputs
 from tfpeaks.study.names import is_simulated
@@ -52,7 +52,7 @@ def check_study(folder: Path) -> Findings:
         study = Study.open(folder, config or _sound_part_of_config(folder))
         findings.problems += study.detector_problems() + study.sheet_problems + study.emptiness()
         findings.problems += [] if study.sheet_problems else study.comparison_problems()
-        findings.covariates = covariates_of(study)
+        findings.covariates = list(map(str, study.covariates))
         findings.warnings += doubts_about(study)
         findings.rows = [_check_row(study, row, findings) for row in study.sheet]
     return findings

@@ -5,7 +5,14 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from tfpeaks.cells import could_be_thousands, moment, number, yes_or_no
+from tfpeaks.cells import (
+    SERIAL_REMEDY,
+    could_be_thousands,
+    is_spreadsheet_time,
+    moment,
+    number,
+    yes_or_no,
+)
 from tfpeaks.io.scoring.codes import parse_codes
 from tfpeaks.io.signals.units import microvolts_per
 from tfpeaks.options import Options, Positive
@@ -34,6 +41,8 @@ def _seconds_or_clock(cell: Any) -> Any:
         if clock.date:
             raise ValueError(f"give seconds or a time of day without a date, not {cell!r}.")
         return cell
+    if isinstance(cell, str) and is_spreadsheet_time(cell):
+        raise ValueError(f"{cell!r} is {SERIAL_REMEDY}")
     seconds = _number(cell)
     if not isinstance(seconds, int | float) or not 0 <= seconds < float("inf"):
         raise ValueError(f"give seconds from 0 or a time of day, not {cell!r}.")
@@ -90,13 +99,13 @@ class OptionalColumns(Options):
     stage_codes: Annotated[str | dict[str, str] | None, _unless_empty(_codes)] = None
     """What bare numbers mean: `aasm`, `rk`, `dynamo`, `dreams`, or a mapping like `0=W, 1=N1`."""
     stage_column: Text = None
-    """Title or number of the column of stages, or the rater's name, where there are several."""
+    """Title or number of the column of stages, or the scorer's name, where there are several."""
     epoch_seconds: PositiveNumber = None
     """Length of an epoch, where the file does not say; 30 if empty."""
     hypnogram_offset: Number = None
     """Seconds from the first sample to the scoring's time 0. Overrides its clock times."""
     sfreq: PositiveNumber = None
-    """Sampling rate in Hz, for formats that carry none."""
+    """Sampling rate in Hz, for formats that carry none. It must agree with a time column."""
     unit: Annotated[str | None, _unless_empty(_unit)] = None
     """Unit of the file's values: uV, mV, V or nV. Overrides what the file says."""
     invert: Flag = False

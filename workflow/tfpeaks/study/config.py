@@ -6,20 +6,26 @@ from pathlib import Path
 from typing import Annotated, Any
 
 import yaml
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
-from tfpeaks.cohort.options import Comparison, SummaryOptions
+from tfpeaks.cohort.options import Comparison, Name, SummaryOptions
 from tfpeaks.errors import InputError
+from tfpeaks.io.encodings import encoding_problem
 from tfpeaks.io.files import decoded, small_file
 from tfpeaks.preprocess.options import StudyArtifactOptions
 from tfpeaks.settings import Settings
 from tfpeaks.study.columns import OptionalColumns
+from tfpeaks.study.covariates import Kind
 from tfpeaks.study.detector_config import (
     AgreementOptions,
     Detectors,
     checked_label,
     default_detectors,
 )
+
+
+def _lower(word: Any) -> str:
+    return str(word).strip().lower()
 
 
 class Config(Settings):
@@ -30,6 +36,8 @@ class Config(Settings):
     summary: SummaryOptions = Field(default_factory=SummaryOptions)
     comparisons: dict[Annotated[str, AfterValidator(checked_label)], Comparison] | None = None
     """Each comparison under a name; see docs/statistics.md. By default, the two groups."""
+    covariates: dict[Name, Annotated[Kind, BeforeValidator(_lower)]] = Field(default_factory=dict)
+    """Columns of the sheet that are `categorical` or `numeric`, where their cells leave doubt."""
     defaults: OptionalColumns = Field(default_factory=OptionalColumns)
     recordings: str = "config/recordings.tsv"
     """The sheet: TSV, CSV or Excel."""
@@ -77,8 +85,12 @@ for _kind, _pattern in {
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
+    content = small_file(path)
+    text = decoded(content).expandtabs(2).replace("\xa0", " ")
+    if problem := encoding_problem(content, re.sub(r"(?m)(^|\s)#.*", "", text)):
+        raise InputError(problem)
     try:
-        values = yaml.load(decoded(small_file(path)).expandtabs(2).replace("\xa0", " "), _Loader)
+        values = yaml.load(text, _Loader)
     except (yaml.YAMLError, ValueError) as error:
         if isinstance(error, InputError):
             raise

@@ -25,7 +25,7 @@ def _detector(label: str, values: Any) -> DetectorOptions:
     if not isinstance(values, Mapping | None):
         raise InputError(f"expected its options as `key: value` pairs, or {{}}, not {values!r}.")
     options = dict(values or {})
-    if "method" not in options and label not in METHODS:
+    if "method" not in options and label.lower() not in METHODS:
         raise InputError(
             f"there is no such method. {spelling_hint(label, METHODS)} A label of your own needs "
             "`method:` among its options."

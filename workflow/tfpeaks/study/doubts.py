@@ -1,10 +1,15 @@
 """What is allowed in a sheet, but is more often a slip than meant."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from tfpeaks.cohort.design import design_of
 from tfpeaks.errors import InputError, listing
+from tfpeaks.io.encodings import REMEDY, unusual_words
+from tfpeaks.io.files import decoded, encoding_of, small_file
+from tfpeaks.io.table import EXCEL
 from tfpeaks.study.columns import OptionalColumns
+from tfpeaks.study.inputs import located
 from tfpeaks.study.sheet import column_name
 from tfpeaks.study.study import Study
 
@@ -26,26 +31,38 @@ _OTHER_TITLES = {
 _MEANT = {other: column for column, others in _OTHER_TITLES.items() for other in others.split()}
 
 
-def covariates_of(study: Study) -> list[str]:
-    return list(study.sheet[0].covariates) if study.sheet else []
-
-
 def doubts_about(study: Study) -> list[str]:
-    return [*_titles(study), *_spellings(study), *_channels(study)] if study.recordings else []
+    checks = _encoding, _titles, _covariates, _spellings, _channels
+    return [doubt for check in checks for doubt in check(study)] if study.recordings else []
+
+
+def _encoding(study: Study) -> Iterator[str]:
+    """Central European text, or a stray byte, passes for Western."""
+    content = small_file(located(study.config.recordings, study.folder))
+    if not content.startswith(EXCEL) and encoding_of(content) == "cp1252":
+        words = dict.fromkeys(unusual_words(decoded(content)))
+        yield (
+            f"the sheet is not in UTF-8, and was read as Western text (cp1252): {listing(words, 4)}"
+            f". If that is not what you typed: {REMEDY}"
+        )
 
 
 def _titles(study: Study) -> Iterator[str]:
     blank, comparisons = OptionalColumns(), (study.config.comparisons or {}).values()
-    in_use = {
-        name.casefold() for c in comparisons for name in (c.tested_column, *c.adjust, *c.where)
-    }
-    for title in covariates_of(study):
+    in_use = study.modelled() | {name.casefold() for c in comparisons for name in c.where}
+    for title in (column.title for column in study.covariates):
         meant = None if title.casefold() in in_use else _MEANT.get(column_name(title))
         if meant and all(getattr(row, meant) == getattr(blank, meant) for row in study.sheet):
             yield (
                 f"the column '{title}' is only carried along as a covariate. If it should steer "
                 f"the analysis, see the column '{meant}' in docs/configuration.md."
             )
+
+
+def _covariates(study: Study) -> Iterator[str]:
+    for column in study.covariates:
+        if doubt := column.remark if column.title.casefold() in study.modelled() else column.doubt:
+            yield doubt
 
 
 def _spellings(study: Study) -> Iterator[str]:
@@ -66,11 +83,11 @@ def _channels(study: Study) -> Iterator[str]:
         for name, row in study.recordings.items():
             for label in study.channels(name).values():
                 having.setdefault(label, set()).add(row.recording)
-        rows = study.described_rows()
+        design = partial(design_of, rows=study.described_rows(), categorical=study.categorical())
         for name, comparison in study.comparisons().items():
-            everyone = len(design_of(comparison, rows).subjects)
+            everyone = len(design(comparison).subjects)
             labels = comparison.channels or having
-            most = max(len(design_of(comparison, rows, having.get(c, ())).subjects) for c in labels)
+            most = max(len(design(comparison, having=having.get(c, ())).subjects) for c in labels)
             if most < everyone and not comparison.pool_channels:
                 yield (
                     f"comparisons: {name}: channels are compared one by one, and none is shared by "

@@ -30,7 +30,7 @@ COLUMNS = (
 )
 _RECORDINGS = {".edf", ".bdf", ".rec", ".vhdr", ".set", ".fif", ".mat"}
 _EITHER = {".txt", ".csv", ".tsv", ".npy"}
-_SCORINGS = {".edf", ".xml", ".annot", ".eannot", ".hyp", ".json", ".xlsx", *_EITHER}
+_SCORINGS = {".edf", ".xml", ".annot", ".eannot", ".rml", ".hyp", ".json", ".xlsx", *_EITHER}
 _BIDS_SIDECAR = re.compile(
     r"_(channels|electrodes|scans|sessions)\.tsv$|_(eeg|events)\.json$|^participants\."
 )
@@ -61,7 +61,7 @@ def draft_sheet(data: Path, study: Path) -> Draft:
         pairs, names = _pair(list(sources), scorings), _names(list(sources), data)
         for path, source in sources.items():
             row = {"recording": names[path], "eeg": _written(path, study)}
-            row |= _identity(path, pairs[path])
+            row |= _identity(_unpacked(path), pairs[path])
             remarks = _choose_channel(row, source) + _choose_scoring(row, path, pairs[path], study)
             draft.rows.append(row)
             draft.remarks += [f"{names[path]}: {remark}" for remark in remarks]
@@ -79,7 +79,7 @@ def _sort_files(data: Path, draft: Draft) -> tuple[dict[Path, Source], list[Path
     for folder, inner, names in os.walk(data):
         inner[:] = sorted(name for name in inner if name[0] != "." and name != "derivatives")
         for path in (Path(folder, name) for name in sorted(names) if name[0] != "."):
-            suffix, problem = path.suffix.lower(), None
+            suffix, problem = _unpacked(path).suffix.lower(), None
             try:
                 if suffix in _RECORDINGS | _EITHER:
                     with reading(path):
@@ -106,6 +106,10 @@ def _sort_files(data: Path, draft: Draft) -> tuple[dict[Path, Source], list[Path
     return sources, scorings
 
 
+def _unpacked(path: Path) -> Path:
+    return path.with_suffix("") if path.suffix.lower() == ".gz" else path
+
+
 def _is_long(source: Source) -> bool:
     return (source.about or source.samples(0)) >= FEWEST_SAMPLES
 
@@ -122,6 +126,7 @@ def _needs(scoring: Path) -> str | None:
 
 def _key(path: Path) -> str:
     """What a recording's name and its hypnogram's have in common."""
+    path = _unpacked(path)
     if match := _SLEEP_EDF.fullmatch(path.stem):
         return match[1] + match[2]
     words = re.split(r"[\s_.-]+", path.stem.lower())
@@ -147,7 +152,7 @@ def _pair(recordings: list[Path], scorings: list[Path]) -> dict[Path, list[Path]
 
 def _names(recordings: list[Path], data: Path) -> dict[Path, str]:
     """The stem, or as much of the path as makes the name unique."""
-    names = {path: re.sub(r"(?i)(?<=.)[-_](eeg|psg|raw)$", "", path.stem) for path in recordings}
+    names = {p: re.sub(r"(?i)(?<=.)[-_](eeg|psg|raw)$", "", _unpacked(p).stem) for p in recordings}
     for keep_suffix in (False, True):
         counts = Counter(name.casefold() for name in names.values())
         for path, name in names.items():
@@ -193,7 +198,7 @@ def central_channel(labels: list[str]) -> str | None:
 def _choose_channel(row: dict[str, str], source: Source) -> list[str]:
     labels = [channel.label for channel in source.channels]
     row["channels"] = labels[0] if len(labels) == 1 else central_channel(labels) or ""
-    remarks = ["fill in `sfreq`."] if source.channels[0].sfreq is None else []
+    remarks = ["fill in `sfreq`."] if not (source.channels[0].sfreq or source.measured_rate) else []
     if len(labels) > 1 and not row["channels"]:
         remarks.append("no channel looks like central EEG. Fill in `channels`.")
     return remarks

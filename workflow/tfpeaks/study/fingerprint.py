@@ -9,14 +9,6 @@ from tfpeaks.io.files import reading
 PIECES, PIECE_BYTES = 64, 2**14
 
 
-def with_companions(path: Path) -> list[Path]:
-    """A header and the files of the same name that hold its data."""
-    suffixes = {".vhdr": [".eeg", ".dat", ".vmrk"], ".set": [".fdt"]}.get(path.suffix.lower(), [])
-    others = [path.with_suffix(suffix) for suffix in suffixes]
-    others.append(path.with_name(f"{path.stem}_description.txt"))
-    return [path, *filter(Path.is_file, others)]
-
-
 @cache
 def fingerprint(path: Path) -> str:
     """Of the whole of a small file, and of the size and evenly spread pieces of a large one."""

@@ -46,6 +46,9 @@ class GroupWiring:
     def sheet(self, _: Wildcards) -> list[dict[str, str]]:
         return self.study.described_rows()
 
+    def categorical(self, _: Wildcards) -> list[str]:
+        return self.study.categorical()
+
     def comparison(self, wildcards: Wildcards) -> dict[str, Any]:
         return self.study.comparisons()[wildcards.name].plain()
 

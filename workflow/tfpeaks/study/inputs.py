@@ -12,11 +12,12 @@ import numpy as np
 from tfpeaks.arrays import Floats
 from tfpeaks.cells import DAY, moment
 from tfpeaks.errors import InputError, listing, warn
-from tfpeaks.hypnogram import Hypnogram
+from tfpeaks.hypnogram import Hypnogram, Lights
 from tfpeaks.io.files import reading
 from tfpeaks.io.scoring.align import align, seconds_of_day
 from tfpeaks.io.scoring.events import REVIEWED, Marks, read_marks
-from tfpeaks.io.scoring.formats import may_hold_stages
+from tfpeaks.io.scoring.formats import lights_in_recording, may_hold_stages
+from tfpeaks.io.scoring.lights import lights_among
 from tfpeaks.io.scoring.stages import NoStagesError, read_hypnogram
 from tfpeaks.io.signals.channels import choose
 from tfpeaks.io.signals.reader import Selection, duration_of, open_source, select, signal_from
@@ -42,7 +43,7 @@ class Inputs:
     @cached_property
     def _source(self) -> Source:
         with reading(self.eeg):
-            return open_source(self.eeg)
+            return open_source(self.eeg, self.row.sfreq)
 
     @contextmanager
     def _recording(self) -> Iterator[Source]:
@@ -91,21 +92,24 @@ class Inputs:
         clock = moment(instant) if isinstance(instant, str) else None
         if clock is None:
             return float(instant)
-        if self._source.start is None:
+        if (start := self._source.beginning.clock) is None:
             raise InputError(
                 f"{instant} is a time of day, but {self.eeg} has no start time. Give `start` and "
                 "`stop` in seconds."
             )
-        seconds = (clock.seconds - seconds_of_day(self._source.start)) % DAY
+        seconds = (clock.seconds - seconds_of_day(start)) % DAY
         if after is not None:
             return after + (seconds - after) % DAY
         just_before = DAY - seconds < seconds - self.duration
         return seconds - DAY if just_before else seconds
 
-    def hypnogram(self) -> tuple[Hypnogram, float] | None:
-        """The stages on the recording's time axis, and the offset that put them there."""
-        row = self.row
-        path = self.eeg if row.hypnogram is None else located(row.hypnogram, self.folder)
+    @property
+    def _scoring_file(self) -> Path:
+        return self.eeg if self.row.hypnogram is None else located(self.row.hypnogram, self.folder)
+
+    def scoring(self) -> Hypnogram | None:
+        """The stages as their file has them."""
+        row, path = self.row, self._scoring_file
         if row.hypnogram is None:
             with reading(path):
                 if not may_hold_stages(path):
@@ -118,12 +122,27 @@ class Inputs:
             if not isinstance(error, NoStagesError):
                 warn(f"the recording's own annotations were not used as a hypnogram: {error}")
             return None
-        duration = self.duration
-        with reading(path):
-            return align(scoring, duration, self._source.start, row.hypnogram_offset)
+        return scoring
+
+    def hypnogram(self) -> tuple[Hypnogram, float] | None:
+        """The stages on the recording's time axis, and the offset that put them there."""
+        if (scoring := self.scoring()) is None:
+            return None
+        duration, beginning = self.duration, self._source.beginning
+        with reading(self._scoring_file):
+            hypnogram, offset = align(scoring, duration, beginning, self.row.hypnogram_offset)
+        if hypnogram._lights == Lights():
+            hypnogram._lights = self._lights_elsewhere()
+        return hypnogram, offset
+
+    def _lights_elsewhere(self) -> Lights:
+        """In the row's annotations, or in those of an EDF+ recording."""
+        marks = self.annotations
+        lights = lights_among(marks.labels, marks.spans[:, 0], np.diff(marks.spans).ravel())
+        return lights if lights != Lights() else lights_in_recording(self.eeg)
 
     def marks(self, typed: str) -> Marks:
-        return read_marks(located(typed, self.folder), self.duration, self._source.start)
+        return read_marks(located(typed, self.folder), self.duration, self._source.beginning)
 
     @cached_property
     def annotations(self) -> Marks:

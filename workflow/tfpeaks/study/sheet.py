@@ -4,11 +4,11 @@ import re
 import unicodedata
 from pathlib import Path
 
-from tfpeaks.cells import BLANKS
+from tfpeaks.cells import BLANKS, from_text
 from tfpeaks.errors import InputError, closest, refuse_all
+from tfpeaks.io.encodings import encoding_problem
 from tfpeaks.io.files import reading, small_file
-from tfpeaks.io.results.tsv import from_text
-from tfpeaks.io.table import Line, read_lines
+from tfpeaks.io.table import EXCEL, Line, read_lines
 from tfpeaks.study.columns import OptionalColumns, Recording
 from tfpeaks.study.names import channel_folder, name_problem
 
@@ -24,8 +24,11 @@ def column_name(title: str) -> str:
 def read_sheet(path: Path, defaults: OptionalColumns) -> tuple[list[Recording], list[str]]:
     """The sound rows, and what is wrong with the others."""
     with reading(path):
-        lines = read_lines(small_file(path), lambda cell: column_name(cell) in COLUMNS)
+        content = small_file(path)
+        lines = read_lines(content, lambda cell: column_name(cell) in COLUMNS)
         titles, body = _titles_and_body(lines)
+        if not content.startswith(EXCEL):
+            _require_legible(content, [Line(body[0].number - 1 if body else 1, titles), *body])
     recordings, problems = [], []
     first_with_name: dict[str, Line] = {}
     for line in body:
@@ -44,6 +47,20 @@ def read_sheet(path: Path, defaults: OptionalColumns) -> tuple[list[Recording], 
     return recordings, problems
 
 
+def _require_legible(content: bytes, lines: list[Line]) -> None:
+    if encoding_problem(content, " ".join(cell for line in lines for cell in line.cells)):
+        for line in lines:
+            if problem := encoding_problem(content, " ".join(line.cells)):
+                raise InputError(f"line {line.number}: {problem}")
+
+
+def _slip_for(title: str, absent: list[str]) -> str | None:
+    """`hypnogam` and `subject_id` are slips. `Remarks` is another word."""
+    name = column_name(title)
+    meant = closest(name, absent, cutoff=0.8)
+    return None if meant is None or re.fullmatch(f"[a-z]{{2,}}{meant}", name) else meant
+
+
 def _titles_and_body(lines: list[Line]) -> tuple[list[str], list[Line]]:
     lines = [line for line in lines if not re.match(r"##|# ", line.cells[0])]
     known = [sum(column_name(cell) in COLUMNS for cell in line.cells) for line in lines[:50]]
@@ -56,7 +73,7 @@ def _titles_and_body(lines: list[Line]) -> tuple[list[str], list[Line]]:
     for title in dict.fromkeys(filter(None, titles)):
         if sum(column_name(other) == column_name(title) for other in titles) > 1:
             problems.append(f"the column '{title}' stands twice. Keep one.")
-        elif title not in COLUMNS and (meant := closest(column_name(title), absent, cutoff=0.8)):
+        elif title not in COLUMNS and (meant := _slip_for(title, absent)):
             absent.remove(meant)
             problems.append(
                 f"unknown column '{title}'. Did you mean '{meant}'? If it is a covariate, give it "

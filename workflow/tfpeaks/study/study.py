@@ -3,19 +3,20 @@
 import warnings
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tfpeaks.cells import BLANKS, number
 from tfpeaks.cohort.design import Row, design_of
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.detectors.two_step.options import Cnn, missing_torch
-from tfpeaks.errors import InputError, concerning, listing, refuse_all
+from tfpeaks.errors import InputError, concerning, listing, refuse_all, spelling_hint
 from tfpeaks.io.files import missing_file_problem
 from tfpeaks.io.results.mark_files import load_marks, scorer_files
 from tfpeaks.io.signals.channels import UNNAMED, SeveralChannelsError
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, overlaid, read_yaml
+from tfpeaks.study.covariates import Covariate, read_covariates
 from tfpeaks.study.home import CONFIG_FILE, require_study
 from tfpeaks.study.inputs import Inputs, located
 from tfpeaks.study.names import channel_folder, is_simulated, recording_folder
@@ -63,23 +64,50 @@ class Study:
         except InputError:  # its own job will report it, and the other recordings can go on
             return UNNAMED
 
+    @cached_property
+    def covariates(self) -> list[Covariate]:
+        rows = list(self.recordings.values())
+        titles = rows[0].covariates if rows else ()
+        columns = {
+            title: {row.recording: row.covariates[title] for row in rows} for title in titles
+        }
+        return read_covariates(columns, self.config.covariates)
+
+    def categorical(self) -> list[str]:
+        return [column.title for column in self.covariates if column.kind == "categorical"]
+
+    def modelled(self) -> set[str]:
+        """The titles, in lower case, of the columns that enter some comparison's model."""
+        declared = (self.config.comparisons or {}).values()
+        return {name.casefold() for c in declared for name in (c.tested_column, *c.adjust)}
+
+    def covariate_problems(self) -> list[str]:
+        """What is in doubt is refused only where a result would depend on it."""
+        titles = [column.title for column in self.covariates]
+        problems = [
+            f"covariates: the sheet has no covariate '{name}'. "
+            + (spelling_hint(name, titles) if titles else "Take it out.")
+            for name in self.config.covariates
+            if self.recordings and name.casefold() not in map(str.casefold, titles)
+        ]
+        for column in self.covariates:
+            needed = column.title.casefold() in self.modelled()
+            if problem := column.problem or (column.doubt if needed else None):
+                problems.append(f"{self.config.recordings}: {problem}")
+        return problems
+
     def described_rows(self) -> list[Row]:
-        """What the group tables carry of each included recording. Decimal commas become points."""
-        rows = [
+        """What the group tables carry of each included recording."""
+        return [
             {
                 "recording": r.recording,
                 "subject": r.subject or r.recording,
                 "session": r.session or "",
                 "group": r.group or "",
-                **r.covariates,
+                **{column.title: column.cells[r.recording] for column in self.covariates},
             }
             for r in self.recordings.values()
         ]
-        for title in list(rows[0])[4:] if rows else []:
-            if all(number(row[title]) is not None or row[title].lower() in BLANKS for row in rows):
-                for row in rows:
-                    row[title] = f"{number(row[title]):.15g}" if "," in row[title] else row[title]
-        return rows
 
     def comparisons(self) -> dict[str, Comparison]:
         """Those of the config; or else, if there are two groups of different subjects, theirs."""
@@ -94,10 +122,11 @@ class Study:
         return {"groups": Comparison(groups=(groups[1], groups[0]))}
 
     def comparison_problems(self) -> list[str]:
-        problems = []
+        if problems := self.covariate_problems():
+            return problems
         for name, comparison in self.comparisons().items() if self.recordings else ():
             try:
-                design_of(comparison, self.described_rows())
+                design_of(comparison, self.described_rows(), categorical=self.categorical())
                 labels = {
                     c
                     for r in self.recordings

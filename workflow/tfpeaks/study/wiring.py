@@ -4,12 +4,15 @@ import os
 import sys
 import warnings
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
 
 from tfpeaks.code_digest import PACKAGE, code_digest
 from tfpeaks.errors import InputError
+from tfpeaks.hypnogram import outline_of
+from tfpeaks.io.companions import with_companions
 from tfpeaks.io.results.mark_files import as_spans, load_marks, scorer_files
 from tfpeaks.jobs.job import WARNING
 from tfpeaks.jobs.lock import disown
@@ -19,7 +22,7 @@ from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config
 from tfpeaks.study.costs import COSTS
 from tfpeaks.study.doubts import doubts_about
-from tfpeaks.study.fingerprint import fingerprint, with_companions
+from tfpeaks.study.fingerprint import fingerprint
 from tfpeaks.study.inputs import Inputs, located
 from tfpeaks.study.names import is_simulated
 from tfpeaks.study.study import Study, read_config
@@ -80,6 +83,7 @@ class Wiring:
         self.study = study
         self.config = study.config
         self._extent = cache(self._read_extent)
+        self._companions = cache(with_companions)
 
     def _row(self, wildcards: Wildcards) -> Recording:
         if wildcards.recording not in self.study.recordings:
@@ -100,7 +104,7 @@ class Wiring:
 
     def _files(self, wildcards: Wildcards, columns: tuple[str, ...]) -> list[Path]:
         typed = [path for column in columns for path in self._row(wildcards).files(column)]
-        return [file for path in typed for file in with_companions(located(path, Path()))]
+        return [file for path in typed for file in self._companions(located(path, Path()))]
 
     def files(self, *columns: str) -> Callable[[Wildcards], list[str]]:
         """Snakemake takes braces for wildcards: such files are watched by `contents` alone."""
@@ -128,6 +132,15 @@ class Wiring:
         """The spans themselves, so that marking a spindle does not rerun the whole channel."""
         marks = [mark for path in self.scorers(wildcards) for mark in load_marks(Path(path))]
         return as_spans(marks).labelled(self.config.artifacts.labels).tolist()
+
+    def scored_time(self, wildcards: Wildcards) -> str | None:
+        """Which time is scored, so that a change of stages alone does not find the peaks again."""
+        row = self._row(wildcards)
+        if row.hypnogram is not None and not is_simulated(row.hypnogram):
+            with suppress(InputError), warnings.catch_warnings(action="ignore"):
+                if scoring := Inputs(row).scoring():
+                    return outline_of(scoring)
+        return None
 
     def threads(self, workflow: Any) -> int:
         """Separate jobs use cores best, so a step gets several only if recordings are few."""

@@ -1,4 +1,4 @@
-"""Lacourse et al. 2018, "A7": absolute and relative power, covariance and correlation."""
+"""Lacourse et al. 2019, "A7": absolute and relative power, covariance and correlation."""
 
 import numpy as np
 import scipy.fft

@@ -1,7 +1,7 @@
 """The group's histograms.nc: written and read one histogram at a time, however many there are."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -39,7 +39,9 @@ def group_of(row: Row, sheet: list[Row]) -> str:
     return row["group"] or ("ungrouped" if any(other["group"] for other in sheet) else "all")
 
 
-def stack_histograms(path: Path, members: Sequence[Member], sheet: list[Row]) -> None:
+def stack_histograms(
+    path: Path, members: Sequence[Member], sheet: list[Row], categorical: Collection[str] = ()
+) -> None:
     """A channel that a recording lacks is missing, and takes no room."""
     recordings = {row["recording"]: place for place, row in enumerate(sheet)}
     channels = {name: place for place, name in enumerate(dict.fromkeys(m.channel for m in members))}
@@ -47,7 +49,7 @@ def stack_histograms(path: Path, members: Sequence[Member], sheet: list[Row]) ->
     with creating(
         path, attributes["parameters"], {"normalization": attributes["normalization"]}
     ) as dataset:
-        put(dataset, {name: _sheet_column(name, sheet) for name in NAMES})
+        put(dataset, {name: _sheet_column(name, sheet, as_text=True) for name in NAMES})
         put(dataset, {"channel": variable("channel", np.array(list(channels)), "text", "label")})
         put(dataset, {axis: first[axis] for axis in AXES})
         stacks = {
@@ -73,7 +75,7 @@ def stack_histograms(path: Path, members: Sequence[Member], sheet: list[Row]) ->
         )
         put(dataset, {"present": variable("recording channel", present, "1", "it has the channel")})
         _put_group_means(Stack(dataset), sheet, first)
-        covariates = _put_covariates(dataset, sheet)
+        covariates = _put_covariates(dataset, sheet, categorical)
         for stack in stacks.values():
             stack.coordinates = " ".join([*NAMES[1:], *covariates])
 
@@ -152,20 +154,20 @@ def _put_group_means(stack: Stack, sheet: list[Row], example: Variables) -> None
                 means[place, column], counts[place, column] = mean_of(own)
 
 
-def _sheet_column(title: str, sheet: list[Row]) -> Variable:
+def _sheet_column(title: str, sheet: list[Row], as_text: bool) -> Variable:
     cells = [row[title] for row in sheet]
     numbers = [np.nan if cell.lower() in BLANKS else number(cell) for cell in cells]
-    if title in NAMES or None in numbers:
+    if as_text or None in numbers:
         return variable("recording", np.array(cells), "text", title)
     return variable("recording", np.array(numbers, dtype=float), "1", title)
 
 
-def _put_covariates(dataset: Dataset, sheet: list[Row]) -> list[str]:
+def _put_covariates(dataset: Dataset, sheet: list[Row], categorical: Collection[str]) -> list[str]:
     names = []
     for title in [title for title in sheet[0] if title not in NAMES]:
         name = re.sub(r"\W", "_", title, flags=re.ASCII).strip("_")[:60] or "covariate"
         while name in dataset.variables:
             name += "_sheet"
-        put(dataset, {name: _sheet_column(title, sheet)})
+        put(dataset, {name: _sheet_column(title, sheet, title in categorical)})
         names.append(name)
     return names

@@ -10,10 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from tfpeaks.cells import from_text
 from tfpeaks.errors import InputError
 from tfpeaks.io.files import decoded, reading, small_file
 from tfpeaks.io.results.stamp import read_json, write_json, write_text
-from tfpeaks.io.results.tsv import MISSING, columns_from, from_text, sidecar_of, table_text
+from tfpeaks.io.results.tsv import MISSING, columns_from, sidecar_of, table_text
 from tfpeaks.io.scoring.events import Marks
 
 MARK_MEANINGS = {

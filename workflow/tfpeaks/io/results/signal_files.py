@@ -7,10 +7,10 @@ from typing import Any
 import numpy as np
 
 from tfpeaks.arrays import Integers, Mask, runs_of, spans_in
-from tfpeaks.hypnogram import Hypnogram, columns_of
+from tfpeaks.hypnogram import Hypnogram, Lights, columns_of
 from tfpeaks.io.results.netcdf import creating, opening, put
 from tfpeaks.io.results.tsv import read_table, write_table
-from tfpeaks.preprocess.defects import DEFECT_NAMES
+from tfpeaks.preprocess.defects import DEFECT_NAMES, Artifacts
 from tfpeaks.trace import Trace
 from tfpeaks.variables import Variable, variable
 
@@ -40,7 +40,10 @@ def write_signal(
     path: Path, trace: Trace, defects: Integers, parameters: Mapping[str, Any], channel: str
 ) -> None:
     rates = {"sfreq": trace.sfreq, "native_sfreq": trace.native_sfreq, "start": trace.start}
-    flags = {"flag_values": np.arange(4, dtype=np.int8), "flag_meanings": DEFECT_NAMES}
+    flags = {
+        "flag_values": np.arange(len(DEFECT_NAMES.split()), dtype=np.int8),
+        "flag_meanings": DEFECT_NAMES,
+    }
     with creating(path, parameters, {"channel": channel, **rates}) as dataset:
         put_sample_times(dataset, trace)
         put(
@@ -66,21 +69,27 @@ def read_defects(path: Path) -> Integers:
 def write_artifacts(
     path: Path,
     trace: Trace,
-    mask: Mask,
+    found: Artifacts,
     parameters: Mapping[str, Any],
     attributes: Mapping[str, Any],
 ) -> None:
-    runs = runs_of(mask)
+    runs = runs_of(found.mask)
     columns = {
         "onset": trace.start + runs[:, 0] / trace.sfreq,
         "duration": (runs[:, 1] - runs[:, 0]) / trace.sfreq,
     }
-    write_table(path, columns, SPAN_MEANINGS, parameters, attributes)
+    parts = {"near_silent": found.silent, "noisy": found.noisy, "unscored": ~found.scored}
+    spans = {name: trace.spans_of_mask(mask).tolist() for name, mask in parts.items()}
+    write_table(path, columns, SPAN_MEANINGS, parameters, {**spans, **attributes})
 
 
-def read_artifacts(path: Path, trace: Trace) -> Mask:
-    table, _ = read_table(path)
-    return trace.mask_of_spans(spans_in(table))
+def read_artifacts(path: Path, trace: Trace) -> Artifacts:
+    table, sidecar = read_table(path)
+    silent, noisy, unscored = (
+        trace.mask_of_spans(np.array(sidecar.get(name, [])))  # release 1 has none of them
+        for name in ("near_silent", "noisy", "unscored")
+    )
+    return Artifacts(trace.mask_of_spans(spans_in(table)), silent, noisy, ~unscored)
 
 
 def write_hypnogram(
@@ -93,6 +102,7 @@ def write_hypnogram(
     """The bouts inside `span`. With no hypnogram that is one unscored bout, marked as such."""
     bouts = columns_of(hypnogram or Hypnogram([0], [span[1]], ["unscored"]))
     starts, stops = np.clip(spans_in(bouts), *span).T
+    lights = hypnogram._lights.moved(0, *span) if hypnogram else Lights()
     inside = stops - starts > 1e-6
     columns = {"onset": starts, "duration": stops - starts, "stage": bouts["stage"]}
     write_table(
@@ -100,15 +110,17 @@ def write_hypnogram(
         {name: values[inside] for name, values in columns.items()},
         SPAN_MEANINGS | STAGE_MEANING,
         parameters,
-        {"scored": hypnogram is not None, **attributes},
+        {"scored": hypnogram is not None, "lights": lights._asdict(), **attributes},
     )
 
 
 def read_stored_hypnogram(path: Path) -> Hypnogram | None:
     bouts, sidecar = read_table(path)
-    return (
-        Hypnogram(bouts["onset"], bouts["duration"], bouts["stage"]) if sidecar["scored"] else None
-    )
+    if not sidecar["scored"]:
+        return None
+    hypnogram = Hypnogram(bouts["onset"], bouts["duration"], bouts["stage"])
+    hypnogram._lights = Lights(**sidecar.get("lights", {}))
+    return hypnogram
 
 
 def read_channel(files: Mapping[str, Path]) -> tuple[Trace, Mask, Hypnogram | None]:
@@ -116,6 +128,6 @@ def read_channel(files: Mapping[str, Path]) -> tuple[Trace, Mask, Hypnogram | No
     trace = read_trace(files["signal"])
     return (
         trace,
-        read_artifacts(files["artifacts"], trace),
+        read_artifacts(files["artifacts"], trace).mask,
         read_stored_hypnogram(files["hypnogram"]),
     )

@@ -10,12 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from tfpeaks.arrays import Columns
-from tfpeaks.cells import number
+from tfpeaks.cells import FORMULA, from_text, number
 from tfpeaks.io.results.stamp import read_json, write_json, write_text
 from tfpeaks.variables import Meanings
 
 MISSING = "n/a"  # as BIDS spells it; pandas reads it as missing
-_FORMULA = re.compile(r"'*[=+\-@\t\r]")
 
 
 def sidecar_of(path: Path) -> Path:
@@ -71,13 +70,9 @@ def as_text(value: object) -> str:
     if value is None or value != value:
         return MISSING
     text = str(value)
-    if _FORMULA.match(text) and number(text) is None:
+    if FORMULA.match(text) and number(text) is None:
         text = f"'{text}"
     return '"{}"'.format(text.replace('"', '""')) if re.search('["\t\r\n]', text) else text
-
-
-def from_text(cell: str) -> str:
-    return cell[1:] if cell.startswith("'") and _FORMULA.match(cell) else cell
 
 
 def read_sidecar(path: Path) -> dict[str, Any]:

@@ -7,14 +7,17 @@ from typing import NamedTuple
 import numpy as np
 
 from tfpeaks.arrays import Floats
-from tfpeaks.errors import InputError
+from tfpeaks.cells import DAY
+from tfpeaks.errors import InputError, warn
 from tfpeaks.hypnogram import LONGEST_SECONDS
 from tfpeaks.io.files import PathLike, reading
-from tfpeaks.io.scoring.align import shift_by_clock
+from tfpeaks.io.scoring.align import LATE, shift_by_clock, stated_shift
 from tfpeaks.io.scoring.formats import event_rows
-from tfpeaks.signal import Clock
+from tfpeaks.io.scoring.rows import Rows
+from tfpeaks.signal import Beginning
 
 REVIEWED = "reviewed"  # the label of a span that a scorer has gone through
+UNKNOWN_BEGINNING = Beginning()
 
 
 class Marks(NamedTuple):
@@ -30,9 +33,9 @@ class Marks(NamedTuple):
 
 
 def read_marks(
-    path: PathLike, duration: float = LONGEST_SECONDS, start: Clock | None = None
+    path: PathLike, duration: float = LONGEST_SECONDS, beginning: Beginning = UNKNOWN_BEGINNING
 ) -> Marks:
-    """`duration` and `start` are the recording's, and place marks that are given by the clock."""
+    """`duration` and `beginning` are the recording's, and place the marks in it."""
     with reading(path) as file, np.errstate(all="ignore"):
         rows = event_rows(file)
         if rows.onsets is None or rows.durations is None or rows.in_epochs:
@@ -41,16 +44,33 @@ def read_marks(
                 "clock times. Add their titles."
             )
         spans = np.column_stack([rows.onsets, rows.onsets + np.nan_to_num(rows.durations)])
+        spans[:, 1] = np.minimum(spans[:, 1], LONGEST_SECONDS)  # a last stage that was left open
         sound = (np.abs(spans) <= LONGEST_SECONDS).all(axis=1) & (spans[:, 0] <= spans[:, 1])
         if not sound.all():
             raise InputError(
                 f"{rows.place(int(np.argmin(sound)))} has no onset in seconds, or ends before it "
                 "begins. Mend it."
             )
-        shift = shift_by_clock(rows.origin, max(1.0, spans.max(initial=0)), duration, start)
-        if shift is None:
-            raise InputError(
-                "the marks have clock times, but the recording has no start time. Give them in "
-                "seconds from its first sample."
-            )
-        return Marks(spans + shift, rows.labels, rows.bands)
+        length = max(1.0, spans[np.diff(spans).ravel() < DAY].max(initial=0))
+        return Marks(spans + _shift(rows, length, duration, beginning), rows.labels, rows.bands)
+
+
+def _shift(rows: Rows, length: float, duration: float, beginning: Beginning) -> float:
+    remedy = "give the marks in seconds from the first sample"
+    shift = shift_by_clock(rows.origin, length, duration, beginning.clock, remedy)
+    if shift is not None:
+        return shift
+    shift = stated_shift(rows.origin, beginning.clock)
+    if shift is None:
+        raise InputError(
+            "the marks have clock times, but there is no start time to place them by. In Python, "
+            f"pass their `signal`; if the recording has no start time, {remedy}."
+        )
+    delay = beginning.delay - rows.origin.delay
+    if delay < LATE or rows.bands is not None:  # only the viewer's have frequencies
+        return shift
+    warn(
+        f"the first sample lies {delay:.10g} s after the recording's original start, "
+        "from which the marks were taken to count. If they count from the first sample, add that."
+    )
+    return shift - delay

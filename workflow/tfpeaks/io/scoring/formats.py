@@ -2,34 +2,37 @@
 
 import json
 import re
+import warnings
+from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from tfpeaks.cells import BLANKS, number
+from tfpeaks.cells import BLANKS, from_text, number
 from tfpeaks.errors import InputError, warn
-from tfpeaks.hypnogram import Origin
-from tfpeaks.io.edf import BLOCK, SUFFIXES, looks_like_edf, open_edf
-from tfpeaks.io.edf_annotations import first_sample_clock, read_annotations
-from tfpeaks.io.files import decoded, first_bytes, parsing, small_file
+from tfpeaks.hypnogram import Lights, Origin
+from tfpeaks.io.edf import edf_start, has_edf_suffix, looks_like_edf, open_edf
+from tfpeaks.io.edf_annotations import first_sample_clock, first_sample_delay, read_annotations
+from tfpeaks.io.encodings import encoding_problem
+from tfpeaks.io.files import MOST_ROWS, decoded, parsing, small_file
 from tfpeaks.io.matlab import looks_like_matlab, open_matlab
 from tfpeaks.io.scoring.layout import find_table
+from tfpeaks.io.scoring.lights import lights_among
 from tfpeaks.io.scoring.rows import Rows, timed_rows
-from tfpeaks.io.scoring.stage_column import stage_labels
+from tfpeaks.io.scoring.stage_column import scored_rows
 from tfpeaks.io.scoring.timing import rows_from
 from tfpeaks.io.scoring.titles import Role, is_title
 from tfpeaks.io.scoring.xml_formats import parse_xml, xml_events, xml_stages
 from tfpeaks.io.signals.npy import MAGIC, mapped_array
-from tfpeaks.io.table import EXCEL, OLD_EXCEL, Line, read_lines
+from tfpeaks.io.table import EXCEL, OLD_EXCEL, Line, read_lines, require_size
 
-MOST_ROWS = 5_000_000
 _ELAN = re.compile(r"\s*time_base\s+(\S+)\s.{0,200}?epoch_list\s", re.DOTALL)
 
 
 def stage_rows(path: Path, stage_column: str | None) -> Rows:
-    start = first_bytes(path, BLOCK)
+    start = edf_start(path)
     if _is_edf(path, start):
         return _edf_rows(path)
     if looks_like_matlab(path, start):
@@ -41,16 +44,18 @@ def stage_rows(path: Path, stage_column: str | None) -> Rows:
     if text.lstrip().startswith("<"):
         return xml_stages(parse_xml(text), stage_column)
     if elan := _ELAN.match(text):  # the count in its header can be wrong, and is not needed
-        return Rows(text[elan.end() :].split(), epoch_seconds=number(elan[1]), codes="rk")
+        labels = text[elan.end() :].split(maxsplit=MOST_ROWS)
+        require_size(rows=len(labels))
+        return Rows(labels, epoch_seconds=number(elan[1]), codes="rk")
     table = find_table(_lines(content, text), of_stages=True)
     if not table.lines:
         raise InputError("the file holds no stages. Check that it is the right one.")
-    rows = rows_from(table, stage_labels(table, stage_column))
+    rows = scored_rows(table, stage_column)
     return _with_visbrain_description(rows, path) if rows.onsets is None else rows
 
 
 def event_rows(path: Path) -> Rows:
-    if _is_edf(path, first_bytes(path, BLOCK)):
+    if _is_edf(path, edf_start(path)):
         return _edf_rows(path)
     content = small_file(path)
     text = _text_of(content)
@@ -66,7 +71,10 @@ def event_rows(path: Path) -> Rows:
         and any(cell.lower() not in BLANKS for cell in column.cells)
         and not column.is_numeric
     ]
-    rows = rows_from(table, worded[0].cells if worded else [""] * len(table.lines))
+    labels = [from_text(cell) for cell in worded[0].cells] if worded else [""] * len(table.lines)
+    if problem := encoding_problem(content, " ".join(set(labels))):
+        warn(problem)
+    rows = rows_from(table, labels)
     edges = [
         c.cells
         for name in ("frequency_min", "frequency_max")
@@ -78,19 +86,30 @@ def event_rows(path: Path) -> Rows:
 
 
 def may_hold_stages(recording: Path) -> bool:
-    start = first_bytes(recording, BLOCK)
+    start = edf_start(recording)
     if recording.suffix.lower() != ".set" and looks_like_matlab(recording, start):
         return open_matlab(recording).named("stage_vals", "stages") is not None
     return looks_like_edf(start) and start[192:196] in (b"EDF+", b"BDF+")
 
 
+def lights_in_recording(path: Path) -> Lights:
+    with suppress(InputError), warnings.catch_warnings(action="ignore"):  # as it may have no use
+        if looks_like_edf(edf_start(path)):
+            rows = _edf_rows(path)
+            return lights_among(rows.labels, np.asarray(rows.onsets), rows.durations)
+    return Lights()
+
+
 def _is_edf(path: Path, start: bytes) -> bool:
     # A damaged one must not be read as a table, whose messages would quote the patient's name.
-    return looks_like_edf(start) or (path.suffix.lower() in SUFFIXES and b"\n" not in start)
+    return looks_like_edf(start) or (has_edf_suffix(path) and b"\n" not in start)
 
 
 def _text_of(content: bytes) -> str:
-    return "" if content.startswith((EXCEL, OLD_EXCEL)) else decoded(content)
+    if content.startswith((EXCEL, OLD_EXCEL)):
+        return ""
+    require_size(rows=max(content.count(b"\n"), content.count(b"\r")))
+    return decoded(content)
 
 
 def _lines(content: bytes, text: str) -> list[Line]:
@@ -100,10 +119,12 @@ def _lines(content: bytes, text: str) -> list[Line]:
 
 def _json_lines(text: str) -> list[Line]:
     """A list of stages, of rows or of records; or an object of such lists."""
+    require_size(cells=text.count(","))
     with parsing("JSON file"):
         value = json.loads(text)
     if isinstance(value, dict):
         lists = {key: item for key, item in value.items() if isinstance(item, list)}
+        require_size(rows=max(map(len, lists.values()), default=0))
         if len(lists) == 1:
             (value,) = lists.values()
         elif len({len(item) for item in lists.values()}) == 1:
@@ -112,6 +133,7 @@ def _json_lines(text: str) -> list[Line]:
             ]
         else:
             raise InputError("this JSON holds no list of stages. Name the file that does.")
+    require_size(rows=len(value))
     if value and all(isinstance(item, dict) for item in value):
         titles = list(value[0])[:100]
         value = [titles, *([item.get(title) for title in titles] for item in value)]
@@ -129,7 +151,7 @@ def _edf_rows(path: Path) -> Rows:
     if damaged:
         warn(f"{damaged} annotations are damaged and were skipped. Their time is unscored.")
     clock = first_sample_clock(edf)
-    return timed_rows(annotations, Origin((clock,) if clock else ()))
+    return timed_rows(annotations, Origin((clock,) if clock else (), delay=first_sample_delay(edf)))
 
 
 def _matlab_rows(path: Path) -> Rows:
@@ -146,8 +168,9 @@ def _matlab_rows(path: Path) -> Rows:
 
 
 def _listed(values: Any) -> Rows:
-    if values.ndim != 1 or len(values) > MOST_ROWS:
+    if values.ndim != 1:
         raise InputError("the array is not a list of stages. Save one stage per epoch.")
+    require_size(rows=len(values))
     return Rows(["n/a" if value != value else str(value) for value in values.tolist()])
 
 

@@ -9,10 +9,9 @@ from itertools import pairwise
 from tfpeaks.cells import BLANKS, could_be_thousands, moment, number, readings_of_date
 from tfpeaks.errors import InputError
 from tfpeaks.io.scoring.titles import Role, is_title, meaning_of, scale_of_unit
-from tfpeaks.io.table import MOST_COLUMNS, SAMPLE, Line, usual_width
+from tfpeaks.io.table import SAMPLE, Line, require_size, usual_width
 from tfpeaks.stages import stage_of_word
 
-MOST_CELLS = 20_000_000
 _COMMENT = re.compile(r"\*|#(?![A-Z/0]+[!?]$|N/A$)")  # but not a spreadsheet's #DIV/0!
 LUNA_TITLES = ["class", "instance", "channel", "start", "stop", "meta"]
 
@@ -54,6 +53,10 @@ class Table:
         certain = (cell for cell in cells if not could_be_thousands(cell))
         return {match[1] for cell in certain if (match := re.search(r"([.,])\d+$", cell))}
 
+    def only(self, rows: list[int]) -> "Table":
+        columns = [replace(c, cells=[c.cells[row] for row in rows]) for c in self.columns]
+        return Table(columns, [self.lines[row] for row in rows], self.preamble)
+
     def with_role(self, *roles: Role) -> list[Column]:
         return [column for role in roles for column in self.columns if column.role is role]
 
@@ -71,12 +74,11 @@ def find_table(lines: list[Line], of_stages: bool) -> Table:
         body = [line for line in body if line.cells != lines[header].cells]  # atop each page
     units = body.pop(0) if body and len(titles) > 1 and _is_units(body[0]) else Line(0, [])
     if len(body) == 1 and not titles and _is_list(body[0]):
+        require_size(rows=len(body[0].cells))
         body = [Line(body[0].number, [cell]) for cell in body[0].cells]
     width = max(len(titles), usual_width(body))
-    if width > MOST_COLUMNS or width * len(body) > MOST_CELLS:
-        raise InputError("the table is too large to be a scoring. Check that it is the right file.")
-    body = _above_footer(body, width)
-    _refuse_overflow(body, titles)
+    require_size(len(body), width * len(body), width)
+    body = _under_titles(_above_footer(body, width), titles)
 
     columns = []
     for index in range(width):
@@ -162,13 +164,27 @@ def _above_footer(lines: list[Line], width: int) -> list[Line]:
     return lines[:stop]
 
 
-def _refuse_overflow(lines: list[Line], titles: list[str]) -> None:
-    for line in lines:
-        if 0 < len(titles) < len(line.cells) and any(map(_is_value, line.cells[1:])):
-            raise InputError(
-                f"line {line.number} has {len(line.cells)} cells under {len(titles)} titles. "
-                "Give every column a title, and do not use the separator inside a cell."
-            )
+def _under_titles(lines: list[Line], titles: list[str]) -> list[Line]:
+    """A remark that holds the separator is one cell again. Any other surplus is refused."""
+    fitting = [line for line in lines[:SAMPLE] if len(line.cells) <= len(titles)]
+    shapes = {_shape(line) for line in fitting}
+    return [_rejoined(line, titles, shapes) for line in lines] if titles else lines
+
+
+def _rejoined(line: Line, titles: list[str], shapes: set[tuple[bool, ...]]) -> Line:
+    cells, surplus = line.cells, len(line.cells) - len(titles)
+    if surplus <= 0 or not any(map(_is_value, cells[1:])):
+        return line
+    for at in range(len(titles)):
+        parts = cells[at : at + surplus + 1]
+        joined = Line(line.number, [*cells[:at], ", ".join(parts), *cells[at + surplus + 1 :]])
+        is_remark = not _is_value(parts[0]) and not any(map(stage_of_word, parts))
+        if is_remark and parts[0] and _shape(joined) in shapes:
+            return joined
+    raise InputError(
+        f"line {line.number} has {len(cells)} cells under {len(titles)} titles. Give every column "
+        "a title, and do not use the separator inside a cell."
+    )
 
 
 def _is_units(line: Line) -> bool:
@@ -196,23 +212,28 @@ def _roles_by_content(columns: list[Column], of_stages: bool) -> list[Column]:
         elif column.is_clock:
             role = Role.STOP if onset is not None and onset.is_clock else Role.ONSET
         elif column.is_numeric:
-            may_be_codes = of_stages and index == len(columns) - 1
-            role = _role_of_numbers(column, onset, may_be_codes)
+            role = _role_of_numbers(column, onset, of_stages, last=index == len(columns) - 1)
         result[index] = replace(column, role=role)
         if role is Role.ONSET:
             onset = result[index]
     return result
 
 
-def _role_of_numbers(column: Column, onset: Column | None, may_be_codes: bool) -> Role | None:
+def _role_of_numbers(
+    column: Column, onset: Column | None, of_stages: bool, last: bool
+) -> Role | None:
     values = [value for value in map(number, column.cells) if value is not None]
     steps = [after - before for before, after in pairwise(values)]
     rises = 10 * sum(step < 0 for step in steps) <= len(steps) and (not steps or max(steps) > 0)
+    are_codes = of_stages and all(value.is_integer() and value <= 9 for value in values)
     if onset is None:
         if steps and all(step == 1 for step in steps):
             return Role.EPOCH
-        return Role.ONSET if rises and (not may_be_codes or max(values) > 9) else None
-    if may_be_codes and all(value.is_integer() and value <= 9 for value in values):
+        # Stages seldom fall, but unlike onsets they mostly stay as they are.
+        stay = of_stages and 2 * steps.count(0) > len(steps)
+        small = (are_codes and len(values) > 1) or (of_stages and last and max(values) <= 9)
+        return Role.ONSET if rises and not (stay or small) else None
+    if are_codes and last:
         return None
     starts = [number(cell) or 0 for cell in onset.cells]
     beyond = onset.is_numeric and all(v > s for v, s in zip(values, starts, strict=False))

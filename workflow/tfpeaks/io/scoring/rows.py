@@ -21,6 +21,7 @@ class Rows:
     default_codes: str | None = None  # if it only has a convention, which the user may overrule
     bands: Floats | None = None  # rows of lowest and highest frequency, if the table has them
     lines: list[int] | None = None
+    events: "Rows | None" = None  # other events on the same axis, if the format keeps them apart
 
     def place(self, row: int) -> str:
         return f"line {self.lines[row]}" if self.lines else f"entry {row + 1}"

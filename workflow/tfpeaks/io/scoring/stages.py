@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 
 from tfpeaks.arrays import Floats, Mask
-from tfpeaks.cells import BLANKS, number
+from tfpeaks.cells import BLANKS, DAY, number
 from tfpeaks.errors import InputError, listing, warn
 from tfpeaks.hypnogram import SLACK, Hypnogram, Origin
 from tfpeaks.io.files import PathLike, reading
 from tfpeaks.io.scoring.codes import ADVICE, IGNORE, parse_codes
 from tfpeaks.io.scoring.formats import stage_rows
+from tfpeaks.io.scoring.lights import lights_among
 from tfpeaks.io.scoring.rows import Rows
 from tfpeaks.stages import NREM, STAGES, UNSCORED, stage_of_word
 
@@ -21,7 +22,7 @@ MARKER_SECONDS = 0.1  # a duration below this only marks an instant
 UNKNOWN = ""
 _EVENT = re.compile(
     r"(?i)arous|eveil|apn|hypop|desat|spo2|spindle|spindel|fuseau|huso|k.?compl|snor|leg\b|limb|plm"
-    r"|lights?\W*o|licht|lumi|luces|posit|supine|prone|record|start|^end|calib|imped|mcap|cycle"
+    r"|lights?[\W_]*o|licht|lumi|extinct|allum|luces|luz|posit|supine|prone|record|start|^end|calib|imped|mcap|cycle"
 )
 
 
@@ -54,13 +55,18 @@ def hypnogram_from(rows: Rows, stage_codes: Any, epoch_seconds: float | None) ->
             "need `stage_codes`, such as `Light=N2, Deep=N3`."
         )
     with np.errstate(all="ignore"):  # absurd times are refused when the hypnogram is built
-        if rows.onsets is None:
-            return _from_list(rows, stages, stated or USUAL_EPOCH)
-        if rows.in_epochs:
+        if rows.onsets is not None and rows.in_epochs:
             stated = stated or USUAL_EPOCH
             is_list = np.array_equal(rows.onsets, np.arange(len(stages)))
             rows = replace(rows, onsets=rows.onsets * stated, origin=Origin(timed=not is_list))
-        return _from_timed(rows, stages, stated)
+        if rows.onsets is None:
+            hypnogram = _from_list(rows, stages, stated or USUAL_EPOCH)
+        else:
+            hypnogram = _from_timed(rows, stages, stated)
+        events = rows.events or rows
+        if events.onsets is not None:
+            hypnogram._lights = lights_among(events.labels, events.onsets, events.durations)
+    return hypnogram
 
 
 def _stated_epoch(in_file: float | None, given: Any) -> float | None:
@@ -154,8 +160,11 @@ def _from_timed(rows: Rows, stages: Any, stated: float | None) -> Hypnogram:
     _refuse_other_units(distinct, given[lasting])
     following = np.append(distinct, distinct[-1:] + epoch)[distinct.searchsorted(onsets) + 1]
     held = np.minimum(following - onsets, step or np.inf)  # an epoch that has no row is a gap
-    hypnogram = Hypnogram(onsets, np.where(lasting, given, held), stages)
-    return _with_origin(hypnogram, rows.origin, epoch)
+    # Some programs give the last stage a duration of weeks, for lack of an end.
+    left_open = (onsets == distinct.max(initial=0)) & (given >= DAY)
+    hypnogram = Hypnogram(onsets, np.where(lasting & ~left_open, given, held), stages)
+    holds_until = float((onsets + given)[left_open].max()) if left_open.any() else None
+    return _with_origin(hypnogram, replace(rows.origin, holds_until=holds_until), epoch)
 
 
 def _epoch_step(onsets: Floats, labels: Any) -> float | None:

@@ -7,12 +7,23 @@ from datetime import date, datetime, time, timedelta
 import numpy as np
 
 from tfpeaks.arrays import Floats
-from tfpeaks.cells import BLANKS, DAY, could_be_thousands, moment, number, readings_of_date
+from tfpeaks.cells import (
+    BLANKS,
+    DAY,
+    SERIAL_DATES,
+    SERIAL_REMEDY,
+    could_be_thousands,
+    is_spreadsheet_time,
+    moment,
+    number,
+    readings_of_date,
+)
 from tfpeaks.errors import InputError
 from tfpeaks.hypnogram import LONGEST_SECONDS, Origin
 from tfpeaks.io.scoring.layout import Column, Table
 from tfpeaks.io.scoring.rows import Rows
 from tfpeaks.io.scoring.titles import Role
+from tfpeaks.io.table import SAMPLE
 
 HOUR = 3600
 _STATED_EPOCH = re.compile(
@@ -35,6 +46,7 @@ def rows_from(table: Table, labels: list[str]) -> Rows:
         rows = replace(rows, onsets=onsets, origin=origin)
     elif starts:
         rows = replace(rows, onsets=_seconds(starts[0], table))
+        _refuse_serial_dates(starts[0], np.asarray(rows.onsets), table)
         _refuse_doubtful_ends(starts[0], table)
     elif epochs := table.with_role(Role.EPOCH):
         numbers = _seconds(replace(epochs[0], scale=1.0), table)
@@ -68,6 +80,20 @@ def _refuse_thousands_marks(column: Column, table: Table) -> None:
                     f"line {line}: {cell!r} could be a fraction or thousands. Save the file "
                     "without thousands separators."
                 )
+
+
+def _refuse_serial_dates(column: Column, onsets: Floats, table: Table) -> None:
+    """Told from seconds by their many decimals, and by rows that would be a blink apart."""
+    serial = [is_spreadsheet_time(cell) for cell in column.cells[:SAMPLE]]
+    steps = np.abs(np.diff(onsets[np.isfinite(onsets)]))
+    if (
+        column.scale == 1
+        and len(steps)
+        and 2 * sum(serial) >= len(serial)
+        and np.median(steps) < 0.1
+    ):
+        row = serial.index(True)
+        raise InputError(f"line {table.lines[row]}: {column.cells[row]!r} is {SERIAL_REMEDY}")
 
 
 def _refuse_doubtful_ends(onsets: Column, table: Table) -> None:
@@ -110,15 +136,22 @@ def _clock_onsets(column: Column, table: Table) -> tuple[Floats, Origin]:
     seconds = _times_of_day(column, table)
     if column.role is Role.ELAPSED:
         return seconds, Origin()
-    dates = [clock.date if (clock := moment(cell)) else "" for cell in column.cells]
+    moments = [clock for cell in column.cells if (clock := moment(cell))]
+    dates, zone = [clock.date for clock in moments], moments[0].zone
+    if zone is not None:  # it changes when summer time begins or ends
+        seconds += [zone - (zone if clock.zone is None else clock.zone) for clock in moments]
+    elif re.search(r"(?i)(?<![a-z])(utc|gmt)(?![a-z])", column.title):
+        zone = 0
     for separate in table.with_role(Role.DATE):
         dates = [cell.partition("T")[0] for cell in separate.cells]
+        if SERIAL_DATES[0] <= (number(dates[0]) or 0) < SERIAL_DATES[1]:
+            raise InputError(f"line {table.lines[0]}: {dates[0]!r} is {SERIAL_REMEDY}")
     if all(dates):
         onsets, origin = _dated(seconds, dates)
     else:
         onsets, origin = _undated(seconds, table, may_be_elapsed=column.role is Role.ONSET)
     _refuse_clock_change(onsets, seconds, table)
-    return onsets, origin
+    return onsets, replace(origin, zone=zone)
 
 
 def _undated(seconds: Floats, table: Table, may_be_elapsed: bool) -> tuple[Floats, Origin]:

@@ -18,12 +18,14 @@ class Role(Enum):
     DATE = auto()
     STAGE = auto()
     LABEL = auto()
+    SCORER = auto()
     OTHER = auto()  # known, and of no use here
 
 
 _TITLES = {
     Role.ONSET: "onset onsettime start starttime begin begintime from time times t timestamp "
-    "datetime seconds sec secs stagetimes stagetime epochstart eventstart debut temps beginn "
+    "datetime utc timeutc utctime timestamputc datetimeutc seconds sec secs stagetimes stagetime "
+    "epochstart eventstart debut temps beginn "
     "anfang startzeit zeit inicio comienzo tiempo",
     Role.CLOCK: "clock clocktime timeofday realtime absolutetime heure heurededebut uhrzeit hora "
     "horadeinicio horainicio",
@@ -37,6 +39,8 @@ _TITLES = {
     Role.DATE: "date day datum fecha",
     Role.LABEL: "event events eventname eventtype annotation annotations description trialtype "
     "label labels class type value name state code comment marker evenement ereignis evento",
+    Role.SCORER: "scorer scorers scorerid scorername scoredby rater raterid ratername annotator "
+    "reviewer expert technician tech auswerter scoreur evaluador",
     Role.OTHER: "instance channel channels meta position bodyposition location sample begsample "
     "endsample subject sex gender side index id",
 }

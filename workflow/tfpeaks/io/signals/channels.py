@@ -34,7 +34,7 @@ def shown_labels(labels: list[str]) -> list[str]:
     return [label or str(index + 1) for index, label in enumerate(labels)]
 
 
-def choose(labels: list[str], wanted: str | None) -> tuple[str, Recipe]:
+def choose(labels: list[str], wanted: str | None, hint: str = "") -> tuple[str, Recipe]:
     """The name of the chosen channel, and its recipe."""
     shown = shown_labels(labels)
     if wanted is None:
@@ -52,7 +52,7 @@ def choose(labels: list[str], wanted: str | None) -> tuple[str, Recipe]:
     if not recipe:
         raise InputError(
             f"no channel matches '{wanted}'. The file has {listing(shown, most=200)}. Name one of "
-            "these, or a derivation of them such as C3-M2 or C3-(M1+M2)/2."
+            "these, or a derivation of them such as C3-M2 or C3-(M1+M2)/2." + hint
         )
     return wanted, recipe
 

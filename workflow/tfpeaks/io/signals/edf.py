@@ -8,8 +8,16 @@ import numpy as np
 from tfpeaks.arrays import Floats, Integers
 from tfpeaks.errors import InputError, warn
 from tfpeaks.io.edf import Edf, EdfSignal, open_edf
-from tfpeaks.io.edf_annotations import all_record_times, first_sample_clock, record_times
-from tfpeaks.io.signals.source import Blocks, Channel, Source
+from tfpeaks.io.edf_annotations import (
+    Annotation,
+    all_record_times,
+    first_sample_clock,
+    first_sample_delay,
+    read_annotations,
+    record_times,
+)
+from tfpeaks.io.signals.source import Blocks, Channel, Source, is_bad
+from tfpeaks.signal import Beginning
 
 JITTER = 0.002  # seconds by which a record's stated time may be rounded
 
@@ -21,6 +29,7 @@ def edf_source(path: Path) -> Source:
         raise InputError("the file holds no signal. If it holds stages, give it as `hypnogram`.")
     rates = [signal.samples / edf.record_seconds for signal in signals]
     pauses = cache(lambda: _unbroken_records(edf))
+    annotations = cache(lambda: read_annotations(edf)[0])
 
     def blocks(index: int) -> Blocks:
         records, seconds = pauses()
@@ -33,8 +42,20 @@ def edf_source(path: Path) -> Source:
         ],
         samples=lambda index: blocks(index).length(rates[index]),
         read=lambda index: blocks(index).place(_physical(edf, signals[index]), rates[index]),
-        start=first_sample_clock(edf),
+        beginning=Beginning(first_sample_clock(edf), first_sample_delay(edf)),
+        about=edf.records * signals[0].samples if edf.packed else None,
+        marked=lambda index: _bad_spans(annotations(), signals[index].fields["label"]),
     )
+
+
+def _bad_spans(annotations: list[Annotation], label: str) -> Floats:
+    """`BAD_muscle@@C3` concerns one channel."""
+    spans = [
+        (onset, onset + duration)
+        for onset, duration, text in annotations
+        if is_bad(text) and duration > 0 and text.partition("@@")[2] in ("", label)
+    ]
+    return np.reshape(spans, (-1, 2))
 
 
 def _physical(edf: Edf, signal: EdfSignal) -> Floats:

@@ -3,20 +3,31 @@
 import re
 from dataclasses import replace
 from datetime import datetime, timedelta
+from functools import cache
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from tfpeaks.arrays import Floats
-from tfpeaks.errors import InputError, warn
-from tfpeaks.io.files import encoding_of, parsing, small_file
+from tfpeaks.errors import InputError
+from tfpeaks.io.companions import brainvision_file, header_text
+from tfpeaks.io.files import parsing
 from tfpeaks.io.matlab import is_hdf5
 from tfpeaks.io.matlab_tags import WHOLE, check_tags
-from tfpeaks.io.signals.source import MOST_CHANNELS, Blocks, Channel, Source
+from tfpeaks.io.signals.source import (
+    MOST_CHANNELS,
+    Blocks,
+    Channel,
+    Source,
+    is_bad,
+    warn_of_boundaries,
+)
+from tfpeaks.signal import Beginning
 
 FIF_START = b"\0\0\0\x64\0\0\0\x1f"
 FIF_VOLTS = 107
+VALUES_AT_ONCE = 2**24
 QUIET = {"verbose": "critical"}
 
 
@@ -33,28 +44,70 @@ def mne_source_for(path: Path, start: bytes) -> Source | None:
         with parsing("FIF file"):
             from mne.io import read_raw_fif
 
-            return raw_source(read_raw_fif(path, **QUIET))
+            raw = read_raw_fif(path, **QUIET)
+        return raw_source(raw)
     return None
 
 
 def raw_source(raw: Any, per_volt: list[float] | None = None) -> Source:
     """`per_volt` turns MNE's volts back into the file's values, so that `unit` can correct them."""
+    projection = cache(lambda: _pending_projection(raw))
 
     def read(index: int) -> Floats:
         with parsing("recording"):
-            data = np.array(raw.get_data(picks=[index], **QUIET)[0], dtype=np.float64)
+            data = _weighted_sum(raw, projection()[index])
             return data * per_volt[index] if per_volt else data
 
-    start = raw.info["meas_date"]
+    _warn_of_boundaries(raw)
+    start, entries = raw.info["meas_date"], raw.info["chs"]
+    clock = start and start.replace(tzinfo=None) + timedelta(seconds=raw.first_time)
     return Source(
         [
-            Channel(entry["ch_name"], raw.info["sfreq"], "V" if entry["unit"] == FIF_VOLTS else "")
-            for entry in raw.info["chs"]
+            Channel(
+                name, raw.info["sfreq"], "V" * (e["unit"] == FIF_VOLTS), name in raw.info["bads"]
+            )
+            for name, e in zip(raw.ch_names, entries, strict=True)
         ],
         samples=lambda _: int(raw.n_times),
         read=read,
-        start=start and start.replace(tzinfo=None) + timedelta(seconds=raw.first_time),
+        beginning=Beginning(clock, float(raw.first_time)),
+        marked=lambda index: _bad_spans(raw, raw.ch_names[index]),
     )
+
+
+def _pending_projection(raw: Any) -> Floats:
+    """What `raw.apply_proj()` would do, such as an average reference, as a matrix."""
+    identity = np.eye(len(raw.ch_names))
+    if all(projector["active"] for projector in raw.info["projs"]):
+        return identity
+    from mne.io import RawArray
+
+    return RawArray(identity, raw.info.copy(), **QUIET).apply_proj(**QUIET).get_data(**QUIET)
+
+
+def _weighted_sum(raw: Any, weights: Floats) -> Floats:
+    picks, data = np.flatnonzero(weights), np.zeros(raw.n_times)
+    step = VALUES_AT_ONCE // max(1, len(picks))
+    for start in range(0, raw.n_times if len(picks) else 0, step):
+        block = raw.get_data(picks=picks, start=start, stop=start + step, **QUIET)
+        data[start : start + step] = weights[picks] @ block
+    return data
+
+
+def _bad_spans(raw: Any, name: str) -> Floats:
+    notes = raw.annotations
+    bad = [
+        is_bad(label) and (not channels or name in channels)
+        for label, channels in zip(notes.description, notes.ch_names, strict=True)
+    ]
+    starts = notes.onset - raw.first_time
+    return np.column_stack([starts, starts + notes.duration])[np.array(bad, dtype=bool)]
+
+
+def _warn_of_boundaries(raw: Any) -> None:
+    notes = raw.annotations
+    removed = (notes.onset - raw.first_time > 0) | (notes.duration * raw.info["sfreq"] > 1.5)
+    warn_of_boundaries(notes.description[removed])
 
 
 def _eeglab(path: Path) -> Source:
@@ -64,17 +117,12 @@ def _eeglab(path: Path) -> Source:
         if not is_hdf5(path):
             check_tags(path, depth=WHOLE)
         raw = read_raw_eeglab(path, **QUIET)
-        source = raw_source(raw, per_volt=[1e6] * len(raw.ch_names))
-    if np.any((raw.annotations.description == "boundary") & (raw.annotations.onset > 0)):
-        warn(
-            "EEGLAB has cut or joined this recording (it has boundary events), so its times may "
-            "differ from the hypnogram's."
-        )
+    source = raw_source(raw, per_volt=[1e6] * len(raw.ch_names))
     return replace(source, channels=[channel._replace(unit="µV") for channel in source.channels])
 
 
 def _brainvision(path: Path) -> Source:
-    header = _text(path)
+    header = header_text(path)
     count = re.search(r"(?im)^NumberOfChannels\s*[=:]\s*(\d+)", header)
     if count is None or len(count[1]) > 4 or int(count[1]) > MOST_CHANNELS:
         raise InputError("the header gives no plausible NumberOfChannels. Export it again.")
@@ -98,15 +146,15 @@ def _brainvision(path: Path) -> Source:
         channels,
         samples=lambda _: blocks.length(sfreq),
         read=lambda index: blocks.place(source.read(index), sfreq),
-        start=source.start,
+        beginning=source.beginning,
+        marked=lambda index: blocks.true_times(source.marked(index), sfreq),
     )
 
 
 def _segments(path: Path, header: str, samples: int, sfreq: float) -> Blocks:
     """The recorder marks each restart after a pause with the time. MNE joins the parts."""
-    named = re.search(r"(?im)^MarkerFile\s*=(.+)$", header)
-    markers = path.parent / named[1].strip() if named else path.with_suffix(".vmrk")
-    text = _text(markers) if markers.is_file() else ""
+    markers = brainvision_file(path, header, "MarkerFile") or path.with_suffix(".vmrk")
+    text = header_text(markers) if markers.is_file() else ""
     restarts = re.findall(r"(?m)^Mk\d+=New Segment,[^,]*,(\d+),[^,]*,[^,]*,([12]\d{19})", text)
     stored_at, seconds = [0], [0.0]
     times = [datetime.strptime(stamp, "%Y%m%d%H%M%S%f") for _, stamp in restarts]
@@ -119,8 +167,3 @@ def _segments(path: Path, header: str, samples: int, sfreq: float) -> Blocks:
             stored_at.append(at)
             seconds.append(since_start)
     return Blocks(np.array([*stored_at, samples]), np.array(seconds))
-
-
-def _text(path: Path) -> str:
-    content = small_file(path)
-    return content.decode(encoding_of(content), errors="replace").replace("\r", "")

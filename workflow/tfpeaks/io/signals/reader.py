@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.errors import InputError
-from tfpeaks.io.edf import BLOCK, SUFFIXES, looks_like_edf
+from tfpeaks.errors import InputError, listing
+from tfpeaks.io.edf import BLOCK, edf_start, has_edf_suffix, looks_like_edf
 from tfpeaks.io.files import PathLike, first_bytes, reading
 from tfpeaks.io.matlab import looks_like_matlab
 from tfpeaks.io.signals.channels import Recipe, choose
@@ -41,16 +41,18 @@ def read_signal(
     """Read one channel of a recording, in µV and at its own rate, with NaN in gaps.
 
     `channel` is a label, or a derivation such as `C3-M2`; a file with one channel needs none.
-    `sfreq` is for formats that carry no rate. `unit` is that of the file's values, and overrides
-    what the file says.
+    `sfreq` is for formats that carry no rate or time stamps. `unit` is that of the file's values,
+    and overrides what the file says. Spans that the file marks as bad keep their samples, and
+    `analyze` masks them.
     """
     with reading(path) as file:
-        return signal_from(open_source(file), channel, sfreq, unit)
+        return signal_from(open_source(file, sfreq), channel, sfreq, unit)
 
 
-def open_source(path: Path) -> Source:
+def open_source(path: Path, sfreq: float | None = None) -> Source:
+    """`sfreq` is the stated rate, against which a text file's time stamps are read."""
     start = first_bytes(path, BLOCK)
-    if looks_like_edf(start) or path.suffix.lower() in SUFFIXES:
+    if looks_like_edf(edf_start(path)) or has_edf_suffix(path):
         source = edf_source(path)
     elif start.startswith(MAGIC):
         source = npy_source(path)
@@ -59,7 +61,7 @@ def open_source(path: Path) -> Source:
     elif looks_like_matlab(path, start):
         source = matlab_source(path)
     else:
-        source = text_source(path)
+        source = text_source(path, None if sfreq is None else checked_sfreq(sfreq))
     if not source.channels:
         raise InputError("the file holds no signal. Check that it is the right one.")
     return source
@@ -79,15 +81,21 @@ def signal_from(
         data,
         selection.sfreq,
         selection.label,
-        _start_clock=source.start,
+        _beginning=source.beginning,
+        _marked=np.unique(np.vstack([source.marked(index) for index in selection.recipe]), axis=0),
         _electrodes=tuple(parts) if len(parts) > 1 else (),
     )
 
 
 def select(source: Source, channel: str | None, sfreq: float | None, unit: str | None) -> Selection:
     labels = [stored.label for stored in source.channels]
-    label, weights = choose(labels, None if channel is None else str(channel))
-    rates = {_rate(source.channels[index], sfreq) for index in weights}
+    label, weights = choose(labels, None if channel is None else str(channel), source.about_labels)
+    if bad := [labels[index] for index in weights if source.channels[index].bad]:
+        raise InputError(
+            f"the recording lists {listing(bad)} among its bad channels. Choose another channel, "
+            'or interpolate it and take it out of `info["bads"]`.'
+        )
+    rates = {_rate(source, index, sfreq) for index in weights}
     if len(rates) > 1:
         raise InputError(
             f"the electrodes of '{label}' have different rates, {min(rates):g} and "
@@ -102,12 +110,15 @@ def select(source: Source, channel: str | None, sfreq: float | None, unit: str |
 
 def duration_of(source: Source, sfreq: float | None) -> float:
     """In seconds. `sfreq` counts only if the format carries no rate."""
-    rate = _rate(source.channels[0], None if source.channels[0].sfreq else sfreq)
+    rate = _rate(source, 0, None if source.channels[0].sfreq else sfreq)
     check_size(source.samples(0), rate)
     return source.samples(0) / rate
 
 
-def _rate(channel: Channel, stated: float | None) -> float:
+def _rate(source: Source, index: int, stated: float | None) -> float:
+    channel = source.channels[index]
+    if source.measured_rate and (measured := source.measured_rate()):
+        return checked_sfreq(measured)
     if channel.sfreq is None:
         if stated is None:
             raise InputError("this format carries no sampling rate. State it as `sfreq`.")

@@ -1,15 +1,16 @@
 """What every recording format gives, and the limits that hold for all of them."""
 
-from collections.abc import Callable
-from dataclasses import dataclass
+import re
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
 
 from tfpeaks.arrays import Floats, Integers
-from tfpeaks.errors import InputError
+from tfpeaks.errors import InputError, warn
 from tfpeaks.hypnogram import LONGEST_SECONDS
-from tfpeaks.signal import Clock
+from tfpeaks.signal import Beginning
 
 MOST_SAMPLES = 400_000_000  # of one channel: 14 days at 330 Hz
 MOST_GAP_SAMPLES = 50_000_000
@@ -20,6 +21,7 @@ class Channel(NamedTuple):
     label: str  # empty if the file names none
     sfreq: float | None = None  # None if the format carries no rate
     unit: str | None = None  # as the file spells it; None if the format has no such field
+    bad: bool = False  # the file says so
 
 
 @dataclass(frozen=True)
@@ -29,8 +31,26 @@ class Source:
     channels: list[Channel]
     samples: Callable[[int], int]  # of one channel, gaps included
     read: Callable[[int], Floats]  # a fresh float64 array in the file's unit, NaN in gaps
-    start: Clock | None = None
+    beginning: Beginning = field(default_factory=Beginning)
     about: int | None = None  # a guess at `samples`, where counting them means reading the file
+    measured_rate: Callable[[], float | None] | None = None  # where time stamps give it
+    # The spans that the file marks as bad in one channel, in seconds from the first sample.
+    marked: Callable[[int], Floats] = lambda _: np.empty((0, 2))
+    about_labels: str = ""  # for whoever asks for a label that is not there
+
+
+def is_bad(label: str) -> bool:
+    """MNE's convention for annotations, which its exports and BrainVision's files follow."""
+    return label.lower().startswith("bad")
+
+
+def warn_of_boundaries(events: Iterable[str]) -> None:
+    """EEGLAB names them `boundary`, or -99 where its events are numbers; MNE, `EDGE boundary`."""
+    if any(re.fullmatch(r"(?i)(edge )?boundary|-99(\.0*)?", event.strip()) for event in events):
+        warn(
+            "this recording was cut or joined (it has boundary events), so its times may differ "
+            "from the hypnogram's."
+        )
 
 
 def check_size(samples: int, sfreq: float) -> None:
@@ -72,6 +92,12 @@ class Blocks(NamedTuple):
         if np.any(starts[1:] < starts[:-1] + sizes[:-1] - 1):
             raise InputError("its parts overlap or are out of order in time. Export it again.")
         return int((starts + sizes).max())
+
+    def true_times(self, spans: Floats, sfreq: float) -> Floats:
+        """Of spans that were timed as if there were no pauses. Each moves with its start."""
+        stored = self.stored_at[:-1] / sfreq
+        block = np.maximum(stored.searchsorted(spans[:, :1], "right") - 1, 0)
+        return spans + (self.seconds - stored)[block]
 
     def place(self, data: Floats, sfreq: float) -> Floats:
         """The samples at their true times, NaN between."""

@@ -1,182 +1,179 @@
-"""Text with one column per channel, with or without titles."""
+"""Text with one column per channel, with or without titles and a column of times."""
 
-import re
-from collections.abc import Iterator
-from dataclasses import dataclass
-from functools import cache
+import warnings
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
+from datetime import datetime, timedelta
+from functools import cache, lru_cache
+from operator import methodcaller
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
 from tfpeaks.arrays import Floats
-from tfpeaks.cells import BLANKS, number
+from tfpeaks.cells import DAY, moment, number, readings_of_date
 from tfpeaks.errors import InputError
-from tfpeaks.io.files import decoded, encoding_of, first_bytes
-from tfpeaks.io.signals.source import MOST_CHANNELS, Channel, Source
-from tfpeaks.io.signals.units import is_unit
-from tfpeaks.io.table import SAMPLE, SPACES, Line, find_separator, split_lines
+from tfpeaks.io.signals.source import Blocks, Source
+from tfpeaks.io.signals.text_layout import HEAD_BYTES, MISSING, Layout, Stamps, layout_of
+from tfpeaks.io.signals.time_stamps import BackwardsError, blocks_of, pace_of, rate_of
+from tfpeaks.io.table import SPACES
+from tfpeaks.signal import Beginning
 
-HEAD_BYTES = 2**17
 CHUNK_CHARACTERS = 2**22
-_NOT_A_CHANNEL = re.compile(
-    r"(?i)(t|times?|timestamps?|seconds?|sec|samples?|index)([\s_]*[\[(_].*)?"
-)
-_MISSING = {*BLANKS, "inf"}
-_WITH_UNIT = re.compile(r"(.+?)\s*[\[(_]\s*(\w{1,10})\s*[\])]?")
 
 
-@dataclass(frozen=True)
-class Layout:
-    path: Path
-    encoding: str
-    separator: str
-    first_line: int  # of the samples
-    width: int
+class Timing(NamedTuple):
+    samples: int  # in the file
+    rate: float | None = None
+    blocks: Blocks | None = None
 
 
-def text_source(path: Path) -> Source:
-    head = first_bytes(path, HEAD_BYTES)
-    text = decoded(head)
-    if len(head) == HEAD_BYTES:
-        text = text.rpartition("\n")[0]
-    separator = _separator(text)
-    lines = split_lines(text, separator)
-    numeric = _numeric_columns(lines)
-    first = next((i for i, line in enumerate(lines) if _holds_samples(line, numeric)), None)
-    if first is None or len(numeric) > MOST_CHANNELS:
-        raise InputError(
-            "this is not a recording that can be read here. A text file needs one column of "
-            "numbers per channel; see docs/inputs.md for the other formats."
-        )
-    width = max(len(line.cells) for line in lines[first:])
-    titles = _titles(lines[:first], width)
-    layout = Layout(path, encoding_of(head), separator, lines[first].number, width)
-    columns = [i for i in numeric if i < width and not _NOT_A_CHANNEL.fullmatch(titles[i].label)]
-    if any(title.label for title in titles):  # a table's row numbers have no title
-        columns = [i for i in columns if titles[i].label]
-    count = cache(lambda: sum(len(lines) for _, lines in _chunks(layout)))
+def text_source(path: Path, sfreq: float | None) -> Source:
+    layout = layout_of(path)
+    columns, stamps = list(layout.channels), layout.stamps
+    timing = cache(lambda: _timing(layout, sfreq))
+
+    def samples(_: int) -> int:
+        stored, rate, blocks = timing()
+        return blocks.length(rate) if blocks and rate else stored
+
+    def read(index: int) -> Floats:
+        data = np.concatenate([_numbers(*part) for part in _cells(layout, columns[index])])
+        _, rate, blocks = timing() if stamps else Timing(len(data))
+        return blocks.place(data, rate) if blocks and rate else data
+
+    titled = f" Line {layout.title_line} was taken for the titles; if it is a sample, mend it."
     return Source(
-        [titles[column] for column in columns],
-        samples=lambda _: count(),
-        read=lambda index: _read_column(layout, columns[index]),
-        about=len(lines) * path.stat().st_size // len(head),
+        list(layout.channels.values()),
+        samples,
+        read,
+        _beginning(stamps),
+        about=round(layout.lines_per_byte * path.stat().st_size),
+        measured_rate=(lambda: timing().rate) if stamps else None,
+        about_labels=titled if layout.title_line else "",
     )
 
 
-def _separator(text: str) -> str:
-    lines = text.split("\n")
-    separator = find_separator(lines, lambda _: False)
-    if separator != ",":
-        return separator
-    last = [line.strip() for line in lines[-200:] if re.match(r"\s*-?\d", line)]
-    if any(re.fullmatch(r"(-?\d+,\d+ +)+-?\d+,\d+", line) for line in last):
-        return SPACES
-    if last and all(re.fullmatch(r"-?\d+(,\d+([eE][-+]?\d+)?)?", line) for line in last):
-        # One column with decimal commas, unless it can as well be two of whole numbers.
-        title = next(line for line in lines if line.strip())
-        one_title = number(title.strip()) is None and "," not in title
-        if one_title or any(re.search(r",0\d|^-0,", line) for line in lines):
-            return ";"
-    return separator
+def _beginning(stamps: Stamps | None) -> Beginning:
+    """Stamps in UTC, as Unix times are, give no time of day."""
+    if stamps is None:
+        return Beginning()
+    if (clock := moment(stamps.first)) is None:
+        return Beginning(delay=stamps.delay)
+    days = set(readings_of_date(clock.date)) - {None}
+    day = days.pop() if len(days) == 1 else None
+    start = datetime.combine(day or datetime.min, datetime.min.time())
+    start += timedelta(seconds=clock.seconds)
+    if clock.zone == 0 or (not clock.date and clock.seconds == 0):
+        return Beginning()
+    return Beginning(start if day else start.time())
 
 
-def _numeric_columns(lines: list[Line]) -> list[int]:
-    """Those that hold numbers in most of the last lines. The others may be stamps or remarks."""
-    last = lines[-SAMPLE:] if len(lines) > SAMPLE else lines[len(lines) // 2 :]
-    width = min(max((len(line.cells) for line in last), default=0), MOST_CHANNELS + 1)
-    return [
-        column
-        for column in range(width)
-        if 2 * sum(_is_sample(line.cell(column)) for line in last) >= len(last)
-        and any(
-            number(line.cell(column)) is not None or line.cell(column).lower() == "nan"
-            for line in lines
-        )
-    ]
+def _timing(layout: Layout, sfreq: float | None) -> Timing:
+    stamps = layout.stamps
+    if stamps is None or (stamps.counts_samples and sfreq is None):
+        return Timing(sum(len(lines) for lines, _ in _cells(layout, layout.filled[0])))
+    by_clock = moment(stamps.first) is not None
+    parts = [(_moments if by_clock else _numbers)(*part) for part in _cells(layout, stamps.column)]
+    times = np.concatenate(parts)
+    if by_clock and times[(known := np.isfinite(times))].max() < 2 * DAY:  # they have no dates
+        times[known] = np.unwrap(times[known], period=DAY)
+    if stamps.counts_samples and np.any(np.diff(times) < 0):  # it starts again with every packet
+        return Timing(len(times))
+    try:
+        with np.errstate(all="ignore"):
+            pace = pace_of(times)
+    except BackwardsError as error:
+        lines = np.concatenate([lines for lines, _ in _cells(layout, stamps.column)])
+        raise InputError(
+            f"the time goes back at line {lines[error.args[0]]}, as when files are joined or "
+            "summer time ends. Mend the times, or split the file there."
+        ) from None
+    if pace is None or (stamps.counts_samples and abs(pace.period - 1) > 1e-9):
+        return Timing(len(times))
+    rate = rate_of(pace, float(np.nanmin(times)), stamps.seconds_per_unit, sfreq)
+    return Timing(len(times), rate, blocks_of(pace, len(times), rate))
 
 
-def _is_sample(cell: str) -> bool:
-    return number(cell) is not None or cell.lower().lstrip("+-") in _MISSING
-
-
-def _holds_samples(line: Line, columns: list[int]) -> bool:
-    cells = [line.cell(column) for column in columns]
-    return all(map(_is_sample, cells)) and any(cell.strip("-") for cell in cells)
-
-
-def _titles(lines: list[Line], width: int) -> list[Channel]:
-    """From the last line above the samples, or the last but one if units come between."""
-    units: list[str | None] = [None] * width
-    if lines and any(is_unit(cell.strip("[]()")) or cell == "-" for cell in lines[-1].cells):
-        units = [lines[-1].cell(column).strip("[]()") for column in range(width)]
-        lines = lines[:-1]
-    cells = [cell for cell in lines[-1].cells if cell != "#"] if lines else []
-    if width == 1 and cells:
-        cells = [" ".join(cells)]
-    # A remark such as `Patient: ...` is no label, and must not become the name of a folder.
-    if len(cells) != width or any(len(cell) > 32 or ": " in cell for cell in cells):
-        cells = [""] * width
-    return [_channel(cell, unit) for cell, unit in zip(cells, units, strict=True)]
-
-
-def _channel(title: str, unit: str | None) -> Channel:
-    label = re.sub(r"^\[(.*)\]$", r"\1", title.lstrip("# "))
-    if (match := _WITH_UNIT.fullmatch(label)) and is_unit(match[2]):
-        return Channel(match[1], None, match[2])
-    return Channel(label, None, unit)
-
-
-def _chunks(layout: Layout) -> Iterator[tuple[int, list[str]]]:
-    """The lines of samples, with the number of the first. Empty lines may only end the file."""
+def _lines(layout: Layout) -> Iterator[tuple[int, list[str]]]:
+    """Those below the titles, a few megabytes at a time, with the number of the first."""
     with layout.path.open(encoding=layout.encoding, errors="replace") as file:
         for _ in range(layout.first_line - 1):
             file.readline()
-        first, ended_at = layout.first_line, 0
+        first = layout.first_line
         while text := file.read(CHUNK_CHARACTERS) + file.readline(HEAD_BYTES):
-            content = text.rstrip(" \t\n\0\x1a")
-            empty = re.search(r"(?:\A|\n) *\n", content)
-            if content and (ended_at or empty):
-                line = ended_at or first + content.count("\n", 0, empty.end() - 1 if empty else 0)
-                raise InputError(
-                    f"line {line} is empty. Write NaN there if a sample is missing, or else "
-                    "delete the line."
-                )
-            lines = content.split("\n") if content else []
-            if text.count("\n") > len(lines):
-                ended_at = ended_at or first + len(lines)
-            if lines:
-                yield first, lines
+            lines = text.rstrip("\0\x1a").removesuffix("\n").split("\n")
+            yield first, lines
             first += len(lines)
 
 
-def _read_column(layout: Layout, column: int) -> Floats:
-    parts = []
+def _cells(layout: Layout, column: int) -> Iterator[tuple[Sequence[int], list[str]]]:
+    """Line numbers, and one column's cells in the rows that are samples.
+
+    An empty row could be a missing sample or nothing, and only a time column tells which.
+    """
     separator = None if layout.separator == SPACES else layout.separator
-    for first, lines in _chunks(layout):
-        cells = lines
-        if layout.width > 1 or layout.separator == ",":
-            rows = (line.split(separator) for line in lines)
-            cells = [_cell(row, column, layout, n) for n, row in enumerate(rows, first)]
-        try:
-            parts.append(np.array(cells, dtype=np.float64))
-        except ValueError:
-            parts.append(np.array([_sample(cell, n) for n, cell in enumerate(cells, first)]))
-    return np.concatenate(parts)
+    blank = " \t;" + '"' * (layout.width > 1)  # alone on a line, "" is how pandas writes NaN
+    empty_at, usual, fewest = 0, layout.filled[0], max(column, *layout.filled) + 1
+    stamp = slice(layout.stamps.column, layout.stamps.column + 1) if layout.stamps else slice(0)
+    filled, previous = methodcaller("strip", blank), [""]
+    for first, lines in _lines(layout):
+        if layout.width == 1 and separator != "," and not empty_at and all(map(filled, lines)):
+            yield range(first, first + len(lines)), lines
+            continue
+        numbers, cells = [], []
+        for line, row in enumerate((text.split(separator) for text in lines), first):
+            if not (len(row) > usual and filled(row[usual])):
+                having = {column for column, cell in enumerate(row) if filled(cell)}
+                if not having:
+                    empty_at = empty_at or line * (layout.stamps is None)
+                    continue
+                again = row[stamp] == previous[stamp] != []
+                if having.isdisjoint(layout.filled) and (again or having - {*layout.indexes}):
+                    continue  # an event
+            if empty_at:
+                raise InputError(
+                    f"line {empty_at} is empty. Write NaN there if a sample is missing, or else "
+                    "delete the line."
+                )
+            if len(row) != layout.width and (
+                len(row) < fewest or any(map(filled, row[layout.width :]))
+            ):
+                raise InputError(
+                    f"line {line} has {len(row)} values where the others have {layout.width}. "
+                    "Mend it."
+                )
+            numbers.append(line)
+            previous = row
+            cells.append(row[column])
+        yield numbers, cells
 
 
-def _cell(row: list[str], column: int, layout: Layout, line: int) -> str:
-    if len(row) < layout.width or (
-        len(row) > layout.width and "".join(row[layout.width :]).strip()
-    ):
-        raise InputError(
-            f"line {line} has {len(row)} values where the others have {layout.width}. Mend it."
-        )
-    return row[column]
+def _numbers(lines: Sequence[int], cells: list[str]) -> Floats:
+    try:
+        return np.array(cells, dtype=np.float64)
+    except ValueError:
+        return np.array([_sample(*pair) for pair in zip(cells, lines, strict=True)])
 
 
 def _sample(cell: str, line: int) -> float:
     text = cell.strip().strip('";').strip()
-    value = np.nan if text.lower().lstrip("+-") in _MISSING else number(text)
+    value = np.nan if text.lower().lstrip("+-") in MISSING else number(text)
     if value is None:
         raise InputError(f"line {line} is not a number. Mend it, or write NaN if it is missing.")
     return value
+
+
+def _moments(lines: Sequence[int], cells: list[str]) -> Floats:
+    """Seconds since 1970 for ISO's stamps, which NumPy reads at speed; else since midnight."""
+    cells = [cell.strip(' "Z') for cell in cells]
+    with suppress(ValueError), warnings.catch_warnings(action="ignore"):  # that it applies a zone
+        stamps = np.array(cells, dtype="datetime64[us]")
+        return np.where(np.isnat(stamps), np.nan, stamps.astype(np.int64) / 1e6)
+    read, seconds = lru_cache(maxsize=1)(moment), []
+    for line, cell in zip(lines, cells, strict=True):
+        if (clock := read(cell)) is None and cell:
+            raise InputError(f"line {line} has no time such as 22:30:00.125. Mend it.")
+        seconds.append(clock.seconds if clock else np.nan)
+    return np.array(seconds)

@@ -1,0 +1,47 @@
+"""The methods paragraph follows the config, and cites what it names."""
+
+import re
+
+import pandas as pd
+import pytest
+
+from tfpeaks.cohort.options import Comparison
+from tfpeaks.detectors.registry import METHODS
+from tfpeaks.report.detector_methods import METHODS as DESCRIBED
+from tfpeaks.report.methods import Outcome, methods_of
+from tfpeaks.report.references import REFERENCES
+from tfpeaks.study.config import Config
+
+QUALITY = pd.DataFrame({"recording": ["a"], "warnings": [""]})
+SLEEP = pd.DataFrame(
+    {"time_in_bed": [400.0, 410], "lights_off": [30.0, None], "lights_on": [None, None]}
+)
+
+
+def written(config, tested=(), reliable=False):
+    return methods_of(Config.parse(config), Outcome(QUALITY, SLEEP, list(tested), reliable))
+
+
+def test_the_defaults_state_the_slow_waves_thresholds():
+    text, papers = written({})
+    assert "a first half-wave of 0.25–1 s that reached −40 µV, and at least 75 µV" in text
+    assert "lights off to lights on in 1 of 2 recordings" in text
+    assert not any("Maris" in paper or "Lacourse" in paper for paper in papers)
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_every_number_of_a_detector_that_is_changed_shows(method):
+    assert set(DESCRIBED) == set(METHODS)
+    for key, value in METHODS[method]().plain().items():
+        if isinstance(value, float) and not (key == "min_interval" and "massimini" in method):
+            new = round(value + 0.0123, 4)
+            text, _ = written({"detectors": {method: {key: new}}})
+            assert f"{abs(new):g}" in text, key
+
+
+def test_every_work_can_be_cited_and_is_listed_when_it_is():
+    tested = [Comparison(covariate="age", adjust="sex"), Comparison(covariate="age", fdr="by")]
+    text, papers = written({"detectors": list(METHODS)}, tested, reliable=True)
+    assert len(papers) == len(REFERENCES)
+    assert all(name in text for name in REFERENCES)
+    assert not re.search(r"[{}]|None", text)

@@ -1,0 +1,135 @@
+"""How each covariate of the sheet is read: as numbers or as categories, and how surely."""
+
+import re
+from collections.abc import Mapping
+from typing import Literal, NamedTuple
+
+from tfpeaks.cells import BLANKS, could_be_thousands, number
+from tfpeaks.cohort.design import MISSING_WORDS
+from tfpeaks.errors import listing
+
+Kind = Literal["numeric", "categorical"]
+Cells = Mapping[str, str]  # by recording
+
+_WITH_UNIT = re.compile(r"[<>~≈≤≥]?\s*[-+]?\d[\d.,]*\s*(?P<unit>[^\d\s][^\d]{0,11})?")
+_NAMES_CATEGORIES = re.compile(
+    r"(?i)(^|[\W_])(sites?|cent(er|re)s?|cohorts?|labs?|clinics?|hospitals?|stud(y|ies)|batch(es)?"
+    r"|scanners?|devices?|amplifiers?|systems?|rooms?|scorers?|raters?|race|ethnicity|countr(y|ies)"
+    r"|diagnos[ie]s|arms?|sex|gender)([\W_]*(id|no|nr|num|number|code))?$"
+)
+MOST_CODES = 9
+
+
+class Covariate(NamedTuple):
+    title: str
+    kind: Kind
+    cells: dict[str, str]  # numbers with a decimal point and no thousands marks; words as typed
+    problem: str | None = None  # it cannot even be carried along
+    doubt: str | None = None  # it cannot be used in a comparison
+    remark: str | None = None  # whoever uses it should look
+
+    def __str__(self) -> str:
+        given = [cell for cell in self.cells.values() if not _is_missing(cell, self.kind)]
+        missing = f"; {len(self.cells) - len(given)} missing" * (len(given) < len(self.cells))
+        if not given:
+            return f"{self.title}: empty"
+        if self.kind == "categorical":
+            return f"{self.title}: categories {listing(dict.fromkeys(given), most=6)}{missing}"
+        values = [float(cell) for cell in given]
+        return f"{self.title}: numbers from {min(values):.10g} to {max(values):.10g}{missing}"
+
+
+def _is_missing(cell: str, kind: Kind) -> bool:
+    return cell.lower() in (BLANKS if kind == "numeric" else MISSING_WORDS)
+
+
+def read_covariates(columns: Mapping[str, Cells], declared: Mapping[str, Kind]) -> list[Covariate]:
+    kinds = {title.casefold(): kind for title, kind in declared.items()}
+    points_are_decimal = any("." in _decimal_marks(cells) for cells in columns.values())
+    return [
+        _read(title, cells, kinds.get(title.casefold()), points_are_decimal)
+        for title, cells in columns.items()
+    ]
+
+
+def _read(title: str, cells: Cells, declared: Kind | None, points_are_decimal: bool) -> Covariate:
+    given = {row: cell for row, cell in cells.items() if cell.lower() not in BLANKS}
+    words = {row: cell for row, cell in given.items() if number(cell) is None}
+    if declared == "categorical":
+        return Covariate(title, declared, dict(cells), remark=_spellings(title, given))
+    if not words:
+        plain = {row: _plain(cell) for row, cell in cells.items()}
+        problem = _thousands(title, given, points_are_decimal or declared == "numeric")
+        doubt, remark = (None, None) if declared else _codes(title, given)
+        return Covariate(title, "numeric", plain, problem, doubt, remark)
+
+    row = next(iter(words))
+    not_a_number = f"{_place(title, row, words[row])} is not a number. Write the bare number"
+    if declared == "numeric":
+        return Covariate(title, "categorical", dict(cells), problem=f"{not_a_number}.")
+    measures = sum(bool(_WITH_UNIT.fullmatch(cell)) for cell in given.values())
+    doubt = f"{not_a_number}, {_or_declare(title)}" if 2 * measures >= len(given) else None
+    return Covariate(title, "categorical", dict(cells), doubt=doubt or _spellings(title, given))
+
+
+def _place(title: str, row: str, cell: str) -> str:
+    return f"the column '{title}', in the row of {row}: {cell[:40]!r}"
+
+
+def _or_declare(title: str) -> str:
+    return f"or declare `covariates: {{{title}: categorical}}` in the config."
+
+
+def _plain(cell: str) -> str:
+    value = number(cell)
+    return cell if value is None or re.fullmatch(r"[-+]?\d*\.?\d*", cell) else f"{value:.15g}"
+
+
+def _decimal_marks(cells: Cells) -> set[str]:
+    """Those that some number uses beyond doubt."""
+    sure = (c for c in cells.values() if number(c) is not None and not could_be_thousands(c))
+    return {m[1] for c in sure if (m := re.search(r"([.,])\d+$", c)) and c.count(m[1]) == 1}
+
+
+def _thousands(title: str, given: Cells, points_are_decimal: bool) -> str | None:
+    """`1,500` is always in doubt. `1.500` is where it is padded, or stands beside 750."""
+    marks = _decimal_marks(given)
+    doubtful = {row: cell for row, cell in given.items() if could_be_thousands(cell)}
+    hundreds = any(re.fullmatch(r"[1-9]\d\d", cell) for cell in given.values())
+    padded = not points_are_decimal and all(cell.endswith("00") for cell in doubtful.values())
+    for row, cell in doubtful.items():
+        if cell[-4] not in marks and (cell[-4] == "," or marks or hundreds or padded):
+            whole, fraction = cell.replace(cell[-4], ""), f"{number(cell):.15g}"
+            return (
+                f"{_place(title, row, cell)} could be {whole} or {fraction}. Write it without a "
+                f"thousands mark, or with other than three decimals."
+            )
+    return None
+
+
+def _spellings(title: str, given: Cells) -> str | None:
+    first: dict[str, tuple[str, str]] = {}
+    for row, cell in given.items():
+        other_row, other = first.setdefault(re.sub(r"[\s._]", "", cell.casefold()), (row, cell))
+        if other != cell:
+            return (
+                f"{_place(title, row, cell)} and {other[:40]!r} in that of {other_row} would be "
+                f"two categories. Spell them alike, {_or_declare(title)}"
+            )
+    return None
+
+
+def _codes(title: str, given: Cells) -> tuple[str | None, str | None]:
+    """A doubt or a remark about whole numbers that may be names. With two, it comes to the same."""
+    values = {number(cell) or 0.0 for cell in given.values()}
+    if len(values) < 3 or not all(value.is_integer() for value in values):
+        return None, None
+    row = next(iter(given))
+    text = (
+        f"{_place(title, row, given[row])} and the other values could be amounts or codes. Declare "
+        f"`covariates: {{{title}: categorical}}` in the config, or `numeric`."
+    )
+    if _NAMES_CATEGORIES.search(title):
+        return text, None
+    counting = min(values) in (0, 1) and max(values) - min(values) + 1 == len(values) <= MOST_CODES
+    return None, text if counting and len(values) < len(given) else None
