@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from common import job_usage, make_study, print_table, run_study
-from tfpeaks.io.results.netcdf import read_netcdf, write_netcdf
-from tfpeaks.simulate import demo_night
+from tfpeaks.demo.simulate import demo_night
+from tfpeaks.results.netcdf import read_netcdf, write_netcdf
 
 GROUP_RULES = (
     "group_histograms",

@@ -17,12 +17,12 @@ from numpy.lib.stride_tricks import sliding_window_view
 from scipy.signal.windows import dpss
 
 import tfpeaks
-from tfpeaks.arrays import Floats
-from tfpeaks.hypnogram import Hypnogram, between, columns_of
-from tfpeaks.io.scoring.events import read_marks
-from tfpeaks.io.scoring.stages import read_hypnogram
-from tfpeaks.preprocess.resample import resample
-from tfpeaks.simulate import Night, write_edf
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.hypnogram import Hypnogram, between, columns_of
+from tfpeaks.demo.simulate import Night, write_edf
+from tfpeaks.methods.preprocess.resample import resample
+from tfpeaks.readers.scoring.events import read_marks
+from tfpeaks.readers.scoring.stages import read_hypnogram
 
 SFREQ = 100
 COPIES = 6  # of the 84-minute example: 8.4 hours

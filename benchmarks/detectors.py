@@ -16,9 +16,9 @@ from common import (
     the_night,
     yardstick,
 )
-from tfpeaks.arrays import Floats
-from tfpeaks.detectors.options import SPINDLES
-from tfpeaks.detectors.registry import METHODS
+from tfpeaks.core.arrays import Floats
+from tfpeaks.methods.detectors.options import SPINDLES
+from tfpeaks.methods.detectors.registry import METHODS
 
 
 def by_yasa(data: Floats) -> pd.DataFrame:

@@ -10,26 +10,13 @@ from common import (
     job_usage,
     make_study,
     print_table,
-    python,
     run_study,
     the_night,
-    wall_seconds,
     yardstick,
 )
 
 COLD = {"TFPEAKS_WARM_START": "off"}  # as under conda
-JOBS = 18  # for each recording, with the defaults
-EMPTY_TARGET = f"""
-rule:
-    input: expand("{{row}}/{JOBS}", row=range(1000))
-"""
-EMPTY_RULE = """
-rule:
-    input: ["{{row}}/{before}"] if {before} else []
-    output: "{{row}}/{step}"
-    resources: mem_mb=lambda _, attempt: attempt, runtime=lambda _, attempt: attempt
-    script: "empty.py"
-"""
+WHOLE = "--config", "jobs=per_recording"
 
 
 def gigabytes_in(folder: Path) -> float:
@@ -54,34 +41,35 @@ def peak_disk_use(study: Path) -> float:
 
 
 def plan(scratch: Path) -> None:
-    yardstick(the_night().data)
+    y = yardstick(the_night().data)
     study = make_study(scratch / "study", the_night(), rows=1000)
-    print(f"A dry run of 1,000 recordings: {run_study(study, '--dry-run'):.0f} s", flush=True)
-    print(f"With its totals only: {run_study(study, '--dry-run', '--quiet'):.0f} s")
-    chain = [EMPTY_RULE.format(step=step, before=step - 1) for step in range(1, JOBS + 1)]
-    (scratch / "Snakefile").write_text("".join([EMPTY_TARGET, *chain]))
-    (scratch / "empty.py").touch()
-    dry_run = "-m", "snakemake", "-n", "-s", scratch / "Snakefile", "-d", scratch
-    print(f"Plain Snakemake, as many empty jobs: {wall_seconds(lambda: python(*dry_run)):.0f} s")
+    seconds = {
+        "`per_recording`": run_study(study, "--dry-run", *WHOLE),
+        "`per_step`": run_study(study, "--dry-run"),
+    }
+    print_table(
+        ["Dry run of 1,000", "Seconds", "Y"], [(k, round(s), s / y) for k, s in seconds.items()]
+    )
 
 
 def length(scratch: Path) -> None:
-    yardstick(the_night().data)
+    y = yardstick(the_night().data)
     one, ten = (make_study(scratch / str(nights), the_night(nights)) for nights in (1, 10))
     run_study(one, "--config", "defaults={stop: 600}")  # compiles the kernels
     short, long = (run_study(study, **COLD) for study in (one, ten))
     usage = job_usage(one, "recordings"), job_usage(ten, "recordings")
-    for used in usage:
+    for study, used in zip((one, ten), usage, strict=True):
         seconds, megabytes = zip(*used.values(), strict=True)
         used["All; the largest"] = sum(seconds), max(megabytes)
+        run_study(study, *WHOLE, "--cores", "1", **COLD)
+        used["`per_recording`"] = job_usage(study, "recordings")["recording"]
     print_table(
         ["Job", "Night: CPU s", "MB", "Ten nights long: CPU s", "MB"],
         [(job, *(f"{n:.0f}" for used in usage for n in used[job])) for job in usage[0]],
     )
     print(f"Wall time on 2 cores: {short:.0f} s; ten nights take {long / short:.1f} times that")
+    print(f"A night in one job: {usage[0]['`per_recording`'][0] / y:.1f} Y")
     print(f"Results of a night: {1000 * gigabytes_in(one / 'results/recordings'):.0f} MB")
-    alone = run_study(one, "--forceall", "--cores", "1")
-    print(f"A night on one core, started warm as in a cluster job: {alone:.0f} s")
 
 
 def disk(scratch: Path) -> None:

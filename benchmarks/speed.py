@@ -26,15 +26,16 @@ from common import (
     wall_seconds,
     yardstick,
 )
-from tfpeaks.arrays import Floats
-from tfpeaks.peaks.features import describe_peaks
-from tfpeaks.peaks.merge import merge_basins
-from tfpeaks.peaks.options import PeakOptions
-from tfpeaks.peaks.pipeline import live_spectrogram
-from tfpeaks.peaks.segments import decimated, split_into_segments
-from tfpeaks.peaks.trim import trim_regions
-from tfpeaks.peaks.watershed import find_basins
-from tfpeaks.trace import Trace
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.trace import Trace
+from tfpeaks.methods.peaks.features import describe_peaks
+from tfpeaks.methods.peaks.merge import merge_basins
+from tfpeaks.methods.peaks.options import PeakOptions
+from tfpeaks.methods.peaks.segments import decimated, split_into_segments
+from tfpeaks.methods.peaks.trim import trim_regions
+from tfpeaks.methods.peaks.watershed import find_basins
+from tfpeaks.pipeline.resumed import from_mask
+from tfpeaks.pipeline.steps.spectrogram import spectrogram as spectrogram_of
 
 Result = TypeVar("Result")
 SAMPLED = 2  # segments on which the other libraries are timed; their time is scaled to the night
@@ -51,7 +52,7 @@ def by_step(data: Floats) -> Counter[str]:
         return result
 
     options, trace, mask = PeakOptions(), Trace(data, SFREQ, SFREQ), np.zeros(len(data), bool)
-    spectrogram = timed("Spectrogram and baseline", live_spectrogram, trace, mask, options, 1)
+    spectrogram = timed("Spectrogram and baseline", spectrogram_of, from_mask(trace, mask, options))
     segments = split_into_segments(spectrogram.grid, options)
     for segment in segments:
         ratio = timed("Spectrogram again, by segment", spectrogram.ratio, *segment[1:3])

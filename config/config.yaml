@@ -3,6 +3,8 @@
 peaks:
   preset: fast # or: stable, precision, paper, draft
 
+# jobs: per_recording # one job for each recording: for hundreds of nights, or a cluster
+
 keep_intermediates: false # true keeps the spectrogram and the label images
 
 # Two groups in the sheet are compared without being asked for. Other questions are declared:

@@ -10,7 +10,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 import tfpeaks
-from tfpeaks.simulate import Rhythm, simulate_night, write_edf
+from tfpeaks.demo.simulate import Rhythm, simulate_night, write_edf
 
 DOCS = Path(__file__).parent
 VIEWER = runpy.run_path(str(DOCS.parent / "tests/viewer.py"))

@@ -7,9 +7,9 @@ from typing import Any
 import yaml
 
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.detectors.options import DetectorOptions
-from tfpeaks.detectors.registry import METHODS
-from tfpeaks.options import Options
+from tfpeaks.core.options import Options
+from tfpeaks.methods.detectors.options import DetectorOptions
+from tfpeaks.methods.detectors.registry import METHODS
 from tfpeaks.study.columns import OptionalColumns, Recording
 from tfpeaks.study.config import Config
 

@@ -8,7 +8,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import tfpeaks
-from tfpeaks.simulate import Rhythm, simulate_night
+from tfpeaks.demo.simulate import Rhythm, simulate_night
 
 matplotlib.use("agg")
 settings.register_profile(

@@ -11,12 +11,14 @@ import tfpeaks
 from studies import ROOT
 from tfpeaks.cli import main
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.detectors.registry import METHODS
-from tfpeaks.options import Options
+from tfpeaks.core.options import Options
+from tfpeaks.methods.detectors.registry import METHODS
 from tfpeaks.study.config import Config
 
 # These only carry results from one rule to the next.
-_PRIVATE = re.compile(r"logs/.*|.*/(checksums|summary)\.json|.*/features\.nc|.*/unmerged/.*")
+_PRIVATE = re.compile(
+    r"logs/.*|recordings/.*/(checksums|measures)\.json|.*/features\.nc|.*/unmerged/.*"
+)
 
 
 def interface():

@@ -9,7 +9,7 @@ from pathlib import Path
 
 import yaml
 
-from tfpeaks.simulate import Rhythm, simulate_night, write_edf
+from tfpeaks.demo.simulate import Rhythm, simulate_night, write_edf
 
 ROOT = Path(__file__).parent.parent
 

@@ -14,8 +14,8 @@ from rattler import MatchSpec
 
 import tfpeaks
 from studies import ROOT, command
-from tfpeaks.code_digest import PACKAGE, sources_of
-from tfpeaks.detectors.registry import METHODS, module_of
+from tfpeaks.core.code_digest import PACKAGE, sources_of
+from tfpeaks.methods.detectors.registry import METHODS, module_of
 
 PYPI_NAMES = {"matplotlib-base": "matplotlib", "mne-base": "mne", "pytorch": "torch"}
 BROUGHT_ALONG = {"llvmlite": "numba", "pydantic_core": "pydantic"}

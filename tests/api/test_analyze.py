@@ -4,8 +4,8 @@ import pandas as pd
 import pytest
 
 import tfpeaks
-from measures import histogram_r, matched_peaks
-from tfpeaks.simulate import Rhythm, simulate_night
+from matching import histogram_r, matched_peaks
+from tfpeaks.demo.simulate import Rhythm, simulate_night
 
 ASLEEP = dict.fromkeys(["N1", "N2", "N3", "REM"], 10)
 

@@ -4,9 +4,9 @@ import pytest
 from matplotlib.path import Path as Polygon
 
 import tfpeaks
-from measures import matched_peaks, peak_f1
-from tfpeaks.peaks.features import least_height_db
-from tfpeaks.peaks.options import PeakOptions
+from matching import matched_peaks, peak_f1
+from tfpeaks.methods.peaks.features import least_height_db
+from tfpeaks.methods.peaks.options import PeakOptions
 
 
 @pytest.fixture(scope="module")

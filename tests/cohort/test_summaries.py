@@ -3,17 +3,18 @@ import pandas as pd
 import pytest
 
 from tfpeaks import Hypnogram
-from tfpeaks.cohort.channel_summary import MEASURED_QUALITY
 from tfpeaks.cohort.fingerprints import (
     correlations,
     identification,
     intraclass_correlation,
     principal_components,
 )
-from tfpeaks.cohort.quality import with_flags
-from tfpeaks.cohort.sleep_statistics import sleep_outside_bed, sleep_statistics
-from tfpeaks.cycles import find_cycles
-from tfpeaks.hypnogram import Lights
+from tfpeaks.core.hypnogram import Lights
+from tfpeaks.measures.flags import with_flags
+from tfpeaks.measures.quality import FAMILY
+from tfpeaks.measures.sleep import sleep_statistics
+from tfpeaks.methods.sleep.bed import sleep_outside_bed
+from tfpeaks.methods.sleep.cycles import find_cycles
 
 
 def statistics_of(epochs):
@@ -113,7 +114,7 @@ def test_components_are_the_singular_vectors():
 
 
 def test_outliers_and_inverted_polarity_are_flagged():
-    usual = dict.fromkeys(MEASURED_QUALITY, 0.0) | {
+    usual = dict.fromkeys(FAMILY.measures, 0.0) | {
         "channel": "Cz",
         "minutes": 400,
         "clean_sleep_minutes": 300,

@@ -11,7 +11,7 @@ from pathlib import Path
 
 from public_surface import interface, outputs
 from studies import StudyFolder
-from tfpeaks.io.results.mark_files import Mark, change_marks
+from tfpeaks.results.mark_files import Mark, change_marks
 
 TINY_NETWORK = {"filters": [4, 8], "kernels_ms": [32, 128], "dense": [8], "narrow": False}
 BRIEF_TRAINING = {"percentile": 90, "min_positives": 10, "min_updates": 150, "learning_rate": 0.01}

@@ -12,11 +12,11 @@ import xarray as xr
 import tfpeaks
 from public_surface import interface, outputs
 from studies import StudyFolder
-from tfpeaks.io.results.group_histograms import opened_stack
-from tfpeaks.io.results.mark_files import Mark, load_marks
-from tfpeaks.io.results.model_files import read_model
-from tfpeaks.io.results.netcdf import read_netcdf
-from tfpeaks.io.results.tsv import read_table
+from tfpeaks.results.group_histograms import opened_stack
+from tfpeaks.results.mark_files import Mark, load_marks
+from tfpeaks.results.model_files import read_model
+from tfpeaks.results.netcdf import read_netcdf
+from tfpeaks.results.tsv import read_table
 from tfpeaks.review.night import ReviewedNight
 
 RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/interface.txt"))

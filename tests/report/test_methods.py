@@ -6,7 +6,7 @@ import pandas as pd
 import pytest
 
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.detectors.registry import METHODS
+from tfpeaks.methods.detectors.registry import METHODS
 from tfpeaks.report.detector_methods import METHODS as DESCRIBED
 from tfpeaks.report.methods import Outcome, methods_of
 from tfpeaks.report.references import REFERENCES

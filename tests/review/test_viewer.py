@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from studies import StudyFolder, command
-from tfpeaks.io.results.mark_files import Mark, change_marks, load_marks
+from tfpeaks.results.mark_files import Mark, change_marks, load_marks
 from tfpeaks.review.night import ReviewedNight
 from viewer import Tab, serving
 

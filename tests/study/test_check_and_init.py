@@ -10,11 +10,11 @@ from scoring_samples import FORMATS
 from studies import StudyFolder
 from tfpeaks import InputError
 from tfpeaks.cli import main
+from tfpeaks.engine.wiring import Wiring
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.draft import central_channel
 from tfpeaks.study.inputs import Inputs
 from tfpeaks.study.study import Study, read_config
-from tfpeaks.study.wiring import Wiring
 
 
 def tfpeaks(*arguments):

@@ -8,7 +8,7 @@ import pytest
 import xarray as xr
 
 import tfpeaks
-from measures import histogram_r
+from matching import histogram_r
 from studies import StudyFolder
 
 OPTIONS = {

@@ -1,37 +1,33 @@
-from tfpeaks.jobs.cluster import keep_steps_together
-from tfpeaks.peaks.options import MergeOptions, TrimOptions, WatershedOptions
-from tfpeaks.preprocess.options import DefectOptions
-from tfpeaks.spectral.options import BaselineOptions
-from tfpeaks.study.columns import SCORING_COLUMNS
-from tfpeaks.study.detector_wiring import DetectorWiring
-from tfpeaks.study.group_wiring import GroupWiring
+from tfpeaks.engine.detector_wiring import DetectorWiring
+from tfpeaks.engine.group_wiring import GroupWiring
+from tfpeaks.engine.opening import begin_run, open_study
+from tfpeaks.engine.recording_wiring import ANALYSED_COLUMNS, RecordingWiring
+from tfpeaks.engine.step_code import MEASURES, step
+from tfpeaks.engine.wiring import CHANNEL, CHANNEL_LOG, RECORDING, RECORDING_LOG
+from tfpeaks.measures.options import BandOptions
+from tfpeaks.methods.detectors.two_step.options import for_labelling, for_training
+from tfpeaks.methods.peaks.options import MergeOptions, TrimOptions, WatershedOptions
+from tfpeaks.methods.preprocess.options import DefectOptions
+from tfpeaks.methods.spectral.options import BaselineOptions
+from tfpeaks.pipeline.given import SCORING_COLUMNS
 from tfpeaks.study.study import FILE_COLUMNS
-from tfpeaks.study.wiring import (
-    CHANNEL,
-    CHANNEL_LOG,
-    RECORDING,
-    RECORDING_LOG,
-    begin_run,
-    step,
-    wire_study,
-)
 
-study = wire_study(workflow, config)
+study = open_study(workflow, config)
 settings = study.config
 detectors = DetectorWiring(study.study)
 cohort = GroupWiring(study.study)
+whole = RecordingWiring(study, detectors)
 
-intermediate = str if settings.keep_intermediates else temp
+intermediate = str if settings.keep_intermediates else lambda path: temp(whole.temporary(path))
 outlines = {"outlines": f"{CHANNEL}/outlines.nc"} if settings.peaks.outlines else {}
-kernel_threads = study.threads(workflow)
 
 
 onstart:
-    begin_run(workflow)
+    begin_run(study)
 
 
 wildcard_constraints:
-    recording="[^/]+",
+    recording=whole.in_steps,
     channel="[^/]+",
     label=r"[\w-]+",
     name=r"[\w-]+",

@@ -19,15 +19,17 @@ rule unmerged_events:
     log:
         f"{CHANNEL_LOG}/unmerged_{{label}}.log",
     priority: 4
+    group:
+        study.group("recording")
     conda:
         detectors.environment
     threads: 1
     resources:
-        mem_mb=study.mem_mb("events"),
-        runtime=study.runtime("events"),
+        **study.cost("unmerged_events", megabytes=(500, 90), seconds=(10, 2)),
     params:
-        options=detectors.options,
-        saved_model=detectors.saved_model,
+        options=detectors.options(),
+        channels=detectors.channels,
+        saved_model=detectors.saved_contents,
         step=detectors.step("unmerged_events"),
     script:
         "../scripts/step.py"
@@ -45,16 +47,17 @@ rule events:
     log:
         f"{CHANNEL_LOG}/events_{{label}}.log",
     priority: 5
+    group:
+        study.group("recording")
     conda:
         detectors.environment
     threads: 1
     resources:
-        mem_mb=study.mem_mb("events"),
-        runtime=study.runtime("events"),
+        **study.cost("events", megabytes=(500, 90), seconds=(10, 2)),
     params:
-        options=detectors.options,
-        saved_model=detectors.saved_model,
-        place=detectors.place_among_merged,
+        options=detectors.options(),
+        channels=detectors.channels,
+        saved_model=detectors.saved_contents,
         names=study.names,
         step=detectors.step("events"),
     script:
@@ -64,21 +67,23 @@ rule events:
 rule events_figure:
     """A detector's events as boxes on the spectrogram."""
     input:
+        **staged,
         signal=rules.load.output.signal,
-        hypnogram=rules.hypnogram.output.hypnogram,
         events=rules.events.output.events,
     output:
         figure=f"{CHANNEL}/events/{{label}}.png",
     log:
         f"{CHANNEL_LOG}/figure_{{label}}.log",
     priority: 6
+    group:
+        study.group("recording")
     conda:
-        "../../envs/figures.yaml"
+        "../../envs/night.yaml"
     threads: 1
     resources:
-        mem_mb=study.mem_mb("events_figure"),
-        runtime=study.runtime("events_figure"),
+        **study.cost("events_figure", megabytes=(300, 10), seconds=(5, 0.1)),
     params:
+        names=study.names,
         step=step("events_figure"),
     script:
         "../scripts/step.py"
@@ -87,8 +92,7 @@ rule events_figure:
 rule agreement:
     """Compare the detectors with each other, with people's marks and with the TF-peaks."""
     input:
-        hypnogram=rules.hypnogram.output.hypnogram,
-        cycles=rules.hypnogram.output.cycles,
+        **staged,
         features=rules.features.output.features,
         events=event_tables,
         files=study.files("marks"),
@@ -99,14 +103,15 @@ rule agreement:
     log:
         f"{CHANNEL_LOG}/agreement.log",
     priority: 6
+    group:
+        study.group("recording")
     conda:
-        "../../envs/read.yaml"
+        "../../envs/night.yaml"
     threads: 1
     resources:
-        mem_mb=study.mem_mb("agreement"),
-        runtime=study.runtime("agreement"),
+        **study.cost("agreement", megabytes=(300, 5), seconds=(3, 0.1)),
     params:
-        options=settings.agreement.plain(),
+        options=study.options(agreement=None) | detectors.labels_only,
         row=study.row("marks", "marks_start", "marks_stop", "sfreq", "start", "stop"),
         contents=study.contents("marks"),
         scored=study.scorers_contents,

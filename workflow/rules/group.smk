@@ -1,4 +1,5 @@
 tables = [
+    "measures",
     "peaks_summary",
     "events_summary",
     "sleep_statistics",
@@ -9,27 +10,31 @@ tables = [
 
 
 rule channel_summary:
-    """One channel's rows of the group tables."""
+    """All of one channel's scalar results."""
     input:
+        **staged,
         signal=rules.load.output.signal,
         artifacts=rules.artifacts.output.artifacts,
-        hypnogram=rules.hypnogram.output.hypnogram,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         peaks=rules.histograms.output.peaks,
+        histograms=rules.histograms.output.histograms,
+        events=event_tables,
+        agreement=rules.agreement.output.agreement,
     output:
-        summary=f"{CHANNEL}/summary.json",
+        summary=f"{CHANNEL}/measures.json",
     log:
         f"{CHANNEL_LOG}/channel_summary.log",
     priority: 6
+    group:
+        study.group("recording")
     conda:
-        "../../envs/signal.yaml"
+        "../../envs/night.yaml"
     threads: 1
     resources:
-        mem_mb=study.mem_mb("channel_summary"),
-        runtime=study.runtime("channel_summary"),
+        **study.cost("channel_summary", megabytes=(300, 50), seconds=(3, 0.5)),
     params:
-        bands=settings.summary.plain()["bands"],
-        step=step("channel_summary"),
+        options=study.options(summary=BandOptions) | detectors.labels_only,
+        step=step("channel_summary", *MEASURES),
     script:
         "../scripts/step.py"
 
@@ -48,11 +53,10 @@ rule group_histograms:
         "results/logs/group/histograms.log",
     localrule: True
     conda:
-        "../../envs/figures.yaml"
+        "../../envs/cohort.yaml"
     threads: 1
     resources:
-        mem_mb=cohort.mem_mb,
-        runtime=cohort.runtime,
+        **cohort.cost,
     params:
         members=cohort.members,
         sheet=cohort.sheet,
@@ -65,11 +69,7 @@ rule group_histograms:
 rule group_tables:
     """The tidy tables of the cohort, with its quality flags."""
     input:
-        hypnograms=cohort.each_recording(rules.hypnogram.output.hypnogram),
-        cycles=cohort.each_recording(rules.hypnogram.output.cycles),
         summaries=cohort.each_channel(rules.channel_summary.output.summary),
-        events=cohort.each_channel(*event_tables),
-        agreements=cohort.each_channel(rules.agreement.output.agreement),
     output:
         **{
             table: report(
@@ -87,16 +87,12 @@ rule group_tables:
         "../../envs/cohort.yaml"
     threads: 1
     resources:
-        mem_mb=cohort.mem_mb,
-        runtime=cohort.runtime,
+        **cohort.cost,
     params:
         members=cohort.members,
         sheet=cohort.sheet,
-        parameters=settings.model_dump(
-            mode="json",
-            exclude={"comparisons", "covariates", "defaults", "keep_intermediates", "recordings"},
-        ),
-        step=step("group_tables"),
+        parameters=cohort.parameters,
+        step=step("group_tables", *MEASURES),
     script:
         "../scripts/step.py"
 
@@ -115,12 +111,13 @@ rule comparison:
         ),
     log:
         "results/logs/group/comparison_{name}.log",
+    group:
+        study.group("cohort")
     conda:
         "../../envs/cohort.yaml"
     threads: 1
     resources:
-        mem_mb=cohort.mem_mb,
-        runtime=cohort.runtime,
+        **cohort.cost,
     params:
         options=cohort.comparison,
         sheet=cohort.sheet,
@@ -143,12 +140,13 @@ rule fingerprints:
         ),
     log:
         "results/logs/group/fingerprints.log",
+    group:
+        study.group("cohort")
     conda:
         "../../envs/cohort.yaml"
     threads: 1
     resources:
-        mem_mb=cohort.mem_mb,
-        runtime=cohort.runtime,
+        **cohort.cost,
     params:
         components=settings.summary.components,
         sheet=cohort.sheet,

@@ -12,14 +12,15 @@ rule spectrogram:
     log:
         f"{CHANNEL_LOG}/spectrogram.log",
     priority: 10
+    group:
+        study.group("recording")
     conda:
-        "../../envs/peaks.yaml"
-    threads: kernel_threads
+        "../../envs/night.yaml"
+    threads: study.threads
     resources:
-        mem_mb=study.mem_mb("spectrogram"),
-        runtime=study.runtime("spectrogram"),
+        **study.cost("spectrogram", megabytes=(300, 25), seconds=(10, 2.5)),
     params:
-        options=settings.peaks.plain(BaselineOptions),
+        options=study.options(peaks=BaselineOptions),
         step=step("spectrogram"),
     script:
         "../scripts/step.py"
@@ -34,14 +35,15 @@ rule watershed:
     log:
         f"{CHANNEL_LOG}/watershed.log",
     priority: 11
+    group:
+        study.group("recording")
     conda:
-        "../../envs/peaks.yaml"
-    threads: kernel_threads
+        "../../envs/night.yaml"
+    threads: study.threads
     resources:
-        mem_mb=study.mem_mb("watershed"),
-        runtime=study.runtime("watershed"),
+        **study.cost("watershed", megabytes=(300, 5), seconds=(10, 5)),
     params:
-        options=settings.peaks.plain(WatershedOptions),
+        options=study.options(peaks=WatershedOptions),
         step=step("watershed"),
     script:
         "../scripts/step.py"
@@ -57,14 +59,15 @@ rule merge:
     log:
         f"{CHANNEL_LOG}/merge.log",
     priority: 12
+    group:
+        study.group("recording")
     conda:
-        "../../envs/peaks.yaml"
-    threads: kernel_threads
+        "../../envs/night.yaml"
+    threads: study.threads
     resources:
-        mem_mb=study.mem_mb("merge"),
-        runtime=study.runtime("merge"),
+        **study.cost("merge", megabytes=(300, 5), seconds=(10, 7)),
     params:
-        options=settings.peaks.plain(MergeOptions),
+        options=study.options(peaks=MergeOptions),
         step=step("merge"),
     script:
         "../scripts/step.py"
@@ -80,14 +83,15 @@ rule trim:
     log:
         f"{CHANNEL_LOG}/trim.log",
     priority: 13
+    group:
+        study.group("recording")
     conda:
-        "../../envs/peaks.yaml"
-    threads: kernel_threads
+        "../../envs/night.yaml"
+    threads: study.threads
     resources:
-        mem_mb=study.mem_mb("trim"),
-        runtime=study.runtime("trim"),
+        **study.cost("trim", megabytes=(300, 5), seconds=(15, 3.5)),
     params:
-        options=settings.peaks.plain(TrimOptions),
+        options=study.options(peaks=TrimOptions),
         step=step("trim"),
     script:
         "../scripts/step.py"
@@ -104,15 +108,15 @@ rule features:
     log:
         f"{CHANNEL_LOG}/features.log",
     priority: 14
+    group:
+        study.group("recording")
     conda:
-        "../../envs/peaks.yaml"
-    threads: kernel_threads
+        "../../envs/night.yaml"
+    threads: study.threads
     resources:
-        mem_mb=study.mem_mb("features"),
-        runtime=study.runtime("features"),
+        **study.cost("features", megabytes=(300, 15), seconds=(10, 2)),
     params:
-        options=settings.peaks.plain(),
-        # Snakemake overlooks a change to a rule whose temporary output is gone.
-        step=step("features", "steps/spectrogram", "steps/watershed", "steps/merge", "steps/trim"),
+        options=study.options(peaks=None),
+        step=step("features"),
     script:
         "../scripts/step.py"

@@ -11,18 +11,22 @@ rule hypnogram:
     log:
         f"{RECORDING_LOG}/hypnogram.log",
     priority: 2
+    group:
+        study.group("recording")
     conda:
-        "../../envs/read.yaml"
+        "../../envs/night.yaml"
     threads: 1
     resources:
-        mem_mb=study.mem_mb("hypnogram"),
-        runtime=study.runtime("hypnogram"),
+        **study.cost("hypnogram", megabytes=(200, 0), seconds=(3, 0.2)),
     params:
         row=study.row(*SCORING_COLUMNS, "annotations", "sfreq", "start", "stop"),
         contents=study.contents("eeg", "hypnogram", "annotations"),
         step=step("hypnogram"),
     script:
         "../scripts/step.py"
+
+
+staged = {"hypnogram": rules.hypnogram.output.hypnogram, "cycles": rules.hypnogram.output.cycles}
 
 
 rule load:
@@ -34,18 +38,18 @@ rule load:
     log:
         f"{CHANNEL_LOG}/load.log",
     priority: 1
+    group:
+        study.group("recording")
     conda:
-        "../../envs/read.yaml"
+        "../../envs/night.yaml"
     threads: 1
     resources:
-        mem_mb=study.mem_mb("load"),
-        runtime=study.runtime("load"),
+        **study.cost("load", megabytes=(200, 40), seconds=(3, 0.5), at_own_rate=True),
     params:
         row=study.row("sfreq", "unit", "invert", "start", "stop"),
-        channel=study.label,
+        names=study.names,
         contents=study.contents("eeg"),
-        options=settings.signal.plain(),
-        defects=settings.artifacts.plain(DefectOptions),
+        options=study.options(signal=None, artifacts=DefectOptions),
         step=step("load"),
     script:
         "../scripts/step.py"
@@ -62,19 +66,20 @@ rule artifacts:
     log:
         f"{CHANNEL_LOG}/artifacts.log",
     priority: 3
+    group:
+        study.group("recording")
     conda:
-        "../../envs/read.yaml"
+        "../../envs/night.yaml"
     threads: 1
     resources:
-        mem_mb=study.mem_mb("artifacts"),
-        runtime=study.runtime("artifacts"),
+        **study.cost("artifacts", megabytes=(150, 90), seconds=(3, 2)),
     params:
         row=study.row(*SCORING_COLUMNS, "annotations", "sfreq"),
         contents=study.contents("annotations"),
         scored=study.scored_artifacts,
         # Not the hypnogram itself: it matters here which time is scored, but not as what.
         scored_time=study.scored_time,
-        options=settings.artifacts.plain(),
+        options=study.options(artifacts=None),
         step=step("artifacts"),
     script:
         "../scripts/step.py"

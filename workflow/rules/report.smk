@@ -8,12 +8,13 @@ rule checksums:
     log:
         f"{RECORDING_LOG}/checksums.log",
     priority: 2
+    group:
+        study.group("recording")
     conda:
-        "../../envs/signal.yaml"
+        "../../envs/night.yaml"
     threads: 1
     resources:
-        mem_mb=study.mem_mb("checksums"),
-        runtime=study.runtime("checksums"),
+        **study.cost("checksums", megabytes=(100, 0), seconds=(30, 3)),
     params:
         paths=study.paths(*FILE_COLUMNS),
         contents=study.contents(*FILE_COLUMNS),
@@ -33,11 +34,10 @@ rule provenance:
         "results/logs/group/provenance.log",
     localrule: True
     conda:
-        "../../envs/signal.yaml"
+        "../../envs/cohort.yaml"
     threads: 1
     resources:
-        mem_mb=cohort.mem_mb,
-        runtime=cohort.runtime,
+        **cohort.cost,
     params:
         record=cohort.record,
         step=step("provenance"),
@@ -64,12 +64,13 @@ rule study_report:
         report="results/report.html",
     log:
         "results/logs/group/report.log",
+    group:
+        study.group("cohort")
     conda:
         "../../envs/cohort.yaml"
     threads: 1
     resources:
-        mem_mb=cohort.mem_mb,
-        runtime=cohort.runtime,
+        **cohort.cost,
     params:
         sheet=cohort.sheet,
         step=step("report", "report/report.html"),

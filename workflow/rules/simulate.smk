@@ -9,8 +9,10 @@ rule simulate_night:
     wildcard_constraints:
         subject=r"[a-z]+\d+",
         night=r"night\d+",
+    group:
+        study.group("recording")
     conda:
-        "../../envs/read.yaml"
+        "../../envs/night.yaml"
     threads: 1
     resources:
         mem_mb=500,

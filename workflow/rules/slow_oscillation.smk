@@ -1,23 +1,23 @@
 rule slow_oscillation:
     """SO-power and SO-phase over the night."""
     input:
+        **staged,
         signal=rules.load.output.signal,
         artifacts=rules.artifacts.output.artifacts,
-        hypnogram=rules.hypnogram.output.hypnogram,
     output:
         slow_oscillation=f"{CHANNEL}/slow_oscillation.nc",
     log:
         f"{CHANNEL_LOG}/slow_oscillation.log",
     priority: 4
+    group:
+        study.group("recording")
     conda:
-        "../../envs/signal.yaml"
+        "../../envs/night.yaml"
     threads: 1
     resources:
-        mem_mb=study.mem_mb("slow_oscillation"),
-        runtime=study.runtime("slow_oscillation"),
+        **study.cost("slow_oscillation", megabytes=(150, 70), seconds=(3, 2)),
     params:
-        power=settings.so_power.plain(),
-        phase=settings.so_phase.plain(),
+        options=study.options(so_power=None, so_phase=None),
         step=step("slow_oscillation"),
     script:
         "../scripts/step.py"
@@ -26,9 +26,9 @@ rule slow_oscillation:
 rule histograms:
     """Give each peak its stage, SO-power and SO-phase, and count them."""
     input:
+        **staged,
         signal=rules.load.output.signal,
         artifacts=rules.artifacts.output.artifacts,
-        hypnogram=rules.hypnogram.output.hypnogram,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         features=rules.features.output.features,
     output:
@@ -38,14 +38,15 @@ rule histograms:
     log:
         f"{CHANNEL_LOG}/histograms.log",
     priority: 5
+    group:
+        study.group("recording")
     conda:
-        "../../envs/signal.yaml"
+        "../../envs/night.yaml"
     threads: 1
     resources:
-        mem_mb=study.mem_mb("histograms"),
-        runtime=study.runtime("histograms"),
+        **study.cost("histograms", megabytes=(250, 70), seconds=(2, 0.7)),
     params:
-        options=settings.histograms.plain(),
+        options=study.options(histograms=None),
         names=study.names,
         step=step("histograms"),
     script:
@@ -55,9 +56,9 @@ rule histograms:
 rule summary_figure:
     """The night on one page."""
     input:
+        **staged,
         signal=rules.load.output.signal,
         artifacts=rules.artifacts.output.artifacts,
-        hypnogram=rules.hypnogram.output.hypnogram,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         peaks=rules.histograms.output.peaks,
         histograms=rules.histograms.output.histograms,
@@ -71,12 +72,13 @@ rule summary_figure:
     log:
         f"{CHANNEL_LOG}/summary_figure.log",
     priority: 6
+    group:
+        study.group("recording")
     conda:
-        "../../envs/figures.yaml"
+        "../../envs/night.yaml"
     threads: 1
     resources:
-        mem_mb=study.mem_mb("summary_figure"),
-        runtime=study.runtime("summary_figure"),
+        **study.cost("summary_figure", megabytes=(300, 50), seconds=(5, 1)),
     params:
         names=study.names,
         step=step("summary_figure"),

@@ -1,7 +1,6 @@
 # {channel} is here one channel, or all of a recording's if the detector pools them.
 scoring_files = {
-    "hypnogram": rules.hypnogram.output.hypnogram,
-    "cycles": rules.hypnogram.output.cycles,
+    **staged,
     "mean_of": detectors.each_channel(rules.load.output.signal, "subtract_channel_mean"),
 }
 pool_files = {
@@ -20,14 +19,16 @@ rule snr_labels:
     log:
         f"{CHANNEL_LOG}/snr_labels_{{label}}.log",
     priority: 4
+    group:
+        study.group("recording")
     conda:
-        "../../envs/signal.yaml"
+        "../../envs/night.yaml"
     threads: 1
     resources:
-        mem_mb=study.mem_mb("events"),
-        runtime=study.runtime("events"),
+        **study.cost("snr_labels", megabytes=(500, 90), seconds=(10, 2)),
     params:
-        options=detectors.labelling_options,
+        options=detectors.options(for_labelling),
+        channels=detectors.channels,
         step=step("snr_labels"),
     script:
         "../scripts/step.py"
@@ -46,14 +47,16 @@ rule train_cnn:
     log:
         f"{CHANNEL_LOG}/train_{{label}}.log",
     priority: 4
+    group:
+        study.group("recording")
     conda:
         "../../envs/cnn.yaml"
     threads: 1
     resources:
-        mem_mb=study.mem_mb("train_cnn"),
-        runtime=study.runtime("train_cnn"),
+        **study.cost("train_cnn", megabytes=(800, 60), seconds=(60, 5)),
     params:
-        options=detectors.training_options,
+        options=detectors.options(for_training),
+        channels=detectors.channels,
         step=step("train_cnn"),
     script:
         "../scripts/step.py"

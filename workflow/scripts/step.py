@@ -1,5 +1,5 @@
-"""The script of every rule. It runs the adapter in tfpeaks/steps/ that the rule's `step` names."""
+"""The script of every rule. It runs what the rule's `step` names."""
 
-from tfpeaks.jobs.launch import launch
+from tfpeaks.engine.launch import launch
 
 launch(globals()["snakemake"])

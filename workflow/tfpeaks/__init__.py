@@ -7,7 +7,7 @@ The names in `__all__` are the whole public interface. Each is imported when fir
 from importlib import import_module
 from typing import TYPE_CHECKING
 
-from tfpeaks.version import __version__ as __version__
+from tfpeaks.core.version import __version__ as __version__
 
 if TYPE_CHECKING:
     from tfpeaks.api.analysis import analyze
@@ -21,11 +21,11 @@ if TYPE_CHECKING:
         to_annotations,
     )
     from tfpeaks.api.peaks import find_peaks, plot_outlines
-    from tfpeaks.errors import InputError, InputWarning
-    from tfpeaks.hypnogram import Hypnogram
-    from tfpeaks.io.scoring.stages import read_hypnogram
-    from tfpeaks.io.signals.reader import read_signal
-    from tfpeaks.signal import Signal
+    from tfpeaks.core.errors import InputError, InputWarning
+    from tfpeaks.core.hypnogram import Hypnogram
+    from tfpeaks.core.signal import Signal
+    from tfpeaks.readers.scoring.stages import read_hypnogram
+    from tfpeaks.readers.signals.reader import read_signal
 
 __all__ = [
     "Hypnogram",
@@ -48,10 +48,10 @@ __all__ = [
 ]
 
 _HOMES = {
-    "Hypnogram": "hypnogram",
-    "InputError": "errors",
-    "InputWarning": "errors",
-    "Signal": "signal",
+    "Hypnogram": "core.hypnogram",
+    "InputError": "core.errors",
+    "InputWarning": "core.errors",
+    "Signal": "core.signal",
     "analyze": "api.analysis",
     "compare_events": "api.events",
     "detect_events": "api.detect",
@@ -63,8 +63,8 @@ _HOMES = {
     "find_peaks": "api.peaks",
     "plot_outlines": "api.peaks",
     "read_annotations": "api.annotations",
-    "read_hypnogram": "io.scoring.stages",
-    "read_signal": "io.signals.reader",
+    "read_hypnogram": "readers.scoring.stages",
+    "read_signal": "readers.signals.reader",
 }
 
 

@@ -2,7 +2,8 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import replace
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -11,61 +12,88 @@ import xarray as xr
 
 from tfpeaks.api.arguments import checked_events, checked_hypnogram, checked_threads
 from tfpeaks.api.peaks import outlines_on
-from tfpeaks.arrays import runs_of, spans_in
-from tfpeaks.errors import InputError, warn
-from tfpeaks.hypnogram import Hypnogram, scored_time
-from tfpeaks.io.results.stamp import stamp
-from tfpeaks.io.scoring.align import align
-from tfpeaks.io.signals.mne_formats import raw_source
-from tfpeaks.io.signals.reader import signal_from
-from tfpeaks.peaks.options import PeakOptions, warn_if_unfit_for_phase
-from tfpeaks.peaks.pipeline import live_spectrogram, peaks_in
-from tfpeaks.peaks.segments import split_into_segments
-from tfpeaks.preprocess.artifacts import find_mask
-from tfpeaks.preprocess.defects import SOUND, is_unusable
-from tfpeaks.preprocess.prepare import amplitude_problem, prepare
-from tfpeaks.settings import Settings
-from tfpeaks.signal import Signal, checked_mask
-from tfpeaks.slow_oscillation.measure import measure_slow_oscillation
-from tfpeaks.slow_oscillation.relate import Related, relate_to_slow_oscillation
-from tfpeaks.slow_oscillation.series import SlowOscillation
-from tfpeaks.spectral.reach import reach_of
-from tfpeaks.spectral.spectrogram import Spectrogram
+from tfpeaks.core.arrays import runs_of, spans_in
+from tfpeaks.core.errors import InputError
+from tfpeaks.core.hypnogram import Hypnogram
+from tfpeaks.core.signal import Signal, checked_mask
+from tfpeaks.measures.families import MEASURE_MEANINGS, long_rows
+from tfpeaks.methods.detectors.two_step.options import Cnn, missing_torch
+from tfpeaks.pipeline.given import Given
+from tfpeaks.pipeline.settings import Settings
+from tfpeaks.pipeline.step import Run, Work
+from tfpeaks.pipeline.steps.channel_summary import channel_summary
+from tfpeaks.pipeline.steps.events import events
+from tfpeaks.pipeline.steps.histograms import histograms
+from tfpeaks.pipeline.steps.summary_figure import summary_figure
+from tfpeaks.plots.page import shown_figure
+from tfpeaks.plots.summary import SIZE
+from tfpeaks.readers.scoring.align import align
+from tfpeaks.readers.signals.mne_formats import raw_source
+from tfpeaks.readers.signals.reader import signal_from
+from tfpeaks.results.stamp import stamp
+from tfpeaks.results.tsv import columns_from
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 
-@dataclass(frozen=True, eq=False, repr=False)
 class Analysis:
-    """What `analyze` returns: `peaks` as in peaks.tsv, and `histograms` as in histograms.nc."""
+    """What `analyze` returns: `peaks` as in peaks.tsv, and `histograms` as in histograms.nc.
+
+    `events` and `measures` are computed when first asked for.
+    """
 
     peaks: pd.DataFrame
     histograms: xr.Dataset
-    _title: str
-    _hypnogram: Hypnogram | None
-    _slow: SlowOscillation
-    _related: Related
-    _spectrogram: Spectrogram
-    _options: PeakOptions
+
+    def __init__(self, work: Work) -> None:
+        counted, self._work = histograms(work), work
+        attributes = {**stamp(), "parameters": json.dumps(work.run.sections), **counted.attributes}
+        arrays = {name: tuple(variable) for name, variable in counted.histograms.items()}
+        self.peaks = pd.DataFrame(counted.peaks)
+        self.histograms = xr.Dataset(arrays, attrs=attributes)
+
+    @cached_property
+    def events(self) -> dict[str, pd.DataFrame]:
+        """Each detector's table, by its label."""
+        return {w.detector: pd.DataFrame(events(w).table) for w in self._work.each_detector()}
+
+    @cached_property
+    def measures(self) -> pd.DataFrame:
+        """Every scalar result, as in measures.tsv."""
+        rows = long_rows(channel_summary(self._work)["rows"], self._work.channel)
+        return pd.DataFrame(columns_from(list(rows), MEASURE_MEANINGS))
 
     def plot(self) -> "Figure":
         """The summary figure: the course of the night, the peaks and both histograms."""
-        from tfpeaks.plots.page import shown_figure
-        from tfpeaks.plots.summary import SIZE, draw_summary
-
         with shown_figure(SIZE) as figure:
-            tables = self._related.peaks, self._related.histograms
-            draw_summary(figure, self._title, self._hypnogram, self._slow, *tables)
+            summary_figure(self._work)(figure)
         return figure
 
     def plot_outlines(self, start: float, stop: float, ax: "Axes | None" = None) -> "Axes":
         """Draw the outlines of the peaks from `start` to `stop` seconds over their spectrogram."""
-        return outlines_on(ax, self._spectrogram, start, stop, self._options)
+        return outlines_on(ax, self._work, start, stop)
 
     def __repr__(self) -> str:
-        return f"<Analysis of {self._title}: {len(self.peaks):,} peaks>"
+        return f"<Analysis of {self._work.channel}: {len(self.peaks):,} peaks>"
+
+
+class _InMemory(Given):
+    def __init__(self, signal: Signal, scoring: Hypnogram | None, offset: float | None) -> None:
+        self.channels, self._signals = (signal.channel,), {signal.channel: signal}
+        self._duration = len(signal.data) / signal.sfreq
+        placed = self._duration, signal._beginning, offset
+        self._aligned = None if scoring is None else align(scoring, *placed)
+
+    def signal(self, channel: str) -> Signal:
+        return self._signals.pop(channel)  # it is loaded once, and a result need not hold it
+
+    def span(self) -> tuple[float, float]:
+        return 0.0, self._duration
+
+    def hypnogram(self) -> tuple[Hypnogram, float] | None:
+        return self._aligned
 
 
 def analyze(
@@ -80,7 +108,7 @@ def analyze(
     progress: bool = False,
     **sections: Any,
 ) -> Analysis:
-    """Resample one channel, mask its artifacts, find its peaks and build both histograms.
+    """Take one channel through all that the workflow does: peaks, histograms, events and measures.
 
     `signal` comes from `read_signal`, or is an `mne.io.Raw` of which `channel` is taken. With no
     `hypnogram`, all clean time counts as sleep. `resample` is a rate in Hz, or "native". The other
@@ -93,30 +121,14 @@ def analyze(
     section = dict(artifacts) if is_section else {"marked": artifacts}
     marked = section.pop("marked", None)
     settings = Settings.parse({"signal": {"resample": resample}, "artifacts": section, **sections})
+    if any(isinstance(o, Cnn) for o in settings.detectors.values()) and (
+        problem := missing_torch()
+    ):
+        raise InputError(problem)
     threads = checked_threads(threads)
     recorded = _with_marked(_as_signal(signal, channel), marked)
-    hypnogram = _aligned(hypnogram, recorded, hypnogram_offset)
-    warn_if_unfit_for_phase(settings.peaks)
-
-    trace, defects = prepare(recorded, settings.signal, settings.artifacts)
-    if problem := amplitude_problem(trace, defects == SOUND):
-        warn(problem)
-    found = find_mask(
-        trace, is_unusable(defects), scored_time(trace, hypnogram), settings.artifacts
-    )
-    slow = measure_slow_oscillation(
-        trace, found.mask, hypnogram, settings.so_power, settings.so_phase
-    )
-    spectrogram = live_spectrogram(trace, found.outside_baseline, settings.peaks, threads, progress)
-    segments = split_into_segments(spectrogram.grid, settings.peaks)
-    peaks = peaks_in(spectrogram, segments, settings.peaks, threads, progress)
-    reach = reach_of(trace, settings.peaks)
-    related = relate_to_slow_oscillation(peaks, reach, slow, hypnogram, settings.histograms)
-
-    attributes = {**stamp(), "parameters": json.dumps(settings.plain()), **related.attributes}
-    histograms = xr.Dataset({k: tuple(v) for k, v in related.histograms.items()}, attrs=attributes)
-    drawn_from = recorded.channel, hypnogram, slow, related, spectrogram, settings.peaks
-    return Analysis(pd.DataFrame(related.peaks), histograms, *drawn_from)
+    given = _InMemory(recorded, checked_hypnogram(hypnogram), hypnogram_offset)
+    return Analysis(Work(Run(given, settings.plain(), threads, progress), recorded.channel))
 
 
 def _as_signal(signal: Any, channel: str | None) -> Signal:
@@ -140,10 +152,3 @@ def _with_marked(signal: Signal, marked: Any) -> Signal:
     else:
         spans = runs_of(checked_mask(marked, len(signal.data))) / signal.sfreq
     return replace(signal, _marked=np.vstack([signal._marked, spans]))
-
-
-def _aligned(hypnogram: Any, signal: Signal, offset: float | None) -> Hypnogram | None:
-    scoring = checked_hypnogram(hypnogram)
-    if scoring is None:
-        return None
-    return align(scoring, len(signal.data) / signal.sfreq, signal._beginning, offset)[0]

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from tfpeaks.errors import InputError
-from tfpeaks.io.files import PathLike
-from tfpeaks.io.scoring.events import read_marks
-from tfpeaks.signal import Signal
+from tfpeaks.core.errors import InputError
+from tfpeaks.core.signal import Signal
+from tfpeaks.readers.files import PathLike
+from tfpeaks.readers.scoring.events import read_marks
 
 
 def read_annotations(path: PathLike, signal: Signal | None = None) -> pd.DataFrame:

@@ -5,14 +5,14 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.arrays import Columns, Mask, runs_holding
-from tfpeaks.errors import InputError
-from tfpeaks.hypnogram import Hypnogram, scored_time
-from tfpeaks.preprocess.defects import with_short_gaps_bridged
-from tfpeaks.preprocess.levels import near_silent
-from tfpeaks.preprocess.options import DefectOptions
-from tfpeaks.signal import checked_mask, checked_samples, checked_sfreq
-from tfpeaks.trace import Trace
+from tfpeaks.core.arrays import Columns, Mask, runs_holding
+from tfpeaks.core.errors import InputError
+from tfpeaks.core.hypnogram import Hypnogram, scored_time
+from tfpeaks.core.signal import checked_mask, checked_samples, checked_sfreq
+from tfpeaks.core.trace import Trace
+from tfpeaks.methods.preprocess.defects import with_short_gaps_bridged
+from tfpeaks.methods.preprocess.levels import near_silent
+from tfpeaks.methods.preprocess.options import DefectOptions
 
 
 def trace_and_mask(

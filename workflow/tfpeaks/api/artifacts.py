@@ -6,12 +6,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from tfpeaks.api.arguments import trace_and_mask
-from tfpeaks.arrays import Mask
-from tfpeaks.hypnogram import scored_time
-from tfpeaks.preprocess.artifacts import find_mask
-from tfpeaks.preprocess.defects import SOUND, find_defects
-from tfpeaks.preprocess.options import ArtifactOptions
-from tfpeaks.signal import checked_samples
+from tfpeaks.core.arrays import Mask
+from tfpeaks.core.hypnogram import scored_time
+from tfpeaks.core.signal import checked_samples
+from tfpeaks.methods.preprocess.artifacts import find_mask
+from tfpeaks.methods.preprocess.defects import SOUND, find_defects
+from tfpeaks.methods.preprocess.options import ArtifactOptions
 
 
 def find_artifacts(data: ArrayLike, sfreq: float, **options: Any) -> Mask:

@@ -9,22 +9,22 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tfpeaks.api.arguments import checked_hypnogram, trace_and_mask, with_silence
-from tfpeaks.cycles import find_cycles
-from tfpeaks.detectors.detect import describe_events, find_events
-from tfpeaks.detectors.options import DetectorOptions
-from tfpeaks.detectors.registry import options_for
-from tfpeaks.detectors.selection import Night, select
-from tfpeaks.detectors.two_step.examples import label_channels
-from tfpeaks.detectors.two_step.options import Cnn, missing_torch
-from tfpeaks.errors import InputError, InputWarning, warn
-from tfpeaks.hypnogram import Hypnogram
-from tfpeaks.io.files import PathLike
-from tfpeaks.io.results.model_files import read_model, write_model
-from tfpeaks.io.scoring.align import length_problem
-from tfpeaks.preprocess.prepare import amplitude_problem
-from tfpeaks.slow_oscillation.measure import measure_slow_oscillation
-from tfpeaks.slow_oscillation.options import PhaseOptions, PowerOptions
-from tfpeaks.slow_oscillation.series import SlowOscillation
+from tfpeaks.core.errors import InputError, InputWarning, warn
+from tfpeaks.core.hypnogram import Hypnogram
+from tfpeaks.methods.detectors.detect import describe_events, find_events
+from tfpeaks.methods.detectors.options import DetectorOptions
+from tfpeaks.methods.detectors.registry import options_for
+from tfpeaks.methods.detectors.selection import Night, select
+from tfpeaks.methods.detectors.two_step.examples import label_channels
+from tfpeaks.methods.detectors.two_step.options import Cnn, missing_torch
+from tfpeaks.methods.preprocess.prepare import amplitude_problem
+from tfpeaks.methods.sleep.cycles import find_cycles
+from tfpeaks.methods.slow_oscillation.measure import measure_slow_oscillation
+from tfpeaks.methods.slow_oscillation.options import PhaseOptions, PowerOptions
+from tfpeaks.methods.slow_oscillation.series import SlowOscillation
+from tfpeaks.readers.files import PathLike
+from tfpeaks.readers.scoring.align import length_problem
+from tfpeaks.results.model_files import read_model, write_model
 
 
 def detect_events(
@@ -41,7 +41,7 @@ def detect_events(
     sample. With it, only `stages` are searched; with `artifacts`, only the clean samples; with
     neither, all but gaps and silence. Thresholds come from what is searched.
     """
-    settings, given = options_for(method, _paths_as_text(options)), {}
+    settings, given = options_for(method, options), {}
     night = _night(data, sfreq, hypnogram, artifacts, settings)
     if isinstance(settings, Cnn) and settings.model:
         given["model"] = read_model(settings.model)
@@ -67,15 +67,11 @@ def train_cnn(
     """
     settings = Cnn.parse(options)
     selections = [select(_night(data, sfreq, hypnogram, artifacts, settings), settings)]
-    from tfpeaks.detectors.two_step.training import train
+    from tfpeaks.methods.detectors.two_step.training import train
 
     model, course = train(selections, label_channels(selections, settings), settings)
     write_model(Path(path), model)
     return course._asdict()
-
-
-def _paths_as_text(options: dict[str, Any]) -> dict[str, Any]:
-    return {key: str(value) if isinstance(value, Path) else value for key, value in options.items()}
 
 
 def _night(

@@ -7,11 +7,11 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tfpeaks.api.arguments import checked_events, checked_hypnogram, trace_and_mask
-from tfpeaks.arrays import rows_of, spans_in
-from tfpeaks.detectors.agreement import agreement, centred_in, with_tf_peak
-from tfpeaks.detectors.options import ProminenceOptions
-from tfpeaks.errors import InputError
-from tfpeaks.hypnogram import Hypnogram
+from tfpeaks.core.arrays import rows_of, spans_in
+from tfpeaks.core.errors import InputError
+from tfpeaks.core.hypnogram import Hypnogram
+from tfpeaks.methods.detectors.agreement import agreement, centred_in, with_tf_peak
+from tfpeaks.methods.detectors.options import ProminenceOptions
 
 if TYPE_CHECKING:
     import mne
@@ -30,7 +30,7 @@ def event_properties(
     These are the columns that begin with `tf_`. `tf_fallback` flags events that hold no peak, and
     were measured at their middle (Dimitrov et al. 2021).
     """
-    from tfpeaks.detectors.prominence import prominence_series, properties_of
+    from tfpeaks.methods.detectors.prominence import prominence_series, properties_of
 
     trace, mask = trace_and_mask(data, sfreq, artifacts)
     columns = checked_events(events)

@@ -6,11 +6,12 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from tfpeaks.api.arguments import checked_threads, trace_and_mask, with_silence
-from tfpeaks.errors import InputError
-from tfpeaks.peaks.options import PeakOptions, warn_if_unfit_for_phase
-from tfpeaks.peaks.pipeline import live_spectrogram, outlined_peaks, peaks_in
-from tfpeaks.peaks.segments import split_into_segments
-from tfpeaks.spectral.spectrogram import Spectrogram
+from tfpeaks.core.errors import InputError
+from tfpeaks.methods.peaks.options import PeakOptions, warn_if_unfit_for_phase
+from tfpeaks.pipeline.resumed import from_mask
+from tfpeaks.pipeline.step import Work
+from tfpeaks.pipeline.steps.features import features, outlined_peaks
+from tfpeaks.pipeline.steps.spectrogram import spectrogram
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -40,9 +41,7 @@ def find_peaks(
     threads = checked_threads(threads)
     warn_if_unfit_for_phase(settings)
     mask = with_silence(trace, mask)
-    spectrogram = live_spectrogram(trace, mask, settings, threads, progress)
-    segments = split_into_segments(spectrogram.grid, settings)
-    peaks = peaks_in(spectrogram, segments, settings, threads, progress)
+    peaks = features(from_mask(trace, mask, settings, threads, progress)).table
     return pd.DataFrame(peaks | {"artifact": mask[trace.nearest_sample(peaks["time"])]})
 
 
@@ -62,26 +61,24 @@ def plot_outlines(
     """
     settings = PeakOptions.parse(options)
     trace, mask = trace_and_mask(data, sfreq, artifacts)
-    spectrogram = live_spectrogram(trace, with_silence(trace, mask), settings, threads=1)
-    return outlines_on(ax, spectrogram, start, stop, settings)
+    return outlines_on(ax, from_mask(trace, with_silence(trace, mask), settings), start, stop)
 
 
-def outlines_on(
-    axes: "Axes | None", spectrogram: Spectrogram, start: float, stop: float, options: PeakOptions
-) -> "Axes":
+def outlines_on(axes: "Axes | None", work: Work, start: float, stop: float) -> "Axes":
     from tfpeaks.plots.outlines import draw_outlines
     from tfpeaks.plots.page import shown_figure
     from tfpeaks.plots.style import PAGE_WIDTH
 
-    columns = spectrogram.grid.columns_between(start, stop)
+    image = spectrogram(work)
+    columns = image.grid.columns_between(start, stop)
     if columns[0] >= columns[1]:
-        first, last = spectrogram.grid.times[[0, -1]]
+        first, last = image.grid.times[[0, -1]]
         raise InputError(f"choose a start and a later stop between {first:g} and {last:g} s.")
-    outlines = outlined_peaks(spectrogram, columns, options)["outline"]
+    outlines = outlined_peaks(work, columns)["outline"]
     if axes is not None:
-        draw_outlines(axes, spectrogram, columns, outlines)
+        draw_outlines(axes, image, columns, outlines)
         return axes
     with shown_figure((PAGE_WIDTH, 3.0)) as figure:
         axes = figure.add_axes((0.07, 0.14, 0.83, 0.82))
-        draw_outlines(axes, spectrogram, columns, outlines)
+        draw_outlines(axes, image, columns, outlines)
     return axes

@@ -5,8 +5,8 @@ from typing import Any
 
 import click
 
-from tfpeaks.errors import InputError
-from tfpeaks.version import __version__
+from tfpeaks.core.errors import InputError
+from tfpeaks.core.version import __version__
 
 _STUDY = click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
 

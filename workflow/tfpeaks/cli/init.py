@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from tfpeaks.errors import InputError
-from tfpeaks.io.results.stamp import write_text
+from tfpeaks.core.errors import InputError
+from tfpeaks.results.stamp import write_text
 from tfpeaks.study.home import workflow_home
 
 SHEET = Path("config", "recordings.tsv")
@@ -36,7 +36,7 @@ def init_study(folder: Path, data: Path | None) -> None:
 
 def _drafted(folder: Path, data: Path) -> tuple[str, str]:
     """The sheet's text, and what to tell about it."""
-    from tfpeaks.io.results.tsv import table_text
+    from tfpeaks.results.tsv import table_text
     from tfpeaks.study.draft import COLUMNS, draft_sheet
 
     draft = draft_sheet(data, folder)

@@ -23,7 +23,7 @@ class _Brief(logging.Filter):
                 if not isinstance(handler, logging.FileHandler):
                     handler.addFilter(_is_news)
         elif event == "progress":
-            done, total = record.__dict__["done"], record.__dict__["total"]
+            done, total = getattr(record, "done", 0), getattr(record, "total", 1)
             if LINES * done // total > self._printed:
                 self._printed = LINES * done // total
                 click.echo(f"{done} of {total} jobs done", err=True)

@@ -12,9 +12,9 @@ from urllib.parse import urlsplit
 
 import click
 
-from tfpeaks.errors import InputError, listing, missing_extra, spelling_hint
-from tfpeaks.io.results.mark_files import load_marks, marks_folder
-from tfpeaks.io.signals.channels import plain_label
+from tfpeaks.core.errors import InputError, listing, missing_extra, spelling_hint
+from tfpeaks.readers.signals.channels import plain_label
+from tfpeaks.results.mark_files import load_marks, marks_folder
 from tfpeaks.study.inputs import Inputs
 from tfpeaks.study.names import channel_folder, recording_folder
 from tfpeaks.study.study import Study, read_config

@@ -9,8 +9,8 @@ import click
 
 from tfpeaks.cli.failures import failure_report
 from tfpeaks.cli.progress import brief_progress
-from tfpeaks.errors import InputError, closest
-from tfpeaks.jobs.lock import owning
+from tfpeaks.core.errors import InputError, closest
+from tfpeaks.engine.lock import owning
 from tfpeaks.study.home import CONFIG_FILE, require_study, workflow_home
 
 # Not `code`: the rules carry a digest of theirs, and a new time stamp on it is no change.
@@ -50,9 +50,12 @@ def _refuse_unknown(options: list[str]) -> None:
     typed = [word.partition("=")[0] for word in options if re.match("--[a-z]", word)]
     if not typed:
         return
-    from snakemake.cli import get_argument_parser
+    try:
+        from snakemake.cli import get_argument_parser
 
-    known = list(get_argument_parser()._option_string_actions)
+        known = list(get_argument_parser()._option_string_actions)
+    except (ImportError, AttributeError):  # a later Snakemake, which will answer for itself
+        return
     for option in typed:
         if not any(name.startswith(option) for name in known):
             meant = "--cores" if option == "--threads" else closest(option, known, cutoff=0.8)

@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from tfpeaks.arrays import Floats, Integers
+from tfpeaks.core.arrays import Floats, Integers
 
 
 def mean_of(arrays: Iterable[Floats]) -> tuple[Floats, Integers]:

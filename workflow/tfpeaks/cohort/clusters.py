@@ -11,9 +11,9 @@ from mne.stats import permutation_cluster_test
 from scipy import sparse
 from scipy.special import stdtrit
 
-from tfpeaks.arrays import Floats, Integers
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.regression import BinModels
+from tfpeaks.core.arrays import Floats, Integers
 
 
 class Cluster(NamedTuple):

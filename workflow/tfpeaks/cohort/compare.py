@@ -6,11 +6,11 @@ import numpy as np
 from mne.stats import fdr_correction
 from scipy.special import stdtr
 
-from tfpeaks.arrays import Floats
 from tfpeaks.cohort.clusters import Cluster, find_clusters
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.regression import BinModels
-from tfpeaks.variables import Variables
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.variables import Variables
 
 MAP_MEANINGS = {
     "difference": "first minus second, or the slope per unit of the covariate",

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.arrays import Floats
-from tfpeaks.cells import BLANKS, number
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.errors import InputError, listing, spelling_hint
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.cells import BLANKS, number
+from tfpeaks.core.errors import InputError, listing, spelling_hint
 
 Row = dict[str, str]  # of the sheet: recording, subject, session, group and the covariates
 MISSING_WORDS = {"", "n/a", "na", "nan", "#n/a"}  # not `none` or `-`, which may be categories

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from tfpeaks.arrays import Floats
+from tfpeaks.core.arrays import Floats
 
 FEWEST_SHARED_BINS = 10
 COMMON_BIN = 0.8  # share of the nights that must have a bin for it to enter the components

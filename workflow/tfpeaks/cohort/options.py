@@ -4,9 +4,9 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from tfpeaks.options import Count, Limits, Options
+from tfpeaks.core.options import Count, Name, Options
+from tfpeaks.measures.options import BandOptions
 
-Name = Annotated[str, BeforeValidator(lambda value: value if value is None else str(value))]
 Level = Annotated[float, Field(gt=0, lt=1)]
 
 
@@ -15,20 +15,11 @@ def _several(value: Any) -> Any:
 
 
 Names = Annotated[tuple[Name, ...], BeforeValidator(_several)]
-BANDS = {
-    "theta": (4.0, 7.0),
-    "alpha": (7.0, 10.0),
-    "slow_sigma": (10.0, 12.0),
-    "fast_sigma": (12.0, 16.0),
-    "beta": (16.0, 25.0),
-}
 
 
-class SummaryOptions(Options):
+class SummaryOptions(BandOptions):
     """The group tables."""
 
-    bands: dict[Name, Limits] = Field(default_factory=lambda: dict(BANDS))
-    """Frequency bands of peaks_summary.tsv, in Hz, lower edge included."""
     components: Count = 5
     """Principal components of each histogram."""
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.arrays import Floats
+from tfpeaks.core.arrays import Floats
 
 SINGULAR = 1e-9
 

@@ -1,50 +1,55 @@
-"""How well each summary measure repeats from one night of a subject to the next."""
+"""How well each measure repeats from one night of a subject to the next."""
 
-from collections.abc import Mapping
+from collections import defaultdict
+from collections.abc import Iterable
 from typing import Any
 
-import pandas as pd
+import numpy as np
 
-from tfpeaks.cohort.design import Row
 from tfpeaks.cohort.fingerprints import intraclass_correlation
-from tfpeaks.cohort.sleep_statistics import SLEEP_MEANINGS
+from tfpeaks.core.arrays import Floats
+from tfpeaks.measures.family import Row
 
 RELIABILITY_MEANINGS = {
     "table": ("text", "the group table that has the measure"),
     "channel": ("text", "label of the channel"),
     "source": ("text", "the band, or the detector"),
     "stage": ("text", "as in that table"),
-    "measure": ("text", "its column"),
+    "measure": ("text", "its name"),
     "subjects": ("1", "those with at least two nights"),
     "nights": ("1", "their nights"),
     "icc": ("1", "intraclass correlation, ICC(1,1)"),
 }
-# Angles are left out: this ICC does not apply to them.
-_MEASURES = {
-    "peaks_summary": (
-        "band",
-        ["rate", "frequency", "duration", "bandwidth", "height", "volume", "phase_strength"],
-    ),
-    "events_summary": (
-        "detector",
-        ["density", "duration", "amplitude", "frequency", "slope", "coupling_strength"],
-    ),
-    "sleep_statistics": (None, list(SLEEP_MEANINGS)),
-}
 
 
-def reliability_rows(tables: Mapping[str, pd.DataFrame], sheet: list[Row]) -> list[dict[str, Any]]:
-    subject_of, rows = {row["recording"]: row["subject"] for row in sheet}, []
-    for name, (source, measures) in _MEASURES.items():
-        parts = (
-            tables[name].groupby(["channel", source, "stage"], sort=False)
-            if source
-            else [(("",) * 3, tables[name])]
+class Repeats:
+    """Gathers the values of all nights, one night at a time."""
+
+    def __init__(self, subjects: list[str]) -> None:
+        _, self._subjects = np.unique(subjects, return_inverse=True)
+        self._values: dict[tuple[str, ...], Floats] = defaultdict(
+            lambda: np.full(len(subjects), np.nan)
         )
-        for key, part in parts:
-            subjects = part["recording"].map(subject_of).to_numpy(dtype=str)
-            names = {"table": name, **dict(zip(("channel", "source", "stage"), key, strict=True))}
-            for measure in measures:
-                if result := intraclass_correlation(part[measure].to_numpy(dtype=float), subjects):
-                    rows.append({**names, "measure": measure, **result})
-    return rows
+
+    def add(self, night: int, rows: Iterable[Row]) -> None:
+        """Angles are left out: this ICC does not apply to them."""
+        for row in rows:
+            family = row["family"]
+            if row["value"] is not None and not family.measures[row["measure"]].is_angle:
+                is_implied = family.table and row["source"] == family.name
+                source = f"{'' if is_implied else row['source']} {row['band']}".strip()
+                key = (
+                    family.table or "measures",
+                    row["channel"],
+                    source,
+                    row["stage"],
+                    row["measure"],
+                )
+                self._values[key][night] = row["value"]
+
+    def reliability_rows(self) -> list[dict[str, Any]]:
+        return [
+            dict(zip(RELIABILITY_MEANINGS, key, strict=False)) | result
+            for key, values in self._values.items()
+            if (result := intraclass_correlation(values, self._subjects))
+        ]

@@ -5,7 +5,7 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tfpeaks.detectors.agreement_table import TF_PEAKS
+from tfpeaks.methods.detectors.agreement_table import TF_PEAKS
 from tfpeaks.plots.style import FAINT, PAGE_WIDTH, write_notice
 
 SIZE = (PAGE_WIDTH, 3.4)

@@ -4,10 +4,13 @@ import numpy as np
 from matplotlib.collections import PolyCollection
 from matplotlib.figure import Figure
 
-from tfpeaks.arrays import Columns, Floats, accepted, rows_of
-from tfpeaks.detectors.boxes import boxes_of
-from tfpeaks.errors import InputError
-from tfpeaks.hypnogram import Hypnogram
+from tfpeaks.core.arrays import Columns, Floats, accepted, rows_of
+from tfpeaks.core.errors import InputError
+from tfpeaks.core.hypnogram import Hypnogram
+from tfpeaks.core.trace import Trace
+from tfpeaks.methods.detectors.boxes import boxes_of
+from tfpeaks.methods.spectral.multitaper import Multitaper
+from tfpeaks.methods.spectral.options import SpectrogramOptions
 from tfpeaks.plots.style import (
     ALARM,
     HOUR,
@@ -19,9 +22,6 @@ from tfpeaks.plots.style import (
     draw_hypnogram,
     draw_image,
 )
-from tfpeaks.spectral.multitaper import Multitaper
-from tfpeaks.spectral.options import SpectrogramOptions
-from tfpeaks.trace import Trace
 
 SIZE = (PAGE_WIDTH, 4.2)
 

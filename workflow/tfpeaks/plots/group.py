@@ -8,10 +8,10 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
-from tfpeaks.arrays import Floats, Mask
 from tfpeaks.cohort.fingerprints import Components
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.io.results.group_histograms import KINDS, Stack
+from tfpeaks.core.arrays import Floats, Mask
+from tfpeaks.core.variables import Variables
 from tfpeaks.plots.histograms import (
     BEYOND,
     COLOURS,
@@ -21,7 +21,7 @@ from tfpeaks.plots.histograms import (
     histogram_limits,
 )
 from tfpeaks.plots.style import INK, PAGE_WIDTH, colour_limits, write_notice
-from tfpeaks.variables import Variables
+from tfpeaks.results.group_histograms import KINDS, Stack
 
 MOST_ROWS = 12  # of a figure; the files have all
 ROW_HEIGHT = 2.6  # inches

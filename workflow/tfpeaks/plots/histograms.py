@@ -4,7 +4,8 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
-from tfpeaks.arrays import Floats
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.variables import Variables
 from tfpeaks.plots.style import (
     PHASE_LABELS,
     PHASE_TICKS,
@@ -13,7 +14,6 @@ from tfpeaks.plots.style import (
     draw_image,
     write_notice,
 )
-from tfpeaks.variables import Variables
 
 TITLES = {"so_power": "SO-power histogram", "so_phase": "SO-phase histogram"}
 QUANTITIES = {"so_power": "Peaks per minute", "so_phase": "Proportion"}

@@ -5,9 +5,9 @@ from collections.abc import Iterable
 from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 
-from tfpeaks.arrays import Floats
+from tfpeaks.core.arrays import Floats
+from tfpeaks.methods.spectral.spectrogram import Spectrogram
 from tfpeaks.plots.style import add_colour_bar, colour_limits, decibels, draw_image
-from tfpeaks.spectral.spectrogram import Spectrogram
 
 
 def draw_outlines(

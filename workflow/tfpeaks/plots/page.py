@@ -1,15 +1,16 @@
 """Where a figure goes: into a file, or to the caller through pyplot."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
-from tfpeaks.io.results.stamp import atomically
 from tfpeaks.plots.style import house_style
+from tfpeaks.results.stamp import atomically
 
 PRINT_DPI, SCREEN_DPI = 300, 200
+Drawing = Callable[[Figure], None]
 
 
 @contextmanager

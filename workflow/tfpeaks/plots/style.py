@@ -12,9 +12,9 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.colorbar import Colorbar
 from matplotlib.image import AxesImage
 
-from tfpeaks.arrays import Floats
-from tfpeaks.hypnogram import Hypnogram, spans_of, stairs_of
-from tfpeaks.stages import BY_DEPTH
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.hypnogram import Hypnogram, spans_of, stairs_of
+from tfpeaks.core.stages import BY_DEPTH
 
 PAGE_WIDTH = 7.2  # inches: two columns of a journal
 HOUR = 3600

@@ -4,8 +4,10 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from tfpeaks.arrays import Columns, runs_of
-from tfpeaks.hypnogram import Hypnogram
+from tfpeaks.core.arrays import Columns, runs_of
+from tfpeaks.core.hypnogram import Hypnogram
+from tfpeaks.core.variables import Variables
+from tfpeaks.methods.slow_oscillation.series import SlowOscillation
 from tfpeaks.plots.histograms import draw_histogram, power_label
 from tfpeaks.plots.style import (
     ALARM,
@@ -23,8 +25,6 @@ from tfpeaks.plots.style import (
     label_frequencies,
     write_notice,
 )
-from tfpeaks.slow_oscillation.series import SlowOscillation
-from tfpeaks.variables import Variables
 
 FILLED = "#5b9bd5"  # SO-power where its window was left out
 SIZE = (PAGE_WIDTH, 8.6)

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
-from tfpeaks.detectors.options import DetectorOptions
-from tfpeaks.detectors.registry import method_of
+from tfpeaks.methods.detectors.options import DetectorOptions
+from tfpeaks.methods.detectors.registry import method_of
 from tfpeaks.report.references import Citations
 from tfpeaks.report.wording import and_list, worded
 

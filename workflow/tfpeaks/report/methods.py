@@ -5,17 +5,17 @@ from typing import NamedTuple
 import pandas as pd
 
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.cycles import LEAST_NREM, LEAST_REM, LONGEST_FIRST_NREM
-from tfpeaks.peaks.options import PeakOptions
-from tfpeaks.preprocess.artifacts import BAND_SKIPPED
-from tfpeaks.preprocess.options import ArtifactOptions
+from tfpeaks.core.stages import WITHOUT_STAGES
+from tfpeaks.core.version import __version__
+from tfpeaks.methods.peaks.options import PeakOptions
+from tfpeaks.methods.preprocess.artifacts import BAND_SKIPPED
+from tfpeaks.methods.preprocess.options import ArtifactOptions
+from tfpeaks.methods.sleep.cycles import LEAST_NREM, LEAST_REM, LONGEST_FIRST_NREM
+from tfpeaks.methods.slow_oscillation.options import HistogramOptions, PhaseOptions, PowerOptions
 from tfpeaks.report.detector_methods import detector_sentence
 from tfpeaks.report.references import Citations
 from tfpeaks.report.wording import and_list, worded
-from tfpeaks.slow_oscillation.options import HistogramOptions, PhaseOptions, PowerOptions
-from tfpeaks.stages import WITHOUT_STAGES
 from tfpeaks.study.config import Config
-from tfpeaks.version import __version__
 
 
 class Outcome(NamedTuple):

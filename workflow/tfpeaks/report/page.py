@@ -10,12 +10,12 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 from tfpeaks.cohort.design import Row
-from tfpeaks.detectors.options import DetectorOptions
-from tfpeaks.detectors.summary import ALL
-from tfpeaks.io.results.group_histograms import KINDS, group_of, opened_stack
-from tfpeaks.io.results.group_tables import read_frame
-from tfpeaks.io.results.tsv import read_sidecar
+from tfpeaks.measures.events import ALL
+from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.report.thumbnails import embedded, thumbnail
+from tfpeaks.results.group_histograms import KINDS, group_of, opened_stack
+from tfpeaks.results.group_tables import read_frame
+from tfpeaks.results.tsv import read_sidecar
 from tfpeaks.study.names import channel_folder, recording_folder
 
 TEMPLATE = Path(__file__).with_name("report.html")

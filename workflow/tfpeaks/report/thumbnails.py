@@ -8,7 +8,7 @@ import numpy as np
 from matplotlib import colormaps
 from PIL import Image
 
-from tfpeaks.arrays import Floats
+from tfpeaks.core.arrays import Floats
 from tfpeaks.plots.histograms import COLOURS, histogram_limits
 from tfpeaks.plots.style import FAINT
 

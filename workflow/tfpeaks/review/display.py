@@ -3,8 +3,8 @@
 from collections.abc import Sequence
 from typing import Any
 
-from tfpeaks.detectors.boxes import boxes_of
-from tfpeaks.io.results.mark_files import Mark
+from tfpeaks.methods.detectors.boxes import boxes_of
+from tfpeaks.results.mark_files import Mark
 from tfpeaks.review.night import ReviewedNight
 from tfpeaks.review.panels import (
     EVENT_FEATURES,

@@ -6,19 +6,21 @@ from pathlib import Path
 
 import numpy as np
 
-from tfpeaks.arrays import Columns, Floats, accepted, bridged, rows_of, runs_of
-from tfpeaks.detectors.signals import Band, butterworth
-from tfpeaks.errors import InputError
-from tfpeaks.io.results.image_files import baseline_in
-from tfpeaks.io.results.netcdf import opening, parameters_of
-from tfpeaks.io.results.signal_files import read_channel
-from tfpeaks.io.results.tsv import read_table
-from tfpeaks.peaks.features import in_order_of_time
-from tfpeaks.peaks.options import PeakOptions
-from tfpeaks.peaks.pipeline import peaks_in
-from tfpeaks.peaks.segments import Segment, split_into_segments
-from tfpeaks.spectral.short_window import fastest_multitaper
-from tfpeaks.spectral.spectrogram import Spectrogram
+from tfpeaks.core.arrays import Columns, Floats, accepted, bridged, rows_of, runs_of
+from tfpeaks.core.errors import InputError
+from tfpeaks.methods.detectors.signals import Band, butterworth
+from tfpeaks.methods.peaks.features import in_order_of_time
+from tfpeaks.methods.peaks.options import PeakOptions
+from tfpeaks.methods.peaks.segments import Segment, split_into_segments
+from tfpeaks.methods.spectral.short_window import fastest_multitaper
+from tfpeaks.methods.spectral.spectrogram import Spectrogram
+from tfpeaks.pipeline.resumed import from_mask
+from tfpeaks.pipeline.steps.features import peaks_in
+from tfpeaks.pipeline.steps.spectrogram import spectrogram
+from tfpeaks.results.image_files import baseline_in
+from tfpeaks.results.netcdf import opening, parameters_of
+from tfpeaks.results.signal_files import read_channel
+from tfpeaks.results.tsv import read_table
 
 MOST_COLUMNS, MOST_POINTS = 1500, 12_000  # sent to the browser for one window
 FILTER_MARGIN = 3.0  # seconds
@@ -49,6 +51,8 @@ class ReviewedNight:
             )
             multitaper = fastest_multitaper(self.trace, self._options)
             self._spectrogram = Spectrogram(multitaper.grid, baseline_in(file), multitaper.power)
+        self._work = from_mask(self.trace, mask, self._options)
+        spectrogram.assume(self._work, self._spectrogram)
         self.grid = multitaper.grid
         self._segments = split_into_segments(self.grid, self._options)
         self._peaks_of = lru_cache(maxsize=64)(self._find_peaks)
@@ -104,7 +108,7 @@ class ReviewedNight:
         }
 
     def _find_peaks(self, segment: Segment) -> Columns:
-        peaks = peaks_in(self._spectrogram, [segment], self._options)
+        peaks = peaks_in(self._work, [segment], self._options)
         outlines = [_corners(outline).round(3) for outline in peaks.pop("outline")]
         del peaks["pixels"]
         for axis, name in enumerate(["times", "frequencies"]):

@@ -17,9 +17,9 @@ from bokeh.models import (
 from bokeh.plotting import figure
 from bokeh.transform import transform
 
-from tfpeaks.hypnogram import stairs_of
+from tfpeaks.core.hypnogram import stairs_of
+from tfpeaks.core.stages import BY_DEPTH
 from tfpeaks.review.night import ReviewedNight
-from tfpeaks.stages import BY_DEPTH
 
 TF_PEAKS = "TF-peaks"
 SHORTEST, USUAL, LONGEST = 2.0, 30.0, 600.0  # seconds in a window

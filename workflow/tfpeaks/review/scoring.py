@@ -5,10 +5,10 @@ from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
 
-from tfpeaks.cells import from_text
-from tfpeaks.errors import InputError
-from tfpeaks.io.results.mark_files import Mark, change_marks, load_marks
-from tfpeaks.io.scoring.events import REVIEWED, Marks
+from tfpeaks.core.cells import from_text
+from tfpeaks.core.errors import InputError
+from tfpeaks.readers.scoring.events import REVIEWED, Marks
+from tfpeaks.results.mark_files import Mark, change_marks, load_marks
 
 DEFAULT_LABEL = "spindle"
 

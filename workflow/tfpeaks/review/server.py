@@ -19,7 +19,7 @@ from tornado.ioloop import IOLoop
 from tornado.netutil import bind_sockets
 from tornado.web import ErrorHandler, OutputTransform
 
-from tfpeaks.errors import InputError
+from tfpeaks.core.errors import InputError
 from tfpeaks.review.viewer import Review, Viewer
 
 LOOPBACK = "127.0.0.1"

@@ -12,10 +12,10 @@ from typing import Any
 from bokeh.document import Document
 from bokeh.events import ConnectionLost, DocumentReady, Pan, PanEnd, PanStart, RangesUpdate, Tap
 
-from tfpeaks.cells import moment, number
-from tfpeaks.errors import InputError
-from tfpeaks.io.results.mark_files import Mark, marks_text
-from tfpeaks.io.scoring.events import Marks
+from tfpeaks.core.cells import moment, number
+from tfpeaks.core.errors import InputError
+from tfpeaks.readers.scoring.events import Marks
+from tfpeaks.results.mark_files import Mark, marks_text
 from tfpeaks.review.controls import ALARMING, CALM, DRAW, PAN, QUICK_LABELS, Controls
 from tfpeaks.review.display import Display
 from tfpeaks.review.night import ReviewedNight

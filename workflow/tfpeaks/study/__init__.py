@@ -1,1 +1,1 @@
-"""A study on disk: its config, its sheet of recordings and the jobs that work on it."""
+"""A study on disk: its config and its sheet of recordings, drafted, read and checked."""

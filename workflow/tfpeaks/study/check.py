@@ -6,10 +6,10 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tfpeaks.errors import InputError, InputWarning, concerning, warn
-from tfpeaks.hypnogram import between, minutes_by_stage
-from tfpeaks.preprocess.prepare import require_analysable
-from tfpeaks.stages import STAGES, WITHOUT_STAGES
+from tfpeaks.core.errors import InputError, InputWarning, concerning, warn
+from tfpeaks.core.hypnogram import between, minutes_by_stage
+from tfpeaks.core.stages import STAGES, WITHOUT_STAGES
+from tfpeaks.methods.preprocess.prepare import require_analysable
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, read_yaml
 from tfpeaks.study.doubts import doubts_about

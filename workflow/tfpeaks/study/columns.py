@@ -5,7 +5,7 @@ from typing import Annotated, Any
 
 from pydantic import BeforeValidator, Field
 
-from tfpeaks.cells import (
+from tfpeaks.core.cells import (
     SERIAL_REMEDY,
     could_be_thousands,
     is_spreadsheet_time,
@@ -13,9 +13,9 @@ from tfpeaks.cells import (
     number,
     yes_or_no,
 )
-from tfpeaks.io.scoring.codes import parse_codes
-from tfpeaks.io.signals.units import microvolts_per
-from tfpeaks.options import Options, Positive
+from tfpeaks.core.options import Options, Positive
+from tfpeaks.readers.scoring.codes import parse_codes
+from tfpeaks.readers.signals.units import microvolts_per
 
 
 def _number(cell: Any) -> Any:
@@ -84,9 +84,6 @@ Flag = Annotated[bool, BeforeValidator(_flag)]
 Number = Annotated[float | None, BeforeValidator(_number)]
 PositiveNumber = Annotated[Positive | None, BeforeValidator(_number)]
 Instant = Annotated[float | str | None, _unless_empty(_seconds_or_clock)]
-
-
-SCORING_COLUMNS = ("hypnogram", "stage_codes", "stage_column", "epoch_seconds", "hypnogram_offset")
 
 
 class OptionalColumns(Options):

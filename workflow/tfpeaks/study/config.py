@@ -3,25 +3,22 @@
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import yaml
 from pydantic import AfterValidator, BeforeValidator, Field
 
-from tfpeaks.cohort.options import Comparison, Name, SummaryOptions
-from tfpeaks.errors import InputError
-from tfpeaks.io.encodings import encoding_problem
-from tfpeaks.io.files import decoded, small_file
-from tfpeaks.preprocess.options import StudyArtifactOptions
-from tfpeaks.settings import Settings
+from tfpeaks.cohort.options import Comparison
+from tfpeaks.core.errors import InputError
+from tfpeaks.core.options import Name
+from tfpeaks.pipeline.detector_settings import (
+    checked_label,
+)
+from tfpeaks.pipeline.settings import Settings
+from tfpeaks.readers.encodings import encoding_problem
+from tfpeaks.readers.files import decoded, small_file
 from tfpeaks.study.columns import OptionalColumns
 from tfpeaks.study.covariates import Kind
-from tfpeaks.study.detector_config import (
-    AgreementOptions,
-    Detectors,
-    checked_label,
-    default_detectors,
-)
 
 
 def _lower(word: Any) -> str:
@@ -29,11 +26,6 @@ def _lower(word: Any) -> str:
 
 
 class Config(Settings):
-    artifacts: StudyArtifactOptions = Field(default_factory=StudyArtifactOptions)
-    detectors: Detectors = Field(default_factory=default_detectors)
-    """Each label with its options; see docs/detectors.md. Replaces the default three."""
-    agreement: AgreementOptions = Field(default_factory=AgreementOptions)
-    summary: SummaryOptions = Field(default_factory=SummaryOptions)
     comparisons: dict[Annotated[str, AfterValidator(checked_label)], Comparison] | None = None
     """Each comparison under a name; see docs/statistics.md. By default, the two groups."""
     covariates: dict[Name, Annotated[Kind, BeforeValidator(_lower)]] = Field(default_factory=dict)
@@ -41,6 +33,8 @@ class Config(Settings):
     defaults: OptionalColumns = Field(default_factory=OptionalColumns)
     recordings: str = "config/recordings.tsv"
     """The sheet: TSV, CSV or Excel."""
+    jobs: Literal["per_step", "per_recording"] = "per_step"
+    """How the work is [cut into jobs](cluster.md#jobs). If not set, as for the present results."""
     keep_intermediates: bool = False
     """Keep the spectrogram and the label images, so that a later step can be redone alone."""
 

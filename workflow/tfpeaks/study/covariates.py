@@ -4,9 +4,9 @@ import re
 from collections.abc import Mapping
 from typing import Literal, NamedTuple
 
-from tfpeaks.cells import BLANKS, could_be_thousands, number
 from tfpeaks.cohort.design import MISSING_WORDS
-from tfpeaks.errors import listing
+from tfpeaks.core.cells import BLANKS, could_be_thousands, number
+from tfpeaks.core.errors import listing
 
 Kind = Literal["numeric", "categorical"]
 Cells = Mapping[str, str]  # by recording

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 
 from tfpeaks.cohort.design import design_of
-from tfpeaks.errors import InputError, listing
-from tfpeaks.io.encodings import REMEDY, unusual_words
-from tfpeaks.io.files import decoded, encoding_of, small_file
-from tfpeaks.io.table import EXCEL
+from tfpeaks.core.errors import InputError, listing
+from tfpeaks.readers.encodings import REMEDY, unusual_words
+from tfpeaks.readers.files import decoded, encoding_of, small_file
+from tfpeaks.readers.table import EXCEL
 from tfpeaks.study.columns import OptionalColumns
 from tfpeaks.study.inputs import located
 from tfpeaks.study.sheet import column_name

@@ -7,13 +7,13 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tfpeaks.errors import InputError, listing
-from tfpeaks.io.files import reading
-from tfpeaks.io.scoring.formats import may_hold_stages
-from tfpeaks.io.scoring.stages import read_hypnogram
-from tfpeaks.io.signals.channels import plain_label
-from tfpeaks.io.signals.reader import open_source
-from tfpeaks.io.signals.source import Source
+from tfpeaks.core.errors import InputError, listing
+from tfpeaks.readers.files import reading
+from tfpeaks.readers.scoring.formats import may_hold_stages
+from tfpeaks.readers.scoring.stages import read_hypnogram
+from tfpeaks.readers.signals.channels import plain_label
+from tfpeaks.readers.signals.reader import open_source
+from tfpeaks.readers.signals.source import Source
 
 COLUMNS = (
     "recording",

@@ -2,8 +2,8 @@
 
 from pathlib import Path
 
-from tfpeaks.code_digest import PACKAGE
-from tfpeaks.errors import InputError
+from tfpeaks.core.code_digest import PACKAGE
+from tfpeaks.core.errors import InputError
 
 CONFIG_FILE = Path("config", "config.yaml")
 

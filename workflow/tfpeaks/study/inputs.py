@@ -9,20 +9,20 @@ from pathlib import Path
 
 import numpy as np
 
-from tfpeaks.arrays import Floats
-from tfpeaks.cells import DAY, moment
-from tfpeaks.errors import InputError, listing, warn
-from tfpeaks.hypnogram import Hypnogram, Lights
-from tfpeaks.io.files import reading
-from tfpeaks.io.scoring.align import align, seconds_of_day
-from tfpeaks.io.scoring.events import REVIEWED, Marks, read_marks
-from tfpeaks.io.scoring.formats import lights_in_recording, may_hold_stages
-from tfpeaks.io.scoring.lights import lights_among
-from tfpeaks.io.scoring.stages import NoStagesError, read_hypnogram
-from tfpeaks.io.signals.channels import choose
-from tfpeaks.io.signals.reader import Selection, duration_of, open_source, select, signal_from
-from tfpeaks.io.signals.source import Source
-from tfpeaks.signal import Signal
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.cells import DAY, moment
+from tfpeaks.core.errors import InputError, listing, warn
+from tfpeaks.core.hypnogram import Hypnogram, Lights
+from tfpeaks.core.signal import Signal
+from tfpeaks.readers.files import reading
+from tfpeaks.readers.scoring.align import align, seconds_of_day
+from tfpeaks.readers.scoring.events import REVIEWED, Marks, read_marks
+from tfpeaks.readers.scoring.formats import lights_in_recording, may_hold_stages
+from tfpeaks.readers.scoring.lights import lights_among
+from tfpeaks.readers.scoring.stages import NoStagesError, read_hypnogram
+from tfpeaks.readers.signals.channels import choose
+from tfpeaks.readers.signals.reader import Selection, duration_of, open_source, select, signal_from
+from tfpeaks.readers.signals.source import Source
 from tfpeaks.study.columns import Recording
 
 FEW_MARKS, LAST_PART = 10, 0.3  # so many marks seldom leave this share of a span empty by chance

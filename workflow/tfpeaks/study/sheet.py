@@ -4,11 +4,11 @@ import re
 import unicodedata
 from pathlib import Path
 
-from tfpeaks.cells import BLANKS, from_text
-from tfpeaks.errors import InputError, closest, refuse_all
-from tfpeaks.io.encodings import encoding_problem
-from tfpeaks.io.files import reading, small_file
-from tfpeaks.io.table import EXCEL, Line, read_lines
+from tfpeaks.core.cells import BLANKS, from_text
+from tfpeaks.core.errors import InputError, closest, refuse_all
+from tfpeaks.readers.encodings import encoding_problem
+from tfpeaks.readers.files import reading, small_file
+from tfpeaks.readers.table import EXCEL, Line, read_lines
 from tfpeaks.study.columns import OptionalColumns, Recording
 from tfpeaks.study.names import channel_folder, name_problem
 

@@ -9,11 +9,11 @@ from typing import Any
 
 from tfpeaks.cohort.design import Row, design_of
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.detectors.two_step.options import Cnn, missing_torch
-from tfpeaks.errors import InputError, concerning, listing, refuse_all, spelling_hint
-from tfpeaks.io.files import missing_file_problem
-from tfpeaks.io.results.mark_files import load_marks, scorer_files
-from tfpeaks.io.signals.channels import UNNAMED, SeveralChannelsError
+from tfpeaks.core.errors import InputError, concerning, listing, refuse_all, spelling_hint
+from tfpeaks.methods.detectors.two_step.options import Cnn, missing_torch
+from tfpeaks.readers.files import missing_file_problem
+from tfpeaks.readers.signals.channels import UNNAMED, SeveralChannelsError
+from tfpeaks.results.mark_files import load_marks, scorer_files
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, overlaid, read_yaml
 from tfpeaks.study.covariates import Covariate, read_covariates

@@ -1,0 +1,43 @@
+# With `jobs: per_recording`, one job does what all the steps' rules would, and they do nothing.
+for layout in whole.layouts(rules):
+
+    rule:
+        name:
+            layout.rule
+        input:
+            files=study.files(*FILE_COLUMNS),
+            scorers=study.scorers,
+            models=detectors.saved_models,
+        output:
+            files=[path for path in layout.files if not path.endswith("summary.png")],
+            figures=[
+                report(
+                    f"{RECORDING}/{channel}/summary.png",
+                    caption="../report/summary.rst",
+                    category="Recordings",
+                    labels={"recording": "{recording}", "channel": channel},
+                )
+                for channel in layout.channels
+            ],
+        log:
+            f"{RECORDING_LOG}/recording.log",
+        wildcard_constraints:
+            recording=layout.recordings,
+        conda:
+            detectors.environment
+        threads: study.threads
+        resources:
+            **whole.cost(layout),
+        params:
+            tasks=layout.tasks,
+            channels=layout.channels,
+            names=study.names,
+            row=study.row(*ANALYSED_COLUMNS),
+            paths=study.paths(*FILE_COLUMNS),
+            contents=study.contents(*FILE_COLUMNS),
+            scored=study.scorers_contents,
+            saved_model=detectors.saved_contents,
+            options=whole.options,
+            step=whole.step,
+        script:
+            "../scripts/step.py"

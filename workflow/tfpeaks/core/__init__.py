@@ -1,0 +1,1 @@
+"""What every other package speaks of: signals, stages, spans, errors, options and kernels."""

@@ -1,0 +1,35 @@
+"""Digests of source code, which tell Snakemake and numba when their stored work is stale."""
+
+import hashlib
+import re
+from functools import cache
+from pathlib import Path
+
+PACKAGE = Path(__file__).parent.parent
+# The library imports itself only in this form, also inside functions. A test holds it to that.
+_IMPORT = re.compile(r"^\s*from tfpeaks\.([\w.]+) import ", re.MULTILINE)
+_NO_BEARING_ON_RESULTS = {"core.version"}
+
+
+@cache
+def _text(path: Path) -> str:
+    return path.read_text(encoding="utf-8")
+
+
+def sources_of(path: Path) -> set[Path]:
+    """A source file and every library module that it imports, directly or not."""
+    found, pending = {path}, [path]
+    while pending:
+        for module in set(_IMPORT.findall(_text(pending.pop()))) - _NO_BEARING_ON_RESULTS:
+            source = PACKAGE.joinpath(*module.split(".")).with_suffix(".py")
+            if source not in found:
+                found.add(source)
+                pending.append(source)
+    return found
+
+
+@cache
+def code_digest(path: Path) -> str:
+    """Changes with the text of `path` or of anything it imports, and not with where they lie."""
+    texts = sorted(_text(source) for source in sources_of(path))
+    return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16]

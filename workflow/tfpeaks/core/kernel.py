@@ -1,0 +1,73 @@
+"""Decorators that compile pixel loops with numba."""
+
+import hashlib
+import os
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
+from numba.extending import register_jitable
+
+from tfpeaks.core.code_digest import code_digest
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+_SETTINGS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
+    compiled = numba.njit(**_SETTINGS)(function)
+    settings: Any = numba.config
+    previous, settings.CACHE_DIR = settings.CACHE_DIR, str(_cache_folder(function))
+    with suppress(RuntimeError):  # no folder can be written: compile in every process
+        cast(Any, compiled).enable_caching()
+    settings.CACHE_DIR = previous
+    return cast(Function, compiled)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a function that only kernels call."""
+    return _for_kernels(function, _nrt=True)  # said outright, or the caller's setting holds
+
+
+def in_place(function: Function) -> Function:
+    """A subroutine that makes and returns no array, and so need not count references to any."""
+    return _for_kernels(function, _nrt=False)
+
+
+def inlined(function: Function) -> Function:
+    """One of those that is called too often to pay for a call."""
+    # Unlike njit, this compiles no second copy for an argument that starts as a constant.
+    return cast(Function, register_jitable(**_SETTINGS, _nrt=False, forceinline=True)(function))
+
+
+def reduction(function: Function) -> Function:
+    """One of those whose sums may be taken in any order, which lets them use vector registers."""
+    return _for_kernels(function, _nrt=False, fastmath={"reassoc", "nsz"})
+
+
+def _for_kernels(function: Function, **settings: Any) -> Function:
+    return cast(Function, numba.njit(**_SETTINGS, **settings, no_cpython_wrapper=True)(function))
+
+
+def _cache_folder(function: Callable[..., Any]) -> Path:
+    """One folder per state of the code and kind of processor.
+
+    numba notices no edit outside a function's own file, and two kinds of cluster node that fill
+    one folder at the same moment can be handed each other's machine code.
+    """
+    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
+    root = os.environ.get("NUMBA_CACHE_DIR") or Path(user_cache, "tfpeaks")
+    code = code_digest(Path(function.__code__.co_filename))
+    features = get_host_cpu_features().flatten()
+    identity = f"{code} {numba.__version__} {get_host_cpu_name()} {features}"
+    return Path(root, hashlib.sha256(identity.encode()).hexdigest()[:16])
+
+
+@kernel
+def load_compiler() -> None:
+    """Does nothing, but the first kernel called in a process makes numba load all its parts."""

@@ -1,0 +1,85 @@
+"""One channel as it was recorded."""
+
+from dataclasses import dataclass, field
+from datetime import datetime, time
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tfpeaks.core.arrays import Floats, Mask
+from tfpeaks.core.errors import InputError
+
+SFREQ_LIMITS = (0.001, 100_000.0)
+Clock = datetime | time  # a time alone where the date is unknown or was anonymised
+
+
+class Beginning(NamedTuple):
+    """When a recording's first sample was taken."""
+
+    clock: Clock | None = None
+    delay: float = 0.0  # seconds after the file's own time 0: what a crop took off the front
+
+
+@dataclass(frozen=True, eq=False)
+class Signal:
+    """One EEG channel: `data` in µV, NaN in gaps, sampled at `sfreq` Hz."""
+
+    data: Floats
+    sfreq: float
+    channel: str = "EEG"
+    _beginning: Beginning = field(default_factory=Beginning, repr=False, kw_only=True)
+    # Rows of [start, stop), in seconds, that the file or the caller marks as bad.
+    _marked: Floats = field(default_factory=lambda: np.empty((0, 2)), repr=False, kw_only=True)
+    # A derivation hides the clipping of its electrodes, so the reader keeps them for the check.
+    _electrodes: tuple[Floats, ...] = field(default=(), repr=False, kw_only=True)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "data", checked_samples(self.data))
+        object.__setattr__(self, "sfreq", checked_sfreq(self.sfreq))
+
+
+def checked_samples(data: Any) -> Floats:
+    """One channel of float64, with NaN for anything masked or infinite. `data` is left alone."""
+    try:
+        if np.iscomplexobj(data):
+            raise TypeError
+        samples = np.ma.filled(np.ma.asarray(data, dtype=np.float64), np.nan)
+    except (TypeError, ValueError):
+        raise InputError(
+            f"the data must be an array of real numbers, not this {type(data).__name__}. "
+            "Of a Signal, pass `.data` and `.sfreq`."
+        ) from None
+    if samples.size == 0:
+        raise InputError("the signal is too short: it has no samples. Check the file or array.")
+    if samples.ndim == 0 or samples.size != max(samples.shape):
+        raise InputError(
+            f"the data must be one channel, but has the shape {samples.shape}. Pass one row."
+        )
+    samples = np.asarray(samples).reshape(-1)
+    infinite = np.isinf(samples)
+    return np.where(infinite, np.nan, samples) if infinite.any() else samples
+
+
+def checked_sfreq(sfreq: Any) -> float:
+    try:
+        rate = float(sfreq)
+    except (TypeError, ValueError):
+        rate = np.nan
+    if not SFREQ_LIMITS[0] <= rate <= SFREQ_LIMITS[1]:
+        raise InputError(
+            f"sfreq must be a sampling rate from {SFREQ_LIMITS[0]:g} to {SFREQ_LIMITS[1]:g} Hz, "
+            f"not {sfreq!r}."
+        )
+    return rate
+
+
+def checked_mask(artifacts: Any, samples: int) -> Mask:
+    if artifacts is None:
+        return np.zeros(samples, dtype=bool)
+    mask = np.squeeze(artifacts)
+    if mask.shape != (samples,) or (mask.dtype != bool and not np.isin(mask, (0, 1)).all()):
+        raise InputError(
+            f"artifacts must hold one true or false for each of the {samples} samples, as "
+            f"find_artifacts gives; it has the shape {mask.shape} and the type {mask.dtype}."
+        )
+    return np.asarray(mask, dtype=bool)

@@ -1,0 +1,69 @@
+"""The samples that the numerical steps work on, and their place in time."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from tfpeaks.core.arrays import Floats, Integers, Mask, dilated, mask_of, runs_of
+from tfpeaks.core.errors import InputError
+
+USABLE_SHARE_OF_RATE = 0.45  # above it, the amplifier's anti-aliasing filter has bent the spectrum
+
+
+@dataclass(frozen=True)
+class Trace:
+    data: Floats  # µV; NaN where missing
+    sfreq: float
+    native_sfreq: float  # the file's own rate
+    start: float = 0.0  # seconds from the recording's first sample to data[0]
+
+    @property
+    def top_frequency(self) -> float:
+        return USABLE_SHARE_OF_RATE * min(self.sfreq, self.native_sfreq)
+
+    @property
+    def duration(self) -> float:
+        return len(self.data) / self.sfreq
+
+    @property
+    def stop(self) -> float:
+        return self.start + self.duration
+
+    def first_sample_from(self, times: ArrayLike) -> Integers:
+        """The first sample at or after each time, whatever rounding the times went through."""
+        positions = (np.asarray(times, dtype=float) - self.start) * self.sfreq
+        return np.clip(np.ceil(positions - 0.01), 0, len(self.data)).astype(np.int64)
+
+    def nearest_sample(self, times: ArrayLike) -> Integers:
+        positions = np.rint((np.asarray(times, dtype=float) - self.start) * self.sfreq)
+        return np.clip(positions, 0, len(self.data) - 1).astype(np.int64)
+
+    def mask_of_spans(self, spans: Floats) -> Mask:
+        """True for the samples inside any [start, stop) row of `spans`, in seconds."""
+        return mask_of(self.first_sample_from(spans), len(self.data))
+
+    def spans_of_mask(self, mask: Mask) -> Floats:
+        return self.start + runs_of(mask) / self.sfreq
+
+    def minutes(self, mask: Mask) -> float:
+        return float(np.count_nonzero(mask) / self.sfreq / 60)
+
+    def near_gaps(self, seconds: float) -> Mask:
+        """The missing samples, and those within so many seconds of one."""
+        return dilated(np.isnan(self.data), round(seconds * self.sfreq))
+
+    def require_seconds(self, seconds: float, purpose: str) -> None:
+        if len(self.data) < round(seconds * self.sfreq):
+            raise InputError(
+                f"the signal is too short: it lasts {self.duration:.4g} s, and {purpose} needs "
+                f"{seconds:.4g} s. Check the sampling rate, or use a longer recording."
+            )
+
+    def require_frequency(self, frequency: float, purpose: str) -> None:
+        if frequency > self.top_frequency:
+            raise InputError(
+                f"{purpose} reaches {frequency:g} Hz, but a signal sampled at "
+                f"{min(self.sfreq, self.native_sfreq):g} Hz carries only {self.top_frequency:g} "
+                "Hz. Check the sampling rate, or lower the band."
+            )

@@ -1,0 +1,1 @@
+"""Simulated sleep with a known truth."""

@@ -1,0 +1,141 @@
+"""Simulated sleep EEG with a known truth, for the demo and the tests.
+
+A night is defined in continuous time, so one seed gives the same sleep at any sampling rate.
+"""
+
+import zlib
+from dataclasses import dataclass
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tfpeaks.core.arrays import Columns, Floats, wrapped
+from tfpeaks.core.hypnogram import Hypnogram, stage_at
+
+EPOCH = 30
+CYCLE = [("W", 2), ("N1", 4), ("N2", 24), ("N3", 22), ("N2", 24), ("N1", 2), ("REM", 12)]  # shares
+SLOW_AMPLITUDE = {"W": 4.0, "REM": 6.0, "N1": 11.0, "N2": 22.0, "N3": 50.0}  # µV
+SLOW_FREQUENCY = 0.8  # Hz
+CONTROL_RATE = 10  # Hz at which the slow courses are drawn
+
+
+class Rhythm(NamedTuple):
+    """A kind of burst."""
+
+    frequency: float
+    phase: float  # of the slow oscillation, at the burst's centre
+    per_minute: dict[str, float]  # by stage
+    amplitude: float = 14.0  # µV
+    seconds: float = 1.3
+    frequency_sd: float = 0.3
+    phase_sd: float = 0.7
+
+
+@dataclass(frozen=True)
+class Night:
+    data: Floats  # µV
+    sfreq: float
+    hypnogram: Hypnogram
+    bursts: Columns  # time, frequency and so_phase of each
+
+
+def simulate_night(
+    rhythms: list[Rhythm], minutes: int, sfreq: float, seed: int, exponent: float = 1.0
+) -> Night:
+    """Bursts on a slow oscillation that follows the stages, in noise of density 1/f^exponent."""
+    stage_draws, slow_draws, burst_draws, noise_draws = np.random.default_rng(seed).spawn(4)
+    seconds = 60 * minutes
+    times = np.arange(round(seconds * sfreq)) / sfreq
+    hypnogram = _hypnogram(seconds, stage_draws)
+
+    course = np.arange(seconds * CONTROL_RATE + 1) / CONTROL_RATE
+    frequency = SLOW_FREQUENCY * (1 + 0.1 * _wander(course, 5, slow_draws))
+    phase = 2 * np.pi * np.cumsum(frequency) / CONTROL_RATE
+    depth = np.log(
+        [SLOW_AMPLITUDE[s] for s in stage_at(hypnogram, np.minimum(course, seconds - 1))]
+    )
+    amplitude = np.exp(_smooth(depth, 240 * CONTROL_RATE) + 0.3 * _wander(course, 40, slow_draws))
+
+    data = _background(len(times), seconds, exponent, noise_draws)
+    data += np.interp(times, course, amplitude) * np.cos(np.interp(times, course, phase))
+    bursts = []
+    for rhythm in rhythms:
+        for centre, carrier, at_phase in _bursts(rhythm, hypnogram, course, phase, burst_draws):
+            near = slice(*times.searchsorted(centre + rhythm.seconds * np.array([-0.5, 0.5])))
+            lag = times[near] - centre
+            wave = np.cos(2 * np.pi * (carrier * lag + burst_draws.random()))
+            data[near] += rhythm.amplitude * np.cos(np.pi * lag / rhythm.seconds) ** 2 * wave
+            bursts.append((centre, carrier, at_phase))
+    truth = np.array(sorted(bursts)).reshape(-1, 3).T
+    return Night(
+        data, sfreq, hypnogram, dict(zip(("time", "frequency", "so_phase"), truth, strict=True))
+    )
+
+
+def _hypnogram(seconds: int, draws: np.random.Generator) -> Hypnogram:
+    stages, shares = zip(*CYCLE * max(1, round(seconds / 5400)), strict=True)
+    ends = np.cumsum(np.array(shares) * draws.uniform(0.8, 1.2, len(shares)))
+    edges = np.append(0, np.round(ends / ends[-1] * seconds / EPOCH) * EPOCH)
+    return Hypnogram(edges[:-1], np.diff(edges), stages)
+
+
+def _wander(times: Floats, every: float, draws: np.random.Generator) -> Floats:
+    knots = np.arange(0, times[-1] + every, every)
+    return np.interp(times, knots, draws.standard_normal(len(knots)))
+
+
+def _smooth(values: Floats, size: int) -> Floats:
+    sums = np.cumsum(np.pad(values, (size // 2, size - size // 2), mode="edge"))
+    return (sums[size:] - sums[:-size]) / size
+
+
+def _background(samples: int, seconds: int, exponent: float, draws: np.random.Generator) -> Floats:
+    frequencies = np.arange(samples // 2 + 1) / seconds
+    density = 0.8 * (10 / np.maximum(frequencies, 0.5)) ** exponent  # µV²/Hz
+    # Drawn from 0 Hz upwards, so that a higher rate only adds to what a lower one has.
+    noise = draws.standard_normal((len(frequencies), 2)) @ np.array([1, 1j])
+    return np.fft.irfft(noise * np.sqrt(density / seconds) * samples / 2, samples)
+
+
+def _bursts(
+    rhythm: Rhythm, hypnogram: Hypnogram, course: Floats, phase: Floats, draws: np.random.Generator
+) -> list[tuple[float, float, float]]:
+    """Every third slow wave may carry a burst, so two of one rhythm never run together."""
+    waves = np.arange(3, phase[-1] // (2 * np.pi) - 3, 3)
+    phases = 2 * np.pi * waves + draws.normal(rhythm.phase, rhythm.phase_sd, len(waves))
+    centres = np.interp(phases, phase, course)
+    rates = np.array([rhythm.per_minute.get(stage, 0) for stage in stage_at(hypnogram, centres)])
+    chosen = draws.random(len(waves)) < rates / (60 * SLOW_FREQUENCY / 3)
+    carriers = draws.normal(rhythm.frequency, rhythm.frequency_sd, len(waves))
+    return list(zip(centres[chosen], carriers[chosen], wrapped(phases[chosen]), strict=True))
+
+
+DEMO_MINUTES, DEMO_RATE = 45, 100
+PATIENTS_FAST_SPINDLES = 0.3  # of the controls' rate: the planted difference
+
+
+def demo_night(subject: str, night: str) -> Night:
+    """Each subject has rhythms of their own. Those named `patient...` have few fast spindles."""
+    traits = np.random.default_rng(zlib.crc32(subject.encode()))
+    fast = traits.uniform(0.9, 1.1) * (PATIENTS_FAST_SPINDLES if "patient" in subject else 1)
+    slow = traits.uniform(0.8, 1.2)
+    rhythms = [
+        Rhythm(traits.uniform(13.6, 14.4), 0.0, {"N1": 2 * fast, "N2": 11 * fast, "N3": 8 * fast}),
+        Rhythm(traits.uniform(8.0, 10.0), np.pi, {"N2": 4 * slow, "N3": 10 * slow}, amplitude=13),
+    ]
+    seed = zlib.crc32(f"{subject} {night}".encode())
+    return simulate_night(rhythms, DEMO_MINUTES, DEMO_RATE, seed)
+
+
+def write_edf(path: Path, night: Night, label: str) -> None:
+    from edfio import Edf, EdfSignal
+
+    signal = EdfSignal(
+        night.data.astype(float),
+        night.sfreq,
+        label=label,
+        physical_dimension="uV",
+        physical_range=(-1000, 1000),
+    )
+    Edf([signal]).write(path)

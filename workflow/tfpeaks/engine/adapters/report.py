@@ -1,0 +1,38 @@
+from tfpeaks.cohort.options import Comparison
+from tfpeaks.engine.job import Job
+from tfpeaks.report.methods import Outcome, methods_of
+from tfpeaks.report.page import render_report
+from tfpeaks.results.group_tables import read_frame
+from tfpeaks.results.stamp import read_json, write_text
+from tfpeaks.results.tsv import read_sidecar
+from tfpeaks.study.config import Config
+from tfpeaks.study.names import is_simulated
+
+NAMED_VERSIONS = ("python", "tfpeaks", "snakemake", "numpy", "scipy", "numba", "mne", "torch")
+
+
+def main(job: Job) -> None:
+    provenance = read_json(job.input["provenance"])
+    config = Config.parse(provenance["config"])
+    rows, versions = provenance["sheet"], provenance["versions"]
+    sidecars = map(read_sidecar, job.input["clusters"])
+    tested = [
+        Comparison.parse(sidecar["parameters"])
+        for sidecar in sidecars
+        if any(sample["tested"] for sample in sidecar["samples"])
+    ]
+    quality, sleep, reliability = (
+        read_frame(job.input[name]) for name in ("quality", "sleep_statistics", "reliability")
+    )
+    methods, papers = methods_of(config, Outcome(quality, sleep, tested, len(reliability) > 0))
+    page = render_report(
+        job.input,
+        job.params["sheet"],
+        excluded=[row["recording"] for row in rows if not row["include"]],
+        simulated=sum(row["include"] and is_simulated(row["eeg"]) for row in rows),
+        methods=methods,
+        detectors=config.detectors,
+        papers=papers,
+        versions={name: versions[name] for name in NAMED_VERSIONS if name in versions},
+    )
+    write_text(job.output["report"], page)

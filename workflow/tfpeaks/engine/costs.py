@@ -1,0 +1,31 @@
+"""From what a step was measured to need, to what it asks a cluster for."""
+
+import math
+from typing import NamedTuple
+
+HEADROOM = 1.5  # on memory
+BESIDE_THE_STEP = 450  # MB: a cluster job also holds two Snakemakes and the warm process
+SLOWER_NODE = 4  # on time
+
+
+class Cost(NamedTuple):
+    """Each is a fixed part, and a part for every million samples of the channel."""
+
+    megabytes: tuple[float, float]
+    seconds: tuple[float, float]
+    at_own_rate: bool = False  # the samples are the file's, not the analysis's
+
+    def memory(self, samples: float) -> float:
+        return self.megabytes[0] + self.megabytes[1] * samples / 1e6
+
+    def time(self, samples: float) -> float:
+        return self.seconds[0] + self.seconds[1] * samples / 1e6
+
+
+def mem_mb(megabytes: float, attempt: int) -> int:
+    return attempt * math.ceil(BESIDE_THE_STEP + HEADROOM * megabytes)
+
+
+def runtime(seconds: float, attempt: int) -> int:
+    """In minutes."""
+    return math.ceil(SLOWER_NODE * attempt * seconds / 60)

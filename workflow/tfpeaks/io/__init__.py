@@ -1,1 +1,0 @@
-"""Other people's files in; our NetCDF and TSV in and out."""

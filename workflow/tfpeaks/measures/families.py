@@ -1,0 +1,64 @@
+"""All families of measures, and their rows as one long table."""
+
+import pkgutil
+from collections.abc import Iterator, Mapping
+from functools import cache
+from importlib import import_module
+from pathlib import Path
+from typing import Any
+
+from tfpeaks.measures.family import Family, Row
+
+MEASURE_MEANINGS = {
+    "channel": ("text", "label of the channel; empty for what concerns the whole recording"),
+    "source": ("text", "the family of the measure, or the label of a detector"),
+    "stage": ("text", "a stage; `sleep` for N1 to REM; `all` for all that a detector searched"),
+    "band": ("text", "name of the frequency band; for agreement, the kind of event"),
+    "measure": ("text", "its name; the sidecar's `measures` explains each"),
+    "value": ("as in unit", "missing where the night does not define it"),
+    "unit": ("text", "of the value"),
+    "n": ("1", "the events or minutes behind the value"),
+}
+
+
+@cache
+def families() -> list[Family]:
+    names = (module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]))
+    found = (getattr(import_module(f"{__package__}.{name}"), "FAMILY", None) for name in names)
+    return [family for family in found if family]
+
+
+def long_rows(rows: Mapping[str, list[Row]], channel: str, is_first: bool = True) -> Iterator[Row]:
+    """One for each value. What concerns the whole recording comes with its first channel."""
+    for family in families():
+        for row in rows[family.name] if family.per_channel or is_first else ():
+            place = {
+                "family": family,
+                "channel": channel if family.per_channel else "",
+                "source": _source(family, row),
+                "stage": row.get("stage", ""),
+                "band": row.get("band", ""),
+            }
+            for name, measure in family.measures.items():
+                if measure.only_for in (None, row.get("kind")):
+                    values = {"value": row.get(name), "unit": measure.unit, "n": row.get(measure.n)}
+                    yield place | {"measure": name} | values
+
+
+def _source(family: Family, row: Row) -> str:
+    """A detector may have been given the name of a family."""
+    if "source" not in row:
+        return family.name
+    is_taken = any(row["source"] == other.name for other in families())
+    return f"{row['source']} (detector)" if is_taken else str(row["source"])
+
+
+def described() -> dict[str, Any]:
+    """For the sidecar."""
+    return {
+        family.name: {
+            name: {"units": m.unit, "description": m.meaning, "n": m.n, "is_angle": m.is_angle}
+            for name, m in family.measures.items()
+        }
+        for family in families()
+    }

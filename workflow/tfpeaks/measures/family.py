@@ -1,0 +1,46 @@
+"""How a measure is declared. From its declaration it reaches every table, sidecar and page."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tfpeaks.core.variables import Meanings
+from tfpeaks.measures.results import Results
+
+Row = dict[str, Any]  # measures by name; and `source`, `stage` and `band` where they apply
+
+
+class Measure(NamedTuple):
+    unit: str
+    meaning: str
+    n: str = "minutes"  # the entry of its row that holds the events or minutes behind it
+    is_angle: bool = False
+    only_for: str | None = None  # the `kind` of the rows that have it
+
+
+@dataclass(frozen=True)
+class Family:
+    """Measures that are computed together."""
+
+    name: str  # also their `source`, unless a row names its own
+    about: str
+    measures: Mapping[str, Measure]
+    rows: Callable[[Results], Iterable[Row]]
+    table: str | None = None  # of results/group/, if it also has one with a column for each measure
+    keys: Meanings = field(default_factory=dict)  # the columns that tell that table's rows apart
+    per_channel: bool = True
+
+    @property
+    def columns(self) -> Meanings:
+        return {**self.keys, **{name: measure[:2] for name, measure in self.measures.items()}}
+
+    def rows_of(self, results: Results) -> list[Row]:
+        """In JSON's types."""
+        return [{key: _plain(value) for key, value in row.items()} for row in self.rows(results)]
+
+
+def _plain(value: Any) -> Any:
+    value = value.item() if isinstance(value, np.generic) else value
+    return None if value != value else value

@@ -1,0 +1,64 @@
+"""The TF-peaks by stage and band: their rate, typical features and preferred phase."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tfpeaks.core.arrays import Columns, accepted, mean_vector, rows_of
+from tfpeaks.core.stages import SCORED, SLEEP
+from tfpeaks.measures.family import Family, Measure, Row
+from tfpeaks.measures.results import Results
+
+ALL_SLEEP = "sleep"  # in place of a stage
+_TYPICAL = {"frequency": "Hz", "duration": "s", "bandwidth": "Hz", "height": "1", "volume": "s Hz"}
+
+
+def clean_peaks(night: Results, stages: tuple[str, ...]) -> Columns:
+    peaks = night.peaks
+    kept = ~peaks["artifact"] & (np.isin(peaks["stage"], stages) | (night.hypnogram is None))
+    return accepted(rows_of(peaks, kept))
+
+
+def in_band(peaks: Columns, low: float, high: float) -> Columns:
+    return rows_of(peaks, (peaks["frequency"] >= low) & (peaks["frequency"] < high))
+
+
+def rows(night: Results) -> Iterator[Row]:
+    for stage in (ALL_SLEEP, *(SCORED if night.hypnogram else ())):
+        stages = SLEEP if stage == ALL_SLEEP else (stage,)
+        minutes = night.trace.minutes(night.clean(*stages) & ~night.reach.blind)
+        clean = clean_peaks(night, stages)
+        for band, (low, high) in night.bands.items():
+            row: Row = {"stage": stage, "band": band, "minutes": minutes}
+            if night.reach.band[0] <= low and high <= night.reach.band[1]:
+                row |= _summary(in_band(clean, low, high), minutes)
+            yield row
+
+
+def _summary(peaks: Columns, minutes: float) -> Row:
+    count = len(peaks["time"])
+    row: Row = {"count": count, "rate": count / minutes if minutes else None}
+    if count:
+        row |= {name: np.median(peaks[name]) for name in _TYPICAL}
+        row["preferred_phase"], row["phase_strength"] = mean_vector(peaks["so_phase"])
+    return row
+
+
+FAMILY = Family(
+    "peaks",
+    "The TF-peaks outside artifacts, by stage and by the bands of `summary.bands`.",
+    {
+        "count": Measure("1", "peaks; missing if the band cannot be counted in full"),
+        "minutes": Measure("min", "clean time in the stage, less half a window beside each gap"),
+        "rate": Measure("1/min", "count over minutes"),
+        **{name: Measure(unit, f"median {name}", "count") for name, unit in _TYPICAL.items()},
+        "preferred_phase": Measure("rad", "circular mean of the SO-phase", "count", is_angle=True),
+        "phase_strength": Measure("1", "length of that mean vector, from 0 to 1", "count"),
+    },
+    rows,
+    table="peaks_summary",
+    keys={
+        "stage": ("text", f"a stage, or `{ALL_SLEEP}` for N1 to REM; with no hypnogram, all time"),
+        "band": ("text", "name of the frequency band"),
+    },
+)

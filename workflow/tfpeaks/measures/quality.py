@@ -1,0 +1,100 @@
+"""How sound a channel is."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tfpeaks.core.arrays import Mask, mean_vector
+from tfpeaks.core.hypnogram import in_stages
+from tfpeaks.core.stages import SCORED, SLEEP, UNSCORED
+from tfpeaks.measures.family import Family, Measure, Row
+from tfpeaks.measures.peaks import ALL_SLEEP, clean_peaks, in_band
+from tfpeaks.measures.results import Results
+from tfpeaks.methods.preprocess.defects import BRIDGED, CLIPPED, FLAT, MISSING
+from tfpeaks.methods.preprocess.prepare import robust_sd
+
+FAST_SPINDLES = (12.0, 16.0)  # Hz
+
+
+def rows(night: Results) -> Iterator[Row]:
+    yield _times(night) | _shares(night) | _sleep(night) | _polarity(night)
+
+
+def _times(night: Results) -> Row:
+    defects = {"flat": FLAT, "clipped": CLIPPED, "missing": MISSING, "bridged": BRIDGED}
+    masks = {name: night.defects == defect for name, defect in defects.items()} | {
+        "clean_sleep": night.clean(*SLEEP),
+        "unscored": in_stages(night.trace, night.hypnogram, (UNSCORED,)),
+        "silent": night.artifacts.silent,
+        "noisy": night.artifacts.noisy,
+    }
+    minutes = {f"{name}_minutes": night.trace.minutes(mask) for name, mask in masks.items()}
+    return minutes | {"minutes": night.trace.duration / 60}
+
+
+def _shares(night: Results) -> Row:
+    def share(mask: Mask, stages: tuple[str, ...]) -> float | None:
+        inside = in_stages(night.trace, night.hypnogram, stages)
+        return float(mask[inside].mean()) if inside.any() else None
+
+    masked = night.artifacts.mask
+    parts = {ALL_SLEEP: SLEEP, **{stage: (stage,) for stage in SCORED if night.hypnogram}}
+    return {f"artifact_share_{name}": share(masked, stages) for name, stages in parts.items()} | {
+        "artifact_share": masked.mean(),
+        "so_power_share": share(night.slow.measured(night.so_power_options.window_seconds), SLEEP),
+    }
+
+
+def _sleep(night: Results) -> Row:
+    trace, clean = night.trace, night.clean(*SLEEP)
+    if not (minutes := trace.minutes(clean & ~night.reach.blind)):
+        return {}
+    return {
+        "amplitude": robust_sd(trace.data[clean], trace.sfreq),
+        "peak_rate": len(clean_peaks(night, SLEEP)["time"]) / minutes,
+    }
+
+
+def _polarity(night: Results) -> Row:
+    fast = in_band(clean_peaks(night, ("N2", "N3")), *FAST_SPINDLES)
+    phases = fast["so_phase"][np.argsort(fast["height"], kind="stable")[len(fast["height"]) // 2 :]]
+    row: Row = {"fast_spindles": len(phases)}
+    if len(phases):
+        row["fast_spindle_phase"], row["fast_spindle_strength"] = mean_vector(phases)
+    return row
+
+
+FAMILY = Family(
+    "quality",
+    "How sound the channel is. The flags of `quality.tsv` follow from these.",
+    {
+        "minutes": Measure("min", "time analysed"),
+        "clean_sleep_minutes": Measure("min", "sleep outside artifacts"),
+        "artifact_share": Measure("1", "masked share of all time"),
+        **{
+            f"artifact_share_{s}": Measure("1", f"masked share of {s}")
+            for s in (ALL_SLEEP, *SCORED)
+        },
+        "flat_minutes": Measure("min", "time with equal values"),
+        "clipped_minutes": Measure("min", "time at the channel's limits"),
+        "missing_minutes": Measure("min", "gaps"),
+        "unscored_minutes": Measure("min", "time without a stage"),
+        "amplitude": Measure("µV", "robust SD of clean sleep", "clean_sleep_minutes"),
+        "peak_rate": Measure(
+            "1/min", "TF-peaks of any frequency in clean sleep", "clean_sleep_minutes"
+        ),
+        "fast_spindles": Measure(
+            "1", "the taller half of the clean 12 to 16 Hz peaks in N2 and N3"
+        ),
+        "fast_spindle_phase": Measure(
+            "rad", "their mean SO-phase, which is expected near 0", "fast_spindles", is_angle=True
+        ),
+        "fast_spindle_strength": Measure("1", "length of that mean vector", "fast_spindles"),
+        "bridged_minutes": Measure("min", "gaps so short that they were bridged"),
+        "silent_minutes": Measure("min", "near-silent stretches, as with an electrode off"),
+        "noisy_minutes": Measure("min", "long stretches of noise"),
+        "so_power_share": Measure("1", "share of sleep inside a window with a measured SO-power"),
+    },
+    rows,
+    table="quality",
+)

@@ -1,0 +1,42 @@
+"""All that the steps found in one channel: what a measure is computed from."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any, NamedTuple
+
+from tfpeaks.core.arrays import Columns, Integers, Mask
+from tfpeaks.core.hypnogram import Hypnogram, in_stages
+from tfpeaks.core.trace import Trace
+from tfpeaks.methods.detectors.options import DetectorOptions
+from tfpeaks.methods.preprocess.defects import Artifacts
+from tfpeaks.methods.sleep.cycles import Cycles
+from tfpeaks.methods.slow_oscillation.options import PowerOptions
+from tfpeaks.methods.slow_oscillation.series import SlowOscillation
+from tfpeaks.methods.spectral.reach import Reach
+
+
+class Events(NamedTuple):
+    table: Columns
+    options: DetectorOptions
+    summary: list[dict[str, Any]]
+    warnings: list[str]
+
+
+@dataclass(frozen=True)
+class Results:
+    trace: Trace
+    defects: Integers
+    artifacts: Artifacts
+    hypnogram: Hypnogram | None
+    cycles: Cycles
+    slow: SlowOscillation
+    so_power_options: PowerOptions
+    peaks: Columns
+    reach: Reach
+    bands: Mapping[str, tuple[float, float]]
+    events: Mapping[str, Events]  # by the detector's label
+    agreement: Columns
+
+    def clean(self, *stages: str) -> Mask:
+        """The samples of those stages outside artifacts. With no hypnogram, of all time."""
+        return in_stages(self.trace, self.hypnogram, stages) & ~self.artifacts.mask

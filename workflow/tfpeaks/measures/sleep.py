@@ -1,0 +1,68 @@
+"""The conventional measures of a night, from its hypnogram."""
+
+import numpy as np
+
+from tfpeaks.core.hypnogram import Hypnogram, between, minutes_by_stage, spans_of
+from tfpeaks.core.stages import SCORED, SLEEP
+from tfpeaks.measures.family import Family, Measure
+from tfpeaks.methods.sleep.bed import time_in_bed
+from tfpeaks.methods.sleep.cycles import Cycles
+
+
+def sleep_statistics(hypnogram: Hypnogram | None, cycles: Cycles) -> dict[str, float]:
+    """What is undefined, such as the latency of a stage that never comes, is left out."""
+    if hypnogram is None or (bed := time_in_bed(hypnogram)) is None:
+        return {}
+    lights = {
+        f"lights_{k}": time for k, time in hypnogram._lights._asdict().items() if time is not None
+    }
+    hypnogram = between(hypnogram, *bed)
+    minutes, sleep = minutes_by_stage(hypnogram), spans_of(hypnogram, SLEEP) / 60
+    in_bed, asleep = (bed[1] - bed[0]) / 60, sum(minutes[stage] for stage in SLEEP)
+    row = {
+        "time_in_bed": in_bed,
+        "total_sleep_time": asleep,
+        "sleep_efficiency": 100 * asleep / in_bed,
+        **{f"{stage}_minutes": minutes[stage] for stage in SCORED},
+        "unscored_minutes": round(in_bed - asleep - minutes["W"], 8) + 0.0,
+        "cycles": int(cycles.complete.sum()),
+        **lights,
+    }
+    if len(sleep):
+        onset, end = sleep[0, 0], sleep[-1, 1]
+        row |= {"sleep_period": end - onset, "sleep_latency": onset - bed[0] / 60}
+        awake = spans_of(hypnogram, ["W"]) / 60
+        row["wake_after_sleep_onset"] = np.diff(np.clip(awake, onset, end)).sum()
+        row["wake_after_sleep_onset_aasm"] = np.diff(np.clip(awake, onset, None)).sum()
+        for stage in SLEEP[1:]:
+            if minutes[stage]:
+                row[f"{stage}_latency"] = spans_of(hypnogram, [stage])[0, 0] / 60 - onset
+    return row
+
+
+_MEANINGS = {
+    "time_in_bed": ("min", "lights off to on; for one not marked, the first or last scored epoch"),
+    "total_sleep_time": ("min", "N1, N2, N3 and REM"),
+    "sleep_efficiency": ("%", "total sleep time over time in bed"),
+    "sleep_period": ("min", "from the first to the last epoch of sleep"),
+    "sleep_latency": ("min", "from the start of the time in bed to the first of any sleep"),
+    **{
+        f"{s}_latency": ("min", f"from the first epoch of sleep to the first of {s}")
+        for s in SLEEP[1:]
+    },
+    "wake_after_sleep_onset": ("min", "W within the sleep period"),
+    **{f"{stage}_minutes": ("min", f"time in {stage}") for stage in SCORED},
+    "unscored_minutes": ("min", "unscored time"),
+    "cycles": ("1", "complete sleep cycles, as in cycles.tsv"),
+    "wake_after_sleep_onset_aasm": ("min", "W from the first sleep on, the final wake included"),
+    "lights_off": ("s", "from the first sample; missing if it is not marked"),
+    "lights_on": ("s", "from the first sample; missing if it is not marked"),
+}
+FAMILY = Family(
+    "sleep",
+    "From the hypnogram, within the time in bed. YASA counts a stage's latency from its start.",
+    {name: Measure(*meaning, n="time_in_bed") for name, meaning in _MEANINGS.items()},
+    lambda night: [sleep_statistics(night.hypnogram, night.cycles)],
+    table="sleep_statistics",
+    per_channel=False,
+)

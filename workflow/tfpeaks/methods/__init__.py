@@ -1,0 +1,1 @@
+"""The science of one night. Arrays and frozen options in, tables out."""

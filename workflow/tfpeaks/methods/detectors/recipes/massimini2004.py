@@ -1,0 +1,39 @@
+"""Massimini et al. 2004: a deep negative half-wave, and the positive one that follows it."""
+
+import numpy as np
+
+from tfpeaks.core.arrays import Columns, runs_of
+from tfpeaks.methods.detectors.events import lasting, place_of_highest, timed, wholly_in
+from tfpeaks.methods.detectors.options import Massimini2004
+from tfpeaks.methods.detectors.selection import Selection
+from tfpeaks.methods.detectors.signals import high_then_low_pass
+
+
+def detect(selection: Selection, options: Massimini2004) -> Columns:
+    sfreq = selection.sfreq
+    slow = high_then_low_pass(selection.data, sfreq, options.band, options.filter_order)
+    negative = runs_of(slow < 0)
+    waves = np.column_stack([negative[:-1], negative[1:, 0]])  # start, zero crossing, stop
+    waves = waves[
+        (waves[:, 0] > 0)
+        & lasting(waves[:, :2], sfreq, *options.trough_duration)
+        & lasting(waves[:, ::2], sfreq, options.min_duration, options.max_duration)
+        & wholly_in(waves[:, ::2], selection.searched)
+    ]
+    first, second = place_of_highest(-slow, waves[:, :2]), place_of_highest(slow, waves[:, 1:])
+    height = slow[second] - slow[first]
+    large = (slow[first] <= -abs(options.trough_amplitude)) & (height >= options.peak_to_peak)
+    waves, first, second, height = waves[large], first[large], second[large], height[large]
+
+    own = -slow if options.invert else slow  # amplitudes keep the recording's own signs
+    trough, peak = (second, first) if options.invert else (first, second)
+    zero = waves[:, 1] - slow[waves[:, 1]] / (slow[waves[:, 1]] - slow[waves[:, 1] - 1])
+    events = timed(selection, waves[:, ::2], trough_time=trough, zero_time=zero, peak_time=peak)
+    return events | {
+        "trough": own[trough],
+        "peak": own[peak],
+        "peak_to_peak": height,
+        "slope": -own[first] * sfreq / (zero - first),
+        "amplitude": height,
+        "frequency": 1 / events["duration"],
+    }

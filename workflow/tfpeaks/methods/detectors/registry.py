@@ -1,0 +1,62 @@
+"""The methods by name."""
+
+from collections.abc import Mapping
+from pathlib import PurePath
+from typing import Any
+
+from tfpeaks.core.errors import InputError, spelling_hint
+from tfpeaks.methods.detectors.options import (
+    AasmMassimini2004,
+    Concordia,
+    DetectorOptions,
+    Ferrarelli2007,
+    Lacourse2018,
+    Massimini2004,
+    Moelle2011,
+    Nir2011,
+    SigmaPeaks,
+    Ucsd,
+    Wamsley2012,
+)
+from tfpeaks.methods.detectors.two_step.options import Cnn, Snr
+
+METHODS: dict[str, type[DetectorOptions]] = {
+    "sigma_peaks": SigmaPeaks,
+    "wamsley2012": Wamsley2012,
+    "moelle2011": Moelle2011,
+    "nir2011": Nir2011,
+    "ferrarelli2007": Ferrarelli2007,
+    "concordia": Concordia,
+    "ucsd": Ucsd,
+    "lacourse2018": Lacourse2018,
+    "massimini2004": Massimini2004,
+    "aasm_massimini2004": AasmMassimini2004,
+    "snr": Snr,
+    "cnn": Cnn,
+}
+
+
+def options_for(method: str, values: Mapping[str, Any] | None) -> DetectorOptions:
+    if not isinstance(method, str) or method.lower() not in METHODS:
+        raise InputError(f"there is no method {method!r}. {spelling_hint(str(method), METHODS)}")
+    typed = {k: str(v) if isinstance(v, PurePath) else v for k, v in (values or {}).items()}
+    return METHODS[method.lower()].parse(typed)
+
+
+def method_of(options: DetectorOptions) -> str:
+    return next(name for name, model in METHODS.items() if type(options) is model)
+
+
+def as_settings(options: DetectorOptions) -> dict[str, Any]:
+    """As it stands under a label in the config."""
+    return {"method": method_of(options), **options.plain()}
+
+
+def from_settings(settings: Mapping[str, Any]) -> DetectorOptions:
+    values = dict(settings)
+    return options_for(values.pop("method"), values)
+
+
+def module_of(options: DetectorOptions) -> str:
+    """The module of recipes/ that holds the recipe. Variants share one."""
+    return method_of(options).removeprefix("aasm_")

@@ -1,0 +1,95 @@
+"""The baseline: an exact low percentile of each row, taken while the spectrogram streams by."""
+
+from collections.abc import Iterable, Iterator
+
+import numpy as np
+
+from tfpeaks.core.arrays import Floats, Integers, Mask
+from tfpeaks.core.errors import warn
+from tfpeaks.core.kernel import kernel
+from tfpeaks.core.parallel import ordered_map, with_progress
+from tfpeaks.methods.spectral.multitaper import Multitaper
+from tfpeaks.methods.spectral.spectrogram import Baseline
+
+BLOCK_COLUMNS = 2048
+
+
+def blocks_of(multitaper: Multitaper, threads: int, progress: bool = False) -> Iterable[Floats]:
+    """The whole spectrogram, in order, a few megabytes at a time."""
+    starts = range(0, multitaper.grid.columns, BLOCK_COLUMNS)
+    blocks: Iterator[Floats] = ordered_map(
+        lambda start: multitaper.power(start, start + BLOCK_COLUMNS), starts, threads
+    )
+    return with_progress(blocks, len(starts), "Baseline", progress)
+
+
+def find_baseline(blocks: Iterable[Floats], clean: Mask, rows: int, percentile: float) -> Baseline:
+    """Hazen's percentile over the `clean` columns, without zeros and missing values."""
+    lowest = _LowestValues(rows, needed=int(clean.sum() * percentile / 100) + 2)
+    minimum = np.full(rows, np.inf, dtype=np.float32)
+    start = 0
+    for block in blocks:
+        lowest.add(block, clean[start : start + len(block)], minimum)
+        start += len(block)
+    levels = lowest.percentile(percentile).astype(np.float32)
+    if np.isnan(levels).any():
+        warn(
+            "no part of the signal is clean, so there is no baseline and there are no peaks. "
+            "Look at the channel and at its artifact mask."
+        )
+        return Baseline(np.full_like(levels, np.nan), floor=0.0)
+    return Baseline(levels, floor=float((minimum / levels).min()))
+
+
+class _LowestValues:
+    """Holds, for each row, at least the `needed` lowest values seen so far."""
+
+    def __init__(self, rows: int, needed: int) -> None:
+        self.needed = needed
+        self.values = np.empty((rows, needed + needed // 2 + BLOCK_COLUMNS), dtype=np.float32)
+        self.held = np.zeros(rows, dtype=np.int64)
+        self.counted = np.zeros(rows, dtype=np.int64)
+        self.ceiling = np.full(rows, np.inf, dtype=np.float32)  # nothing from here up is needed
+
+    def add(self, block: Floats, clean: Mask, minimum: Floats) -> None:
+        for row in np.flatnonzero(self.held + len(block) > self.values.shape[1]):
+            values = self.values[row, : self.held[row]]
+            values.partition(self.needed - 1)
+            self.held[row], self.ceiling[row] = self.needed, values[self.needed - 1]
+        self.counted += clean.sum()
+        _collect(block, clean, self.ceiling, self.values, self.held, self.counted, minimum)
+
+    def percentile(self, percentile: float) -> Floats:
+        result = np.full(len(self.held), np.nan)
+        for row in np.flatnonzero(self.counted):
+            values = np.sort(self.values[row, : self.held[row]])[: self.needed]
+            rank = self.counted[row] * percentile / 100 - 0.5
+            result[row] = np.interp(rank, np.arange(len(values)), values)
+        return result
+
+
+@kernel
+def _collect(
+    block: Floats,
+    clean: Mask,
+    ceiling: Floats,
+    values: Floats,
+    held: Integers,
+    counted: Integers,
+    minimum: Floats,
+) -> None:
+    for column in range(len(block)):
+        spectrum = block[column]
+        for row in range(len(spectrum)):
+            minimum[row] = spectrum[row] if spectrum[row] < minimum[row] else minimum[row]
+        if not clean[column]:
+            continue
+        for row in range(len(spectrum)):
+            value = spectrum[row]
+            if value >= ceiling[row]:
+                continue
+            if value > 0:
+                values[row, np.uintp(held[row])] = value
+                held[row] += 1
+            else:
+                counted[row] -= 1

@@ -1,0 +1,24 @@
+"""Where in frequency and time peaks can be counted in full."""
+
+from typing import NamedTuple
+
+from tfpeaks.core.arrays import Mask
+from tfpeaks.core.trace import Trace
+from tfpeaks.methods.spectral.grid import band_seen
+from tfpeaks.methods.spectral.options import SpectrogramOptions
+
+# In half-bandwidths of the tapers. An edge of the spectrogram cuts the peaks this near to it, so
+# that they are lost or pile up further in.
+EDGE = 1.25
+
+
+class Reach(NamedTuple):
+    band: tuple[float, float]
+    blind: Mask  # the samples whose window holds a missing one
+
+
+def reach_of(trace: Trace, options: SpectrogramOptions) -> Reach:
+    bottom, top = band_seen(trace, options)
+    margin = EDGE * options.time_bandwidth / options.window_seconds
+    band = bottom + margin * (bottom > 0), top - margin
+    return Reach(band, trace.near_gaps(options.window_seconds / 2))

@@ -1,0 +1,27 @@
+"""A spectrogram that is read in pieces, whether from a file or straight from the signal."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from tfpeaks.core.arrays import Floats
+from tfpeaks.methods.spectral.grid import Grid
+
+
+@dataclass(frozen=True)
+class Baseline:
+    levels: Floats  # µV²/Hz by row; all NaN if the recording has no clean column
+    floor: float  # the lowest ratio to the baseline anywhere in the recording
+
+
+@dataclass(frozen=True)
+class Spectrogram:
+    grid: Grid
+    baseline: Baseline
+    power: Callable[[int, int], Floats]  # a fresh float32 array of the columns [start, stop)
+
+    def ratio(self, start: int, stop: int) -> Floats:
+        """Power divided by the baseline. Columns with missing samples are NaN."""
+        power = self.power(start, stop)
+        return np.divide(power, self.baseline.levels, out=power)

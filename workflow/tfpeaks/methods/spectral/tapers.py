@@ -1,0 +1,24 @@
+"""Slepian tapers. SciPy has them too, but in a package that takes seconds to import."""
+
+import numpy as np
+from scipy.linalg import eigh_tridiagonal
+
+from tfpeaks.core.arrays import Floats
+
+
+def slepian_tapers(samples: int, time_bandwidth: float, count: int) -> Floats:
+    """Unit-energy tapers [taper, sample] of arbitrary sign. Even ones are symmetric."""
+    index = np.arange(samples)
+    diagonal = ((samples - 1) / 2 - index) ** 2 * np.cos(2 * np.pi * time_bandwidth / samples)
+    beside = index[1:] * (samples - index[1:]) / 2
+    wanted = (samples - count, samples - 1)
+    _, vectors = eigh_tridiagonal(diagonal, beside, select="i", select_range=wanted)
+    return np.ascontiguousarray(vectors.T[::-1])
+
+
+def concentrations(tapers: Floats, time_bandwidth: float) -> Floats:
+    """The share of each taper's energy that lies inside the bandwidth: its eigenvalue."""
+    samples = tapers.shape[1]
+    bandwidth = 2 * time_bandwidth / samples
+    ideal_low_pass = bandwidth * np.sinc(bandwidth * np.arange(1 - samples, samples))
+    return np.array([np.correlate(taper, taper, "full") @ ideal_low_pass for taper in tapers])

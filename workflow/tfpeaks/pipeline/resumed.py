@@ -1,0 +1,24 @@
+"""The peaks' steps alone, for callers who bring their own trace and mask."""
+
+import numpy as np
+
+from tfpeaks.core.arrays import Mask
+from tfpeaks.core.trace import Trace
+from tfpeaks.methods.peaks.options import PeakOptions
+from tfpeaks.methods.preprocess.defects import SOUND, Artifacts
+from tfpeaks.pipeline.given import Given
+from tfpeaks.pipeline.step import Run, Work
+from tfpeaks.pipeline.steps.artifacts import Masked, artifacts
+from tfpeaks.pipeline.steps.load import Loaded, load
+
+
+def from_mask(
+    trace: Trace, mask: Mask, options: PeakOptions, threads: int = 1, progress: bool = False
+) -> Work:
+    work = Work(Run(Given(), {"peaks": options.plain()}, threads, progress))
+    nothing = np.broadcast_to(False, len(mask))
+    load.assume(work, Loaded(trace, np.broadcast_to(np.int8(SOUND), len(mask))))
+    artifacts.assume(
+        work, Masked(Artifacts(mask, nothing, nothing, ~nothing), np.empty((0, 2)), [])
+    )
+    return work

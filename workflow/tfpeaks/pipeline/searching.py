@@ -1,0 +1,35 @@
+"""What the steps that detect events have in common."""
+
+from dataclasses import replace
+
+from tfpeaks.core.errors import InputError
+from tfpeaks.methods.detectors.options import DetectorOptions
+from tfpeaks.methods.detectors.selection import Night, Selection, select
+from tfpeaks.methods.detectors.two_step.options import POOLED
+from tfpeaks.methods.preprocess.defects import is_dropout
+from tfpeaks.pipeline.step import Work
+from tfpeaks.pipeline.steps.artifacts import artifacts
+from tfpeaks.pipeline.steps.hypnogram import hypnogram
+from tfpeaks.pipeline.steps.load import load
+
+
+def night_of(work: Work, options: DetectorOptions) -> Night:
+    (trace, defects), (found, poor, _), staged = load(work), artifacts(work), hypnogram(work)
+    if getattr(options, "subtract_channel_mean", False):
+        signals = [load(channel).trace.data for channel in work.each_channel()]
+        if len(signals) < 2 or len(set(map(len, signals))) > 1:
+            raise InputError(
+                "`subtract_channel_mean` needs several channels of one rate. Turn it off."
+            )
+        trace = replace(trace, data=trace.data - sum(signals) / len(signals))
+    masks = trace.mask_of_spans(poor), is_dropout(defects)
+    return Night(trace, found.mask, staged.stages, staged.cycles, *masks)
+
+
+def pool_of(work: Work) -> list[Work]:
+    """The channels that are labelled, or trained on, together."""
+    return work.each_channel() if work.channel == POOLED else [work]
+
+
+def selections_of(work: Work, options: DetectorOptions) -> list[Selection]:
+    return [select(night_of(channel, options), options) for channel in pool_of(work)]

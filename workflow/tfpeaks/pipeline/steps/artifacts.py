@@ -1,0 +1,50 @@
+"""The artifact mask."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.errors import heard, unheard
+from tfpeaks.core.hypnogram import scored_time
+from tfpeaks.methods.preprocess.artifacts import find_mask
+from tfpeaks.methods.preprocess.defects import Artifacts, is_unusable
+from tfpeaks.methods.preprocess.options import StudyArtifactOptions
+from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.pipeline.steps.load import load
+from tfpeaks.results.signal_files import read_artifacts, write_artifacts
+from tfpeaks.results.tsv import read_sidecar
+
+
+class Masked(NamedTuple):
+    found: Artifacts
+    poor: Floats  # the spans of poor signal, which a detector may be told to search
+    warnings: list[str]
+
+
+@step(Per.CHANNEL)
+def artifacts(work: Work) -> Masked:
+    given, options = work.given, work.options("artifacts", StudyArtifactOptions)
+    trace, defects = load(work)
+    # Not from the step `hypnogram`, or a change of stages would find the peaks again.
+    with unheard():
+        stages, _ = given.hypnogram() or (None, None)
+        poor = given.annotations().labelled(["poor*"])
+    marked = trace.mask_of_spans(given.marked_artifacts(work.channel, options.labels))
+    found = find_mask(trace, is_unusable(defects) | marked, scored_time(trace, stages), options)
+    return Masked(found, poor, heard())
+
+
+@artifacts.writer
+def _write(work: Work) -> None:
+    found, poor, warnings = artifacts(work)
+    parameters = work.options("artifacts", StudyArtifactOptions).plain()
+    attributes = {"poor_signal": poor.tolist(), "warnings": warnings}
+    write_artifacts(work.file("artifacts.tsv"), load(work).trace, found, parameters, attributes)
+
+
+@artifacts.reader
+def _read(work: Work) -> Masked:
+    path = work.file("artifacts.tsv")
+    found, sidecar = read_artifacts(path, load(work).trace), read_sidecar(path)
+    return Masked(found, np.reshape(sidecar["poor_signal"], (-1, 2)), sidecar["warnings"])

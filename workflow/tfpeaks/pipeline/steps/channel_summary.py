@@ -1,0 +1,51 @@
+"""All of one channel's scalar results, family by family."""
+
+from typing import Any
+
+from tfpeaks.core.errors import heard
+from tfpeaks.measures.families import families
+from tfpeaks.measures.options import BandOptions
+from tfpeaks.measures.results import Results
+from tfpeaks.methods.peaks.options import PeakOptions
+from tfpeaks.methods.slow_oscillation.options import PowerOptions
+from tfpeaks.methods.spectral.reach import reach_of
+from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.pipeline.steps.agreement import agreement
+from tfpeaks.pipeline.steps.artifacts import artifacts
+from tfpeaks.pipeline.steps.events import events
+from tfpeaks.pipeline.steps.histograms import histograms
+from tfpeaks.pipeline.steps.hypnogram import hypnogram
+from tfpeaks.pipeline.steps.load import load
+from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
+from tfpeaks.results.stamp import write_json
+
+
+@step(Per.CHANNEL)
+def channel_summary(work: Work) -> dict[str, Any]:
+    """The rows of each family, and all that the steps said about the recording."""
+    (trace, defects), staged, masked = load(work), hypnogram(work), artifacts(work)
+    counted, agreed = histograms(work), agreement(work)
+    detected = {each.detector: events(each) for each in work.each_detector()}
+    results = Results(
+        trace=trace,
+        defects=defects,
+        artifacts=masked.found,
+        hypnogram=staged.stages,
+        cycles=staged.cycles,
+        slow=slow_oscillation(work).series,
+        so_power_options=PowerOptions.parse(counted.parameters["so_power"]),
+        peaks=counted.peaks,
+        reach=reach_of(trace, PeakOptions.parse(counted.parameters["peaks"])),
+        bands=work.options("summary", BandOptions).bands,
+        events=detected,
+        agreement=agreed.table,
+    )
+    rows = {family.name: family.rows_of(results) for family in families()}
+    told = [staged.warnings, masked.warnings, counted.warnings]
+    told += [*(found.warnings for found in detected.values()), agreed.warnings, heard()]
+    return {"rows": rows, "warnings": list(dict.fromkeys(w for each in told for w in each))}
+
+
+@channel_summary.writer
+def _write(work: Work) -> None:
+    write_json(work.file("measures.json"), channel_summary(work))

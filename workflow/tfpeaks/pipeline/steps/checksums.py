@@ -1,0 +1,17 @@
+"""SHA-256 of each of a recording's files."""
+
+from pathlib import Path
+
+from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.readers.files import checksum
+from tfpeaks.results.stamp import write_json
+
+
+@step(Per.RECORDING)
+def checksums(work: Work) -> dict[str, dict[str, str | int]]:
+    return {path: checksum(Path(path)) for path in work.given.files()}
+
+
+@checksums.writer
+def _write(work: Work) -> None:
+    write_json(work.file("checksums.json"), {"inputs": checksums(work)})

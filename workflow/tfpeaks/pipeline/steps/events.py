@@ -1,0 +1,46 @@
+"""One detector's events in one channel, described and summarised."""
+
+from tfpeaks.core.errors import heard
+from tfpeaks.measures.events import summarize_events
+from tfpeaks.measures.results import Events
+from tfpeaks.methods.detectors.detect import describe_events
+from tfpeaks.methods.detectors.merging import merge_across_channels
+from tfpeaks.methods.detectors.registry import from_settings
+from tfpeaks.methods.detectors.selection import select
+from tfpeaks.pipeline.searching import night_of
+from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
+from tfpeaks.pipeline.steps.unmerged_events import detected, unmerged_events
+from tfpeaks.results.event_files import event_meanings
+from tfpeaks.results.tsv import read_table, write_table
+
+
+@step(Per.DETECTOR)
+def events(work: Work) -> Events:
+    options, slow = from_settings(work.detector_settings), slow_oscillation(work).series
+    selection = select(night := night_of(work, options), options)
+    if options.merge_channels:
+        tables = [unmerged_events(channel) for channel in work.each_channel()]
+        place = work.given.channels.index(work.channel)
+        found = merge_across_channels(tables, options.min_interval, place)
+    else:
+        found = detected(work, selection, options)
+    table = describe_events(found, night, selection, slow, options)
+    summary = summarize_events(table, night, selection, slow.phase, options)
+    return Events(table, options, summary, heard())
+
+
+@events.writer
+def _write(work: Work) -> None:
+    table, _, summary, warnings = events(work)
+    meanings = event_meanings(slow_oscillation(work).series.power.normalization)
+    attributes = {**work.names, "summary": summary, "warnings": warnings}
+    path = work.file(f"events/{work.detector}.tsv")
+    write_table(path, table, meanings, work.detector_settings, attributes)
+
+
+@events.preferred_reader
+def _read(work: Work) -> Events:
+    table, sidecar = read_table(work.file(f"events/{work.detector}.tsv"))
+    options = from_settings(sidecar["parameters"])
+    return Events(table, options, sidecar["summary"], sidecar["warnings"])

@@ -1,0 +1,27 @@
+"""A detector's events as boxes on the spectrogram."""
+
+from functools import partial
+
+from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.pipeline.steps.events import events
+from tfpeaks.pipeline.steps.hypnogram import hypnogram
+from tfpeaks.pipeline.steps.load import load
+from tfpeaks.plots.events import SIZE, draw_events
+from tfpeaks.plots.page import SCREEN_DPI, Drawing, saved_figure
+
+
+@step(Per.DETECTOR)
+def events_figure(work: Work) -> Drawing:
+    return partial(
+        draw_events,
+        title=", ".join([*work.names.values(), work.detector]),
+        trace=load(work).trace,
+        events=events(work).table,
+        hypnogram=hypnogram(work).stages,
+    )
+
+
+@events_figure.writer
+def _write(work: Work) -> None:
+    with saved_figure(work.file(f"events/{work.detector}.png"), SIZE, SCREEN_DPI) as figure:
+        events_figure(work)(figure)

@@ -1,0 +1,54 @@
+"""Each peak's stage, SO-power and SO-phase, and the histograms of all."""
+
+from typing import Any, NamedTuple
+
+from tfpeaks.core.arrays import Columns
+from tfpeaks.core.errors import heard
+from tfpeaks.core.variables import Variables
+from tfpeaks.methods.peaks.options import warn_if_unfit_for_phase
+from tfpeaks.methods.slow_oscillation.options import HistogramOptions
+from tfpeaks.methods.slow_oscillation.relate import relate_to_slow_oscillation
+from tfpeaks.methods.spectral.reach import reach_of
+from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.pipeline.steps.features import features
+from tfpeaks.pipeline.steps.hypnogram import hypnogram
+from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
+from tfpeaks.results.netcdf import read_netcdf, write_netcdf
+from tfpeaks.results.peak_files import peak_meanings
+from tfpeaks.results.tsv import read_table, write_table
+
+
+class Counted(NamedTuple):
+    peaks: Columns
+    histograms: Variables
+    attributes: dict[str, Any]
+    parameters: dict[str, Any]
+    warnings: list[str]
+
+
+@step(Per.CHANNEL)
+def histograms(work: Work) -> Counted:
+    options, stages = work.options("histograms", HistogramOptions), hypnogram(work).stages
+    slow, parameters = slow_oscillation(work)
+    peaks, peak_options = features(work)
+    warn_if_unfit_for_phase(peak_options)
+    reach = reach_of(slow.trace, peak_options)
+    related = relate_to_slow_oscillation(peaks, reach, slow, stages, options)
+    parameters = parameters | {"peaks": peak_options.plain(), "histograms": options.plain()}
+    return Counted(*related, parameters, heard())
+
+
+@histograms.writer
+def _write(work: Work) -> None:
+    peaks, arrays, attributes, parameters, warnings = histograms(work)
+    attributes = work.names | attributes
+    write_netcdf(work.file("histograms.nc"), arrays, parameters, attributes)
+    meanings, described = peak_meanings(attributes["normalization"]), {"warnings": warnings}
+    write_table(work.file("peaks.tsv"), peaks, meanings, parameters, attributes | described)
+
+
+@histograms.preferred_reader
+def _read(work: Work) -> Counted:
+    peaks, sidecar = read_table(work.file("peaks.tsv"))
+    arrays, attributes = read_netcdf(work.file("histograms.nc"))
+    return Counted(peaks, arrays, attributes, sidecar["parameters"], sidecar["warnings"])

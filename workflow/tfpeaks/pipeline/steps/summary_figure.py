@@ -1,0 +1,28 @@
+"""The night on one page."""
+
+from functools import partial
+
+from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.pipeline.steps.histograms import histograms
+from tfpeaks.pipeline.steps.hypnogram import hypnogram
+from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
+from tfpeaks.plots.page import Drawing, saved_figure
+from tfpeaks.plots.summary import SIZE, draw_summary
+
+
+@step(Per.CHANNEL)
+def summary_figure(work: Work) -> Drawing:
+    return partial(
+        draw_summary,
+        title=", ".join(filter(None, work.names.values())),
+        hypnogram=hypnogram(work).stages,
+        slow=slow_oscillation(work).series,
+        peaks=histograms(work).peaks,
+        histograms=histograms(work).histograms,
+    )
+
+
+@summary_figure.writer
+def _write(work: Work) -> None:
+    with saved_figure(work.file("summary.png"), SIZE) as figure:
+        summary_figure(work)(figure)

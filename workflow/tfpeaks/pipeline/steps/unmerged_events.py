@@ -1,0 +1,50 @@
+"""What one detector finds in one channel, before any merging across channels."""
+
+from dataclasses import replace
+from typing import Any
+
+from tfpeaks.core.arrays import Columns
+from tfpeaks.methods.detectors.detect import find_events
+from tfpeaks.methods.detectors.options import DetectorOptions
+from tfpeaks.methods.detectors.registry import from_settings
+from tfpeaks.methods.detectors.selection import Selection, select
+from tfpeaks.methods.detectors.two_step.options import POOLED, Cnn, Snr
+from tfpeaks.pipeline.searching import night_of
+from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.pipeline.steps.snr_labels import snr_labels
+from tfpeaks.pipeline.steps.train_cnn import train_cnn
+from tfpeaks.results.event_files import DETECTED_MEANINGS
+from tfpeaks.results.model_files import read_model
+from tfpeaks.results.tsv import read_table, write_table
+
+
+@step(Per.DETECTOR)
+def unmerged_events(work: Work) -> Columns:
+    options = from_settings(work.detector_settings)
+    return detected(work, select(night_of(work, options), options), options)
+
+
+def detected(work: Work, selection: Selection, options: DetectorOptions) -> Columns:
+    return find_events(selection, options, **_prepared(work, options))
+
+
+def _prepared(work: Work, options: DetectorOptions) -> dict[str, Any]:
+    """What earlier steps work out for the recipe: a model, or a threshold."""
+    if not isinstance(options, Snr):
+        return {}
+    pool = replace(work, channel=POOLED) if options.pool_channels else work
+    if not isinstance(options, Cnn):
+        return {"threshold": snr_labels(pool).threshold}
+    saved = options.model and read_model(work.given.located(options.model))
+    return {"model": saved or train_cnn(pool)}
+
+
+@unmerged_events.writer
+def _write(work: Work) -> None:
+    path = work.file(f"unmerged/{work.detector}.tsv")
+    write_table(path, unmerged_events(work), DETECTED_MEANINGS, work.detector_settings)
+
+
+@unmerged_events.preferred_reader
+def _read(work: Work) -> Columns:
+    return read_table(work.file(f"unmerged/{work.detector}.tsv"))[0]

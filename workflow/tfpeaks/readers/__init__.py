@@ -1,0 +1,1 @@
+"""Other people's files: signals, scorings and typed tables."""

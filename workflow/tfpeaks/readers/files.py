@@ -1,0 +1,125 @@
+"""Opening other people's files: every failure becomes a refusal that names the file."""
+
+import codecs
+import hashlib
+import os
+import re
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+from tfpeaks.core.errors import InputError, closest, concerning
+
+PathLike = str | os.PathLike[str]
+
+LARGEST_TEXT = 50 * 2**20  # bytes of a sheet or a scoring file
+MOST_ROWS = 1_250_000  # of either: 14 days in epochs of a second
+MOST_CELLS = 5_000_000
+_MARKS = [
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+]
+_CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
+
+
+def missing_file_problem(path: Path) -> str | None:
+    if os.path.isfile(path):
+        return None
+    if os.path.isdir(path):
+        return "this is a folder. Name a file in it."
+    try:
+        names = {name.lower(): name for name in os.listdir(path.parent)}
+    except (OSError, ValueError):
+        names = {}
+    similar = closest(path.name, names, cutoff=0.8)
+    return "no such file. " + (
+        f"Did you mean '{names[similar]}'?" if similar else "Check the path."
+    )
+
+
+@contextmanager
+def reading(path: PathLike) -> Iterator[Path]:
+    if not isinstance(path, str | os.PathLike):
+        raise InputError(f"expected the path of a file, not this {type(path).__name__}.")
+    file = Path(os.path.expanduser(path))
+    with concerning(file):
+        if problem := missing_file_problem(file):
+            raise InputError(problem)
+        try:
+            if file.stat().st_size == 0:
+                raise InputError("the file is empty. Copy or export it again.")
+            yield file
+        except OSError as error:
+            raise InputError(f"cannot be read ({error.strerror}). Check its permissions.") from None
+
+
+@contextmanager
+def parsing(kind: str) -> Iterator[None]:
+    """For other libraries' parsers, which fail on a damaged file in any way they like.
+
+    Their messages and warnings are withheld, as they may quote a header with the patient's name.
+    """
+    try:
+        with warnings.catch_warnings(action="ignore"):
+            yield
+    except (InputError, ImportError):
+        raise
+    except FileNotFoundError:
+        raise InputError(f"a file that belongs to this {kind} is missing. Copy them all.") from None
+    except Exception as error:
+        raise InputError(
+            f"this is not a sound {kind} ({type(error).__name__}). Export it again."
+        ) from None
+
+
+def first_bytes(path: Path, count: int) -> bytes:
+    with path.open("rb") as file:
+        return file.read(count)
+
+
+def encoding_of(content: bytes) -> str:
+    """What a mark declares, else UTF-16 by its zeros, else UTF-8, else Windows' code page."""
+    for mark, encoding in _MARKS:
+        if content.startswith(mark):
+            return encoding
+    start = content[:400]
+    for zeros, encoding in [(start[1::2], "utf-16-le"), (start[::2], "utf-16-be")]:
+        if zeros.count(0) > 0.7 * len(zeros):
+            return encoding
+    try:
+        codecs.getincrementaldecoder("utf-8")().decode(content)  # it may end mid-character
+    except UnicodeDecodeError:
+        text = content.decode("utf-8", errors="replace")
+        if 2 * text.count("\ufffd") > len(text) - len(text.encode("ascii", errors="ignore")):
+            return "cp1252"  # else it is UTF-8 with a stray byte
+    return "utf-8"
+
+
+def decoded(content: bytes) -> str:
+    """The text with plain line ends."""
+    text = content.decode(encoding_of(content), errors="replace").rstrip("\0\x1a")
+    if _CONTROL.search(text):
+        raise InputError(
+            "this is neither text nor a binary format that can be read here. Export it in one of "
+            "the formats of docs/inputs.md."
+        )
+    return re.sub(r"\r+\n|\r", "\n", text).replace("\ufeff", "")
+
+
+def small_file(path: Path) -> bytes:
+    if path.stat().st_size > LARGEST_TEXT:
+        raise InputError(
+            f"the file is larger than {LARGEST_TEXT >> 20} MB, the limit for a sheet or a scoring. "
+            "Check that it is the right one."
+        )
+    return path.read_bytes()
+
+
+def checksum(path: Path) -> dict[str, str | int]:
+    """Of every byte, for the record."""
+    with reading(path), path.open("rb") as file:
+        return {"sha256": hashlib.file_digest(file, "sha256").hexdigest(), "bytes": file.tell()}

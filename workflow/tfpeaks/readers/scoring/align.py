@@ -1,0 +1,220 @@
+"""Place a scoring on the recording's time axis."""
+
+from datetime import datetime
+
+from tfpeaks.core.cells import DAY
+from tfpeaks.core.errors import InputError, warn
+from tfpeaks.core.hypnogram import (
+    Hypnogram,
+    Origin,
+    between,
+    end_of,
+    lengthened,
+    minutes_by_stage,
+    spans_of,
+)
+from tfpeaks.core.signal import Beginning, Clock
+from tfpeaks.core.stages import SCORED, SLEEP
+
+SPARE_EPOCHS = 2  # by which a bare list may be longer or shorter than the recording
+MUCH_LONGER = 0.2  # share of a recording that may follow the end of its scoring without a remark
+COMMON_EPOCHS = (30, 20, 10, 5, 4, 2, 1, 15, 60)
+LATE = 1.0  # seconds; a shorter delay is only the fraction that a header's time cannot hold
+_REMEDY = "set `hypnogram_offset`: the seconds from the first sample to the start of the scoring"
+
+
+def align(
+    hypnogram: Hypnogram, duration: float, beginning: Beginning, offset: float | None = None
+) -> tuple[Hypnogram, float]:
+    """The hypnogram from the first sample to the last, and the seconds by which it was moved."""
+    length, origin = end_of(hypnogram), hypnogram._origin
+    if offset is None:
+        offset = _offset(hypnogram, duration, beginning)
+    if offset >= duration or offset + length <= 0:
+        raise InputError(
+            f"the scoring covers {offset:.10g} to {offset + length:.10g} s, and the recording 0 to "
+            f"{duration:.10g} s. Check that they belong together, or {_REMEDY}."
+        )
+    if origin.holds_until is not None:
+        hypnogram = lengthened(hypnogram, min(origin.holds_until, duration - offset))
+        if origin.holds_until > duration - offset:
+            warn(
+                "the last stage is said to last a day or more, and was cut at the recording's end."
+            )
+    aligned = between(hypnogram, 0.0, duration, offset)
+    before, after = minutes_by_stage(hypnogram), minutes_by_stage(aligned)
+    lost = sum(before[stage] - after[stage] for stage in SLEEP)
+    if lost * 60 > origin.epoch_seconds + 1:  # the last epoch often ends late
+        warn(f"{lost:.3g} min of scored sleep lie outside the recording, and were cut.")
+    elif beginning.clock is None and offset == 0 and _ends_early(hypnogram, duration):
+        warn(_lengths(length, duration))  # no header vouches for the rate
+    return aligned, offset
+
+
+def _offset(hypnogram: Hypnogram, duration: float, beginning: Beginning) -> float:
+    origin, length = hypnogram._origin, end_of(hypnogram)
+    by_clock = shift_by_clock(origin, length, duration, beginning.clock, _REMEDY)
+    if by_clock is not None:
+        return by_clock
+    stated = stated_shift(origin, beginning.clock)
+    beginning = beginning._replace(delay=beginning.delay - origin.delay)
+    if beginning.delay >= LATE:
+        spans = spans_of(hypnogram, SCORED) + (stated or 0)
+        first = spans[:, 0].min(initial=length)
+        if _counts_from_before_the_crop(first, length + (stated or 0), duration, beginning, origin):
+            if stated is None:
+                _require_same_length(origin, length, duration + beginning.delay)
+            stated = (stated or 0) - beginning.delay
+    if stated is None:
+        _require_same_length(origin, length, duration)
+    if origin.clocks and not origin.timed and origin.elapsed != 0:
+        cause = "they do not fit its start time" if beginning.clock else "it has no start time"
+        warn(
+            f"the scoring's clock times could not be placed in the recording, as {cause}. The "
+            f"scoring was put at {stated or 0:.10g} s; if that is wrong, {_REMEDY}."
+        )
+    return stated or 0.0
+
+
+def _counts_from_before_the_crop(
+    first: float, last: float, duration: float, beginning: Beginning, origin: Origin
+) -> bool:
+    """The scoring of a cropped recording may have been made before the crop or after it."""
+    delay, spare = beginning.delay, SPARE_EPOCHS * origin.epoch_seconds
+    fits_the_crop = abs(last - duration) <= spare and first < delay
+    if last >= duration + delay - spare or last > duration + spare or first >= delay:
+        before = True
+    elif fits_the_crop:
+        before = False
+    else:
+        raise InputError(
+            f"the first sample lies {delay:.10g} s after the recording's original start, and the "
+            f"scoring could count from either. Set `hypnogram_offset` to {-delay:.10g} for the "
+            "original start, or to 0 for the first sample."
+        )
+    if fits_the_crop:
+        warn(
+            f"the first sample lies {delay:.10g} s after the recording's original start. The "
+            f"scoring was taken to count from the {'original start' if before else 'first sample'}"
+            f"; if it does not, set `hypnogram_offset` to {0 if before else -delay:.10g}."
+        )
+    return before
+
+
+def length_problem(hypnogram: Hypnogram, duration: float) -> str | None:
+    """For an array, whose first sample is the hypnogram's time 0."""
+    beyond = spans_of(hypnogram, SLEEP).max(initial=0) - duration
+    if beyond > SPARE_EPOCHS * hypnogram._origin.epoch_seconds or _ends_early(hypnogram, duration):
+        return _lengths(end_of(hypnogram), duration)
+    return None
+
+
+def _ends_early(hypnogram: Hypnogram, duration: float) -> bool:
+    """One that also begins late is taken to be of a chosen part."""
+    spare = SPARE_EPOCHS * hypnogram._origin.epoch_seconds
+    begins = spans_of(hypnogram, SCORED)[:, 0].min(initial=duration)
+    return bool(
+        begins <= spare and duration - end_of(hypnogram) > max(spare, MUCH_LONGER * duration)
+    )
+
+
+def _lengths(scored: float, recorded: float) -> str:
+    return (
+        f"the scoring covers {scored:.10g} s, and the signal {recorded:.10g} s. If they should "
+        "agree, check `sfreq` and `epoch_seconds`."
+    )
+
+
+def seconds_of_day(clock: Clock) -> float:
+    return clock.hour * 3600 + clock.minute * 60 + clock.second + clock.microsecond / 1e6
+
+
+def stated_shift(origin: Origin, start: Clock | None) -> float | None:
+    """Where the scoring's time 0 lies if no clock places it. None if it does not say."""
+    if origin.timed:
+        return 0.0
+    return origin.elapsed if start is not None or origin.elapsed == 0 else None
+
+
+def shift_by_clock(
+    origin: Origin, length: float, duration: float, start: Clock | None, remedy: str
+) -> float | None:
+    """Seconds from the first sample to the scoring's time 0. None if the clocks do not tell."""
+    if start is None or not origin.clocks:
+        return None
+    if isinstance(start, datetime) and isinstance(origin.clocks[0], datetime):
+        shift: float | None = _shift_by_date(origin, length, duration, start, remedy)
+    else:
+        shift = _shift_by_time_of_day(origin, length, duration, start, remedy)
+    if shift is not None and origin.zone is not None:
+        warn(
+            f"the stamps are in {_zone_name(origin.zone)}, and were taken as local time, which is "
+            f"what a recording's start is. If the two differ, {remedy}."
+        )
+    return shift
+
+
+def _zone_name(ahead: int) -> str:
+    hours, minutes = divmod(abs(ahead) // 60, 60)
+    return "UTC" + f"{'+' if ahead > 0 else '-'}{hours:02}:{minutes:02}" * (ahead != 0)
+
+
+def _shift_by_date(
+    origin: Origin, length: float, duration: float, start: datetime, remedy: str
+) -> float:
+    shifts = [(c - start).total_seconds() for c in origin.clocks if isinstance(c, datetime)]
+    overlapping = [shift for shift in shifts if -length < shift < duration]
+    if len(overlapping) != 1:
+        doubt = ", whether day or month comes first" * (len(shifts) > 1)
+        if origin.zone is not None:
+            doubt += f", if its stamps in {_zone_name(origin.zone)} are taken as local time"
+        raise InputError(
+            f"the date of the scoring does not fit that of the recording{doubt}. Check that they "
+            f"belong together, or {remedy}."
+        )
+    return overlapping[0]
+
+
+def _shift_by_time_of_day(
+    origin: Origin, length: float, duration: float, start: Clock, remedy: str
+) -> float | None:
+    """None if its `hh:mm:ss` turn out to count from the recording's start."""
+    first = (seconds_of_day(origin.clocks[0]) - seconds_of_day(start)) % DAY
+    days = [first + day * DAY for day in range(-1, int(duration // DAY) + 1)]
+    spare = SPARE_EPOCHS * origin.epoch_seconds
+
+    def fits(shift: float) -> bool:
+        return -spare <= shift <= duration - length + spare
+
+    if sum(map(fits, days)) > 1:
+        raise InputError(f"the scoring has no date, and fits several days. Add one, or {remedy}.")
+    by_clock = max(days, key=lambda shift: min(shift + length, duration) - max(shift, 0))
+    elapsed = origin.elapsed
+    if elapsed is None or (fits(by_clock) and elapsed > 0) or elapsed == by_clock:
+        return by_clock
+    if not fits(by_clock):
+        return None if elapsed == 0 or fits(elapsed) else by_clock
+    if abs(by_clock + length - duration) <= spare:
+        return by_clock
+    raise InputError(
+        "the scoring starts at 00:00:00, which could be midnight or the start of the recording. "
+        f"Title the column `clock time` or `elapsed time`, or {remedy}."
+    )
+
+
+def _require_same_length(origin: Origin, length: float, duration: float) -> None:
+    epoch = origin.epoch_seconds
+    if abs(length - duration) <= SPARE_EPOCHS * epoch + 1e-6:
+        return
+    count = length / epoch
+    fitting = [s for s in COMMON_EPOCHS if abs(count * s - duration) <= SPARE_EPOCHS * s]
+    cause = "the recording has no start time" if origin.clocks else "the scoring has no times"
+    hint = (
+        f"With `epoch_seconds` of {fitting[0]} it would fit; otherwise"
+        if fitting
+        else "If they belong together,"
+    )
+    raise InputError(
+        f"{cause}, and {count:.10g} epochs of {epoch:g} s make {length:.10g} s where the recording "
+        f"has {duration:.10g} s. {hint} {_REMEDY}."
+    )

@@ -1,0 +1,76 @@
+"""Marked spans: artifacts, sleep cycles, a person's spindles."""
+
+from collections.abc import Iterable
+from fnmatch import fnmatchcase
+from typing import NamedTuple
+
+import numpy as np
+
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.cells import DAY
+from tfpeaks.core.errors import InputError, warn
+from tfpeaks.core.hypnogram import LONGEST_SECONDS
+from tfpeaks.core.signal import Beginning
+from tfpeaks.readers.files import PathLike, reading
+from tfpeaks.readers.scoring.align import LATE, shift_by_clock, stated_shift
+from tfpeaks.readers.scoring.formats import event_rows
+from tfpeaks.readers.scoring.rows import Rows
+
+REVIEWED = "reviewed"  # the label of a span that a scorer has gone through
+UNKNOWN_BEGINNING = Beginning()
+
+
+class Marks(NamedTuple):
+    spans: Floats  # rows of [start, stop), in seconds from the recording's first sample
+    labels: list[str]  # empty where the file has none
+    bands: Floats | None = None  # their lowest and highest frequencies
+
+    def labelled(self, patterns: Iterable[str]) -> Floats:
+        """The spans whose label matches a pattern such as `bad*`, in any letter case."""
+        wanted = [pattern.casefold() for pattern in patterns]
+        chosen = [any(fnmatchcase(label.casefold(), p) for p in wanted) for label in self.labels]
+        return self.spans[np.array(chosen, dtype=bool)]
+
+
+def read_marks(
+    path: PathLike, duration: float = LONGEST_SECONDS, beginning: Beginning = UNKNOWN_BEGINNING
+) -> Marks:
+    """`duration` and `beginning` are the recording's, and place the marks in it."""
+    with reading(path) as file, np.errstate(all="ignore"):
+        rows = event_rows(file)
+        if rows.onsets is None or rows.durations is None or rows.in_epochs:
+            raise InputError(
+                "marks need a column `onset` and a column `duration` or `stop`, in seconds or as "
+                "clock times. Add their titles."
+            )
+        spans = np.column_stack([rows.onsets, rows.onsets + np.nan_to_num(rows.durations)])
+        spans[:, 1] = np.minimum(spans[:, 1], LONGEST_SECONDS)  # a last stage that was left open
+        sound = (np.abs(spans) <= LONGEST_SECONDS).all(axis=1) & (spans[:, 0] <= spans[:, 1])
+        if not sound.all():
+            raise InputError(
+                f"{rows.place(int(np.argmin(sound)))} has no onset in seconds, or ends before it "
+                "begins. Mend it."
+            )
+        length = max(1.0, spans[np.diff(spans).ravel() < DAY].max(initial=0))
+        return Marks(spans + _shift(rows, length, duration, beginning), rows.labels, rows.bands)
+
+
+def _shift(rows: Rows, length: float, duration: float, beginning: Beginning) -> float:
+    remedy = "give the marks in seconds from the first sample"
+    shift = shift_by_clock(rows.origin, length, duration, beginning.clock, remedy)
+    if shift is not None:
+        return shift
+    shift = stated_shift(rows.origin, beginning.clock)
+    if shift is None:
+        raise InputError(
+            "the marks have clock times, but there is no start time to place them by. In Python, "
+            f"pass their `signal`; if the recording has no start time, {remedy}."
+        )
+    delay = beginning.delay - rows.origin.delay
+    if delay < LATE or rows.bands is not None:  # only the viewer's have frequencies
+        return shift
+    warn(
+        f"the first sample lies {delay:.10g} s after the recording's original start, "
+        "from which the marks were taken to count. If they count from the first sample, add that."
+    )
+    return shift - delay

@@ -1,0 +1,134 @@
+"""Which column of a table holds the stages, and which of its rows are one scorer's."""
+
+from itertools import combinations
+
+import numpy as np
+
+from tfpeaks.core.cells import number
+from tfpeaks.core.errors import InputError, listing
+from tfpeaks.core.stages import UNSCORED, fold, stage_of_word
+from tfpeaks.readers.scoring.layout import Column, Table
+from tfpeaks.readers.scoring.rows import Rows
+from tfpeaks.readers.scoring.timing import rows_from
+from tfpeaks.readers.scoring.titles import Role
+
+
+def scored_rows(table: Table, stage_column: str | None) -> Rows:
+    """`stage_column` names a column, or a scorer where a column says whose each row is."""
+    scorers = _rows_by_scorer(table)
+    for name, rows in scorers.items():
+        if stage_column is not None and fold(name) == fold(str(stage_column)):
+            own = table.only(rows)
+            return rows_from(own, stage_labels(own, None))
+    if scorers and stage_column is not None and not _find(table, str(stage_column)):
+        raise InputError(
+            f"`stage_column` is {stage_column!r}, but the scorers are {listing(scorers)}."
+        )
+    found = rows_from(table, stage_labels(table, stage_column))
+    if any(_compete(found, *pair) for pair in combinations(list(scorers.values())[:20], 2)):
+        raise InputError(
+            f"the file has {len(scorers)} scorers: {listing(scorers)}. Choose one with "
+            "`stage_column`."
+        )
+    return found
+
+
+def _scorer_column(table: Table) -> Column | None:
+    """One that is titled so can as well hold that scorer's stages."""
+    others = table.with_role(Role.STAGE) or [c for c in table.columns if c.role is Role.LABEL]
+    for column in table.with_role(Role.SCORER):
+        holds_stages = len({stage_of_word(cell) for cell in column.cells} - {None}) > 2
+        if others and not holds_stages:
+            return column
+    return None
+
+
+def _rows_by_scorer(table: Table) -> dict[str, list[int]]:
+    column, rows = _scorer_column(table), dict[str, list[int]]()
+    for row, name in enumerate(column.cells if column else ()):
+        rows.setdefault(name, []).append(row)
+    unsigned = rows.pop("", [])  # such as lights off
+    return {name: sorted(own + unsigned) for name, own in rows.items()}
+
+
+def _compete(found: Rows, first: list[int], second: list[int]) -> bool:
+    """False for scorers who took turns, or agree throughout."""
+    if found.onsets is None:
+        return True
+    ours, theirs = (
+        {(found.onsets[row], found.labels[row]) for row in set(own) - set(other)}
+        for own, other in [(first, second), (second, first)]
+    )
+    times = [np.array([onset for onset, _ in side]) for side in (ours, theirs)]
+    return ours != theirs and max(t.min() for t in times) <= min(t.max() for t in times)
+
+
+def stage_labels(table: Table, stage_column: str | None) -> list[str]:
+    if stage_column is not None:
+        return _named(table, str(stage_column)).cells
+    roles, scorer = (Role.STAGE, Role.SCORER, Role.LABEL, None), _scorer_column(table)
+    free = [c for c in table.columns if c.role in roles and c is not scorer and any(c.cells)]
+    # RemLogic repeats the current stage on every row, but its stage events are the scoring.
+    for column in free:
+        if any(cell.startswith("SLEEP-") for cell in column.cells):
+            return column.cells
+
+    candidates = [c for c in free if _names_stages(c) or (c.role in roles[:2] and c.is_numeric)]
+    candidates.sort(key=lambda column: column.is_numeric)
+    candidates = candidates or [c for c in free if c.role is not None and c.is_numeric] or free
+    if not candidates:
+        raise InputError("no column holds stages. Check the file, or set `stage_column`.")
+    first, *others = candidates
+    if not all(_says_the_same(first, other) for other in others):
+        raise InputError(
+            f"several columns could hold the stages: {_names(table, candidates)}. Choose one with "
+            "`stage_column`."
+        )
+    return first.cells
+
+
+def _find(table: Table, name: str) -> Column | None:
+    for column in table.columns:
+        if column.title and fold(column.title) == fold(name):
+            return column
+    if name.isdecimal() and 1 <= int(name) <= len(table.columns):
+        return table.columns[int(name) - 1]
+    if len(table.columns) == 1 and not table.columns[0].title:  # a default meant for other files
+        return table.columns[0]
+    return None
+
+
+def _named(table: Table, name: str) -> Column:
+    if column := _find(table, name):
+        return column
+    raise InputError(
+        f"`stage_column` is {name!r}, but the columns are {_names(table, table.columns)}."
+    )
+
+
+def _names(table: Table, columns: list[Column]) -> str:
+    numbered = enumerate(table.columns, start=1)
+    return listing(
+        c.title or place for place, c in numbered if any(c is other for other in columns)
+    )
+
+
+def _names_stages(column: Column) -> bool:
+    stages = [stage_of_word(cell) for cell in column.cells]
+    scored = sum(stage not in (None, UNSCORED) for stage in stages)
+    return scored > 0 and (
+        column.role is not None or len(set(stages) - {None, UNSCORED}) > 1 or all(stages)
+    )
+
+
+def _says_the_same(first: Column, other: Column) -> bool:
+    """True for a copy, and for numbers beside words if each number goes with one stage."""
+    if first.is_numeric or not other.is_numeric:
+        ours, theirs = ([stage_of_word(c) or c for c in side.cells] for side in (first, other))
+        return ours == theirs
+    pairs = {
+        (number(code), stage_of_word(word))
+        for code, word in zip(other.cells, first.cells, strict=True)
+    }
+    staged = [code for code, stage in pairs if stage]
+    return len(staged) == len(set(staged))

@@ -1,0 +1,213 @@
+"""From the rows of any scoring file to a hypnogram."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from tfpeaks.core.arrays import Floats, Mask
+from tfpeaks.core.cells import BLANKS, DAY, number
+from tfpeaks.core.errors import InputError, listing, warn
+from tfpeaks.core.hypnogram import SLACK, Hypnogram, Origin
+from tfpeaks.core.stages import NREM, STAGES, UNSCORED, stage_of_word
+from tfpeaks.readers.files import PathLike, reading
+from tfpeaks.readers.scoring.codes import ADVICE, IGNORE, parse_codes
+from tfpeaks.readers.scoring.formats import stage_rows
+from tfpeaks.readers.scoring.lights import lights_among
+from tfpeaks.readers.scoring.rows import Rows
+
+USUAL_EPOCH = 30.0
+MARKER_SECONDS = 0.1  # a duration below this only marks an instant
+UNKNOWN = ""
+_EVENT = re.compile(
+    r"(?i)arous|eveil|apn|hypop|desat|spo2|spindle|spindel|fuseau|huso|k.?compl|snor|leg\b|limb|plm"
+    r"|lights?[\W_]*o|licht|lumi|extinct|allum|luces|luz|posit|supine|prone|record|start|^end|calib|imped|mcap|cycle"
+)
+
+
+class NoStagesError(InputError):
+    """The file was read, and names no stage."""
+
+
+def read_hypnogram(
+    path: PathLike,
+    stage_codes: Any = None,
+    stage_column: str | None = None,
+    epoch_seconds: float | None = None,
+) -> Hypnogram:
+    """Read sleep stages from a file of any known format, told from its content.
+
+    `stage_codes` says what bare numbers mean: `aasm`, `rk`, `dynamo`, `dreams`, or a mapping.
+    `stage_column` chooses among several columns or raters. `epoch_seconds` is 30 unless the file
+    or this argument says otherwise.
+    """
+    with reading(path) as file:
+        return hypnogram_from(stage_rows(file, stage_column), stage_codes, epoch_seconds)
+
+
+def hypnogram_from(rows: Rows, stage_codes: Any, epoch_seconds: float | None) -> Hypnogram:
+    stated = _stated_epoch(rows.epoch_seconds, epoch_seconds)
+    stages = np.array(_stages_of(rows, stage_codes), dtype="U8")
+    if not np.isin(stages, STAGES).any():
+        raise NoStagesError(
+            "the file names no sleep stage. Check that it is the right one; words of your own "
+            "need `stage_codes`, such as `Light=N2, Deep=N3`."
+        )
+    with np.errstate(all="ignore"):  # absurd times are refused when the hypnogram is built
+        if rows.onsets is not None and rows.in_epochs:
+            stated = stated or USUAL_EPOCH
+            is_list = np.array_equal(rows.onsets, np.arange(len(stages)))
+            rows = replace(rows, onsets=rows.onsets * stated, origin=Origin(timed=not is_list))
+        if rows.onsets is None:
+            hypnogram = _from_list(rows, stages, stated or USUAL_EPOCH)
+        else:
+            hypnogram = _from_timed(rows, stages, stated)
+        events = rows.events or rows
+        if events.onsets is not None:
+            hypnogram._lights = lights_among(events.labels, events.onsets, events.durations)
+    return hypnogram
+
+
+def _stated_epoch(in_file: float | None, given: Any) -> float | None:
+    for seconds in (in_file, given):
+        if seconds is not None and not 0 < (number(str(seconds)) or 0) <= 3600:
+            raise InputError(f"epochs cannot last {seconds!r} s. Check `epoch_seconds`.")
+    if in_file and given and in_file != float(given):
+        raise InputError(
+            f"`epoch_seconds` is {given}, but the file says {in_file:g}. Leave it empty here."
+        )
+    return in_file or (float(given) if given else None)
+
+
+def _stages_of(rows: Rows, stage_codes: Any) -> list[str]:
+    """For each row a stage, IGNORE, or UNKNOWN."""
+    given = None if stage_codes is None else parse_codes(stage_codes)
+    scheme = rows.codes or (None if given else rows.default_codes)
+    codes = parse_codes(scheme) if scheme else given
+    meanings = {
+        label: (codes and codes.stage_of(label)) or stage_of_word(label) or UNKNOWN
+        for label in set(rows.labels)
+    }
+    numbers = sorted(
+        (label for label in meanings if number(label) is not None), key=lambda c: number(c) or 0
+    )
+    unexplained = [label for label in numbers if not meanings[label]]
+    are_triggers = rows.onsets is not None and any(stage_of_word(x) in NREM for x in meanings)
+    if unexplained and not are_triggers:
+        if codes is None:
+            raise InputError(
+                f"the stages are bare numbers ({listing(numbers)}), which mean different stages "
+                f"in different labs. {ADVICE}"
+            )
+        raise InputError(
+            f"the code {listing(unexplained)} has no meaning under `{scheme or stage_codes}`; "
+            f"the file has {listing(numbers)}. {ADVICE}"
+        )
+    for label in meanings:
+        if not meanings[label] and label.lower() in BLANKS:
+            meanings[label] = UNSCORED
+    return [meanings[label] for label in rows.labels]
+
+
+def _unknown(rows: Rows, row: int) -> InputError:
+    word = rows.labels[row][:30]
+    return InputError(
+        f"{rows.place(row)}: {word!r} stands where a stage should, but names none. Correct it, or "
+        f"say what it is in `stage_codes`: `{word}=N2`, or `{word}={IGNORE}` for another event."
+    )
+
+
+def _with_origin(hypnogram: Hypnogram, origin: Origin, epoch: float) -> Hypnogram:
+    hypnogram._origin = replace(origin, epoch_seconds=epoch)
+    return hypnogram
+
+
+def _from_list(rows: Rows, stages: Any, epoch: float) -> Hypnogram:
+    if np.any(stages == UNKNOWN):
+        raise _unknown(rows, int(np.argmax(stages == UNKNOWN)))
+    if rows.lines and rows.durations is None and len(set(np.diff(rows.lines))) > 1:
+        warn("empty lines between the stages were skipped. Write `?` for an unscored epoch.")
+    kept = stages != IGNORE
+    durations = np.full(kept.sum(), epoch) if rows.durations is None else rows.durations[kept]
+    hypnogram = Hypnogram(np.cumsum(durations) - durations, durations, stages[kept])
+    return _with_origin(hypnogram, Origin(timed=False), epoch)
+
+
+def _from_timed(rows: Rows, stages: Any, stated: float | None) -> Hypnogram:
+    onsets = np.asarray(rows.onsets)
+    given = np.full(len(onsets), np.nan) if rows.durations is None else rows.durations
+    scored = np.isin(stages, STAGES) & (stages != UNSCORED)
+    if np.any(broken := scored & (np.isnan(onsets) | (given < 0))):
+        raise InputError(
+            f"{rows.place(int(np.argmax(broken)))} has no onset, or ends before it begins. Mend it."
+        )
+    lasting = given >= MARKER_SECONDS
+    step = _epoch_step(onsets[scored], np.array(rows.labels, dtype=object)[scored])
+    epoch = stated or step or USUAL_EPOCH
+
+    # Among other events, `Movement` or `Artifact` is an epoch only if it takes the place of one.
+    in_place = _takes_place_of_epoch(onsets, np.where(lasting, given, np.nan), scored, epoch)
+    has_events = np.any(~np.isin(stages, STAGES)) or lasting[scored].any()
+    alone = np.isfinite(onsets) & ~np.isin(onsets, onsets[scored])
+    kept = scored | ((stages == UNSCORED) & (in_place if has_events or step else alone))
+    for row in np.flatnonzero((stages == UNKNOWN) & in_place):
+        if not _EVENT.search(rows.labels[row]):
+            raise _unknown(rows, int(row))
+
+    onsets, given, lasting, stages = onsets[kept], given[kept], lasting[kept], stages[kept]
+    distinct = np.unique(onsets)
+    _refuse_other_units(distinct, given[lasting])
+    following = np.append(distinct, distinct[-1:] + epoch)[distinct.searchsorted(onsets) + 1]
+    held = np.minimum(following - onsets, step or np.inf)  # an epoch that has no row is a gap
+    # Some programs give the last stage a duration of weeks, for lack of an end.
+    left_open = (onsets == distinct.max(initial=0)) & (given >= DAY)
+    hypnogram = Hypnogram(onsets, np.where(lasting & ~left_open, given, held), stages)
+    holds_until = float((onsets + given)[left_open].max()) if left_open.any() else None
+    return _with_origin(hypnogram, replace(rows.origin, holds_until=holds_until), epoch)
+
+
+def _epoch_step(onsets: Floats, labels: Any) -> float | None:
+    """The epoch length, if the file has a row for every epoch and not only for every change."""
+    order = np.argsort(onsets, kind="stable")
+    steps, repeats = np.diff(onsets[order]), labels[order][1:] == labels[order][:-1]
+    if not np.any(steps > SLACK):
+        return None
+    steps, repeats = steps[steps > SLACK], repeats[steps > SLACK]
+    usual = float(np.sort(steps)[(len(steps) - 1) // 2])
+    regular = np.abs(steps - usual) <= SLACK
+    is_epoch = usual <= 2 * USUAL_EPOCH and regular.mean() >= 0.5 and np.any(regular & repeats)
+    return round(usual, 3) if is_epoch else None
+
+
+def _takes_place_of_epoch(onsets: Floats, durations: Floats, scored: Mask, epoch: float) -> Mask:
+    """True for rows in unscored time that are timed as epochs are, or go on where one ends."""
+    if not scored.any():
+        return np.isfinite(onsets)
+    order = np.argsort(onsets[scored])
+    starts = onsets[scored][order]
+    ends = np.maximum.accumulate(starts + np.nan_to_num(durations[scored][order], nan=2 * SLACK))
+    before = starts.searchsorted(onsets + SLACK) - 1
+    covered = (before >= 0) & (onsets < ends[before] - SLACK)
+
+    def is_whole(seconds: Floats) -> Mask:
+        return np.asarray(np.abs(seconds - epoch * np.round(seconds / epoch)) <= SLACK)
+
+    lasts_epochs = is_whole(durations) | (np.isnan(durations) & np.isnan(durations[scored]).all())
+    on_grid = is_whole(onsets - starts[np.maximum(before, 0)]) & lasts_epochs
+    continues = (np.abs(onsets - ends[before]) <= SLACK) & (durations >= epoch)
+    return (on_grid | continues) & ~covered
+
+
+def _refuse_other_units(onsets: Floats, durations: Floats) -> None:
+    steps = np.diff(onsets)
+    if len(steps) and np.median(steps) < 1 - SLACK:
+        raise InputError(
+            "the stages are less than a second apart, so their onsets are not seconds. Put the "
+            "unit in the title, as in `onset (min)`."
+        )
+    if len(steps) > 3 and len(durations) and 5 * np.median(durations) < np.median(steps):
+        raise InputError(
+            "the stages last far less than the time between them, so onsets and durations are "
+            "not in one unit. Give both in seconds."
+        )

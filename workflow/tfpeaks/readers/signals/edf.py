@@ -1,0 +1,104 @@
+"""The signals of EDF, EDF+, BDF and BDF+ files."""
+
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+
+from tfpeaks.core.arrays import Floats, Integers
+from tfpeaks.core.errors import InputError, warn
+from tfpeaks.core.signal import Beginning
+from tfpeaks.readers.edf import Edf, EdfSignal, open_edf
+from tfpeaks.readers.edf_annotations import (
+    Annotation,
+    all_record_times,
+    first_sample_clock,
+    first_sample_delay,
+    read_annotations,
+    record_times,
+)
+from tfpeaks.readers.signals.source import Blocks, Channel, Source, is_bad
+
+JITTER = 0.002  # seconds by which a record's stated time may be rounded
+
+
+def edf_source(path: Path) -> Source:
+    edf = open_edf(path)
+    signals = [signal for signal in edf.signals if signal.samples and not signal.holds_annotations]
+    if not signals or edf.record_seconds == 0:
+        raise InputError("the file holds no signal. If it holds stages, give it as `hypnogram`.")
+    rates = [signal.samples / edf.record_seconds for signal in signals]
+    pauses = cache(lambda: _unbroken_records(edf))
+    annotations = cache(lambda: read_annotations(edf)[0])
+
+    def blocks(index: int) -> Blocks:
+        records, seconds = pauses()
+        return Blocks(records * signals[index].samples, seconds)
+
+    return Source(
+        [
+            Channel(signal.fields["label"], rate, signal.fields["unit"])
+            for signal, rate in zip(signals, rates, strict=True)
+        ],
+        samples=lambda index: blocks(index).length(rates[index]),
+        read=lambda index: blocks(index).place(_physical(edf, signals[index]), rates[index]),
+        beginning=Beginning(first_sample_clock(edf), first_sample_delay(edf)),
+        about=edf.records * signals[0].samples if edf.packed else None,
+        marked=lambda index: _bad_spans(annotations(), signals[index].fields["label"]),
+    )
+
+
+def _bad_spans(annotations: list[Annotation], label: str) -> Floats:
+    """`BAD_muscle@@C3` concerns one channel."""
+    spans = [
+        (onset, onset + duration)
+        for onset, duration, text in annotations
+        if is_bad(text) and duration > 0 and text.partition("@@")[2] in ("", label)
+    ]
+    return np.reshape(spans, (-1, 2))
+
+
+def _physical(edf: Edf, signal: EdfSignal) -> Floats:
+    low, high = signal.number("physical minimum"), signal.number("physical maximum")
+    lowest, highest = signal.number("digital minimum"), signal.number("digital maximum")
+    if low == high or lowest == highest:
+        raise InputError(
+            f"the header gives '{signal.fields['label']}' an empty range, so its scale is unknown. "
+            "Export the file again, or choose another channel."
+        )
+    data = np.empty(edf.records * signal.samples)
+    filled = 0
+    for chunk in edf.bytes_of(signal):
+        if edf.sample_bytes == 2:
+            digital = chunk.view("<i2").ravel()
+        else:  # a zero byte below the three makes a 32-bit number with the right sign
+            digital = np.pad(chunk.reshape(-1, 3), [(0, 0), (1, 0)]).view("<i4").ravel() >> 8
+        data[filled : filled + len(digital)] = digital
+        filled += len(digital)
+    data -= lowest
+    data *= (high - low) / (highest - lowest)  # a negative gain is legal
+    data += low
+    return data
+
+
+def _unbroken_records(edf: Edf) -> tuple[Integers, Floats]:
+    """The first record of each unbroken stretch, then the total; and the stretches' times."""
+    unbroken = np.array([0, edf.records]), np.zeros(1)
+    ends = [next(record_times(edf, first), np.nan) for first in (0, edf.records - 1)]
+    lost = ends[1] - ends[0] - (edf.records - 1) * edf.record_seconds
+    if edf.records == 1 or abs(lost) <= JITTER or not (edf.discontinuous or lost > 0):
+        return unbroken
+
+    times = all_record_times(edf)
+    gaps = np.diff(times) - edf.record_seconds
+    if not np.all(gaps >= -JITTER):
+        if not edf.discontinuous:
+            return unbroken
+        raise InputError(
+            "the file has gaps (EDF+D), but the times of its records are damaged or overlap, so "
+            "its samples cannot be placed. Export it again."
+        )
+    firsts = np.concatenate([[0], np.flatnonzero(gaps > JITTER) + 1])
+    if len(firsts) > 1 and not edf.discontinuous:
+        warn("the header calls the recording continuous, but its records have gaps. They are kept.")
+    return np.append(firsts, edf.records), times[firsts] - times[0]

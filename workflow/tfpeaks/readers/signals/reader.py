@@ -1,0 +1,144 @@
+"""Open a recording of any format, and read one channel or derivation of it in µV."""
+
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+
+from tfpeaks.core.errors import InputError, listing
+from tfpeaks.core.signal import Signal, checked_sfreq
+from tfpeaks.readers.edf import BLOCK, edf_start, has_edf_suffix, looks_like_edf
+from tfpeaks.readers.files import PathLike, first_bytes, reading
+from tfpeaks.readers.matlab import looks_like_matlab
+from tfpeaks.readers.signals.channels import Recipe, choose
+from tfpeaks.readers.signals.edf import edf_source
+from tfpeaks.readers.signals.matlab import matlab_source
+from tfpeaks.readers.signals.mne_formats import mne_source_for
+from tfpeaks.readers.signals.npy import MAGIC, npy_source
+from tfpeaks.readers.signals.source import Channel, Source, check_size
+from tfpeaks.readers.signals.text import text_source
+from tfpeaks.readers.signals.units import is_unit, microvolts_per
+
+RATE_TOLERANCE = 1e-3  # a stated 200 does not contradict a file's 199.9998
+
+
+class Selection(NamedTuple):
+    """A channel that can be read, as far as the header shows."""
+
+    label: str
+    sfreq: float
+    samples: int
+    unit: str
+    recipe: Recipe  # with the factors to µV
+
+
+def read_signal(
+    path: PathLike,
+    channel: str | None = None,
+    sfreq: float | None = None,
+    unit: str | None = None,
+) -> Signal:
+    """Read one channel of a recording, in µV and at its own rate, with NaN in gaps.
+
+    `channel` is a label, or a derivation such as `C3-M2`; a file with one channel needs none.
+    `sfreq` is for formats that carry no rate or time stamps. `unit` is that of the file's values,
+    and overrides what the file says. Spans that the file marks as bad keep their samples, and
+    `analyze` masks them.
+    """
+    with reading(path) as file:
+        return signal_from(open_source(file, sfreq), channel, sfreq, unit)
+
+
+def open_source(path: Path, sfreq: float | None = None) -> Source:
+    """`sfreq` is the stated rate, against which a text file's time stamps are read."""
+    start = first_bytes(path, BLOCK)
+    if looks_like_edf(edf_start(path)) or has_edf_suffix(path):
+        source = edf_source(path)
+    elif start.startswith(MAGIC):
+        source = npy_source(path)
+    elif mne_source := mne_source_for(path, start):
+        source = mne_source
+    elif looks_like_matlab(path, start):
+        source = matlab_source(path)
+    else:
+        source = text_source(path, None if sfreq is None else checked_sfreq(sfreq))
+    if not source.channels:
+        raise InputError("the file holds no signal. Check that it is the right one.")
+    return source
+
+
+def signal_from(
+    source: Source, channel: str | None, sfreq: float | None = None, unit: str | None = None
+) -> Signal:
+    selection = select(source, channel, sfreq, unit)
+    parts = []
+    with np.errstate(over="ignore", invalid="ignore"):
+        for index, factor in selection.recipe.items():
+            parts.append(source.read(index))
+            parts[-1] *= factor
+        data = sum(parts[1:], start=parts[0])
+    return Signal(
+        data,
+        selection.sfreq,
+        selection.label,
+        _beginning=source.beginning,
+        _marked=np.unique(np.vstack([source.marked(index) for index in selection.recipe]), axis=0),
+        _electrodes=tuple(parts) if len(parts) > 1 else (),
+    )
+
+
+def select(source: Source, channel: str | None, sfreq: float | None, unit: str | None) -> Selection:
+    labels = [stored.label for stored in source.channels]
+    label, weights = choose(labels, None if channel is None else str(channel), source.about_labels)
+    if bad := [labels[index] for index in weights if source.channels[index].bad]:
+        raise InputError(
+            f"the recording lists {listing(bad)} among its bad channels. Choose another channel, "
+            'or interpolate it and take it out of `info["bads"]`.'
+        )
+    rates = {_rate(source, index, sfreq) for index in weights}
+    if len(rates) > 1:
+        raise InputError(
+            f"the electrodes of '{label}' have different rates, {min(rates):g} and "
+            f"{max(rates):g} Hz. Derive it from electrodes of one rate."
+        )
+    rate, samples = rates.pop(), source.samples(next(iter(weights)))
+    check_size(samples, rate)
+    units = {index: unit or _unit(source.channels[index]) for index in weights}
+    recipe = {index: weight * microvolts_per(units[index]) for index, weight in weights.items()}
+    return Selection(label, rate, samples, ", ".join(dict.fromkeys(units.values())), recipe)
+
+
+def duration_of(source: Source, sfreq: float | None) -> float:
+    """In seconds. `sfreq` counts only if the format carries no rate."""
+    rate = _rate(source, 0, None if source.channels[0].sfreq else sfreq)
+    check_size(source.samples(0), rate)
+    return source.samples(0) / rate
+
+
+def _rate(source: Source, index: int, stated: float | None) -> float:
+    channel = source.channels[index]
+    if source.measured_rate and (measured := source.measured_rate()):
+        return checked_sfreq(measured)
+    if channel.sfreq is None:
+        if stated is None:
+            raise InputError("this format carries no sampling rate. State it as `sfreq`.")
+        return checked_sfreq(stated)
+    rate = checked_sfreq(channel.sfreq)
+    if stated is not None and abs(checked_sfreq(stated) / rate - 1) > RATE_TOLERANCE:
+        raise InputError(
+            f"`sfreq` says {stated} Hz, but the file says {rate:.10g} Hz. Leave `sfreq` empty for "
+            "a file that carries its rate."
+        )
+    return rate
+
+
+def _unit(channel: Channel) -> str:
+    if channel.unit is None:
+        return "µV"
+    if not is_unit(channel.unit):
+        found = f"the unit {channel.unit!r}" if channel.unit else "no unit"
+        raise InputError(
+            f"the file gives '{channel.label}' {found}. State the `unit` of its values: uV, mV, V "
+            "or nV."
+        )
+    return channel.unit

@@ -1,0 +1,1 @@
+"""Our own files, out and in, with their format versions."""

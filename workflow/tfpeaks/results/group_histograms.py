@@ -1,0 +1,173 @@
+"""The group's histograms.nc: written and read one histogram at a time, however many there are."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from tfpeaks.cohort.averages import mean_of
+from tfpeaks.cohort.design import Row
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.cells import BLANKS, number
+from tfpeaks.core.errors import InputError
+from tfpeaks.core.variables import Variable, Variables, variable
+from tfpeaks.results.netcdf import (
+    Dataset,
+    attributes_of,
+    creating,
+    declare,
+    opening,
+    put,
+    read_netcdf,
+)
+
+AXES = ("frequency", "so_power", "so_phase")
+KINDS = AXES[1:]
+NAMES = ("recording", "subject", "session", "group")
+
+
+class Member(NamedTuple):
+    recording: str
+    channel: str
+    histograms: Path
+
+
+def group_of(row: Row, sheet: list[Row]) -> str:
+    return row["group"] or ("ungrouped" if any(other["group"] for other in sheet) else "all")
+
+
+def stack_histograms(
+    path: Path, members: Sequence[Member], sheet: list[Row], categorical: Collection[str] = ()
+) -> None:
+    """A channel that a recording lacks is missing, and takes no room."""
+    recordings = {row["recording"]: place for place, row in enumerate(sheet)}
+    channels = {name: place for place, name in enumerate(dict.fromkeys(m.channel for m in members))}
+    first, attributes = _read(members[0])
+    with creating(
+        path, attributes["parameters"], {"normalization": attributes["normalization"]}
+    ) as dataset:
+        put(dataset, {name: _sheet_column(name, sheet, as_text=True) for name in NAMES})
+        put(dataset, {"channel": variable("channel", np.array(list(channels)), "text", "label")})
+        put(dataset, {axis: first[axis] for axis in AXES})
+        stacks = {
+            name: _declare(dataset, name, "recording", first[name])
+            for name in first
+            if name not in AXES
+        }
+        counted, present = [""] * len(sheet), np.zeros((len(sheet), len(channels)), dtype=np.int8)
+        for member in members:
+            variables, attributes = _read(member)
+            if not all(np.array_equal(variables[a].values, first[a].values) for a in AXES):
+                raise InputError(
+                    f"{member.histograms} has other bins than {members[0].histograms}. Delete "
+                    "both and run the study again."
+                )
+            at = recordings[member.recording], channels[member.channel]
+            counted[at[0]], present[at] = attributes["counted_time"], 1
+            for name, stack in stacks.items():
+                stack[at] = variables[name].values
+        put(
+            dataset,
+            {"counted_time": variable("recording", np.array(counted), "text", "stages counted")},
+        )
+        put(dataset, {"present": variable("recording channel", present, "1", "it has the channel")})
+        _put_group_means(Stack(dataset), sheet, first)
+        covariates = _put_covariates(dataset, sheet, categorical)
+        for stack in stacks.values():
+            stack.coordinates = " ".join([*NAMES[1:], *covariates])
+
+
+class Stack:
+    """An open group file."""
+
+    def __init__(self, dataset: Dataset) -> None:
+        self.dataset = dataset
+        self.channels: list[str] = list(dataset["channel"][:])
+        self.axes = {a: Variable((a,), dataset[a][:], attributes_of(dataset[a])) for a in AXES}
+        self._places = {name: place for place, name in enumerate(dataset["recording"][:])}
+        self._present = dataset["present"][:] > 0
+
+    def having(self, channel: str) -> list[str]:
+        column = self._present[:, self.channels.index(channel)]
+        return [name for name, place in self._places.items() if column[place]]
+
+    def mean(self, kind: str, recordings: Sequence[str], channels: Sequence[str]) -> Floats:
+        stored = self.dataset[f"{kind}_histogram"]
+        places = [(self._places[r], self.channels.index(c)) for r in recordings for c in channels]
+        return mean_of(stored[at] for at in places if self._present[at])[0]
+
+
+@contextmanager
+def opened_stack(path: Path) -> Iterator[Stack]:
+    with opening(path) as dataset:
+        yield Stack(dataset)
+
+
+def _read(member: Member) -> tuple[Variables, dict[str, Any]]:
+    """Under `auto` each recording has its own axis, so bins are matched by their place on it."""
+    variables, attributes = read_netcdf(member.histograms)
+    if attributes["parameters"]["histograms"]["so_power_range"] == "auto":
+        own = variables["so_power_centre"] = variables["so_power"]
+        shares = np.linspace(0, 100, len(own.values))
+        variables["so_power"] = variable("so_power", shares, "% of own range", "SO-power")
+    return variables, attributes
+
+
+def _declare(dataset: Dataset, name: str, by: str, example: Variable) -> Any:
+    dimensions = " ".join([by, "channel", *example.dimensions])
+    described = example.attributes["units"], example.attributes["long_name"]
+    chunks = (1, 1, *example.values.shape)
+    stack = declare(
+        dataset, name, dimensions, "f8", *described, fill_value=np.nan, chunksizes=chunks
+    )
+    stack.set_var_chunk_cache(size=2**20)
+    return stack
+
+
+def _put_group_means(stack: Stack, sheet: list[Row], example: Variables) -> None:
+    nights: dict[str, dict[str, list[str]]] = {}
+    for row in sheet:
+        members = nights.setdefault(group_of(row, sheet), {})
+        members.setdefault(row["subject"], []).append(row["recording"])
+    put(stack.dataset, {"groups": variable("groups", np.array(list(nights)), "text", "group")})
+    for kind in KINDS:
+        like = example[f"{kind}_histogram"]
+        units = like.attributes["units"]
+        means, counts = (
+            _declare(
+                stack.dataset,
+                f"{kind}_{name}",
+                "groups",
+                like._replace(attributes={"units": unit, "long_name": text}),
+            )
+            for name, unit, text in [
+                ("mean", units, "mean of the subjects' means"),
+                ("subjects", "1", "subjects who have the bin"),
+            ]
+        )
+        for column, channel in enumerate(stack.channels):
+            for place, subjects in enumerate(nights.values()):
+                own = (stack.mean(kind, recordings, [channel]) for recordings in subjects.values())
+                means[place, column], counts[place, column] = mean_of(own)
+
+
+def _sheet_column(title: str, sheet: list[Row], as_text: bool) -> Variable:
+    cells = [row[title] for row in sheet]
+    numbers = [np.nan if cell.lower() in BLANKS else number(cell) for cell in cells]
+    if as_text or None in numbers:
+        return variable("recording", np.array(cells), "text", title)
+    return variable("recording", np.array(numbers, dtype=float), "1", title)
+
+
+def _put_covariates(dataset: Dataset, sheet: list[Row], categorical: Collection[str]) -> list[str]:
+    names = []
+    for title in [title for title in sheet[0] if title not in NAMES]:
+        name = re.sub(r"\W", "_", title, flags=re.ASCII).strip("_")[:60] or "covariate"
+        while name in dataset.variables:
+            name += "_sheet"
+        put(dataset, {name: _sheet_column(title, sheet, title in categorical)})
+        names.append(name)
+    return names

@@ -1,0 +1,79 @@
+"""The tidy tables of results/group/: every row carries its recording's part of the sheet."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from itertools import starmap
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tfpeaks.cohort.design import Row
+from tfpeaks.core.variables import Meanings
+from tfpeaks.results.tsv import columns_from, read_table, write_in_parts, write_table
+
+CHANNEL_MEANING = {"channel": ("text", "label of the channel")}
+_SHEET_MEANINGS = {
+    "recording": ("text", "name of the recording"),
+    "subject": ("text", "the person; the recording's name if the sheet gives none"),
+    "session": ("text", "the night or condition"),
+    "group": ("text", "the group"),
+}
+
+
+def write_with_sheet(
+    path: Path,
+    table: pd.DataFrame,
+    meanings: Meanings,
+    sheet: list[Row],
+    parameters: Mapping[str, Any],
+) -> None:
+    rows = (
+        pd.DataFrame(sheet, dtype=object).set_index("recording", drop=False).loc[table["recording"]]
+    )
+    titles = _sheet_titles(sheet, meanings)
+    columns = {name: rows[title].to_numpy() for name, title in titles.items()}
+    columns |= {name: table[name].to_numpy() for name in meanings}
+    write_table(path, columns, _sheet_meanings(titles) | dict(meanings), parameters)
+
+
+def write_long(
+    path: Path,
+    parts: Iterable[tuple[str, Sequence[Mapping[str, Any]]]],
+    meanings: Meanings,
+    sheet: list[Row],
+    parameters: Mapping[str, Any],
+    attributes: Mapping[str, Any],
+) -> None:
+    """From each recording's rows in turn. The covariates come last."""
+    titles, row_of = _sheet_titles(sheet, meanings), {row["recording"]: row for row in sheet}
+    all_meanings = {**_SHEET_MEANINGS, **meanings, **_sheet_meanings(titles)}
+
+    def columns(recording: str, rows: Sequence[Mapping[str, Any]]) -> dict[str, Any]:
+        cells = row_of[recording]
+        own = {
+            name: np.full(len(rows), cells[title], dtype=object) for name, title in titles.items()
+        }
+        return own | columns_from(rows, meanings)
+
+    write_in_parts(path, starmap(columns, parts), all_meanings, parameters, attributes)
+
+
+def _sheet_titles(sheet: list[Row], meanings: Meanings) -> dict[str, str]:
+    """By their names in the table: a covariate whose title it has too gets `_sheet` appended."""
+    titles: dict[str, str] = {}
+    for title in sheet[0]:
+        name = title
+        while name in meanings or name in titles:
+            name += "_sheet"
+        titles[name] = title
+    return titles
+
+
+def _sheet_meanings(titles: Mapping[str, str]) -> dict[str, tuple[str, str]]:
+    covariate = "text", "a covariate of the sheet"
+    return {name: _SHEET_MEANINGS.get(title, covariate) for name, title in titles.items()}
+
+
+def read_frame(path: Path) -> pd.DataFrame:
+    return pd.DataFrame(read_table(path)[0])

@@ -1,0 +1,94 @@
+"""Stored arrays. netCDF4 is used directly, as xarray takes a second to import."""
+
+import json
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import netCDF4
+import numpy as np
+
+from tfpeaks.core.variables import Variable, Variables
+from tfpeaks.results.stamp import atomically, check_format, stamp
+
+Dataset = Any  # netCDF4's own annotations do not cover its attribute access
+
+
+@contextmanager
+def creating(
+    path: Path, parameters: Mapping[str, Any], attributes: Mapping[str, Any]
+) -> Iterator[Dataset]:
+    with atomically(path) as partial, netCDF4.Dataset(partial, "w") as dataset:
+        dataset.setncatts({**stamp(), "parameters": json.dumps(parameters), **attributes})
+        yield dataset
+
+
+@contextmanager
+def opening(path: Path) -> Iterator[Dataset]:
+    with netCDF4.Dataset(path) as dataset:
+        check_format(path, attributes_of(dataset))
+        dataset.set_auto_maskandscale(False)
+        yield dataset
+
+
+def attributes_of(item: Any) -> dict[str, Any]:
+    return {name: item.getncattr(name) for name in item.ncattrs()}
+
+
+def parameters_of(dataset: Dataset) -> dict[str, Any]:
+    return dict(json.loads(dataset.parameters))
+
+
+def declare(
+    dataset: Dataset,
+    name: str,
+    dimensions: str,
+    dtype: Any,
+    units: str,
+    meaning: str,
+    **storage: Any,
+) -> Any:
+    """A variable to be filled piece by piece."""
+    stored = dataset.createVariable(
+        name, dtype, dimensions.split(), **{"fill_value": False} | storage
+    )
+    stored.setncatts({"units": units, "long_name": meaning})
+    stored.set_auto_maskandscale(False)
+    return stored
+
+
+def put(dataset: Dataset, variables: Variables) -> None:
+    for name, (dimensions, values, attributes) in variables.items():
+        for dimension, size in zip(dimensions, values.shape, strict=True):
+            if dimension not in dataset.dimensions:
+                dataset.createDimension(dimension, size)
+        is_text = values.dtype.kind in "UO"
+        stored = dataset.createVariable(
+            name,
+            str if is_text else values.dtype,
+            dimensions,
+            fill_value=None if is_text else False,
+            compression="zlib" if values.dtype.itemsize == 1 and values.size else None,
+            complevel=1,
+        )
+        stored.setncatts(attributes)
+        if values.size:
+            stored[:] = values.astype(object) if is_text else values
+
+
+def write_netcdf(
+    path: Path, variables: Variables, parameters: Mapping[str, Any], attributes: Mapping[str, Any]
+) -> None:
+    with creating(path, parameters, attributes) as dataset:
+        put(dataset, variables)
+
+
+def read_netcdf(path: Path) -> tuple[Variables, dict[str, Any]]:
+    """All the variables and attributes of a small file, with `parameters` decoded."""
+    with opening(path) as dataset:
+        variables = {
+            name: Variable(stored.dimensions, np.asarray(stored[:]), attributes_of(stored))
+            for name, stored in dataset.variables.items()
+        }
+        return variables, attributes_of(dataset) | {"parameters": parameters_of(dataset)}

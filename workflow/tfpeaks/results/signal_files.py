@@ -1,0 +1,133 @@
+"""signal.nc, artifacts.tsv and hypnogram.tsv."""
+
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from tfpeaks.core.arrays import Integers, Mask, runs_of, spans_in
+from tfpeaks.core.hypnogram import Hypnogram, Lights, columns_of
+from tfpeaks.core.trace import Trace
+from tfpeaks.core.variables import Variable, variable
+from tfpeaks.methods.preprocess.defects import DEFECT_NAMES, Artifacts
+from tfpeaks.results.netcdf import creating, opening, put
+from tfpeaks.results.tsv import read_table, write_table
+
+SPAN_MEANINGS = {
+    "onset": ("s", "start, from the recording's first sample"),
+    "duration": ("s", "length"),
+}
+STAGE_MEANING = {"stage": ("text", "W, N1, N2, N3, REM or unscored")}
+
+
+def put_sample_times(dataset: Any, trace: Trace) -> None:
+    """Stored as sample numbers with a scale, which compress to nothing. xarray shows seconds."""
+    dataset.createDimension("time", len(trace.data))
+    times = dataset.createVariable("time", "i4", ("time",), compression="zlib", complevel=1)
+    times[:] = np.arange(len(trace.data), dtype=np.int32)
+    times.setncatts(
+        {
+            "units": "s",
+            "long_name": "time from the recording's first sample",
+            "scale_factor": np.float64(1 / trace.sfreq),
+            "add_offset": np.float64(trace.start),
+        }
+    )
+
+
+def write_signal(
+    path: Path, trace: Trace, defects: Integers, parameters: Mapping[str, Any], channel: str
+) -> None:
+    rates = {"sfreq": trace.sfreq, "native_sfreq": trace.native_sfreq, "start": trace.start}
+    flags = {
+        "flag_values": np.arange(len(DEFECT_NAMES.split()), dtype=np.int8),
+        "flag_meanings": DEFECT_NAMES,
+    }
+    with creating(path, parameters, {"channel": channel, **rates}) as dataset:
+        put_sample_times(dataset, trace)
+        put(
+            dataset,
+            {
+                "signal": variable("time", trace.data, "µV", "EEG"),
+                "defect": Variable(("time",), defects, {"units": "1", **flags}),
+            },
+        )
+
+
+def read_trace(path: Path) -> Trace:
+    with opening(path) as file:
+        rates = float(file.sfreq), float(file.native_sfreq)
+        return Trace(file["signal"][:], *rates, float(file.start))
+
+
+def read_defects(path: Path) -> Integers:
+    with opening(path) as file:
+        return np.asarray(file["defect"][:])
+
+
+def write_artifacts(
+    path: Path,
+    trace: Trace,
+    found: Artifacts,
+    parameters: Mapping[str, Any],
+    attributes: Mapping[str, Any],
+) -> None:
+    runs = runs_of(found.mask)
+    columns = {
+        "onset": trace.start + runs[:, 0] / trace.sfreq,
+        "duration": (runs[:, 1] - runs[:, 0]) / trace.sfreq,
+    }
+    parts = {"near_silent": found.silent, "noisy": found.noisy, "unscored": ~found.scored}
+    spans = {name: trace.spans_of_mask(mask).tolist() for name, mask in parts.items()}
+    write_table(path, columns, SPAN_MEANINGS, parameters, {**spans, **attributes})
+
+
+def read_artifacts(path: Path, trace: Trace) -> Artifacts:
+    table, sidecar = read_table(path)
+    silent, noisy, unscored = (
+        trace.mask_of_spans(np.array(sidecar.get(name, [])))  # release 1 has none of them
+        for name in ("near_silent", "noisy", "unscored")
+    )
+    return Artifacts(trace.mask_of_spans(spans_in(table)), silent, noisy, ~unscored)
+
+
+def write_hypnogram(
+    path: Path,
+    hypnogram: Hypnogram | None,
+    span: tuple[float, float],
+    parameters: Mapping[str, Any],
+    attributes: Mapping[str, Any],
+) -> None:
+    """The bouts inside `span`. With no hypnogram that is one unscored bout, marked as such."""
+    bouts = columns_of(hypnogram or Hypnogram([0], [span[1]], ["unscored"]))
+    starts, stops = np.clip(spans_in(bouts), *span).T
+    lights = hypnogram._lights.moved(0, *span) if hypnogram else Lights()
+    inside = stops - starts > 1e-6
+    columns = {"onset": starts, "duration": stops - starts, "stage": bouts["stage"]}
+    write_table(
+        path,
+        {name: values[inside] for name, values in columns.items()},
+        SPAN_MEANINGS | STAGE_MEANING,
+        parameters,
+        {"scored": hypnogram is not None, "lights": lights._asdict(), **attributes},
+    )
+
+
+def read_stored_hypnogram(path: Path) -> Hypnogram | None:
+    bouts, sidecar = read_table(path)
+    if not sidecar["scored"]:
+        return None
+    hypnogram = Hypnogram(bouts["onset"], bouts["duration"], bouts["stage"])
+    hypnogram._lights = Lights(**sidecar.get("lights", {}))
+    return hypnogram
+
+
+def read_channel(files: Mapping[str, Path]) -> tuple[Trace, Mask, Hypnogram | None]:
+    """From the files named `signal`, `artifacts` and `hypnogram`."""
+    trace = read_trace(files["signal"])
+    return (
+        trace,
+        read_artifacts(files["artifacts"], trace).mask,
+        read_stored_hypnogram(files["hypnogram"]),
+    )

@@ -1,0 +1,118 @@
+"""Stored tables. Written without pandas, which takes longer to import than they take to write."""
+
+import csv
+import re
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from tfpeaks.core.arrays import Columns
+from tfpeaks.core.cells import FORMULA, from_text, number
+from tfpeaks.core.variables import Meanings
+from tfpeaks.results.stamp import atomically, read_json, write_json
+
+MISSING = "n/a"  # as BIDS spells it; pandas reads it as missing
+
+
+def sidecar_of(path: Path) -> Path:
+    return path.with_suffix(".json")
+
+
+def write_table(
+    path: Path,
+    columns: Mapping[str, Any],
+    meanings: Meanings,
+    parameters: Mapping[str, Any],
+    attributes: Mapping[str, Any] | None = None,
+) -> None:
+    """The table, and beside it a sidecar with the parameters and the meaning of every column."""
+    own = {name: meanings[name] for name in columns}
+    write_in_parts(path, [columns], own, parameters, attributes or {})
+
+
+def write_in_parts(
+    path: Path,
+    parts: Iterable[Mapping[str, Any]],
+    meanings: Meanings,
+    parameters: Mapping[str, Any],
+    attributes: Mapping[str, Any],
+) -> None:
+    """The columns of `meanings`, from one run of rows after another."""
+    described = {
+        name: {"units": units, "description": text} for name, (units, text) in meanings.items()
+    }
+    write_json(sidecar_of(path), {**attributes, "parameters": parameters, "columns": described})
+    times = {name for name, (units, _) in meanings.items() if units == "s"}
+    with atomically(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
+        file.write(_line(map(as_text, meanings)))
+        for part in parts:
+            file.writelines(_lines({name: part[name] for name in meanings}, times))
+
+
+def columns_from(rows: Sequence[Mapping[str, Any]], meanings: Meanings) -> Columns:
+    """Every column of `meanings`; what a row lacks is missing."""
+    return {
+        name: np.array(
+            [row.get(name) for row in rows], dtype=object if units in ("text", "boolean") else float
+        )
+        for name, (units, _) in meanings.items()
+    }
+
+
+def table_text(columns: Mapping[str, Any], times: set[str]) -> str:
+    return _line(map(as_text, columns)) + "".join(_lines(columns, times))
+
+
+def _lines(columns: Mapping[str, Any], times: set[str]) -> Iterator[str]:
+    """`times` are written with enough digits to find the sample again, days into a recording."""
+    cells = [
+        _cells(np.asarray(values), 12 if name in times else 8) for name, values in columns.items()
+    ]
+    return map(_line, zip(*cells, strict=True))
+
+
+def _line(cells: Iterable[str]) -> str:
+    return "\t".join(cells) + "\n"
+
+
+def _cells(values: NDArray[Any], digits: int) -> list[str]:
+    if values.dtype.kind == "f":
+        form = f"%.{digits}g"
+        return [form % value if value == value else MISSING for value in values.tolist()]
+    texts = {value: as_text(value) for value in set(values.tolist())}
+    return [texts[value] for value in values.tolist()]
+
+
+def as_text(value: object) -> str:
+    """A cell that a spreadsheet shows and never runs: a would-be formula gets an apostrophe."""
+    if value is None or value != value:
+        return MISSING
+    text = str(value)
+    if FORMULA.match(text) and number(text) is None:
+        text = f"'{text}"
+    return '"{}"'.format(text.replace('"', '""')) if re.search('["\t\r\n]', text) else text
+
+
+def read_sidecar(path: Path) -> dict[str, Any]:
+    return read_json(sidecar_of(path))
+
+
+def read_table(path: Path) -> tuple[Columns, dict[str, Any]]:
+    """The columns, typed by the units in the sidecar, and the sidecar."""
+    sidecar = read_sidecar(path)
+    with path.open(encoding="utf-8", newline="") as file:
+        titles, *rows = csv.reader(file, delimiter="\t")
+    columns: Columns = {}
+    for index, title in enumerate(map(from_text, titles)):
+        cells = [row[index] for row in rows]
+        units = sidecar["columns"][title]["units"]
+        if units == "text":
+            columns[title] = np.array([from_text(cell) for cell in cells], dtype=str)
+        elif units == "boolean":
+            columns[title] = np.array([cell == "True" for cell in cells], dtype=bool)
+        else:
+            columns[title] = np.array(["nan" if c == MISSING else c for c in cells], dtype=float)
+    return columns, sidecar

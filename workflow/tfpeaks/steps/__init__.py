@@ -1,1 +1,0 @@
-"""One adapter per rule: `main` reads the job's files, calls the library and writes."""
