@@ -8,6 +8,7 @@ import yaml
 
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.options import Options
+from tfpeaks.measures.families import families
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.detectors.registry import METHODS
 from tfpeaks.study.columns import OptionalColumns, Recording
@@ -43,6 +44,22 @@ These are the keys under each label of `detectors:`, and the keywords of `detect
 [Detectors](detectors.md) describes the methods.
 
 ## Every method
+"""
+MEASURES_INTRODUCTION = """\
+<!-- Written by docs/generate.py from the models in the library. Edit those, then run it. -->
+# Measures
+
+`results/group/measures.tsv` has every scalar result of every night, one value to a row. `analyze`
+gives the same table as `.measures`.
+
+| Column | Meaning |
+| --- | --- |
+| `recording`, `subject`, `session`, `group` | From the sheet, whose covariates come last |
+| `channel` | Empty for what concerns the whole recording |
+| `source` | One of the families below, or a detector's label |
+| `stage`, `band` | If they apply. `sleep` is N1 to REM; `all`, all that was searched. |
+| `measure`, `value`, `unit` | The value is `n/a` where the night does not define it |
+| `n` | The events or minutes behind the value |
 """
 
 
@@ -109,11 +126,24 @@ def detectors_page() -> str:
     return "\n".join(parts)
 
 
+def measures_page() -> str:
+    parts = [MEASURES_INTRODUCTION]
+    for family in families():
+        also = f" Also in `{family.table}.tsv`." if family.table else ""
+        lines = ["| Measure | Unit | Meaning | `n` |", "| --- | --- | --- | --- |"]
+        for name, measure in family.measures.items():
+            unit = measure.unit + ", an angle" * measure.is_angle
+            lines.append(f"| `{name}` | {unit} | {measure.meaning} | `{measure.n}` |")
+        parts += [f"## `{family.name}`\n", f"{family.about}{also}\n", "\n".join(lines) + "\n"]
+    return "\n".join(parts)
+
+
 def generated_files() -> dict[Path, str]:
     schemas = {"config": Config.model_json_schema(), "recordings": Recording.model_json_schema()}
     return {
         ROOT / "docs/configuration.md": configuration_page(),
         ROOT / "docs/detector-options.md": detectors_page(),
+        ROOT / "docs/measures.md": measures_page(),
     } | {
         ROOT / f"workflow/schemas/{name}.schema.json": json.dumps(
             schema, indent=1, ensure_ascii=False

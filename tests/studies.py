@@ -1,17 +1,23 @@
 """Small studies on disk, and runs of the real command on them."""
 
+import multiprocessing.forkserver
 import os
 import re
 import subprocess
 import sys
+import tempfile
+from contextlib import contextmanager
 from dataclasses import dataclass
+from functools import cache
 from pathlib import Path
+from unittest import mock
 
 import yaml
 
 from tfpeaks.demo.simulate import Rhythm, simulate_night, write_edf
 
 ROOT = Path(__file__).parent.parent
+WHOLE = {"jobs": "per_recording"}
 
 
 @dataclass
@@ -29,9 +35,43 @@ class Run:
         return sorted(set(re.findall(r"wildcards: recording=([^,\n]+)", self.output)))
 
 
-def command(*arguments, cwd=None, env=None, program=(sys.executable, "-m", "tfpeaks")):
+@cache
+def _forks():
+    context = multiprocessing.get_context("forkserver")
+    context.set_forkserver_preload(["preloaded"])
+    with mock.patch.dict(os.environ, PYTHONPATH=str(ROOT / "tests")):
+        multiprocessing.forkserver.ensure_running()
+    return context
+
+
+def _run_preloaded(*arguments):
+    from preloaded import run
+
+    run(*arguments)
+
+
+@contextmanager
+def started(*arguments, cwd=None, largest_file=None):
+    """The process of a `tfpeaks` command, which leads a group of its own; and what it prints."""
+    with tempfile.NamedTemporaryFile("r") as output:
+        given = list(map(str, arguments)), cwd or os.getcwd(), output.name, largest_file
+        process = _forks().Process(target=_run_preloaded, args=given)
+        process.start()
+        try:
+            yield process, output
+            process.join(900)
+        finally:
+            process.kill()
+
+
+def command(*arguments, cwd=None, env=None, program=None):
+    """Given `env` or `program`, it starts from nothing, as a user's does."""
+    if env is None and program is None:
+        with started(*arguments, cwd=cwd) as (process, output):
+            process.join(900)
+            return Run(process.exitcode, output.read())
     done = subprocess.run(
-        [*program, *map(str, arguments)],
+        [*(program or [sys.executable, "-m", "tfpeaks"]), *map(str, arguments)],
         cwd=cwd,
         env=os.environ | (env or {}),
         text=True,

@@ -5,6 +5,7 @@ import re
 import runpy
 import sys
 import tomllib
+from functools import cache
 from importlib.metadata import packages_distributions
 
 import pytest
@@ -15,10 +16,13 @@ from rattler import MatchSpec
 import tfpeaks
 from studies import ROOT, command
 from tfpeaks.core.code_digest import PACKAGE, sources_of
+from tfpeaks.engine.step_code import MEASURES, NIGHT_STEPS, step
 from tfpeaks.methods.detectors.registry import METHODS, module_of
 
 PYPI_NAMES = {"matplotlib-base": "matplotlib", "mne-base": "mne", "pytorch": "torch"}
 BROUGHT_ALONG = {"llvmlite": "numba", "pydantic_core": "pydantic"}
+NEVER_RUN = {("hypnogram.py", "pandas")}  # only `to_frame` imports it, which no step calls
+packages_owning = cache(packages_distributions)
 RULES = {
     match[1]: match[0]
     for file in (ROOT / "workflow/rules").glob("*.smk")
@@ -35,7 +39,12 @@ def specs_of(environment):
     }
 
 
+@cache
 def imports_of(path):
+    return list(_imports_of(path))
+
+
+def _imports_of(path):
     for node in ast.walk(ast.parse(path.read_text())):
         if isinstance(node, ast.Import):
             yield from (alias.name for alias in node.names)
@@ -60,34 +69,56 @@ def test_environments_pin_the_versions_that_are_tested(environment):
         assert version in allowed[name]
 
 
+def needs_of(*sources):
+    files = {
+        file
+        for source in (*sources, ROOT / "workflow/scripts/step.py")
+        for file in sources_of(source)
+    }
+    modules = {
+        name.partition(".")[0]
+        for file in files
+        for name in imports_of(file)
+        if (file.name, name) not in NEVER_RUN
+    }
+    owners = packages_owning() | {"torch": ["torch"]}  # may be absent
+    return {
+        BROUGHT_ALONG.get(m) or owners[m][0].lower()
+        for m in modules - {"tfpeaks", *sys.stdlib_module_names}
+    }
+
+
 @pytest.mark.parametrize("rule", sorted(RULES))
 def test_each_rule_is_complete_and_its_environment_covers_its_imports(rule):
-    text, owners = RULES[rule], packages_distributions() | {"torch": ["torch"]}  # may be absent
+    text = RULES[rule]
     assert all(f"\n    {key}:" in text for key in ("log", "conda", "threads", "resources"))
-    profile = yaml.safe_load((ROOT / "config/profiles/slurm/config.yaml").read_text())
-    assert (rule in profile["groups"]) != ("localrule: True" in text)
-    adapter = PACKAGE / "steps" / (re.search(r'step\("(\w+)"', text)[1] + ".py")
-    cases = [(found, adapter) for found in re.findall(r"envs/(\w+)\.yaml", text)]
+    assert ("\n    group:" in text) != ("localrule: True" in text)
+    name = re.search(r'step\("(\w+)"', text)[1]
+    if name in NIGHT_STEPS:  # by these names a whole recording's job finds its files and its cost
+        assert name == rule == re.search(r'study.cost\(\s*"(\w+)"', text)[1]
+    also = MEASURES if "MEASURES" in text else ()
+    cases = [(found, also) for found in re.findall(r"envs/(\w+)\.yaml", text)]
     if "detectors.environment" in text:
-        recipes = {
-            name: PACKAGE / f"detectors/methods/{module_of(model())}.py"
-            for name, model in METHODS.items()
-        }
-        cases = [("cnn" if name == "cnn" else "peaks", recipe) for name, recipe in recipes.items()]
+        cases = [
+            (
+                "cnn" if key == "cnn" else "night",
+                [f"methods.detectors.recipes.{module_of(model())}"],
+            )
+            for key, model in METHODS.items()
+        ]
     assert cases
-    for environment, source in cases:
-        files = (
-            sources_of(adapter) | sources_of(source) | sources_of(ROOT / "workflow/scripts/step.py")
-        )
-        # hypnogram.py imports pandas only in to_frame, which no step calls.
-        modules = {
-            name.partition(".")[0]
-            for file in files
-            for name in imports_of(file)
-            if (file.name, name) != ("hypnogram.py", "pandas")
-        } - {"tfpeaks", *sys.stdlib_module_names}
-        needed = {BROUGHT_ALONG.get(module) or owners[module][0].lower() for module in modules}
-        assert needed <= set(specs_of(environment)), environment
+    for environment, modules in cases:
+        sources = [
+            PACKAGE / f"{module.replace('.', '/')}.py"
+            for module in [*step(name)["modules"], *modules]
+        ]
+        lacking = needs_of(*sources) - set(specs_of(environment))
+        assert lacking <= ({"torch"} if environment == "night" else set())  # imported only to train
+
+
+def test_every_step_has_a_rule_and_the_networks_environment_has_all_of_the_nights():
+    assert set(NIGHT_STEPS) <= set(RULES)
+    assert specs_of("cnn") == specs_of("night") | {"torch": specs_of("cnn")["torch"]}
 
 
 def test_the_library_imports_itself_only_in_the_form_that_its_digest_follows():
@@ -95,7 +126,7 @@ def test_the_library_imports_itself_only_in_the_form_that_its_digest_follows():
         for name in imports_of(path):
             if name.startswith(("tfpeaks", ".")) and path.name != "__main__.py":
                 assert (PACKAGE.parent / f"{name.replace('.', '/')}.py") in sources_of(path) | {
-                    PACKAGE / "version.py"
+                    PACKAGE / "core/version.py"
                 }, path
 
 

@@ -6,11 +6,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from studies import StudyFolder
+from studies import WHOLE, StudyFolder
 
 
 def test_recordings_that_hold_nothing_give_well_formed_results(tmp_path):
-    study = StudyFolder(tmp_path)
+    study = StudyFolder(tmp_path, **WHOLE)
     (tmp_path / "all.tsv").write_text("onset\tduration\tlabel\n0\t120\tartifact\n")
     study.add_night("all_artifact", minutes=2, annotations="all.tsv")
     study.add_night("no_sleep", minutes=2)
@@ -36,7 +36,7 @@ def test_recordings_that_hold_nothing_give_well_formed_results(tmp_path):
 
 
 def test_no_peaks_is_a_rate_of_zero(tmp_path):
-    study = StudyFolder(tmp_path, peaks={"min_height_db": 90}, detectors={})
+    study = StudyFolder(tmp_path, peaks={"min_height_db": 90}, detectors={}, **WHOLE)
     study.add_night("a")
     study.run()
     assert pd.read_csv(study.of("a") / "peaks.tsv", sep="\t").empty

@@ -34,7 +34,7 @@ def test_a_built_wheel_makes_and_runs_a_study_anywhere(tmp_path):
         "site/tfpeaks_workflow"
         in command("-c", where, program=[sys.executable], **installed).output
     )
-    run = command("run", "new study", "--config", "detectors=[]", **installed)
+    run = command("run", "new study", "--config", "detectors=[]", "jobs=per_recording", **installed)
     assert run.code == 0, run.output
     group = xr.load_dataset(tmp_path / "new study/results/group/histograms.nc")
     assert abs(group.so_phase_histogram.sel(frequency=14).squeeze().idxmax()) < 0.5

@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
-from studies import ROOT, StudyFolder, command
+from studies import ROOT, WHOLE, StudyFolder, command
 
 HOSTILE = "<img src=x onerror=document.title='hacked'>"
 FORMULA = '=HYPERLINK("x")'
@@ -23,7 +23,7 @@ def test_the_demo_finds_its_planted_difference_in_the_right_place(tmp_path):
     sheet.write_text(
         "".join(line for line in sheet.read_text().splitlines(True) if "night2" not in line)
     )
-    run = command("run", tmp_path, "results/group/comparisons/groups.tsv")
+    run = command("run", tmp_path, "--config", "jobs=per_recording", "detectors=[]")
     assert run.code == 0, run.output
     assert (run.rules, run.output.count("jobs done")) == ([], 20)
     clusters = pd.read_csv(tmp_path / "results/group/comparisons/groups.tsv", sep="\t")
@@ -40,7 +40,10 @@ def study(tmp_path_factory):
         "nights": {"sessions": [2, 1]},
     }
     study = StudyFolder(
-        tmp_path_factory.mktemp("report"), comparisons=comparisons, detectors={"moelle2011": {}}
+        tmp_path_factory.mktemp("report"),
+        comparisons=comparisons,
+        detectors={"moelle2011": {}},
+        **WHOLE,
     )
     one, other = comparisons["few"]["groups"]
     study.add_night(
@@ -134,6 +137,7 @@ def test_the_dreams_excerpts_run_as_one_study(reference, tmp_path):
         rows,
         defaults={"stage_codes": "dreams", "epoch_seconds": 5, "marks_stop": 1000},
         detectors={"lacourse2018": {}},
+        **WHOLE,
     )
     study.run()
     group = xr.load_dataset(study.results / "group/histograms.nc")

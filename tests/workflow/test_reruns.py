@@ -3,24 +3,21 @@
 import hashlib
 import json
 import os
-import resource
 import shutil
 import signal
 import socket
-import subprocess
-import sys
 import time
 
 import pandas as pd
 import pytest
 
-from studies import ROOT, StudyFolder, command, tables_of
+from studies import ROOT, WHOLE, StudyFolder, command, started, tables_of
 
 GROUP = {"group_histograms", "group_tables", "fingerprints", "provenance", "study_report"}
 
 
-def two_nights(folder):
-    study = StudyFolder(folder, detectors={"moelle2011": {}})
+def two_nights(folder, **config):
+    study = StudyFolder(folder, detectors={"moelle2011": {}}, **config)
     for seed, name in enumerate("ab"):
         study.add_night(name, minutes=3, seed=seed)
     return study
@@ -80,11 +77,15 @@ def test_a_changed_hypnogram_finds_no_peaks_again(moved):
     ("module", "rerun", "spared"),
     [
         (
-            "detectors/methods/moelle2011",
+            "methods/detectors/recipes/moelle2011",
             {"events", "agreement", "group_tables"},
             {"histograms", "merge"},
         ),
-        ("peaks/watershed", {"watershed", "features", "histograms"}, {"events", "artifacts"}),
+        (
+            "methods/peaks/watershed",
+            {"watershed", "features", "histograms"},
+            {"events", "artifacts"},
+        ),
     ],
 )
 def test_an_edit_to_the_library_reruns_the_steps_that_use_it(
@@ -120,45 +121,43 @@ def test_a_bad_recording_stops_no_other_and_no_group_is_made_without_it(moved):
     ]
 
 
-def start(study, **keywords):
-    arguments = [sys.executable, "-m", "tfpeaks", "run", study.folder, "--cores", "1"]
-    return subprocess.Popen(
-        arguments,
-        stdout=subprocess.DEVNULL,
-        stderr=subprocess.DEVNULL,
-        start_new_session=True,
-        **keywords,
-    )
-
-
 def wait_for(study, pattern, process):
     deadline = time.monotonic() + 600
     while not any(study.results.glob(pattern)):
-        assert process.poll() is None
+        assert process.is_alive()
         assert time.monotonic() < deadline
         time.sleep(0.005)
 
 
-def test_after_kills_and_a_full_disk_the_same_command_gives_the_same_tables(finished, tmp_path):
-    study = two_nights(tmp_path)
-    with start(
-        study, preexec_fn=lambda: resource.setrlimit(resource.RLIMIT_FSIZE, (10**6, 10**6))
-    ) as full:
-        assert full.wait() == 1
-    assert "probably full" in (study.results / "logs/recordings/a/Cz/spectrogram.log").read_text()
+@pytest.mark.parametrize(
+    ("config", "too_large", "log", "midway"),
+    [({}, 10**6, "Cz/spectrogram", "trimmed.nc"), (WHOLE, 10**5, "recording", "peaks.tsv")],
+    ids=["per_step", "per_recording"],
+)
+def test_after_kills_and_a_full_disk_the_same_command_gives_the_same_tables(
+    finished, tmp_path, config, too_large, log, midway
+):
+    study = two_nights(tmp_path, **config)
+    run = "run", study.folder, "--cores", 1
+    with started(*run, largest_file=too_large) as (full, _):
+        full.join()
+        assert full.exitcode == 1
+    assert "probably full" in (study.results / f"logs/recordings/a/{log}.log").read_text()
 
     for pattern, kill in [
-        ("recordings/*/Cz/.partial.*.nc", os.killpg),
-        ("recordings/*/Cz/trimmed.nc", os.kill),
-        ("recordings/*/Cz/.partial.*.png", os.killpg),
+        (".partial.*.nc", os.killpg),
+        (midway, os.kill),
+        (".partial.*.png", os.killpg),
     ]:
-        with start(study) as run:
-            wait_for(study, pattern, run)
+        with started(*run) as (process, _):
+            wait_for(study, f"recordings/*/Cz/{pattern}", process)
             if kill is os.kill:
-                os.kill(run.pid, signal.SIGSTOP)
+                os.killpg(process.pid, signal.SIGSTOP)
                 assert "another run is working" in study.attempt().output
-            kill(run.pid, signal.SIGKILL)
-    study.run("--cores", 1)
+            kill(process.pid, signal.SIGKILL)
+            if kill is os.kill:  # its jobs must end by themselves
+                os.killpg(process.pid, signal.SIGCONT)
+    study.run("--cores", 2)
     assert tables_of(study) == tables_of(finished)
     assert not list(study.results.rglob(".partial*"))
 

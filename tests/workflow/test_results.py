@@ -9,7 +9,7 @@ import xarray as xr
 
 import tfpeaks
 from matching import histogram_r
-from studies import StudyFolder
+from studies import WHOLE, StudyFolder
 
 OPTIONS = {
     "artifacts": {"method": "mad", "pad_seconds": 0.2},
@@ -40,7 +40,7 @@ def study(tmp_path_factory):
 def test_the_real_example_gives_the_reference_histograms(example, tmp_path):
     files = {"eeg": example / "eeg.csv", "hypnogram": example / "stages.csv"}
     study = StudyFolder(
-        tmp_path, [{"recording": "a", "sfreq": 100, "stage_codes": "dynamo", **files}]
+        tmp_path, [{"recording": "a", "sfreq": 100, "stage_codes": "dynamo", **files}], **WHOLE
     )
     study.run()
     ours, expected = (

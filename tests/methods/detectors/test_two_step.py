@@ -5,7 +5,6 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from tfpeaks.detectors.two_step import options as two_step_options
 
 import tfpeaks
 from edf_files import edf_bytes, signal
@@ -13,6 +12,7 @@ from studies import StudyFolder
 from tfpeaks.core.trace import Trace
 from tfpeaks.demo.simulate import Rhythm, simulate_night
 from tfpeaks.methods.detectors.selection import Selection
+from tfpeaks.methods.detectors.two_step import options as two_step_options
 from tfpeaks.methods.detectors.two_step.examples import label_channels, split_by_time
 from tfpeaks.methods.detectors.two_step.labels import Windows, positives, windows_of
 from tfpeaks.methods.detectors.two_step.options import Cnn, Snr

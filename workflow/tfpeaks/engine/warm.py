@@ -65,7 +65,7 @@ def _is_same_user(connection: socket.socket) -> bool:
     return bool(struct.unpack("iII", credentials)[1] == os.getuid())
 
 
-def _serve(listener: socket.socket) -> None:
+def serve(listener: socket.socket) -> None:
     while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
         with listener.accept()[0] as connection, suppress(ValueError, OSError):
             if _is_same_user(connection):
@@ -106,5 +106,5 @@ def _collect_finished(flags: int) -> None:
 
 if __name__ == "__main__":
     with suppress(KeyboardInterrupt):
-        _serve(socket.socket(fileno=int(sys.argv[1])))
+        serve(socket.socket(fileno=int(sys.argv[1])))
     os._exit(0)

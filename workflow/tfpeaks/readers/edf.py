@@ -25,6 +25,7 @@ from tfpeaks.readers.files import first_bytes, parsing
 
 BLOCK = 256  # bytes of the main header, and of each signal's
 CHUNK_BYTES = 2**24
+WORTH_A_SEEK = 2**15  # bytes of other channels in each record
 SUFFIXES = (".edf", ".bdf", ".rec")
 GZIP, PACKED = b"\x1f\x8b", "gzip file"
 BEST_PACKING = 1100  # times; gzip cannot do better
@@ -69,8 +70,12 @@ class Edf:
 
     def bytes_of(self, signal: EdfSignal, first: int = 0) -> Iterator[NDArray[np.uint8]]:
         """One signal's bytes [record, byte], a few records at a time."""
+        size = signal.samples * self.sample_bytes
+        if not self.packed and self.record_bytes - size > WORTH_A_SEEK:
+            yield from self._sought(signal.offset, size, first)
+            return
         for chunk in self._unpacked(first) if self.packed else self._mapped(first):
-            yield np.array(chunk[:, signal.offset :][:, : signal.samples * self.sample_bytes])
+            yield np.array(chunk[:, signal.offset :][:, :size])
 
     def _chunks(self, first: int) -> Iterator[tuple[int, tuple[int, int]]]:
         """The offset and the shape of each."""
@@ -78,6 +83,16 @@ class Edf:
         for start in range(first, self.records, per_chunk):
             shape = min(per_chunk, self.records - start), self.record_bytes
             yield self.header_bytes + start * self.record_bytes, shape
+
+    def _sought(self, offset: int, size: int, first: int) -> Iterator[NDArray[np.uint8]]:
+        """Among many channels, without paging in the others."""
+        with self.path.open("rb", buffering=0) as file:
+            for start, (records, _) in self._chunks(first):
+                chunk = np.empty((records, size), dtype=np.uint8)
+                for index, record in enumerate(chunk):
+                    file.seek(start + index * self.record_bytes + offset)
+                    file.readinto(record.data)
+                yield chunk
 
     def _mapped(self, first: int) -> Iterator[NDArray[np.uint8]]:
         for offset, shape in self._chunks(first):

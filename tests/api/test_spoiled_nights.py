@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from studies import StudyFolder
+import tfpeaks
+from tfpeaks.cohort.flags import with_flags
 
 SECONDS = 5026
 
@@ -32,8 +33,8 @@ def with_gaps(eeg, every, samples):
 
 
 @pytest.fixture(scope="module")
-def tables(eeg, stages, tmp_path_factory):
-    bouts, folder = stages.to_frame(), tmp_path_factory.mktemp("spoiled")
+def tables(eeg, stages):
+    bouts = stages.to_frame()
     off_and_noisy = with_stretch(eeg, bouts, SECONDS, np.r_[noise(3, 1), noise(9, 80)], "unscored")
     nights = {
         "untouched": (eeg, bouts),
@@ -42,29 +43,32 @@ def tables(eeg, stages, tmp_path_factory):
         "single samples lost": (with_gaps(eeg, 10, 1), bouts),
         "seconds lost": (with_gaps(eeg, 30, 200), bouts),
     }
-    for name, (data, scoring) in nights.items():
-        np.save(folder / f"{name}.npy", data)
-        scoring.to_csv(folder / f"{name}.csv", index=False)
-    rows = [{"recording": n, "eeg": f"{n}.npy", "hypnogram": f"{n}.csv"} for n in nights]
-    study = StudyFolder(folder, rows, defaults={"sfreq": 100})
-    study.run()
-    names = "peaks_summary", "events_summary", "quality"
-    found = {n: pd.read_csv(study.results / f"group/{n}.tsv", sep="\t", index_col=0) for n in names}
-    return found | {
-        "peaks": {n: pd.read_csv(study.of(n, "EEG") / "peaks.tsv", sep="\t") for n in nights}
+    with pytest.warns(tfpeaks.InputWarning, match="SO-power is missing") as warned:
+        results = {
+            name: tfpeaks.analyze(tfpeaks.Signal(data, 100), scoring)
+            for name, (data, scoring) in nights.items()
+        }
+    assert len(warned) == 1  # where seconds are lost
+    measures = pd.concat(result.measures.assign(recording=name) for name, result in results.items())
+    quality = measures.query("source == 'quality'").pivot(
+        index="recording", columns="measure", values="value"
+    )
+    return {
+        "measures": measures,
+        "quality": with_flags(quality.assign(channel=quality.index)),  # each on its own
+        "peaks": {name: result.peaks for name, result in results.items()},
     }
 
 
-@pytest.mark.parametrize(
-    ("table", "kind", "rate", "among"),
-    [
-        ("peaks_summary", "band", "rate", ["N2", "sleep"]),
-        ("events_summary", "detector", "density", ["all"]),
-    ],
-)
-def test_rates_stay_within_5_percent(tables, table, kind, rate, among):
-    rates = tables[table].query("stage in @among").pivot(columns=[kind, "stage"], values=rate)
-    assert rates.shape[1] >= 3
+def test_rates_stay_within_5_percent(tables):
+    chosen = tables["measures"].query(
+        "measure in ['rate', 'density'] and stage in ['N2', 'sleep', 'all']"
+    )
+    rates = chosen.pivot(index="recording", columns=["source", "stage", "band"], values="value")
+    rates = rates.drop(
+        columns=[column for column in rates if column[:2] != ("peaks", "N2") and column[1] == "N2"]
+    )
+    assert rates.shape == (5, 2 * 5 + 3)
     np.testing.assert_allclose(rates / rates.loc["untouched"], 1, atol=0.05)
 
 
@@ -76,7 +80,7 @@ def test_single_lost_samples_leave_so_power_as_it_was(tables):
 
 
 def test_quality_tells_what_happened(tables):
-    quality = tables["quality"].fillna({"flags": ""})
+    quality = tables["quality"]
     assert quality["flags"][["untouched", "single samples lost"]].tolist() == ["", ""]
     for name, minutes in {"unscored end": [3, 9], "scored stretches": [4, 5]}.items():
         assert quality.loc[name, ["silent_minutes", "noisy_minutes"]].tolist() == pytest.approx(

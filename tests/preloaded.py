@@ -1,0 +1,61 @@
+"""Runs `tfpeaks` in a fork of a process that has imported everything.
+
+Importing takes longer than a small study does. The tests of installation, of use as a module and
+of the cluster start the real program instead.
+"""
+
+import os
+import resource
+import socket
+import sys
+
+from tfpeaks.engine import warm
+
+os.environ.update(warm.ONE_THREAD)
+
+import numpy as np
+from snakemake.cli import get_argument_parser
+
+import tfpeaks
+from tfpeaks.cli import main
+from tfpeaks.engine import opening, step_code
+
+for package in ("engine", "engine.adapters", "pipeline.steps", "measures"):
+    for name in step_code.names_in(package):
+        __import__(f"tfpeaks.{package}.{name}")
+get_argument_parser()
+noise = np.random.default_rng(0).normal(0, 20, 4000)
+tfpeaks.find_peaks(noise, 100)  # loads the kernels
+tfpeaks.detect_events(noise, 100, "sigma_peaks")
+
+
+def fork_warm_process(folder):
+    """What `start_warm_process` does, but by a fork, and so before Snakemake has threads."""
+    address, (lifeline, held) = f"tfpeaks-{os.urandom(16).hex()}", os.pipe()
+    with socket.socket(socket.AF_UNIX) as listener:
+        listener.bind(f"\0{address}")
+        listener.listen()
+        if os.fork() == 0:
+            try:
+                os.close(held)
+                os.chdir(folder)
+                sys.stdin = os.fdopen(lifeline)
+                warm.serve(listener)
+            finally:
+                os._exit(0)
+    os.environ[warm.ADDRESS] = address
+    opening.start_warm_process = lambda: None
+
+
+def run(arguments, cwd, output, largest_file):
+    os.setsid()
+    os.chdir(cwd)
+    descriptor = os.open(output, os.O_WRONLY | os.O_APPEND)
+    for stream in (sys.stdout, sys.stderr):
+        os.dup2(descriptor, stream.fileno())
+        stream.reconfigure(line_buffering=True)
+    if largest_file:
+        resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file, largest_file))
+    if arguments[0] == "run" and os.path.isdir(arguments[1]) and sys.platform == "linux":
+        fork_warm_process(arguments[1])
+    main(arguments, prog_name="tfpeaks")
