@@ -41,7 +41,8 @@ def commands(program):
 
 
 def test_no_block_or_command_escapes_these_tests():
-    assert {kind for kind, _ in BLOCKS} == {"sh", "python", "yaml", "csv", "snakemake"}
+    kinds = {"sh", "python", "yaml", "csv", "snakemake", "py"}  # the last in test_job_modes.py
+    assert {kind for kind, _ in BLOCKS} == kinds
     assert {line.split()[0] for text in blocks("sh") for line in text.splitlines()} == {
         "./run",
         "pip",

@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import tfpeaks
-from tfpeaks.cohort.flags import with_flags
+from tfpeaks.measures.flags import with_flags
 
 SECONDS = 5026
 

@@ -9,8 +9,8 @@ from tfpeaks.cohort.fingerprints import (
     intraclass_correlation,
     principal_components,
 )
-from tfpeaks.cohort.flags import with_flags
 from tfpeaks.core.hypnogram import Lights
+from tfpeaks.measures.flags import with_flags
 from tfpeaks.measures.quality import FAMILY
 from tfpeaks.measures.sleep import sleep_statistics
 from tfpeaks.methods.sleep.bed import sleep_outside_bed

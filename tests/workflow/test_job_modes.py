@@ -2,6 +2,7 @@
 
 import json
 import pickle
+import re
 import shutil
 import sys
 
@@ -26,17 +27,7 @@ CONFIG = {
     "peaks": {"outlines": True},
     "summary": {"bands": {"sigma": [10, 16]}},
 }
-TOY = """
-from tfpeaks.measures.family import Family, Measure
-
-
-def rows(night):
-    n2 = night.clean("N2")
-    yield {"stage": "N2", "highest": night.trace.data[n2].max(), "minutes": night.trace.minutes(n2)}
-
-
-FAMILY = Family("toy", "An example.", {"highest": Measure("µV", "the highest sample")}, rows)
-"""
+(TOY,) = re.findall(r"(?ms)^```py\n(.*?)^```", (ROOT / "docs/development.md").read_text())
 
 
 def make(folder, nap, **config):

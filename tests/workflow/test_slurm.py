@@ -24,11 +24,11 @@ def cluster_jobs():
     return {tuple(line.split()) for line in listed.stdout.splitlines()}
 
 
-def submit(study):
+def submit(study, *more):
     """The run; and the state, cores and megabytes of each of its jobs."""
     before = cluster_jobs()
     options = "--retries", 1, "--slurm-keep-successful-logs", *WITHOUT_ACCOUNTING, *IMPATIENT
-    run = study.attempt("--profile", "slurm", *options)
+    run = study.attempt("--profile", "slurm", *options, *more)
     jobs = cluster_jobs() - before
     return run, sorted((state, int(cores), int(size[:-1])) for _, state, cores, size in jobs)
 
@@ -59,3 +59,12 @@ def test_a_cluster_run_submits_one_job_per_recording_and_gives_the_local_tables(
     assert (cluster.plan().rules, list(cluster.results.rglob("spectrogram.nc"))) == ([], [])
     logs = [log.read_text() for log in (cluster.folder / ".snakemake/slurm_logs").rglob("*.log")]
     assert [re.findall(r"Provided cores: (\d+)", log) for log in logs] == [["1"]] * 5
+
+
+@pytest.mark.slurm
+def test_the_steps_of_a_recording_travel_as_one_cluster_job_too(tmp_path):
+    study = StudyFolder(tmp_path, detectors={"moelle2011": {}})
+    study.add_night("a", minutes=1)
+    run, jobs = submit(study, "--config", "jobs=per_step")
+    assert (run.code, [job[:2] for job in jobs]) == (0, [("COMPLETED", 1)] * 2), run.output
+    assert "watershed" in run.rules

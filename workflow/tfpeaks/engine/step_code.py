@@ -4,6 +4,7 @@ from functools import cache
 from typing import Any
 
 from tfpeaks.core.code_digest import PACKAGE, code_digest
+from tfpeaks.measures.families import family_modules
 
 NIGHT = "engine.adapters.night"
 
@@ -13,7 +14,7 @@ def names_in(package: str) -> list[str]:
 
 
 NIGHT_STEPS = names_in("pipeline.steps")
-MEASURES = tuple(f"measures.{name}" for name in names_in("measures"))
+MEASURES = tuple(f"measures.{name}" for name in family_modules())
 
 
 @cache

@@ -1,6 +1,6 @@
 """All families of measures, and their rows as one long table."""
 
-import pkgutil
+import re
 from collections.abc import Iterator, Mapping
 from functools import cache
 from importlib import import_module
@@ -21,11 +21,15 @@ MEASURE_MEANINGS = {
 }
 
 
+def family_modules() -> list[str]:
+    """Found by their text, so that a night's jobs need nothing that the other files import."""
+    paths = sorted(Path(__file__).parent.glob("*.py"))
+    return [path.stem for path in paths if re.search(rb"(?m)^FAMILY\b", path.read_bytes())]
+
+
 @cache
 def families() -> list[Family]:
-    names = (module.name for module in pkgutil.iter_modules([str(Path(__file__).parent)]))
-    found = (getattr(import_module(f"{__package__}.{name}"), "FAMILY", None) for name in names)
-    return [family for family in found if family]
+    return [import_module(f"{__package__}.{name}").FAMILY for name in family_modules()]
 
 
 def long_rows(rows: Mapping[str, list[Row]], channel: str, is_first: bool = True) -> Iterator[Row]:

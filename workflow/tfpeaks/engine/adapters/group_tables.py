@@ -3,11 +3,11 @@ from typing import Any
 
 import pandas as pd
 
-from tfpeaks.cohort.flags import FLAG_MEANINGS, with_flags
 from tfpeaks.cohort.reliability import RELIABILITY_MEANINGS, Repeats
 from tfpeaks.engine.job import Job
 from tfpeaks.measures.families import MEASURE_MEANINGS, described, families, long_rows
 from tfpeaks.measures.family import Family, Row
+from tfpeaks.measures.flags import FLAG_MEANINGS, with_flags
 from tfpeaks.plots.agreement import SIZE, draw_agreement
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 from tfpeaks.results.group_tables import CHANNEL_MEANING, write_long, write_with_sheet
