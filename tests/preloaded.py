@@ -4,6 +4,7 @@ Importing takes longer than a small study does. The tests of installation, of us
 of the cluster start the real program instead.
 """
 
+import gc
 import os
 import resource
 import socket
@@ -27,6 +28,7 @@ get_argument_parser()
 noise = np.random.default_rng(0).normal(0, 20, 4000)
 tfpeaks.find_peaks(noise, 100)  # loads the kernels
 tfpeaks.detect_events(noise, 100, "sigma_peaks")
+gc.freeze()
 
 
 def fork_warm_process(folder):

@@ -6,6 +6,7 @@ is absent (under conda, on other systems) a step imports for itself, and gives t
 """
 
 import atexit
+import gc
 import os
 import select
 import socket
@@ -72,6 +73,7 @@ def serve(listener: socket.socket) -> None:
                 with connection.makefile("rb") as request:
                     job = Job.from_json(request.readline())
                 _import_for(job)
+                gc.freeze()  # or a fork's collections would copy all that was imported
                 if os.fork() == 0:
                     listener.close()
                     _run_forked(job, connection)
