@@ -1,10 +1,11 @@
 """Runs `tfpeaks` in a fork of a process that has imported everything.
 
 Importing takes longer than a small study does. The tests of installation, of use as a module and
-of the cluster start the real program instead.
+of the cluster start the real program instead, and so they also draw the figures at full size.
 """
 
 import gc
+import io
 import os
 import resource
 import socket
@@ -14,12 +15,14 @@ from tfpeaks.engine import warm
 
 os.environ.update(warm.ONE_THREAD)
 
+import matplotlib
 import numpy as np
 from snakemake.cli import get_argument_parser
 
 import tfpeaks
 from tfpeaks.cli import main
 from tfpeaks.engine import opening, step_code
+from tfpeaks.plots.style import house_style
 
 for package in ("engine", "engine.adapters", "pipeline.steps", "measures"):
     for name in step_code.names_in(package):
@@ -28,6 +31,11 @@ get_argument_parser()
 noise = np.random.default_rng(0).normal(0, 20, 4000)
 tfpeaks.find_peaks(noise, 100)  # loads the kernels
 tfpeaks.detect_events(noise, 100, "sigma_peaks")
+matplotlib.rcParams["savefig.dpi"] = 40
+with house_style():  # loads the fonts and the PNG writer
+    figure = matplotlib.figure.Figure(layout="constrained")
+    figure.colorbar(figure.subplots().imshow(noise.reshape(40, 100)), label="µV")
+    figure.savefig(io.BytesIO())
 gc.freeze()
 
 

@@ -22,7 +22,8 @@ def test_a_built_wheel_makes_and_runs_a_study_anywhere(tmp_path):
     assert built.code == 0, built.output
     with zipfile.ZipFile(next(tmp_path.glob("*.whl"))) as wheel:
         wheel.extractall(tmp_path / "site")
-    installed = {"env": {"PYTHONPATH": str(tmp_path / "site")}, "cwd": tmp_path}
+    quick_compiler = {"NUMBA_CACHE_DIR": str(tmp_path / "kernels"), "NUMBA_OPT": "0"}
+    installed = {"env": {"PYTHONPATH": str(tmp_path / "site"), **quick_compiler}, "cwd": tmp_path}
     assert command("init", "new study", **installed).code == 0
     sheet = tmp_path / "new study/config/recordings.tsv"
     sheet.write_text("".join(sheet.read_text().splitlines(keepends=True)[:2]))

@@ -11,6 +11,7 @@ from tfpeaks import (
     detect_events,
     to_annotations,
 )
+from tfpeaks.api import detect
 from tfpeaks.demo.simulate import Rhythm, simulate_night
 
 SPINDLES = [
@@ -78,13 +79,25 @@ def test_the_settings_of_wonambis_guide_differ_as_much_as_they_do_there(
     )
 
 
+@pytest.fixture(scope="module")
+def at_each_rate(eeg):
+    """The example, and its slow oscillation, which is the same for all methods and takes longest."""
+    signals = {rate: resample_poly(eeg, rate, 100) for rate in (100, 128, 200, 256)}
+    return signals, {}
+
+
 @pytest.mark.parametrize("method", [m for m in ALL if m not in ("ferrarelli2007", "massimini2004")])
-def test_counts_do_not_depend_on_the_rate(eeg, stages, method):
+def test_counts_do_not_depend_on_the_rate(at_each_rate, stages, method, monkeypatch):
+    (signals, slow), measure = at_each_rate, detect._slow_oscillation
+
+    def once(night):
+        if night.trace.sfreq not in slow:
+            slow[night.trace.sfreq] = measure(night)
+        return slow[night.trace.sfreq]
+
+    monkeypatch.setattr(detect, "_slow_oscillation", once)
     hypnogram = stages if method == "sigma_peaks" else None
-    counts = [
-        len(detect_events(resample_poly(eeg, rate, 100), rate, method, hypnogram))
-        for rate in (100, 128, 200, 256)
-    ]
+    counts = [len(detect_events(data, rate, method, hypnogram)) for rate, data in signals.items()]
     assert 100 < max(counts) <= 1.05 * min(counts)
 
 
