@@ -14,6 +14,7 @@ from tfpeaks.results.netcdf import read_netcdf, write_netcdf
 GROUP_RULES = (
     "group_histograms",
     "comparison",
+    "measure_comparison",
     "fingerprints",
     "group_tables",
     "provenance",

@@ -6,7 +6,6 @@ from tfpeaks import Hypnogram
 from tfpeaks.cohort.fingerprints import (
     correlations,
     identification,
-    intraclass_correlation,
     principal_components,
 )
 from tfpeaks.core.hypnogram import Lights
@@ -92,15 +91,6 @@ def test_nights_are_identified_by_their_nearest_neighbour():
     assert (found["nights"], found["identified"], found["chance"]) == (4, 1, pytest.approx(0.2))
     assert found["within"] == pytest.approx(0.5, abs=0.05)
     assert identification(values, np.array(list("abcdef"))) == {}
-
-
-def test_icc_is_that_of_shrout_and_fleiss_example():
-    ratings = np.array(
-        [[9, 2, 5, 8], [6, 1, 3, 2], [8, 4, 6, 8], [7, 1, 2, 6], [10, 5, 6, 9], [6, 2, 4, 7]], float
-    )
-    assert intraclass_correlation(ratings.ravel(), np.arange(6).repeat(4))["icc"] == pytest.approx(
-        0.17, abs=0.005
-    )
 
 
 def test_components_are_the_singular_vectors():

@@ -19,7 +19,10 @@ SLEEP = pd.DataFrame(
 
 
 def written(config, tested=(), reliable=False):
-    return methods_of(Config.parse(config), Outcome(QUALITY, SLEEP, list(tested), reliable))
+    return methods_of(
+        Config.parse(config),
+        Outcome(QUALITY, SLEEP, [(each, "resamples") for each in tested], reliable),
+    )
 
 
 def test_the_defaults_state_the_slow_waves_thresholds():

@@ -102,7 +102,7 @@ def test_the_report_opens_offline_and_hostile_text_stays_text(study, browser):
         HOSTILE,
         "</td><script>alert(1)</script>",
         "in no result (1): <b>gone",
-        "least attainable cluster p is 0.33",
+        "nothing can be tested with these subjects (3)",
         "inverted polarity?",
         "merge threshold of 11",
     ):

@@ -27,7 +27,7 @@ onstart:
 
 
 wildcard_constraints:
+    **cohort.constraints(),
     recording=whole.in_steps,
     channel="[^/]+",
     label=r"[\w-]+",
-    name=r"[\w-]+",

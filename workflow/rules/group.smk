@@ -127,6 +127,40 @@ rule comparison:
         "../scripts/step.py"
 
 
+rule measure_comparison:
+    """Test every scalar measure."""
+    input:
+        measures=rules.group_tables.output.measures,
+    output:
+        table=report(
+            "results/group/comparisons/{table}.tsv",
+            caption="../report/table.rst",
+            category="Tables",
+        ),
+        figure=report(
+            "results/group/comparisons/{table}.png",
+            caption="../report/measures.rst",
+            category="Group",
+        ),
+    log:
+        "results/logs/group/comparison_{table}.log",
+    group:
+        study.group("cohort")
+    conda:
+        "../../envs/cohort.yaml"
+    threads: 1
+    resources:
+        **cohort.cost,
+    params:
+        options=cohort.measure_comparison,
+        members=cohort.members,
+        sheet=cohort.sheet,
+        categorical=cohort.categorical,
+        step=step("measure_comparison", *MEASURES),
+    script:
+        "../scripts/step.py"
+
+
 rule fingerprints:
     """Similarity of nights within and between subjects, and principal components."""
     input:

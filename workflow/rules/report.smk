@@ -60,6 +60,8 @@ rule study_report:
         components_figure=rules.fingerprints.output.figure,
         clusters=cohort.each_comparison(rules.comparison.output.clusters),
         comparison_figures=cohort.each_comparison(rules.comparison.output.figure),
+        measure_tables=cohort.each_measure_table(rules.measure_comparison.output.table),
+        measure_figures=cohort.each_measure_table(rules.measure_comparison.output.figure),
     output:
         report="results/report.html",
     log:

@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from tfpeaks.api.analysis import analyze
     from tfpeaks.api.annotations import read_annotations
     from tfpeaks.api.artifacts import find_artifacts
+    from tfpeaks.api.comparisons import compare_histograms, compare_measures
     from tfpeaks.api.detect import detect_events, train_cnn
     from tfpeaks.api.events import (
         compare_events,
@@ -34,6 +35,8 @@ __all__ = [
     "Signal",
     "analyze",
     "compare_events",
+    "compare_histograms",
+    "compare_measures",
     "detect_events",
     "event_properties",
     "find_artifacts",
@@ -54,6 +57,8 @@ _HOMES = {
     "Signal": "core.signal",
     "analyze": "api.analysis",
     "compare_events": "api.events",
+    "compare_histograms": "api.comparisons",
+    "compare_measures": "api.comparisons",
     "detect_events": "api.detect",
     "train_cnn": "api.detect",
     "event_properties": "api.events",

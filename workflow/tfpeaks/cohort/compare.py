@@ -1,33 +1,37 @@
-"""Test one histogram, bin by bin and by clusters."""
+"""Test a comparison's histograms: bin by bin, by clusters, and all of them as one family."""
 
+from collections.abc import Iterable
 from typing import Any, NamedTuple
 
 import numpy as np
-from mne.stats import fdr_correction
-from scipy.special import stdtr
 
-from tfpeaks.cohort.clusters import Cluster, find_clusters
+from tfpeaks.cohort.clusters import Clusters, clusters_in, heaviest_by_chance
+from tfpeaks.cohort.design import FEWEST_PER_SIDE, Contrast
+from tfpeaks.cohort.effects import EFFECT_SIZE, effect_sizes, q_values
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.cohort.regression import BinModels
-from tfpeaks.core.arrays import Floats
-from tfpeaks.core.variables import Variables
+from tfpeaks.cohort.regression import BinModels, critical_t, p_of
+from tfpeaks.cohort.resampling import Resamples
+from tfpeaks.core.arrays import Floats, Mask
+from tfpeaks.core.variables import Variables, variable
 
 MAP_MEANINGS = {
-    "difference": "first minus second, or the slope per unit of the covariate",
-    "effect_size": "Cohen's d between groups, d of the differences if paired, or the partial r",
-    "t": "t statistic",
+    "difference": "first minus second, the slope per unit of the covariate, or the groups' range",
+    "effect_size": EFFECT_SIZE,
+    "t": "robust t; over several groups, the root of its F",
+    "df": "its degrees of freedom",
     "p": "two-sided p of the bin",
     "q": "p adjusted for the false discovery rate",
     "cluster": "number of the bin's cluster, from 1",
-    "cluster_p": "permutation p of that cluster",
+    "cluster_p": "p of that cluster, within this histogram",
+    "family_p": "p of that cluster, over all histograms, channels and pairs of the comparison",
     "n": "subjects who have the bin",
 }
 CLUSTER_MEANINGS = {
     "channel": ("text", "channel"),
-    "histogram": ("text", "so_power or so_phase"),
+    "histogram": ("text", "its name"),
     "cluster": ("1", "number of the cluster, by rising p"),
-    "p": ("1", "share of the permutations with a cluster at least as heavy"),
-    "significant": ("boolean", "p is at most alpha"),
+    "p": ("1", "share of the resamples with a cluster at least as heavy in this histogram"),
+    "significant": ("boolean", "p is at most alpha; for a verdict, use family_p"),
     "bins": ("1", "bins in the cluster"),
     "frequency_min": ("Hz", "centre of its lowest row"),
     "frequency_max": ("Hz", "centre of its highest row"),
@@ -35,59 +39,122 @@ CLUSTER_MEANINGS = {
     "peak_bin": ("1", "SO-power or SO-phase of that bin, in the unit of the histogram's axis"),
     "mean_difference": ("1", "over its bins, in the unit of the histogram"),
     "mean_effect_size": ("1", "over its bins; too high, as the bins were chosen for being so"),
+    "family_p": ("1", "as p, but in any histogram, channel or pair of the comparison"),
+    "contrast": ("text", "what was tested"),
 }
 
 
 class Tested(NamedTuple):
+    """One contrast in one histogram."""
+
+    contrast: Contrast
     maps: dict[str, Floats]  # [frequency, bin], as MAP_MEANINGS names them
-    clusters: list[Cluster]
+    clusters: Clusters
+    heaviest: Floats  # by resample
+    subjects: Mask  # those who have any bin
+    least_p: float  # 1 if nothing could be tested
+
+    def p_against(self, heaviest: Floats, resamples: Resamples) -> Floats:
+        """The map of the clusters' p."""
+        p = np.full(self.maps["t"].shape, np.nan)
+        shares = np.maximum(resamples.p(heaviest, self.clusters.masses), self.least_p)
+        p.flat[self.clusters.bins] = shares[self.clusters.numbers]
+        return p
 
 
 def compare_histogram(
-    values: Floats, design: Floats, circular: bool, comparison: Comparison
+    values: Floats, contrast: Contrast, resamples: Resamples, circular: bool, comparison: Comparison
 ) -> Tested:
     """`values` is [subject, frequency, bin]: each subject's mean, or their paired difference."""
-    shape = values.shape[1], values.shape[2]
-    maps = {name: np.full(shape[0] * shape[1], np.nan) for name in MAP_MEANINGS}
-    maps["n"][:], clusters = 0, []
-    if len(design):
-        models = BinModels(values.reshape(len(design), -1), design)
-        fit = models.fit(design)
-        tested = np.isfinite(fit.t)
-        freedom = np.maximum(models.freedom, 1)
-        partial_r = fit.t / np.sqrt(fit.t**2 + freedom)
-        maps["effect_size"][:] = (
-            partial_r if comparison.covariate else fit.estimate / fit.residual_sd
+    shape, terms = (values.shape[1], values.shape[2]), contrast.terms
+    models = BinModels(values.reshape(-1, shape[0] * shape[1]), contrast)
+    fit = models.fit
+    p = p_of(fit.t, fit.freedom, terms)
+    scaled = fit.t / critical_t(comparison.cluster_alpha, fit.freedom, terms)
+    clusters = clusters_in(scaled.reshape(1, *shape), circular)
+    numbers = np.full(len(p), np.nan)
+    numbers[clusters.bins] = 1 + np.argsort(np.argsort(-clusters.masses))[clusters.numbers]
+    maps = {
+        "difference": fit.difference,
+        "effect_size": effect_sizes(fit, terms, comparison),
+        "t": fit.t,
+        "df": fit.freedom,
+        "p": p,
+        "q": q_values(p, comparison),
+        "cluster": numbers,
+        "n": fit.n,
+    }
+    subjects = np.isfinite(values).any(axis=(1, 2)) & contrast.members
+    tested = Tested(
+        contrast,
+        {name: flat.reshape(shape) for name, flat in maps.items()},
+        clusters,
+        heaviest_by_chance(models, resamples, shape, circular, comparison.cluster_alpha),
+        subjects,
+        resamples.least_p(contrast, subjects) if np.isfinite(p).any() else 1.0,
+    )
+    tested.maps["cluster_p"] = tested.p_against(tested.heaviest, resamples)
+    return tested
+
+
+def add_family_p(family: Iterable[Tested], resamples: Resamples) -> None:
+    """Each cluster against the heaviest that the same resample has anywhere."""
+    members = list(family)
+    heaviest = np.max([tested.heaviest for tested in members], axis=0)
+    for tested in members:
+        tested.maps["family_p"] = tested.p_against(heaviest, resamples)
+
+
+def doubt_about_size(subjects: int, least_p: float, alpha: float) -> str | None:
+    if least_p == 1:
+        return (
+            f"nothing can be tested with these subjects ({subjects}): the least attainable p is 1. "
+            f"Each side needs {FEWEST_PER_SIDE}, and values that vary. Add subjects or adjust for "
+            "less; if their sites differ, declare the comparison with `pool_channels: true`."
         )
-        maps["difference"][:], maps["t"][:], maps["n"][:] = fit.estimate, fit.t, models.n
-        maps["p"][:] = 2 * stdtr(freedom, -np.abs(fit.t))
-        if tested.any():
-            dependence = "indep" if comparison.fdr == "bh" else "negcorr"
-            maps["q"][tested] = fdr_correction(maps["p"][tested], method=dependence)[1]
-            clusters = find_clusters(models, design, shape, circular, comparison)
-    for number, cluster in enumerate(clusters, start=1):
-        maps["cluster"][cluster.bins], maps["cluster_p"][cluster.bins] = number, cluster.p
-    return Tested({name: flat.reshape(shape) for name, flat in maps.items()}, clusters)
+    if least_p > alpha:
+        return (
+            f"with {subjects} subjects the least attainable cluster p is {least_p:.2g}, so no "
+            f"cluster can be significant at {alpha:g}."
+        )
+    return None
 
 
-def cluster_rows(tested: Tested, kind: str, axes: Variables, alpha: float) -> list[dict[str, Any]]:
-    difference, frequencies, rows = tested.maps["difference"], axes["frequency"].values, []
-    for number, (bins, p) in enumerate(tested.clusters, start=1):
-        at = np.unravel_index(bins, difference.shape)
-        peak = np.abs(difference[at]).argmax()
+def map_variables(by_site: list[list[Tested]], dimensions: str, units: str) -> Variables:
+    """The first contrast's maps along `channel`, and those of any pairs along `pair` too."""
+    variables, pairs = {}, [tested.contrast.name for tested in by_site[0][1:]]
+    for name, meaning in MAP_MEANINGS.items():
+        maps = np.array([[tested.maps[name] for tested in site] for site in by_site])
+        described = units if name == "difference" else "1", meaning
+        variables[name] = variable(f"channel {dimensions}", maps[:, 0], *described)
+        if pairs:
+            variables[f"pair_{name}"] = variable(
+                f"channel pair {dimensions}", maps[:, 1:], *described
+            )
+    return variables
+
+
+def cluster_rows(
+    tested: Tested, frequencies: Floats, centres: Floats, alpha: float
+) -> list[dict[str, Any]]:
+    maps, rows = tested.maps, []
+    for number in range(1, len(tested.clusters.masses) + 1):
+        at = np.nonzero(maps["cluster"] == number)
+        peak, p = np.abs(maps["difference"][at]).argmax(), maps["cluster_p"][at][0]
         rows.append(
             {
-                "histogram": kind,
+                "contrast": tested.contrast.name,
                 "cluster": number,
                 "p": p,
+                "family_p": maps["family_p"][at][0],
                 "significant": p <= alpha,
-                "bins": len(bins),
+                "bins": len(at[0]),
                 "frequency_min": frequencies[at[0].min()],
                 "frequency_max": frequencies[at[0].max()],
                 "peak_frequency": frequencies[at[0][peak]],
-                "peak_bin": axes[kind].values[at[1][peak]],
-                "mean_difference": difference[at].mean(),
-                "mean_effect_size": tested.maps["effect_size"][at].mean(),
+                "peak_bin": centres[at[1][peak]],
+                "mean_difference": maps["difference"][at].mean(),
+                "mean_effect_size": maps["effect_size"][at].mean(),
             }
         )
     return rows

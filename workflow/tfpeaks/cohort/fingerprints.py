@@ -47,23 +47,6 @@ def identification(values: Floats, subjects: NDArray[Any]) -> dict[str, float]:
     }
 
 
-def intraclass_correlation(values: Floats, subjects: NDArray[Any]) -> dict[str, float]:
-    """ICC(1,1), one-way random effects, over the subjects with at least two nights."""
-    known = np.isfinite(values)
-    _, subject, nights = np.unique(subjects[known], return_inverse=True, return_counts=True)
-    repeated = nights[subject] > 1
-    _, subject, nights = np.unique(subject[repeated], return_inverse=True, return_counts=True)
-    values, count, total = values[known][repeated], len(nights), nights.sum()
-    if count < 2 or np.ptp(values) == 0:
-        return {}
-    means = np.bincount(subject, values) / nights
-    between = nights @ (means - values.mean()) ** 2 / (count - 1)
-    within = ((values - means[subject]) ** 2).sum() / (total - count)
-    typical_nights = (total - (nights**2).sum() / total) / (count - 1)
-    icc = (between - within) / (between + (typical_nights - 1) * within)
-    return {"subjects": count, "nights": int(total), "icc": float(icc)}
-
-
 class Components(NamedTuple):
     loadings: Floats  # [component, bin]
     scores: Floats  # [night, component]

@@ -1,66 +1,178 @@
-"""One linear model in every bin, each on the subjects who have that bin."""
+"""One linear model in every bin, each on the subjects who have that bin.
 
+Standard errors are HC2, which allows every subject a noise of their own. The degrees of freedom are
+Bell and McCaffrey's, and for several terms at once those of an approximate Hotelling's T².
+"""
+
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
+from scipy.special import fdtrc, fdtri
 
-from tfpeaks.core.arrays import Floats
+from tfpeaks.cohort.design import FEWEST_PER_SIDE, Contrast
+from tfpeaks.cohort.resampling import Batch
+from tfpeaks.core.arrays import Floats, Integers, Mask
 
-SINGULAR = 1e-9
+NEGLIGIBLE = 1e-9
+FEWEST_LEFT = 2  # subjects beyond the number of terms
+BINS_PER_BLOCK = 256
+
+
+def patterns_of(present: Mask) -> Iterator[tuple[Mask, Integers]]:
+    """Each set of rows that some columns have, and those columns. Real data have few."""
+    columns: dict[bytes, list[int]] = {}
+    for column, packed in enumerate(np.packbits(present, axis=0).T):
+        columns.setdefault(packed.tobytes(), []).append(column)
+    for alike in columns.values():
+        yield present[:, alike[0]], np.array(alike)
+
+
+def basis_of(terms: Floats) -> Floats:
+    """Orthonormal columns that span the terms, which may repeat each other."""
+    vectors, sizes, _ = np.linalg.svd(terms, full_matrices=False)
+    return vectors[:, sizes > 1e-7 * max(sizes.max(initial=0), 1)]
+
+
+def p_of(t: Floats, freedom: Floats, terms: int | Integers = 1) -> Floats:
+    """Two-sided. `t` squared is Wald's statistic over the number of terms."""
+    left = np.where(freedom > terms - 1, freedom - terms + 1, np.nan)
+    return fdtrc(terms, left, t**2 * left / freedom)
+
+
+def critical_t(alpha: float, freedom: Floats, terms: int | Integers = 1) -> Floats:
+    left = np.where(freedom > terms - 1, freedom - terms + 1, np.nan)
+    return np.sqrt(fdtri(terms, left, 1 - alpha) * freedom / left)
+
+
+class Model:
+    """All that follows from the design alone. Its first axis runs over arrangements of subjects."""
+
+    def __init__(self, others: Floats, tested: Floats, enough: Mask) -> None:
+        """`others` is orthonormal [subject, term], and `tested` [arrangement, subject, term]."""
+        count, subjects, self.terms = tested.shape
+        own, scales = np.linalg.qr(tested - others @ (others.T @ tested))
+        sizes = np.diagonal(scales, axis1=1, axis2=2)
+        self.own, self.scales = own * np.sign(sizes)[:, None], scales * np.sign(sizes)[..., None]
+        self.estimable = (np.abs(sizes) > 1e-7 * np.linalg.norm(tested, axis=1)).all(axis=1)
+        self.basis = np.dstack([self.own, np.broadcast_to(others, (count, *others.shape))])
+        self.left = subjects - self.basis.shape[2]
+
+        # A subject with a term to themselves has no residual, and must not enter the estimate.
+        leverage = (self.basis**2).sum(axis=2)
+        alone = leverage > 1 - NEGLIGIBLE
+        decisive = (alone & ((self.own**2).sum(axis=2) > NEGLIGIBLE)).any(axis=1)
+        weights = np.einsum("ais,ait->stai", self.own, self.own)
+        self.weights = weights / np.where(alone, np.inf, 1 - leverage)
+        self.grams = self.basis.mT @ (self.weights[..., None] * self.basis)
+
+        spread = (self.weights**2 * (1 - 2 * leverage)).sum(axis=(0, 1, 3))
+        spread += (self.grams**2).sum(axis=(0, 1, 3, 4))
+        testable = enough & self.estimable & ~decisive & (self.left >= FEWEST_LEFT)
+        self.freedom = self.terms * (self.terms + 1) / (2 * np.where(testable, spread, np.nan))
+
+    def t(self, residuals: Floats, signs: Floats) -> Floats:
+        """[resample, bin], for the residuals [subject, bin] times the signs [resample, subject].
+
+        The new residuals are never formed: their weighted squares expand into matrix products.
+        """
+
+        def along(vectors: Floats) -> Floats:
+            signed = np.moveaxis(vectors, 2, 0) * signs
+            return (signed.reshape(-1, len(residuals)) @ residuals).reshape(*signed.shape[:2], -1)
+
+        fitted, squares = along(self.basis), residuals**2
+        effects = fitted[: self.terms]
+        covariance = np.empty((self.terms, *effects.shape))
+        for one, other in zip(*np.triu_indices(self.terms), strict=True):
+            weights, gram = self.weights[one, other], self.grams[one, other]
+            explained = along(self.basis @ gram - 2 * weights[..., None] * self.basis)
+            covariance[one, other] = weights @ squares + np.einsum("jrb,jrb->rb", fitted, explained)
+            covariance[other, one] = covariance[one, other]
+        t = _standardised(effects, covariance, NEGLIGIBLE * squares.mean(axis=0))
+        return t if np.isfinite(self.freedom).all() else t + 0 * self.freedom[:, None]
+
+
+def _standardised(effects: Floats, covariance: Floats, least_variance: Floats) -> Floats:
+    """One effect over its standard error; or the root mean square of several, made independent."""
+    scores = []
+    while len(effects):
+        variance = np.where(covariance[0, 0] > least_variance, covariance[0, 0], np.nan)
+        scores.append(effects[0] / np.sqrt(variance))
+        share = covariance[1:, 0] / variance
+        effects = effects[1:] - share * effects[0]
+        covariance = covariance[1:, 1:] - share[:, None] * covariance[0, 1:]
+    return scores[0] if len(scores) == 1 else np.sqrt(np.mean(np.square(scores), axis=0))
 
 
 class Fit(NamedTuple):
-    """By bin, for the first term. NaN where the bin cannot be tested."""
+    """By bin. NaN where it cannot be had."""
 
-    estimate: Floats
+    n: Floats
+    difference: Floats  # of several groups: between the highest and the lowest
     t: Floats
-    residual_sd: Floats
+    freedom: Floats
+    error: Floats  # the standard error of the difference
+    sd: Floats  # the residual SD
+    relative: Floats  # the tested terms' root sum of squares, over that of the residuals
+
+
+class _Block(NamedTuple):
+    subjects: Mask
+    bins: Integers
+    others: Floats
+    model: Model
+    residuals: Floats  # of the model without the tested terms
 
 
 class BinModels:
-    """Holds the values with the other terms regressed out.
+    def __init__(self, values: Floats, contrast: Contrast) -> None:
+        """`values` is [subject, bin], NaN where missing."""
+        self.contrast, self._blocks = contrast, []
+        present = np.isfinite(values) & contrast.members[:, None]
+        self.fit = Fit(*np.full((len(Fit._fields), values.shape[1]), np.nan))
+        self.fit.n[:] = present.sum(axis=0)
+        for subjects, alike in patterns_of(present):
+            if subjects.sum() < contrast.terms:
+                continue
+            others = basis_of(contrast.others[subjects])
+            model = self._model(others, np.flatnonzero(subjects)[None])
+            for start in range(0, len(alike) * model.estimable[0], BINS_PER_BLOCK):
+                bins = alike[start : start + BINS_PER_BLOCK]
+                own = values[np.ix_(subjects, bins)]
+                residuals = own - others @ (others.T @ own)
+                residuals *= np.abs(residuals).max(axis=0) > NEGLIGIBLE * np.abs(own).max(axis=0)
+                self._blocks.append(block := _Block(subjects, bins, others, model, residuals))
+                self._fit(block)
 
-    That leaves the first term's test unchanged, and fitting a shuffled design to these residuals
-    is the permutation scheme of Freedman and Lane.
-    """
+    def _model(self, others: Floats, subjects: Integers) -> Model:
+        sides = self.contrast.sides[subjects][..., None] == np.arange(self.contrast.side_count)
+        enough = sides.sum(axis=1).min(axis=1) >= FEWEST_PER_SIDE
+        return Model(others, self.contrast.tested[subjects], enough)
 
-    def __init__(self, values: Floats, design: Floats) -> None:
-        """`values` is [subject, bin], NaN where missing. It is used up."""
-        present = np.isfinite(values)
-        self.n = present.sum(axis=0)
-        self.freedom = self.n - design.shape[1]
-        # Bins share few patterns of missing subjects, and one matrix serves all of a pattern.
-        _, examples, self.pattern_of = np.unique(
-            np.packbits(present, axis=0), axis=1, return_index=True, return_inverse=True
-        )
-        self.patterns = present[:, examples].T.astype(float)
-        self.residuals = np.nan_to_num(values, copy=False)
-        self.noise_floor = SINGULAR**2 * np.einsum("sb,sb->b", values, values)
-        others = design[:, 1:]
-        if others.size:
-            inverse = np.linalg.pinv(self._gram(others), hermitian=True)[self.pattern_of]
-            weights = np.einsum("bij,jb->ib", inverse, others.T @ values)
-            for row, terms, has in zip(self.residuals, others, present, strict=True):
-                row -= (terms @ weights) * has
-        self.squares = np.einsum("sb,sb->b", self.residuals, self.residuals)
+    def _fit(self, block: _Block) -> None:
+        fit, (_, bins, _, model, residuals) = self.fit, block
+        effects = model.own[0].T @ residuals
+        estimates = np.linalg.solve(model.scales[0], effects)
+        highest, lowest = estimates.max(axis=0, initial=0), estimates.min(axis=0, initial=0)
+        fit.difference[bins] = estimates[0] if model.terms == 1 else highest - lowest
+        fit.t[bins] = t = model.t(residuals, np.ones((1, len(residuals))))[0]
+        left = np.where(np.isfinite(t), (residuals - model.own[0] @ effects) ** 2, np.nan)
+        fit.freedom[bins] = model.freedom + 0 * t
+        fit.sd[bins] = np.sqrt(left.sum(axis=0) / max(model.left, 1))
+        fit.relative[bins] = np.sqrt((effects**2).sum(axis=0) / left.sum(axis=0))
+        if model.terms == 1:
+            fit.error[bins] = np.sqrt(model.weights[0, 0, 0] @ left) / model.scales[0, 0, 0]
 
-    def _gram(self, design: Floats) -> Floats:
-        terms = design.shape[1]
-        products = (design[:, :, None] * design[:, None, :]).reshape(len(design), -1)
-        return (self.patterns @ products).reshape(-1, terms, terms)
-
-    def fit(self, design: Floats) -> Fit:
-        scale = np.abs(design[:, 0]).max() or 1.0
-        design = np.column_stack([design[:, 0] / scale, design[:, 1:]])
-        gram = self._gram(design)
-        inverse = np.linalg.pinv(gram, SINGULAR, hermitian=True)
-        estimable = np.abs((inverse @ gram)[:, 0, 0] - 1) < 1e-6
-        inverse, moments = inverse[self.pattern_of], design.T @ self.residuals
-        weights = np.einsum("bij,jb->ib", inverse, moments)
-        left = self.squares - np.einsum("ib,ib->b", weights, moments)
-        estimable = estimable[self.pattern_of]
-        varies = left > np.maximum(self.noise_floor, 1e-12 * self.squares)
-        testable = estimable & (self.freedom > 0) & varies
-        sd = np.sqrt(np.where(testable, left / np.maximum(self.freedom, 1), np.nan))
-        t = weights[0] / (sd * np.sqrt(np.where(testable, inverse[:, 0, 0], np.nan)))
-        return Fit(np.where(estimable, weights[0] / scale, np.nan), t, sd)
+    def resampled(self, batch: Batch) -> Iterator[tuple[Integers, Floats, Floats]]:
+        """Some bins at a time: they, their t [resample, bin], and its degrees of freedom."""
+        members, orders, before = self.contrast.members, batch.orders, None
+        if orders is not None:  # those who take part change places among themselves
+            orders = orders.copy()
+            orders[:, members] = orders[members[orders]].reshape(len(orders), -1)
+        for subjects, bins, others, own_model, residuals in self._blocks:
+            if own_model is not before:
+                before = own_model
+                model = before if orders is None else self._model(others, orders[:, subjects])
+            if np.isfinite(model.freedom).any():
+                yield bins, model.t(residuals, batch.signs[:, subjects]), model.freedom[:, None]

@@ -1,12 +1,13 @@
 """How well each measure repeats from one night of a subject to the next."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 
-from tfpeaks.cohort.fingerprints import intraclass_correlation
+from tfpeaks.cohort.design import Row as SheetRow
+from tfpeaks.cohort.intraclass import ICC_MEANINGS, intraclass_correlations
 from tfpeaks.core.arrays import Floats
 from tfpeaks.measures.family import Row
 
@@ -16,19 +17,32 @@ RELIABILITY_MEANINGS = {
     "source": ("text", "the band, or the detector"),
     "stage": ("text", "as in that table"),
     "measure": ("text", "its name"),
-    "subjects": ("1", "those with at least two nights"),
-    "nights": ("1", "their nights"),
-    "icc": ("1", "intraclass correlation, ICC(1,1)"),
+    **ICC_MEANINGS,
 }
+
+
+def nights_of(sheet: list[SheetRow]) -> list[str]:
+    """The sessions, if subjects share them. Else, as with dates, the order in the sheet."""
+    counts = Counter(row["subject"] for row in sheet)
+    visits = [(row["subject"], row["session"]) for row in sheet if counts[row["subject"]] > 1]
+    sessions = {session for _, session in visits}
+    are_shared = len(sessions) <= max(*counts.values(), len(visits) / 4)
+    if are_shared and "" not in sessions and len(set(visits)) == len(visits):
+        return [row["session"] for row in sheet]
+    seen, order = Counter[str](), []
+    for row in sheet:
+        seen[row["subject"]] += 1
+        order.append(str(seen[row["subject"]]))
+    return order
 
 
 class Repeats:
     """Gathers the values of all nights, one night at a time."""
 
-    def __init__(self, subjects: list[str]) -> None:
-        _, self._subjects = np.unique(subjects, return_inverse=True)
+    def __init__(self, sheet: list[SheetRow]) -> None:
+        self._sheet = sheet
         self._values: dict[tuple[str, ...], Floats] = defaultdict(
-            lambda: np.full(len(subjects), np.nan)
+            lambda: np.full(len(sheet), np.nan)
         )
 
     def add(self, night: int, rows: Iterable[Row]) -> None:
@@ -48,8 +62,12 @@ class Repeats:
                 self._values[key][night] = row["value"]
 
     def reliability_rows(self) -> list[dict[str, Any]]:
+        values = np.array(list(self._values.values())).reshape(-1, len(self._sheet)).T
+        subjects, groups = ([row[key] for row in self._sheet] for key in ("subject", "group"))
+        found = intraclass_correlations(values, subjects, nights_of(self._sheet), groups)
         return [
-            dict(zip(RELIABILITY_MEANINGS, key, strict=False)) | result
-            for key, values in self._values.items()
-            if (result := intraclass_correlation(values, self._subjects))
+            dict(zip(RELIABILITY_MEANINGS, key, strict=False))
+            | {name: column[place] for name, column in found.items()}
+            for place, key in enumerate(self._values)
+            if np.isfinite(found["icc"][place])
         ]

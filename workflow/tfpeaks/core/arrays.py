@@ -63,6 +63,11 @@ def mean_vector(angles: Floats) -> tuple[float, float]:
     return float(np.angle(mean)), float(abs(mean))
 
 
+def phase_consistency(length: float, count: int) -> float | None:
+    """The mean cosine between all pairs of angles, from the length of their mean vector."""
+    return (count * length**2 - 1) / (count - 1) if count > 1 else None
+
+
 def rows_of(table: Columns, rows: Mask | Integers) -> Columns:
     return {name: values[rows] for name, values in table.items()}
 

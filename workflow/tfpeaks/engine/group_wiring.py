@@ -40,6 +40,27 @@ class GroupWiring:
     def each_comparison(self, pattern: str) -> Callable[[Wildcards], list[str]]:
         return lambda _: [pattern.format(name=name) for name in self.study.comparisons()]
 
+    def measure_tables(self) -> dict[str, str]:
+        """By comparison. One may be called as another's table would be, and keeps its files."""
+        names, tables = self.study.comparisons(), dict[str, str]()
+        for name in names:
+            tables[name] = f"{name}_measures"
+            while tables[name] in names:
+                tables[name] += "_"
+        return tables
+
+    def each_measure_table(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        return lambda _: [pattern.format(table=table) for table in self.measure_tables().values()]
+
+    def measure_comparison(self, wildcards: Wildcards) -> dict[str, Any]:
+        names = {table: name for name, table in self.measure_tables().items()}
+        return self.study.comparisons()[names[wildcards.table]].plain()
+
+    def constraints(self) -> dict[str, str]:
+        """They tell the files of the two rules that write into comparisons/ apart."""
+        declared = "|".join(self.study.config.comparisons or ["groups"])
+        return {"name": declared, "table": rf"(?!(?:{declared})\.)[\w-]+_measures_*"}
+
     def members(self, _: Wildcards) -> list[list[str]]:
         """Name and label for each file of `each_channel`."""
         study = self.study

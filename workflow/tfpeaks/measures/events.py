@@ -6,9 +6,18 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.core.arrays import Columns, Floats, Mask, accepted, dilated, rows_of, runs_holding
+from tfpeaks.core.arrays import (
+    Columns,
+    Floats,
+    Mask,
+    accepted,
+    dilated,
+    phase_consistency,
+    rows_of,
+    runs_holding,
+)
 from tfpeaks.core.hypnogram import in_stages
-from tfpeaks.measures.family import Family, Measure, Row
+from tfpeaks.measures.family import PPC, Family, Measure, Row
 from tfpeaks.measures.results import Results
 from tfpeaks.methods.detectors.options import SLOW_WAVES, SPINDLES, DetectorOptions
 from tfpeaks.methods.detectors.registry import method_of
@@ -76,6 +85,7 @@ def coupling(phases: Floats, available: Floats, seed: int) -> dict[str, float | 
     return {
         "coupling_angle": float(np.angle(mean)),
         "coupling_strength": float(abs(mean)),
+        "coupling_ppc": phase_consistency(float(abs(mean)), len(phases)),
         "coupling_z": float((abs(mean) - null.mean()) / null.std()) if null.std() else None,
     }
 
@@ -96,8 +106,13 @@ FAMILY = Family(
         "density": Measure("1/min", "count over minutes"),
         **TYPICAL,
         "coupling_angle": _coupling("rad", "circular mean of spindles' SO-phase", is_angle=True),
-        "coupling_strength": _coupling("1", "length of that mean vector, from 0 to 1"),
-        "coupling_z": _coupling("1", "that length against random instants of the time searched"),
+        "coupling_strength": _coupling(
+            "1", "length of that mean vector, from 0 to 1", is_biased=True
+        ),
+        "coupling_z": _coupling(
+            "1", "that length against random instants of the time searched", is_biased=True
+        ),
+        "coupling_ppc": _coupling("1", PPC),
     },
     rows,
     table="events_summary",

@@ -7,7 +7,7 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from tfpeaks.measures.family import Family, Row
+from tfpeaks.measures.family import Family, Measure, Row
 
 MEASURE_MEANINGS = {
     "channel": ("text", "label of the channel; empty for what concerns the whole recording"),
@@ -39,7 +39,7 @@ def long_rows(rows: Mapping[str, list[Row]], channel: str, is_first: bool = True
             place = {
                 "family": family,
                 "channel": channel if family.per_channel else "",
-                "source": _source(family, row),
+                "source": source_of(row["source"]) if "source" in row else family.name,
                 "stage": row.get("stage", ""),
                 "band": row.get("band", ""),
             }
@@ -49,12 +49,9 @@ def long_rows(rows: Mapping[str, list[Row]], channel: str, is_first: bool = True
                     yield place | {"measure": name} | values
 
 
-def _source(family: Family, row: Row) -> str:
+def source_of(label: str) -> str:
     """A detector may have been given the name of a family."""
-    if "source" not in row:
-        return family.name
-    is_taken = any(row["source"] == other.name for other in families())
-    return f"{row['source']} (detector)" if is_taken else str(row["source"])
+    return f"{label} (detector)" if any(label == family.name for family in families()) else label
 
 
 def described() -> dict[str, Any]:
@@ -66,3 +63,9 @@ def described() -> dict[str, Any]:
         }
         for family in families()
     }
+
+
+@cache
+def declared() -> dict[str, Measure]:
+    """By name. Families that share a name agree on whether it is an angle, or biased."""
+    return {name: measure for family in families() for name, measure in family.measures.items()}

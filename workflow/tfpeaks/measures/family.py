@@ -10,6 +10,7 @@ from tfpeaks.core.variables import Meanings
 from tfpeaks.measures.results import Results
 
 Row = dict[str, Any]  # measures by name; and `source`, `stage` and `band` where they apply
+PPC = "pairwise phase consistency: the square of that length, without its bias at low counts"
 
 
 class Measure(NamedTuple):
@@ -18,6 +19,7 @@ class Measure(NamedTuple):
     n: str = "minutes"  # the entry of its row that holds the events or minutes behind it
     is_angle: bool = False
     only_for: str | None = None  # the `kind` of the rows that have it
+    is_biased: bool = False  # it depends on the number of events, so groups are not compared in it
 
 
 @dataclass(frozen=True)

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tfpeaks.core.arrays import Columns, accepted, mean_vector, rows_of
+from tfpeaks.core.arrays import Columns, accepted, mean_vector, phase_consistency, rows_of
 from tfpeaks.core.stages import SCORED, SLEEP
-from tfpeaks.measures.family import Family, Measure, Row
+from tfpeaks.measures.family import PPC, Family, Measure, Row
 from tfpeaks.measures.results import Results
 
 ALL_SLEEP = "sleep"  # in place of a stage
@@ -41,6 +41,7 @@ def _summary(peaks: Columns, minutes: float) -> Row:
     if count:
         row |= {name: np.median(peaks[name]) for name in _TYPICAL}
         row["preferred_phase"], row["phase_strength"] = mean_vector(peaks["so_phase"])
+        row["phase_ppc"] = phase_consistency(row["phase_strength"], count)
     return row
 
 
@@ -53,7 +54,10 @@ FAMILY = Family(
         "rate": Measure("1/min", "count over minutes"),
         **{name: Measure(unit, f"median {name}", "count") for name, unit in _TYPICAL.items()},
         "preferred_phase": Measure("rad", "circular mean of the SO-phase", "count", is_angle=True),
-        "phase_strength": Measure("1", "length of that mean vector, from 0 to 1", "count"),
+        "phase_strength": Measure(
+            "1", "length of that mean vector, from 0 to 1", "count", is_biased=True
+        ),
+        "phase_ppc": Measure("1", PPC, "count"),
     },
     rows,
     table="peaks_summary",

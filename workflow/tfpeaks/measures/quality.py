@@ -17,7 +17,8 @@ FAST_SPINDLES = (12.0, 16.0)  # Hz
 
 
 def rows(night: Results) -> Iterator[Row]:
-    yield _times(night) | _shares(night) | _sleep(night) | _polarity(night)
+    rate = {"sampling_rate": night.trace.native_sfreq}
+    yield _times(night) | _shares(night) | _sleep(night) | _polarity(night) | rate
 
 
 def _times(night: Results) -> Row:
@@ -89,11 +90,14 @@ FAMILY = Family(
         "fast_spindle_phase": Measure(
             "rad", "their mean SO-phase, which is expected near 0", "fast_spindles", is_angle=True
         ),
-        "fast_spindle_strength": Measure("1", "length of that mean vector", "fast_spindles"),
+        "fast_spindle_strength": Measure(
+            "1", "length of that mean vector", "fast_spindles", is_biased=True
+        ),
         "bridged_minutes": Measure("min", "gaps so short that they were bridged"),
         "silent_minutes": Measure("min", "near-silent stretches, as with an electrode off"),
         "noisy_minutes": Measure("min", "long stretches of noise"),
         "so_power_share": Measure("1", "share of sleep inside a window with a measured SO-power"),
+        "sampling_rate": Measure("Hz", "of the file, before any resampling"),
     },
     rows,
     table="quality",

@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
+from tfpeaks.cohort.compare import Tested
 from tfpeaks.cohort.fingerprints import Components
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.arrays import Floats, Mask
@@ -20,7 +21,7 @@ from tfpeaks.plots.histograms import (
     draw_over_bins,
     histogram_limits,
 )
-from tfpeaks.plots.style import INK, PAGE_WIDTH, colour_limits, write_notice
+from tfpeaks.plots.style import INK, PAGE_WIDTH, colour_limits, shortened, write_notice
 from tfpeaks.results.group_histograms import KINDS, Stack
 
 MOST_ROWS = 12  # of a figure; the files have all
@@ -43,10 +44,6 @@ def size_for(rows: int) -> tuple[float, float]:
 def _grid(figure: Figure, rows: int, columns: int = 2) -> list[list[Axes]]:
     figure.set_layout_engine("constrained")
     return figure.subplots(rows, columns, squeeze=False).tolist()
-
-
-def _short(text: str) -> str:
-    return text if len(text) <= 22 else text[:21] + "…"
 
 
 def group_panels(stack: Stack) -> list[Panel]:
@@ -75,7 +72,9 @@ def draw_group_means(figure: Figure, panels: list[Panel], bins: Variables) -> No
             image = draw_over_bins(
                 axes, kind, bins, panel.means[kind], COLOURS[kind], histogram_limits(kind, peers)
             )
-            axes.set_title(f"{_short(panel.group)}, {_short(panel.channel)} (n = {panel.subjects})")
+            axes.set_title(
+                f"{shortened(panel.group)}, {shortened(panel.channel)} (n = {panel.subjects})"
+            )
             figure.colorbar(image, ax=axes, label=QUANTITIES[kind], extend=BEYOND[kind])
 
 
@@ -90,21 +89,22 @@ def _draw_signed(
 
 def draw_comparison(
     figure: Figure,
-    maps: Mapping[str, Mapping[str, Mapping[str, Floats]]],
+    rows: list[tuple[str, dict[str, Tested]]],
     bins: Variables,
     comparison: Comparison,
 ) -> None:
-    """`maps` is by channel, histogram and statistic."""
+    """Each row is a channel and one contrast, by histogram."""
     lines, effect = {}, "Slope" if comparison.covariate else "Difference"
-    for (channel, by_kind), row in zip(maps.items(), _grid(figure, len(maps)), strict=True):
-        for (kind, statistics), axes in zip(by_kind.items(), row, strict=True):
+    for (channel, by_kind), row in zip(rows, _grid(figure, len(rows)), strict=True):
+        for (kind, (contrast, statistics, *_)), axes in zip(by_kind.items(), row, strict=True):
             tested = np.isfinite(statistics["t"]) | np.isnan(statistics["t"]).all()
             values = np.where(tested, statistics["difference"], np.nan)
-            quantity = f"{effect}: {QUANTITIES[kind].lower()}"
+            quantity = f"{'Range' if contrast.terms > 1 else effect}: {QUANTITIES[kind].lower()}"
             _draw_signed(axes, kind, bins, values, quantity, "No subjects to compare")
-            axes.set_title(f"{TITLES[kind]}, {_short(channel)}")
+            pair = f": {shortened(contrast.name, 30)}" * (len(comparison.groups or ()) > 2)
+            axes.set_title(f"{TITLES[kind]}, {shortened(channel)}{pair}")
             for name, label, colour, width in [
-                ("cluster_p", "Cluster p", INK, 1.3),
+                ("family_p", "Clusters with family p", INK, 1.3),
                 ("q", "Bins with q", "#00c853", 0.8),
             ]:
                 sides = outline_of(
@@ -144,7 +144,7 @@ def draw_components(
     for (kind, found), (left, right) in zip(components.items(), _grid(figure, 2), strict=True):
         loading = found.loadings[0].reshape(-1, len(bins[kind].values))
         _draw_signed(left, kind, bins, loading, "Loading", TOO_FEW_NIGHTS)
-        left.set_title(f"{TITLES[kind]}, {_short(channel)}: component 1")
+        left.set_title(f"{TITLES[kind]}, {shortened(channel)}: component 1")
         scores = np.pad(found.scores, [(0, 0), (0, 1)])[:, :2]
         scores[:, 1] = np.nan_to_num(scores[:, 1])  # two nights give only one component
         shares = np.nan_to_num(np.append(found.explained, 0))
@@ -163,7 +163,7 @@ def draw_components(
         ]
         right.legend(
             points[:8],
-            list(map(_short, names[:8])),
+            list(map(shortened, names[:8])),
             loc="lower center",
             bbox_to_anchor=(0.5, 1),
             ncols=3,

@@ -104,3 +104,7 @@ def draw_hypnogram(axes: Axes, hypnogram: Hypnogram | None) -> None:
 
 def write_notice(axes: Axes, text: str) -> None:
     axes.text(0.5, 0.5, text, transform=axes.transAxes, ha="center", va="center", color="#555555")
+
+
+def shortened(text: str, most: int = 22) -> str:
+    return text if len(text) <= most else text[: most - 1] + "…"

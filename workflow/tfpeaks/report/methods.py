@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from tfpeaks.cohort.design import FEWEST_PER_SIDE
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.stages import WITHOUT_STAGES
 from tfpeaks.core.version import __version__
@@ -23,7 +24,7 @@ class Outcome(NamedTuple):
 
     quality: pd.DataFrame
     sleep: pd.DataFrame
-    tested: list[Comparison]
+    tested: list[tuple[Comparison, str]]  # and how each was resampled
     has_reliability: bool = False
 
 
@@ -51,10 +52,13 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
             "there was no hypnogram, so all artifact-free time was used, wake included",
         ),
         _sleep(outcome.sleep, cite),
-        *(_comparison(comparison, cite) for comparison in outcome.tested),
+        _statistics(outcome.tested, cite),
     ]
     if outcome.has_reliability:
-        sentences.append(f"Reliability is the ICC(1,1) ({cite('Shrout and Fleiss 1979')}).")
+        sentences.append(
+            "Reliability is the two-way intraclass correlation within groups, for absolute "
+            f"agreement and for consistency ({cite('Shrout and Fleiss 1979')})."
+        )
     return " ".join(filter(None, sentences)), cite.listed()
 
 
@@ -141,14 +145,32 @@ def _sleep(sleep: pd.DataFrame, cite: Citations) -> str:
     )
 
 
-def _comparison(comparison: Comparison, cite: Citations) -> str:
+def _statistics(tested: list[tuple[Comparison, str]], cite: Citations) -> str:
+    if not tested:
+        return ""
+    general = (
+        "Each subject's nights were averaged. Every histogram bin and every measure was tested "
+        "with a linear model, with heteroscedasticity-consistent (HC2) standard errors and the "
+        f"degrees of freedom of {cite('Bell and McCaffrey 2002')}, where each side had at least "
+        f"{FEWEST_PER_SIDE} subjects. Angles were tested through their sines and cosines, and "
+        f"coupling as pairwise phase consistency ({cite('Vinck et al. 2010')}). The family-wise "
+        "error was controlled by resampling: over all histograms and channels by the largest "
+        f"cluster mass ({cite('Maris and Oostenveld 2007')}), and over measures by the least p."
+    )
+    return " ".join([general, *(_comparison(*each, cite) for each in tested)])
+
+
+def _comparison(comparison: Comparison, how: str, cite: Citations) -> str:
     control = {"bh": "Benjamini and Hochberg 1995", "by": "Benjamini and Yekutieli 2001"}
-    residuals = f" of residuals; {cite('Freedman and Lane 1983')}" if comparison.adjust else ""
+    has_pairs = len(comparison.groups or ()) > 2
+    pairs = "all groups and then each pair were tested as one family; " * has_pairs
+    named = [" ".join(reversed(primary.given.values())) for primary in comparison.measures]
+    primary = (
+        f"the primary measures ({'; '.join(named)}) formed a family of their own, and the rest"
+    )
     return (
-        f"Histograms were averaged within subjects and compared ({comparison.question}) with a "
-        f"linear model in each bin, with the false discovery rate held at {comparison.alpha:g} "
-        f"({cite(control[comparison.fdr])}), and with a cluster permutation test "
-        f"({cite('Maris and Oostenveld 2007')}) in MNE-Python ({cite('Gramfort et al. 2013')}; "
-        f"bins at p < {comparison.cluster_alpha:g}; up to {comparison.permutations} permutations"
-        f"{residuals})."
+        f"One comparison ({comparison.question}) used {how}, with bins at p < "
+        f"{comparison.cluster_alpha:g} forming clusters; {pairs}"
+        f"{primary if named else 'all measures'} were exploratory; the level was "
+        f"{comparison.alpha:g}, as was the false discovery rate ({cite(control[comparison.fdr])})."
     )

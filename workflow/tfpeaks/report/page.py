@@ -2,6 +2,8 @@
 
 import math
 from collections.abc import Mapping
+from functools import reduce
+from operator import or_
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -12,13 +14,15 @@ from jinja2 import Environment, StrictUndefined
 from tfpeaks.cohort.design import Row
 from tfpeaks.measures.events import ALL
 from tfpeaks.methods.detectors.options import DetectorOptions
+from tfpeaks.report.comparisons import comparison_of
 from tfpeaks.report.thumbnails import embedded, thumbnail
+from tfpeaks.report.wording import cell, with_interval
 from tfpeaks.results.group_histograms import KINDS, group_of, opened_stack
 from tfpeaks.results.group_tables import read_frame
-from tfpeaks.results.tsv import read_sidecar
 from tfpeaks.study.names import channel_folder, recording_folder
 
 TEMPLATE = Path(__file__).with_name("report.html")
+COMPARISON_FILES = "clusters", "comparison_figures", "measure_tables", "measure_figures"
 
 
 def render_report(
@@ -43,7 +47,8 @@ def render_report(
     environment = Environment(
         autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters["cell"] = _cell
+    environment.filters["cell"] = cell
+    environment.filters["joined"] = lambda *titles: reduce(or_, titles)
     by_detector = _by_subject(
         events[events["stage"] == ALL],
         ["channel", "detector"],
@@ -56,13 +61,17 @@ def render_report(
         subjects=len({row["subject"] for row in sheet}),
         cohort=cohort,
         flagged=quality[(quality["flags"] != "") | (quality["warnings"] != "")].to_dict("records"),
-        comparisons=[
-            _comparison(*pair)
-            for pair in zip(files["clusters"], files["comparison_figures"], strict=True)
-        ],
+        comparisons=list(map(comparison_of, *(files[name] for name in COMPARISON_FILES))),
         events=by_detector,
         fingerprints=read_frame(files["fingerprints"]).to_dict("records"),
-        reliability=reliability[overall].to_dict("records"),
+        reliability=[
+            row
+            | {
+                n: with_interval(row[n], row[f"{n}_low"], row[f"{n}_high"])
+                for n in ("icc", "icc_consistency")
+            }
+            for row in reliability[overall].to_dict("records")
+        ],
         recordings=_recordings(files["histograms"], quality),
         figures={
             name: embedded(files[f"{name}_figure"])
@@ -89,24 +98,10 @@ def _mean_and_sd(values: pd.Series) -> str:
     """Both to the decimal that gives the mean three digits."""
     mean = values.mean()
     if math.isnan(mean):
-        return _cell(mean)
+        return cell(mean)
     decimals = 0 if mean == 0 else min(3, max(0, 2 - math.floor(math.log10(abs(mean)))))
     spread = f"\xa0±\xa0{values.std():,.{decimals}f}" if values.count() > 1 else ""
     return f"{mean:,.{decimals}f}{spread}"
-
-
-def _comparison(table: Path, figure: Path) -> dict[str, Any]:
-    clusters = read_frame(table)
-    significant = clusters[clusters["significant"]].to_dict("records")
-    sidecar = read_sidecar(table)
-    untested = dict.fromkeys(["least_p", *(f"{kind}_discoveries" for kind in KINDS)], "not tested")
-    return {
-        **sidecar,
-        "samples": [row if row["tested"] else row | untested for row in sidecar["samples"]],
-        "name": table.stem,
-        "clusters": significant,
-        "figure": embedded(figure),
-    }
 
 
 def _recordings(histograms: Path, quality: pd.DataFrame) -> list[dict[str, Any]]:
@@ -123,11 +118,3 @@ def _recordings(histograms: Path, quality: pd.DataFrame) -> list[dict[str, Any]]
             cards[name]["links"][channel] = quote(path)
             cards[name]["flagged"] |= bool(flags)
     return list(cards.values())
-
-
-def _cell(value: Any) -> str:
-    if not isinstance(value, float):
-        return str(value)
-    if math.isnan(value):
-        return "–"
-    return f"{value:,.0f}" if abs(value) >= 100 or value.is_integer() else f"{value:.3g}"

@@ -1,5 +1,6 @@
-"""Values as they stand in a sentence."""
+"""Values as they stand in a sentence or a table."""
 
+import math
 from collections.abc import Sequence
 
 
@@ -15,3 +16,16 @@ def worded(value: object) -> str:
     if isinstance(value, float):
         return f"{value:g}".replace("-", "−")
     return "none" if value is None else str(value)
+
+
+def cell(value: object) -> str:
+    if not isinstance(value, float):
+        return str(value)
+    if math.isnan(value):
+        return "–"
+    text = f"{value:,.0f}" if abs(value) >= 100 or value.is_integer() else f"{value:.3g}"
+    return text.replace("-", "−")
+
+
+def with_interval(value: float, low: float, high: float) -> str:
+    return cell(value) + ("" if math.isnan(low) else f" [{cell(low)},\xa0{cell(high)}]")

@@ -94,10 +94,15 @@ class Stack:
         column = self._present[:, self.channels.index(channel)]
         return [name for name, place in self._places.items() if column[place]]
 
-    def mean(self, kind: str, recordings: Sequence[str], channels: Sequence[str]) -> Floats:
+    def each(
+        self, kind: str, channels: Sequence[str], recordings: Sequence[str]
+    ) -> Iterator[Floats]:
         stored = self.dataset[f"{kind}_histogram"]
         places = [(self._places[r], self.channels.index(c)) for r in recordings for c in channels]
-        return mean_of(stored[at] for at in places if self._present[at])[0]
+        return (stored[at] for at in places if self._present[at])
+
+    def mean(self, kind: str, recordings: Sequence[str], channels: Sequence[str]) -> Floats:
+        return mean_of(self.each(kind, channels, recordings))[0]
 
 
 @contextmanager

@@ -1,9 +1,8 @@
 """What is allowed in a sheet, but is more often a slip than meant."""
 
 from collections.abc import Iterator
-from functools import partial
 
-from tfpeaks.cohort.design import design_of
+from tfpeaks.cohort.design import design_of, doubts_about_design
 from tfpeaks.core.errors import InputError, listing
 from tfpeaks.readers.encodings import REMEDY, unusual_words
 from tfpeaks.readers.files import decoded, encoding_of, small_file
@@ -32,7 +31,7 @@ _MEANT = {other: column for column, others in _OTHER_TITLES.items() for other in
 
 
 def doubts_about(study: Study) -> list[str]:
-    checks = _encoding, _titles, _covariates, _spellings, _channels
+    checks = _encoding, _titles, _covariates, _spellings, _comparisons
     return [doubt for check in checks for doubt in check(study)] if study.recordings else []
 
 
@@ -76,18 +75,20 @@ def _spellings(study: Study) -> Iterator[str]:
                 yield f"the {column}s {listing(sorted(names))} differ only in case, and stay apart."
 
 
-def _channels(study: Study) -> Iterator[str]:
-    """A comparison is made for each channel, on the recordings that have it."""
+def _comparisons(study: Study) -> Iterator[str]:
+    """Who enters each. It is made for each channel, on the recordings that have it."""
     having: dict[str, set[str]] = {}
     try:
         for name, row in study.recordings.items():
             for label in study.channels(name).values():
                 having.setdefault(label, set()).add(row.recording)
-        design = partial(design_of, rows=study.described_rows(), categorical=study.categorical())
         for name, comparison in study.comparisons().items():
-            everyone = len(design(comparison).subjects)
-            labels = comparison.channels or having
-            most = max(len(design(comparison, having=having.get(c, ())).subjects) for c in labels)
+            design = design_of(comparison, study.described_rows(), study.categorical())
+            yield from (
+                f"comparisons: {name}: {d}" for d in doubts_about_design(design, comparison)
+            )
+            everyone, labels = len(design.subjects), comparison.channels or having
+            most = max(len(design.complete_in(having.get(label, set()))) for label in labels)
             if most < everyone and not comparison.pool_channels:
                 yield (
                     f"comparisons: {name}: channels are compared one by one, and none is shared by "

@@ -7,9 +7,9 @@ from functools import cached_property
 from pathlib import Path
 from typing import Any
 
-from tfpeaks.cohort.design import Row, design_of
+from tfpeaks.cohort.design import Row, default_comparison, design_of
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.core.errors import InputError, concerning, listing, refuse_all, spelling_hint
+from tfpeaks.core.errors import InputError, concerning, refuse_all, spelling_hint
 from tfpeaks.methods.detectors.two_step.options import Cnn, missing_torch
 from tfpeaks.readers.files import missing_file_problem
 from tfpeaks.readers.signals.channels import UNNAMED, SeveralChannelsError
@@ -113,34 +113,30 @@ class Study:
         """Those of the config; or else, if there are two groups of different subjects, theirs."""
         if self.config.comparisons is not None:
             return self.config.comparisons
-        members = {
-            (r.group, r.subject or r.recording): None for r in self.recordings.values() if r.group
-        }
-        groups = list(dict.fromkeys(group for group, _ in members))
-        if len(groups) != 2 or len({subject for _, subject in members}) < len(members):
-            return {}
-        return {"groups": Comparison(groups=(groups[1], groups[0]))}
+        default = default_comparison(self.described_rows())
+        return {"groups": default} if default else {}
 
     def comparison_problems(self) -> list[str]:
         if problems := self.covariate_problems():
             return problems
         for name, comparison in self.comparisons().items() if self.recordings else ():
             try:
-                design_of(comparison, self.described_rows(), categorical=self.categorical())
-                labels = {
-                    c
-                    for r in self.recordings
-                    if comparison.channels
-                    for c in self.channels(r).values()
-                }
-                if unknown := set(comparison.channels) - labels:
-                    raise InputError(
-                        f"no recording has the channel {listing(sorted(unknown))}; there are "
-                        f"{listing(sorted(labels))}."
-                    )
+                design_of(comparison, self.described_rows(), self.categorical())
+                if comparison.channels or comparison.measures:
+                    labels = [c for r in self.recordings for c in self.channels(r).values()]
+                    comparison.require_channels(dict.fromkeys(labels))
+                    self._check_primaries(comparison, labels)
             except InputError as error:
                 problems.append(f"comparisons: {name}: {error}")
         return problems
+
+    def _check_primaries(self, comparison: Comparison, labels: list[str]) -> None:
+        from tfpeaks.cohort.primary import check_before_results  # few studies pay for its imports
+
+        config, pooled = self.config, comparison.pooled_name(list(dict.fromkeys(labels)))
+        channels = [pooled] if pooled else comparison.channels or labels
+        for primary in comparison.measures:
+            check_before_results(primary, channels, config.detectors, config.summary.bands)
 
     def missing_files(self, row: Recording) -> list[str]:
         typed = {path: column for column in FILE_COLUMNS for path in row.files(column)}

@@ -1,17 +1,21 @@
+from functools import partial
 from typing import Any
 
 import numpy as np
 
-from tfpeaks.cohort.clusters import least_p
+from tfpeaks.cohort.averages import subject_means
 from tfpeaks.cohort.compare import (
     CLUSTER_MEANINGS,
-    MAP_MEANINGS,
     Tested,
+    add_family_p,
     cluster_rows,
     compare_histogram,
+    doubt_about_size,
+    map_variables,
 )
-from tfpeaks.cohort.design import Design, design_of
+from tfpeaks.cohort.design import Design, design_of, doubts_about_design
 from tfpeaks.cohort.options import Comparison
+from tfpeaks.cohort.resampling import Resamples
 from tfpeaks.core.errors import listing, warn
 from tfpeaks.core.variables import Variables, variable
 from tfpeaks.engine.job import Job
@@ -21,97 +25,119 @@ from tfpeaks.results.group_histograms import KINDS, Stack, opened_stack
 from tfpeaks.results.netcdf import write_netcdf
 from tfpeaks.results.tsv import columns_from, write_table
 
-Results = dict[str, dict[str, Tested]]  # by site and histogram
+Site = dict[str, list[Tested]]  # by histogram, one for each contrast
 
 
 def main(job: Job) -> None:
     comparison = Comparison.parse(job.params["options"])
-    results: Results = {}
+    design = design_of(comparison, job.params["sheet"], job.params["categorical"])
+    resamples = Resamples(design, comparison)
+    for doubt in doubts_about_design(design, comparison):
+        warn(doubt)
+    results: dict[str, Site] = {}
     samples = []
     with opened_stack(job.input["histograms"]) as stack:
         for site, channels in _sites(stack, comparison).items():
+            results[site] = {
+                k: _test(stack, k, channels, design, resamples, comparison) for k in KINDS
+            }
             having = {name for channel in channels for name in stack.having(channel)}
-            design = design_of(comparison, job.params["sheet"], having, job.params["categorical"])
-            results[site] = {k: _test(stack, k, design, channels, comparison) for k in KINDS}
-            samples.append(_sample(site, design, results[site], comparison))
+            samples.append(_sample(site, having, design, results[site], comparison.alpha))
+    every = [(s, k, t) for s, site in results.items() for k, each in site.items() for t in each]
+    add_family_p((tested for *_, tested in every), resamples)
 
-    parameters, asked = comparison.plain(), {"question": comparison.question}
-    write_netcdf(job.output["maps"], _maps(results, stack.axes), parameters, asked)
+    axes, parameters = stack.axes, comparison.plain()
+    asked = {"question": comparison.question, "resampling": str(resamples)}
+    write_netcdf(job.output["maps"], _maps(results, axes, design), parameters, asked)
     rows = [
-        {"channel": site, **row}
-        for site, by_kind in results.items()
-        for kind, tested in by_kind.items()
-        for row in cluster_rows(tested, kind, stack.axes, comparison.alpha)
+        {"channel": site, "histogram": kind, **row}
+        for site, kind, tested in every
+        for row in cluster_rows(
+            tested, axes["frequency"].values, axes[kind].values, comparison.alpha
+        )
     ]
-    clusters = columns_from(rows, CLUSTER_MEANINGS)
     about = {**asked, "samples": samples, "warnings": job.warnings}
+    clusters = columns_from(rows, CLUSTER_MEANINGS)
     write_table(job.output["clusters"], clusters, CLUSTER_MEANINGS, parameters, about)
 
-    largest = [s["channel"] for s in sorted(samples, key=lambda s: -s["subjects"])[:MOST_ROWS]]
-    shown = {site: {k: tested.maps for k, tested in results[site].items()} for site in largest}
+    shown = _shown(results, design)
     with saved_figure(job.output["figure"], size_for(len(shown)), SCREEN_DPI) as figure:
-        draw_comparison(figure, shown, stack.axes, comparison)
+        draw_comparison(figure, shown, axes, comparison)
 
 
 def _sites(stack: Stack, comparison: Comparison) -> dict[str, list[str]]:
     """The channels that are averaged for each test."""
     labels = list(comparison.channels) or stack.channels
-    if comparison.pool_channels:
-        return {" + ".join(labels): labels}
-    return {label: [label] for label in labels}
+    pooled = comparison.pooled_name(labels)
+    return {pooled: labels} if pooled else {label: [label] for label in labels}
 
 
 def _test(
-    stack: Stack, kind: str, design: Design, channels: list[str], comparison: Comparison
-) -> Tested:
-    shape = (len(stack.axes[axis].values) for axis in ("frequency", kind))
-    values = np.empty((len(design.subjects), *shape))
-    for row, sides in zip(values, design.recordings, strict=True):
-        first, *second = (stack.mean(kind, recordings, channels) for recordings in sides)
-        row[:] = first - sum(second)
-    return compare_histogram(values, design.matrix, kind == "so_phase", comparison)
+    stack: Stack,
+    kind: str,
+    channels: list[str],
+    design: Design,
+    resamples: Resamples,
+    comparison: Comparison,
+) -> list[Tested]:
+    shape = tuple(len(stack.axes[axis].values) for axis in ("frequency", kind))
+    values = subject_means(design, partial(stack.each, kind, channels), shape)
+    return [
+        compare_histogram(values, contrast, resamples, kind == "so_phase", comparison)
+        for contrast in design.contrasts
+    ]
 
 
-def _maps(results: Results, axes: Variables) -> Variables:
+def _maps(results: dict[str, Site], axes: Variables, design: Design) -> Variables:
     variables = {"channel": variable("channel", np.array(list(results)), "text", "label"), **axes}
+    if pairs := [contrast.name for contrast in design.contrasts[1:]]:
+        variables["pair"] = variable("pair", np.array(pairs), "text", "two of the groups")
     for kind in KINDS:
-        dimensions = f"channel frequency {kind}"
-        for name, meaning in MAP_MEANINGS.items():
-            maps = np.array([tested[kind].maps[name] for tested in results.values()])
-            units = "1/min" if (kind, name) == ("so_power", "difference") else "1"
-            variables[f"{kind}_{name}"] = variable(dimensions, maps, units, meaning)
+        by_site = [site[kind] for site in results.values()]
+        maps = map_variables(by_site, f"frequency {kind}", "1/min" if kind == "so_power" else "1")
+        variables |= {f"{kind}_{name}": values for name, values in maps.items()}
     return variables
 
 
+def _shown(results: dict[str, Site], design: Design) -> list[tuple[str, dict[str, Tested]]]:
+    """If there is no room for all: those with the strongest clusters, then the most subjects."""
+    rows = [
+        (site, {kind: each[place] for kind, each in by_kind.items()})
+        for site, by_kind in results.items()
+        for place in range(len(design.contrasts))
+    ]
+
+    def weight(place: int) -> tuple[float, int]:
+        tests = rows[place][1].values()
+        least = min(np.fmin.reduce(t.maps["family_p"], axis=None, initial=1) for t in tests)
+        return least, -max(t.subjects.sum() for t in tests)
+
+    return [rows[place] for place in sorted(sorted(range(len(rows)), key=weight)[:MOST_ROWS])]
+
+
 def _sample(
-    site: str, design: Design, results: dict[str, Tested], comparison: Comparison
+    site: str, having: set[str], design: Design, results: Site, alpha: float
 ) -> dict[str, Any]:
     """Who was compared, with a warning about what so many can show."""
-    testable = any(np.isfinite(tested.maps["t"]).any() for tested in results.values())
-    floor, subjects = least_p(design.matrix, comparison) if testable else 1.0, len(design.subjects)
-    if not testable:
-        warn(
-            f"{site}: nothing can be tested with so few subjects ({subjects}): the least "
-            "attainable p is 1. Add subjects or adjust for less; if their sites differ, declare "
-            "the comparison with `pool_channels: true`."
-        )
-    elif floor > comparison.alpha:
-        warn(
-            f"{site}: with {subjects} subjects the least attainable cluster p is {floor:.2g}, so "
-            f"no cluster can be significant at {comparison.alpha:g}."
-        )
-    if design.left_out:
-        warn(f"{site}: left out for lack of a session or a value: {listing(design.left_out)}.")
+    complete = design.complete_in(having)
+    partly = [
+        subject
+        for subject, sides in zip(design.subjects, design.recordings, strict=True)
+        if subject not in complete and any(having.intersection(side) for side in sides)
+    ]
+    floor = min(tested.least_p for each in results.values() for tested in each)
+    if doubt := doubt_about_size(len(complete), floor, alpha):
+        warn(f"{site}: {doubt}")
+    if partly:
+        warn(f"{site}: left out, as only one session has this channel: {listing(partly)}.")
+    q = {kind: each[0].maps["q"] for kind, each in results.items()}
     return {
         "channel": site,
-        "subjects": subjects,
-        "recordings": sum(len(side) for sides in design.recordings for side in sides),
-        "tested": testable,
+        "subjects": len(complete),
+        "recordings": sum(complete.values()),
+        "tested": floor < 1,
         "least_p": floor,
-        "left_out": design.left_out,
-        **{f"{k}_bins_tested": int(np.isfinite(t.maps["q"]).sum()) for k, t in results.items()},
-        **{
-            f"{k}_discoveries": int((t.maps["q"] <= comparison.alpha).sum())
-            for k, t in results.items()
-        },
+        "left_out": design.left_out + partly,
+        **{f"{kind}_bins_tested": int(np.isfinite(q[kind]).sum()) for kind in q},
+        **{f"{kind}_discoveries": int((q[kind] <= alpha).sum()) for kind in q},
     }

@@ -20,7 +20,7 @@ WARNINGS_MEANING = {"warnings": ("text", "what the steps said about the recordin
 def main(job: Job) -> None:
     sheet, parameters = job.params["sheet"], job.params["parameters"]
     nights = {row["recording"]: place for place, row in enumerate(sheet)}
-    repeats = Repeats([row["subject"] for row in sheet])
+    repeats = Repeats(sheet)
     wide: dict[str, list[Row]] = {family.name: [] for family in families() if family.table}
 
     def each_channel() -> Iterator[tuple[str, list[Row]]]:

@@ -17,7 +17,7 @@ def main(job: Job) -> None:
     rows, versions = provenance["sheet"], provenance["versions"]
     sidecars = map(read_sidecar, job.input["clusters"])
     tested = [
-        Comparison.parse(sidecar["parameters"])
+        (Comparison.parse(sidecar["parameters"]), sidecar["resampling"])
         for sidecar in sidecars
         if any(sample["tested"] for sample in sidecar["samples"])
     ]

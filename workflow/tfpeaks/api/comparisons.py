@@ -1,0 +1,146 @@
+"""`compare_histograms` and `compare_measures`."""
+
+import json
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from tfpeaks.api.sheet import texts_of, with_design
+from tfpeaks.cohort import compare_measures as scalars
+from tfpeaks.cohort.averages import subject_means
+from tfpeaks.cohort.compare import (
+    add_family_p,
+    compare_histogram,
+    doubt_about_size,
+    map_variables,
+)
+from tfpeaks.cohort.resampling import Resamples
+from tfpeaks.cohort.subject_values import KEYS, subject_values
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.errors import InputError, listing, warn
+from tfpeaks.results.stamp import stamp
+from tfpeaks.results.tsv import MISSING
+
+
+def compare_histograms(
+    values: ArrayLike, sheet: pd.DataFrame, circular: bool = False, **comparison: Any
+) -> xr.Dataset:
+    """Test histograms bin by bin and by clusters, as the workflow does.
+
+    `values` is [recording, frequency, bin], NaN where missing, and `sheet` has a row for each
+    recording, in the same order. With `circular`, as for SO-phase, the last bin borders on the
+    first. The keywords are a comparison's keys in the config: `groups=["patient", "control"]`.
+
+    Gives `difference`, `effect_size`, `t`, `df`, `p`, `q`, `n`, `cluster`, `cluster_p` and
+    `family_p`. With three or more groups these test all at once, and `pair_t` and so on each pair.
+    """
+    rows, asked, design = with_design(sheet, comparison)
+    if asked.channels or asked.pool_channels:
+        raise InputError("`values` has no channels: select or average them before the call.")
+    stack = _checked_histograms(values, len(sheet))
+    places = {name: place for place, name in enumerate(rows)}
+    _check_order(values, rows)
+    means = subject_means(design, lambda names: (stack[places[n]] for n in names), stack.shape[1:])
+    resamples = Resamples(design, asked)
+    tested = [compare_histogram(means, c, resamples, circular, asked) for c in design.contrasts]
+    add_family_p(tested, resamples)
+    if doubt := doubt_about_size(tested[0].subjects.sum(), tested[0].least_p, asked.alpha):
+        warn(doubt)
+
+    maps = map_variables([tested], "frequency bin", "as the values")
+    attributes = {"question": asked.question, "least_p": tested[0].least_p}
+    result = xr.Dataset(
+        {name: tuple(variable) for name, variable in maps.items()},
+        {"pair": [c.name for c in design.contrasts[1:]]} if len(tested) > 1 else {},
+        {**stamp(), "parameters": json.dumps(asked.plain()), **attributes},
+    ).isel(channel=0)
+    if isinstance(values, xr.DataArray):
+        result = result.rename(dict(zip(["frequency", "bin"], values.dims[1:], strict=True)))
+        return result.assign_coords(
+            {d: values[d].variable for d in values.dims[1:] if d in values.coords}
+        )
+    return result
+
+
+def compare_measures(
+    measures: pd.DataFrame, /, sheet: pd.DataFrame, **comparison: Any
+) -> pd.DataFrame:
+    """Test every scalar measure, as the workflow does for `comparisons/{name}_measures.tsv`.
+
+    The first table is like measures.tsv. It needs `recording`, `measure` and `value`; `channel`,
+    `source`, `stage` and `band` tell measures apart, and the `unit` rad marks an angle. `sheet` has
+    a row for each `recording`. The keywords are a comparison's keys in the config, so `measures=`
+    names the primary ones.
+    """
+    if "recording" not in map(str.casefold, map(str, getattr(sheet, "columns", ["recording"]))):
+        raise InputError("the sheet needs the column `recording`, to be matched with the measures.")
+    recordings, asked, design = with_design(sheet, comparison)
+    table = _checked_measures(measures)
+    known = set(table["recording"])
+    if absent := [r for sides in design.recordings for s in sides for r in s if r not in known]:
+        if known.isdisjoint(recordings):
+            raise InputError(
+                f"the sheet names {listing(recordings, 3)}, and the measures "
+                f"{listing(sorted(known), 3)}. Give a recording one name in both."
+            )
+        warn(f"left out, as they have no measures: {listing(absent)}.")
+    labels = [label for label in table["channel"].unique() if label]
+    asked.require_channels(labels)
+    found = subject_values([table], design, asked, asked.pooled_name(labels))
+    return scalars.compare_measures(found, design, asked).reset_index(drop=True)
+
+
+def _checked_measures(measures: Any) -> pd.DataFrame:
+    if (
+        not {"recording", "measure", "value"} <= set(getattr(measures, "columns", ()))
+        or measures.empty
+    ):
+        raise InputError(
+            "the measures must be a DataFrame with a row for each value, and the columns "
+            "`recording`, `measure` and `value`. Read measures.tsv, or melt a wide table."
+        )
+    table = pd.DataFrame(
+        {
+            name: texts_of(measures[name]) if name in measures else ""
+            for name in ["recording", *KEYS, "unit"]
+        }
+    )
+    try:
+        table["value"] = measures["value"].replace(MISSING, None).to_numpy(float, na_value=np.nan)
+    except (TypeError, ValueError) as error:
+        raise InputError(f"the column `value` must hold numbers: {error}.") from None
+    if len(repeated := table[table.duplicated(["recording", *KEYS])]):
+        first = repeated.iloc[0]
+        raise InputError(
+            f"the recording '{first.recording}' has the measure '{first.measure}' more than once. "
+            "Tell the rows apart by `channel`, `source`, `stage` or `band`, or drop the copies."
+        )
+    return table
+
+
+def _checked_histograms(values: ArrayLike, recordings: int) -> Floats:
+    try:
+        stack: Floats = np.ma.filled(np.ma.asarray(values, dtype=float), np.nan)
+    except (TypeError, ValueError):
+        raise InputError("`values` must be an array of numbers, with NaN where missing.") from None
+    if stack.ndim != 3 or len(stack) != recordings or not stack.size:
+        raise InputError(
+            f"`values` has the shape {stack.shape}, but must be [recording, frequency, bin], with "
+            f"one recording for each of the sheet's {recordings} rows. Select a channel first."
+        )
+    if np.isinf(stack).any():
+        raise InputError("`values` has infinite numbers. Make them NaN, which counts as missing.")
+    return stack
+
+
+def _check_order(values: ArrayLike, recordings: list[str]) -> None:
+    if isinstance(values, xr.DataArray) and "recording" in values.coords:
+        names = list(texts_of(values["recording"].to_series()))
+        if values.dims[0] != "recording" or (names != recordings and set(names) & set(recordings)):
+            raise InputError(
+                "the first axis of `values` must hold the sheet's recordings, in its order. Use "
+                "values.sel(recording=list(sheet.recording)).transpose('recording', ...)."
+            )

@@ -1,0 +1,52 @@
+"""An angle is tested through its sine and cosine, never as a number.
+
+Each subject's unit vector is projected on the line along which the sides' directions differ. So a
+side that is only more scattered than the other does not count as turned.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tfpeaks.cohort.design import Contrast
+from tfpeaks.cohort.regression import basis_of
+from tfpeaks.core.arrays import Floats
+
+
+class Projection(NamedTuple):
+    values: Floats  # by subject
+    turn: float  # radians from the second side to the first, or per unit of the covariate
+    dimensions: int  # 2 if the line could have lain any way, which the test must pay for
+
+
+def circular_mean(angles: Floats) -> float:
+    return float(np.angle(np.exp(1j * angles).sum())) if len(angles) else np.nan
+
+
+def projected(angles: Floats, contrast: Contrast, is_paired: bool) -> Projection:
+    """`angles` is by subject, NaN where missing. If paired, it is their change."""
+    has = np.isfinite(angles) & contrast.members
+    if not has.any():
+        return Projection(angles, np.nan, 1)
+    vectors, tested = np.exp(1j * angles), contrast.tested[has]
+    others = basis_of(contrast.others[has])
+    effects = np.linalg.lstsq(tested - others @ (others.T @ tested), vectors[has])[0]
+    if is_paired:
+        turn = float(np.angle(effects[0]))
+        is_far = abs(turn) > np.pi / 2
+        across = np.exp(1j * turn) * np.sign(turn) if is_far else 1j
+        return Projection((vectors / across).real, turn, 1 + is_far)
+
+    # The adjusted mean vector of each group; for a slope, those one SD above and below the mean.
+    places, span = np.unique(tested, axis=0)[::-1] - tested.mean(axis=0), 1.0
+    if contrast.side_count == 1:
+        places = np.array([[1], [-1]]) * tested.std()
+    if contrast.terms == 1:
+        span = float(np.ptp(places)) or np.nan
+    directions = np.angle(vectors[has].mean() + places @ effects)
+    turns = np.angle(np.exp(1j * np.subtract.outer(directions, directions)))
+    first, second = np.unravel_index(np.abs(np.triu(turns)).argmax(), turns.shape)
+    turn = float(turns[first, second])
+    across = 1j * np.exp(1j * (directions[second] + turn / 2))
+    reported = turn / span if contrast.terms == 1 else abs(turn)
+    return Projection((vectors / across).real, reported, 1 + (abs(turn) > np.pi / 2))

@@ -1,0 +1,48 @@
+"""Differences between the sides that could pass for a difference in their EEG."""
+
+import pandas as pd
+
+CONFOUNDS = {
+    ("quality", "artifact_share_sleep"): "artifact share",
+    ("sleep", "total_sleep_time"): "sleep time",
+    ("quality", "clean_sleep_minutes"): "clean sleep time",
+    ("quality", "sampling_rate"): "sampling rate",
+}
+
+
+class Confounds:
+    """From a table of tested measures. Each is judged by its own p: a warning should come early."""
+
+    def __init__(self, table: pd.DataFrame, alpha: float) -> None:
+        self._texts: dict[tuple[str, str], dict[str, str]] = {}
+        for place, key in enumerate(
+            zip(table["source"].tolist(), table["measure"].tolist(), strict=True)
+        ):
+            if key in CONFOUNDS and _differs(row := table.iloc[place], alpha):
+                texts = self._texts.setdefault((row["contrast"], row["channel"]), {})
+                texts[key[1]] = CONFOUNDS[key] + _amount(row)
+
+    def of(self, contrast: str, channel: str, measure: str = "") -> str:
+        """Those of the whole recording and of the channel. Nothing explains itself."""
+        texts = self._texts.get((contrast, ""), {}) | self._texts.get((contrast, channel), {})
+        if "total_sleep_time" in texts:
+            texts.pop("clean_sleep_minutes", None)
+        return "; ".join(text for name, text in texts.items() if name != measure)
+
+
+def _differs(row: pd.Series, alpha: float) -> bool:
+    # With one rate in each group there is no variation left, and so no p.
+    is_total = pd.isna(row["p"]) and row["measure"] == "sampling_rate"
+    return bool(row["p"] <= alpha or (is_total and abs(row["difference"]) > 1e-6))
+
+
+def _amount(row: pd.Series) -> str:
+    if pd.isna(row["mean_first"]):
+        return ""
+    unit = "" if row["unit"] in ("", "1") else f" {row['unit']}"
+    return f" ({row['mean_first']:.3g} against {row['mean_second']:.3g}{unit})"
+
+
+def confounds_of(table: pd.DataFrame, alpha: float) -> list[str]:
+    rows = table["contrast"], table["channel"], table["measure"]
+    return list(map(Confounds(table, alpha).of, *rows))

@@ -1,0 +1,52 @@
+from collections.abc import Iterator
+from pathlib import Path
+
+import pandas as pd
+
+from tfpeaks.cohort.compare_measures import TESTED_MEANINGS, compare_measures
+from tfpeaks.cohort.design import design_of
+from tfpeaks.cohort.highlights import highlights_of
+from tfpeaks.cohort.options import Comparison
+from tfpeaks.cohort.subject_values import KEYS, subject_values
+from tfpeaks.core.cells import from_text
+from tfpeaks.engine.job import Job
+from tfpeaks.plots.measures import MeasuresFigure
+from tfpeaks.plots.page import SCREEN_DPI, saved_figure
+from tfpeaks.results.tsv import MISSING, write_table
+
+ROWS_AT_ONCE = 200_000
+
+
+def main(job: Job) -> None:
+    comparison = Comparison.parse(job.params["options"])
+    design = design_of(comparison, job.params["sheet"], job.params["categorical"])
+    pooled = comparison.pooled_name(list(dict.fromkeys(c for _, c in job.params["members"])))
+    found = subject_values(_parts(job.input["measures"]), design, comparison, pooled)
+    table = compare_measures(found, design, comparison)
+    columns = {name: table[name].to_numpy() for name in TESTED_MEANINGS}
+    asked = {"question": comparison.question}
+    write_table(job.output["table"], columns, TESTED_MEANINGS, comparison.plain(), asked)
+    drawing = MeasuresFigure(
+        table, highlights_of(table, comparison.alpha), found, design, comparison
+    )
+    with saved_figure(job.output["figure"], drawing.size, SCREEN_DPI) as figure:
+        drawing.draw(figure)
+
+
+def _parts(path: Path) -> Iterator[pd.DataFrame]:
+    """The long table is never held whole."""
+    names = ["recording", *KEYS, "unit"]
+    with pd.read_csv(
+        path,
+        sep="\t",
+        usecols=[*names, "value"],
+        dtype=dict.fromkeys(names, object),
+        keep_default_na=False,
+        na_values={"value": [MISSING]},
+        chunksize=ROWS_AT_ONCE,
+    ) as parts:
+        for part in parts:
+            texts = {
+                name: {cell: from_text(cell) for cell in part[name].unique()} for name in names
+            }
+            yield part.assign(**{name: part[name].map(texts[name]) for name in names})

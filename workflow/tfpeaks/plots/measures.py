@@ -1,0 +1,164 @@
+"""A comparison's measures: effect sizes, every subject's value, and scalp maps."""
+
+import textwrap
+from math import ceil
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure, FigureBase
+
+from tfpeaks.cohort.angles import circular_mean
+from tfpeaks.cohort.compare_measures import PRIMARY
+from tfpeaks.cohort.design import OVERALL, Design
+from tfpeaks.cohort.highlights import label_of
+from tfpeaks.cohort.options import Comparison
+from tfpeaks.cohort.subject_values import KEYS, SubjectValues
+from tfpeaks.core.arrays import Floats, wrapped
+from tfpeaks.plots.scalp import FEWEST_SITES, draw_scalp, sites_of
+from tfpeaks.plots.style import ALARM, FAINT, INK, PAGE_WIDTH, shortened, write_notice
+
+ACROSS = 4
+MOST_ROWS, MOST_PANELS, MOST_MAPS = 100, 32, 8
+LINE, PANEL = 0.17, 1.75  # inches
+GREY = "#8a8a8a"
+
+
+class MeasuresFigure:
+    def __init__(
+        self,
+        table: pd.DataFrame,
+        shown: pd.DataFrame,
+        found: SubjectValues,
+        design: Design,
+        comparison: Comparison,
+    ) -> None:
+        self.found, self.design, self.comparison = found, design, comparison
+        signed = shown[(shown["contrast"] != OVERALL) & shown["p"].notna()]
+        self.effects = signed.head(MOST_ROWS).to_dict("records")
+        chosen = shown[shown["shown_as"] != "customary"].drop_duplicates("place")
+        self.panels = chosen[chosen["n"] > 0].head(MOST_PANELS).to_dict("records")
+        self.maps = self._scalps(table[table["p"].notna()], signed)
+        self.heights = {
+            self._draw_effects: 0.9 + LINE * len(self.effects),
+            self._draw_subjects: PANEL * ceil(len(self.panels) / ACROSS),
+            self._draw_scalps: PANEL * ceil(len(self.maps) / ACROSS),
+        }
+        self.size = PAGE_WIDTH, sum(self.heights.values())
+
+    @staticmethod
+    def _scalps(tested: pd.DataFrame, shown: pd.DataFrame) -> list[pd.DataFrame]:
+        keys, maps = [*KEYS[1:], "contrast"], []
+        sites = sites_of(
+            tested.sort_values("n", ascending=False, kind="stable")["channel"].unique()
+        )
+        placed = tested.assign(site=tested["channel"].map(sites)).dropna(subset="site")
+        for _, key in shown[keys].drop_duplicates().iterrows():
+            if len(rows := placed[(placed[keys] == key).all(axis=1)]) >= FEWEST_SITES:
+                maps.append(rows)
+        return maps[:MOST_MAPS]
+
+    def draw(self, figure: Figure) -> None:
+        figure.set_layout_engine("constrained")
+        parts = {draw: height for draw, height in self.heights.items() if height}
+        rooms = figure.subfigures(len(parts), squeeze=False, height_ratios=list(parts.values()))
+        for draw, room in zip(parts, rooms.flat, strict=True):
+            draw(room)
+
+    @property
+    def _effect_name(self) -> str:
+        return "Partial r" if self.comparison.covariate else "Cohen's d"
+
+    def _label(self, row: Any, with_channel: bool = True) -> str:
+        pair = f": {row['contrast']}" * (len(self.design.contrasts) > 1)
+        return label_of(row, with_channel) + pair
+
+    def _draw_effects(self, room: FigureBase) -> None:
+        axes, alpha = room.subplots(), self.comparison.alpha
+        if not self.effects:
+            axes.set_axis_off()
+            write_notice(axes, "No primary or customary measure could be tested")
+            return
+        axes.axvline(0, color=GREY, linewidth=0.6)
+        for place, row in enumerate(self.effects):
+            colour = ALARM if row["family_p"] <= alpha else INK
+            limits = row["effect_size_low"], row["effect_size_high"]
+            axes.plot(limits, [place, place], color=colour, linewidth=1)
+            filling = colour if row["family"] == PRIMARY else "white"
+            axes.plot(row["effect_size"], place, "o", color=colour, markersize=4, mfc=filling)
+        labels = [shortened(self._label(row), 70) for row in self.effects]
+        axes.set_yticks(range(len(labels)), labels)
+        axes.set_ylim(len(labels) - 0.4, -0.6)
+        axes.grid(axis="y", color=FAINT, linewidth=0.4)
+        axes.set_xlabel(f"{self._effect_name}, with its 95 % interval")
+        room.suptitle(f"Filled: primary. Open: exploratory. Red: family p ≤ {alpha:g}.", size=7.5)
+
+    def _draw_subjects(self, room: FigureBase) -> None:
+        for axes, row in zip(_panels(room, len(self.panels)), self.panels, strict=True):
+            values, radians = self.found.values[..., row["place"]], self.found.radians[row["place"]]
+            axes.set_title(_wrapped_title(label_of(row)), size=7)
+            unit = "" if row["unit"] == "1" else row["unit"]
+            if self.comparison.is_paired:
+                values = _around_their_mean(values, radians)
+                axes.plot([0, 1], values.T, color=GREY, linewidth=0.4, alpha=0.6)
+                self._draw_sides(
+                    axes, dict(zip(self.comparison.sessions or (), values.T, strict=True)), 0
+                )
+            else:
+                own = _around_their_mean(values[:, 0] - values[:, 1:].sum(axis=1), radians)
+                unit = f"change {unit}" if self.comparison.sessions else unit
+                levels = np.array(self.design.values)
+                if self.comparison.groups:
+                    self._draw_sides(
+                        axes, {g: own[levels == g] for g in self.comparison.groups}, 0.2
+                    )
+                else:
+                    axes.scatter(levels, own, self._point_size, INK, linewidths=0, alpha=0.7)
+                    axes.set_xlabel(shortened(self.comparison.tested_column))
+            axes.set_ylabel(unit)
+
+    @property
+    def _point_size(self) -> float:
+        return float(np.clip(500 / len(self.design.subjects), 1.5, 12))
+
+    def _draw_sides(self, axes: Axes, sides: dict[str, Floats], spread: float) -> None:
+        for place, values in enumerate(sides.values()):
+            known = values[np.isfinite(values)]
+            across = place + spread * np.random.default_rng(0).uniform(-1, 1, len(known))
+            axes.scatter(across, known, self._point_size, f"C{place}", linewidths=0, zorder=3)
+            if len(known):
+                axes.hlines(known.mean(), place - 0.3, place + 0.3, INK, linewidth=1, zorder=4)
+        axes.set_xticks(
+            range(len(sides)), [shortened(name, 24 // len(sides) + 2) for name in sides]
+        )
+        axes.set_xlim(-0.6, len(sides) - 0.4)
+
+    def _draw_scalps(self, room: FigureBase) -> None:
+        reach = max(rows["effect_size"].abs().max() for rows in self.maps) or 1.0
+        panels = _panels(room, len(self.maps))
+        for axes, rows in zip(panels, self.maps, strict=True):
+            marked = (rows["family_p"] <= self.comparison.alpha).to_numpy()
+            image = draw_scalp(
+                axes, list(rows["site"]), rows["effect_size"].to_numpy(), marked, reach
+            )
+            axes.set_title(_wrapped_title(self._label(rows.iloc[0], with_channel=False)), size=7)
+        label = f"{self._effect_name}; white dots: significant"
+        room.colorbar(image, ax=panels, label=textwrap.fill(label, 24), shrink=0.8, aspect=25)
+
+
+def _panels(room: FigureBase, count: int) -> list[Axes]:
+    grid = room.add_gridspec(ceil(count / ACROSS), ACROSS)
+    return [room.add_subplot(grid[place]) for place in range(count)]
+
+
+def _wrapped_title(text: str) -> str:
+    return textwrap.fill(text, 28, max_lines=3, placeholder="…")
+
+
+def _around_their_mean(values: Floats, radians: float) -> Floats:
+    """Angles are moved by whole turns, so that no cluster of them is cut in two."""
+    if not radians:
+        return values
+    centre = circular_mean(radians * values[np.isfinite(values)])
+    return (centre + wrapped(radians * values - centre)) / radians

@@ -1,0 +1,62 @@
+"""Scalp maps, through MNE, of channels whose labels say where they are."""
+
+from collections.abc import Iterable
+from functools import cache
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from tfpeaks.core.arrays import Floats, Mask
+from tfpeaks.readers.signals.channels import plain_label
+
+FEWEST_SITES = 6
+_OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
+_REFERENCES = {"tp9", "tp10"}  # on the mastoids
+
+
+@cache
+def _montage() -> Any:
+    from mne.channels import make_standard_montage
+
+    return make_standard_montage("easycap-M1")
+
+
+def sites_of(labels: Iterable[str]) -> dict[str, str]:
+    """The standard name of each label that has one, if there are enough for a map.
+
+    `C3-M2` is at C3. A chain of bipolar channels is at no one site. The first label keeps a site.
+    """
+    parts = {
+        label: [_OLD_NAMES.get(w, w) for w in plain_label(label).split("-")] for label in labels
+    }
+    if len(parts) < FEWEST_SITES:
+        return {}
+    names = {name.casefold(): name for name in _montage().ch_names}
+    on_scalp = {w for words in parts.values() for w in words[1:] if w in names} - _REFERENCES
+    labels_at: dict[str, str] = {}
+    for label, (first, *rest) in parts.items():
+        if first in names and (len(on_scalp) < 2 or on_scalp.isdisjoint(rest)):
+            labels_at.setdefault(names[first], label)
+    return (
+        {label: site for site, label in labels_at.items()} if len(labels_at) >= FEWEST_SITES else {}
+    )
+
+
+def draw_scalp(axes: Axes, sites: list[str], values: Floats, marked: Mask, reach: float) -> Any:
+    from mne import create_info
+    from mne.viz import plot_topomap
+
+    info = create_info(sites, 1.0, "eeg").set_montage(_montage(), verbose="error")
+    style = {"marker": "o", "markerfacecolor": "w", "markeredgecolor": "k", "markersize": 4}
+    return plot_topomap(
+        np.asarray(values),
+        info,
+        axes=axes,
+        mask=marked,
+        mask_params=style,
+        cmap="RdBu_r",
+        vlim=(-reach, reach),
+        contours=0,
+        show=False,
+    )[0]

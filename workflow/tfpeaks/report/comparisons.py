@@ -1,0 +1,72 @@
+"""What the report says of one comparison. Every verdict rests on `family_p`."""
+
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+import pandas as pd
+
+from tfpeaks.cohort.compare_measures import EXPLORATORY, PRIMARY
+from tfpeaks.cohort.confounds import Confounds
+from tfpeaks.cohort.highlights import highlights_of, label_of
+from tfpeaks.report.thumbnails import embedded
+from tfpeaks.report.wording import cell, with_interval
+from tfpeaks.results.group_histograms import KINDS
+from tfpeaks.results.group_tables import read_frame
+from tfpeaks.results.tsv import read_sidecar
+
+
+def comparison_of(
+    cluster_table: Path, figure: Path, measure_table: Path, measure_figure: Path
+) -> dict[str, Any]:
+    sidecar, clusters, measures = (
+        read_sidecar(cluster_table),
+        *map(read_frame, (cluster_table, measure_table)),
+    )
+    alpha = sidecar["parameters"]["alpha"]
+    confounds = Confounds(measures, alpha)
+    untested = dict.fromkeys(["least_p", *(f"{kind}_discoveries" for kind in KINDS)], "not tested")
+    shown, tested = highlights_of(measures, alpha), measures[measures["p"].notna()]
+    return {
+        **sidecar,
+        "name": cluster_table.stem,
+        "alpha": alpha,
+        "has_pairs": measures["contrast"].nunique() > 1,
+        "samples": [row if row["tested"] else row | untested for row in sidecar["samples"]],
+        "clusters": [
+            row | {"confounds": confounds.of(str(row["contrast"]), str(row["channel"]))}
+            for row in clusters[clusters["family_p"] <= alpha].to_dict("records")
+        ],
+        "figure": embedded(figure),
+        "families": {
+            name: {
+                "tested": int((tested["family"] == name).sum()),
+                "significant": int((tested["family_p"][tested["family"] == name] <= alpha).sum()),
+                "rows": _rows(shown[shown["shown_as"] == shown_as], alpha),
+            }
+            for name, shown_as in {PRIMARY: PRIMARY, EXPLORATORY: "significant"}.items()
+        },
+        "measures_link": f"group/comparisons/{quote(measure_table.name)}",
+        "measures_figure": embedded(measure_figure) if len(tested) else None,
+    }
+
+
+def _rows(table: pd.DataFrame, alpha: float) -> list[dict[str, Any]]:
+    def side(mean: float, count: float) -> str:
+        return cell(mean) + f"\xa0({cell(count)})" * pd.notna(count)
+
+    return [
+        {
+            "label": label_of(row) + f" ({row['unit']})" * (row["unit"] != "1"),
+            "contrast": row["contrast"],
+            "first": side(row["mean_first"], row["n_first"]),
+            "second": side(row["mean_second"], row["n_second"]),
+            "n": row["n"],
+            "difference": with_interval(row["difference"], row["ci_low"], row["ci_high"]),
+            "effect_size": row["effect_size"],
+            "family_p": row["family_p"],
+            "verdict": row["note"] or "not " * (row["family_p"] > alpha) + "significant",
+            "confounds": row["confounds"] * (row["family_p"] <= alpha),
+        }
+        for row in table.to_dict("records")
+    ]
