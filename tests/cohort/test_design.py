@@ -1,7 +1,7 @@
 import pytest
 
 from tfpeaks import InputError
-from tfpeaks.cohort.design import design_of
+from tfpeaks.cohort.design import design_of, doubts_about_design
 from tfpeaks.cohort.options import Comparison
 
 
@@ -51,3 +51,12 @@ def test_a_missing_word_is_no_category(missing):
 def test_a_question_that_the_sheet_cannot_answer_is_refused(options, message):
     with pytest.raises(InputError, match=message):
         design_of(Comparison.parse(options), sheet(4))
+
+
+@pytest.mark.parametrize("typed", ["A", "a.", "\uff41"])
+def test_a_group_that_is_nearly_spelt_right_is_not_dropped_in_silence(typed):
+    rows, asked = sheet(8, 1), Comparison(groups=("a", "b"))
+    rows[0]["group"], rows[1]["group"] = typed, "c"
+    assert doubts_about_design(design_of(asked, rows), asked) == [
+        f"rows with {typed!r} are left out. Check the spelling."
+    ]

@@ -2,6 +2,7 @@
 
 import numpy as np
 import pytest
+import yaml
 
 from edf_files import edf_bytes
 from studies import StudyFolder, command
@@ -82,8 +83,8 @@ def test_numbers_are_settled_by_their_column(sheet, cells, expected):
 )
 def test_the_config_declares_a_kind_and_check_shows_it(sheet, kind, terms, shown):
     study = opened(folder := sheet("site", "123123", covariates={"Site": kind}))
-    design = design_of(study.comparisons()["x"], study.described_rows(), None, study.categorical())
-    assert np.linalg.matrix_rank(design.matrix) == terms
+    design = design_of(study.comparisons()["x"], study.described_rows(), study.categorical())
+    assert np.linalg.matrix_rank(design.contrasts[0].others) == terms - 1
     run = command("check", folder)
     assert (run.code, f"site: {shown}" in run.output) == (0, True)
 
@@ -158,3 +159,26 @@ def test_choices_may_be_typed_in_any_case():
 
 def test_a_start_that_a_spreadsheet_turned_into_days_is_refused(sheet):
     assert "serial date" in check_study(sheet("start", ["0.9375", ""], used=False)).problems[0]
+
+
+@pytest.mark.parametrize(
+    ("primary", "problem"),
+    [
+        ("Density", None),
+        ({"measure": "rate", "source": "peaks", "stage": "n2", "band": "fast_sigma"}, None),
+        ({"measure": "f1", "source": "moelle2011 against marks"}, None),
+        ("densty", "Did you mean 'density'"),
+        ({"measure": "density", "source": "nir2011"}, "no such source"),
+        ({"measure": "rate", "band": "sigma"}, "no such band"),
+        ({"measure": "rate", "channel": "Oz"}, "no such channel"),
+        ({"measure": "rate", "detector": "peaks"}, "unknown key 'detector'"),
+        ("coupling_strength", "depends on the number of events"),
+    ],
+)
+def test_a_primary_measure_is_checked_before_any_work(sheet, primary, problem):
+    folder = sheet("age", "123456")
+    config = yaml.safe_load((folder / "config/config.yaml").read_text())
+    config["comparisons"]["x"]["measures"] = primary
+    (folder / "config/config.yaml").write_text(yaml.safe_dump(config))
+    problems = check_study(folder).problems
+    assert [problem in text for text in problems] == [True] * bool(problem)

@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+import tfpeaks
 from studies import ROOT, WHOLE, StudyFolder, command
 
 HOSTILE = "<img src=x onerror=document.title='hacked'>"
@@ -31,13 +32,29 @@ def test_the_demo_finds_its_planted_difference_in_the_right_place(tmp_path):
     assert len(found) > 0
     assert found.peak_frequency.between(13.4, 14.8).all()
     assert (found.mean_difference < -2).all()
+    assert found.family_p.min() <= 0.05
+
+    measures = pd.read_csv(tmp_path / "results/group/measures.tsv", sep="\t")
+    nights = measures.drop_duplicates("recording")[["recording", "subject", "group"]]
+    written = pd.read_csv(tmp_path / "results/group/comparisons/groups_measures.tsv", sep="\t")
+    numbers = written.select_dtypes("number").dropna(axis=1, how="all")
+    np.testing.assert_allclose(
+        tfpeaks.compare_measures(measures, nights)[numbers.columns], numbers, rtol=1e-6, atol=1e-9
+    )
+    group = xr.load_dataset(tmp_path / "results/group/histograms.nc").squeeze("channel")
+    maps = xr.load_dataset(tmp_path / "results/group/comparisons/groups.nc").squeeze("channel")
+    own = tfpeaks.compare_histograms(group.so_phase_histogram, nights, circular=True)
+    np.testing.assert_allclose(own.cluster_p, maps.so_phase_cluster_p)
 
 
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     comparisons = {
         "few": {"groups": ["</td><script>alert(1)</script>", "$\\bad{$"]},
-        "nights": {"sessions": [2, 1]},
+        "few_measures": {
+            "sessions": [2, 1],
+            "measures": "density",
+        },  # as the first one's table is called
     }
     study = StudyFolder(
         tmp_path_factory.mktemp("report"),
@@ -103,6 +120,7 @@ def test_the_report_opens_offline_and_hostile_text_stays_text(study, browser):
         "</td><script>alert(1)</script>",
         "in no result (1): <b>gone",
         "nothing can be tested with these subjects (3)",
+        "fewer than 3 subjects on a side",
         "inverted polarity?",
         "merge threshold of 11",
     ):

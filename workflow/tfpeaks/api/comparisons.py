@@ -9,7 +9,6 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from tfpeaks.api.sheet import texts_of, with_design
-from tfpeaks.cohort import compare_measures as scalars
 from tfpeaks.cohort.averages import subject_means
 from tfpeaks.cohort.compare import (
     add_family_p,
@@ -17,6 +16,7 @@ from tfpeaks.cohort.compare import (
     doubt_about_size,
     map_variables,
 )
+from tfpeaks.cohort.compare_measures import measure_table
 from tfpeaks.cohort.resampling import Resamples
 from tfpeaks.cohort.subject_values import KEYS, subject_values
 from tfpeaks.core.arrays import Floats
@@ -90,7 +90,7 @@ def compare_measures(
     labels = [label for label in table["channel"].unique() if label]
     asked.require_channels(labels)
     found = subject_values([table], design, asked, asked.pooled_name(labels))
-    return scalars.compare_measures(found, design, asked).reset_index(drop=True)
+    return measure_table(found, design, asked).reset_index(drop=True)
 
 
 def _checked_measures(measures: Any) -> pd.DataFrame:

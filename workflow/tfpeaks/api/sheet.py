@@ -47,8 +47,8 @@ def with_design(sheet: Any, keys: Mapping[str, Any]) -> tuple[list[str], Compari
     recordings = cells.setdefault("recording", [f"row {n + 1}" for n in range(len(sheet))])
     if "" in recordings or len(set(recordings)) < len(recordings):
         raise InputError(
-            "the sheet must name each recording once. From measures.tsv, take "
-            "drop_duplicates('recording')."
+            "the sheet must name each recording once, and have no empty rows. From measures.tsv, "
+            "take drop_duplicates('recording')."
         )
     rows = [
         dict.fromkeys(NAMES, "") | dict(zip(cells, row, strict=True))

@@ -57,7 +57,7 @@ TESTED_MEANINGS = {
 }
 
 
-def compare_measures(found: SubjectValues, design: Design, comparison: Comparison) -> pd.DataFrame:
+def measure_table(found: SubjectValues, design: Design, comparison: Comparison) -> pd.DataFrame:
     """A row for each contrast and measure. Its index is the measure's place in `found`."""
     is_primary = primary_rows(found.keys, comparison)
     resamples = Resamples(design, comparison)

@@ -1,5 +1,7 @@
 """From the sheet to the samples of a comparison. A sample is a subject, never a night."""
 
+import re
+import unicodedata
 from collections.abc import Collection
 from itertools import combinations
 from typing import NamedTuple
@@ -44,6 +46,7 @@ class Design(NamedTuple):
     values: list[Value]  # each subject's group or covariate
     contrasts: list[Contrast]  # one; or that of all groups, and then each pair
     left_out: list[str]  # subjects who lack a session or a value
+    near_misses: list[str]  # cells that were not chosen, but nearly spell what is
 
     def complete_in(self, recordings: set[str]) -> dict[str, int]:
         """The subjects who have one of these in every session, and how many they have in all."""
@@ -102,6 +105,7 @@ def design_of(comparison: Comparison, rows: list[Row], categorical: Collection[s
         own,
         _contrasts(comparison, own, others),
         sorted(nights.keys() - subjects, key=list(nights).index),
+        _near_misses(comparison, rows),
     )
 
 
@@ -110,6 +114,8 @@ def doubts_about_design(design: Design, comparison: Comparison) -> list[str]:
     doubts = []
     if design.left_out:
         doubts.append(f"left out for lack of a session or a value: {listing(design.left_out)}.")
+    if design.near_misses:
+        doubts.append(f"rows with {listing(design.near_misses)} are left out. Check the spelling.")
     _, tested, others, *_ = design.contrasts[0]
     if comparison.adjust and tested.any() and len(tested) > others.shape[1] + 1:
         left = tested - others @ np.linalg.lstsq(others, tested)[0]
@@ -123,13 +129,30 @@ def doubts_about_design(design: Design, comparison: Comparison) -> list[str]:
     return doubts
 
 
-def _nights(comparison: Comparison, rows: list[Row]) -> dict[str, list[list[Row]]]:
-    """Each subject's chosen rows: all in one list, or in one for each session."""
+def _wanted(comparison: Comparison) -> list[tuple[str, Collection[str]]]:
+    """Columns, and the values that a row must have in each."""
     wanted: list[tuple[str, Collection[str]]] = [(c, [v]) for c, v in comparison.where.items()]
     wanted += [(comparison.tested_column, comparison.groups)] if comparison.groups else []
     wanted += [(comparison.session_column, comparison.sessions)] if comparison.sessions else []
+    return wanted
+
+
+def _near_misses(comparison: Comparison, rows: list[Row]) -> list[str]:
+    def plain(text: str) -> str:
+        return re.sub(r"[\s_\x00]|\.$", "", unicodedata.normalize("NFKC", text).casefold())
+
+    misses: set[str] = set()
+    for name, levels in _wanted(comparison):
+        column = column_named(name, rows)
+        others = {row[column] for row in rows} - set(levels)
+        misses |= {cell for cell in others if plain(cell) in map(plain, levels)}
+    return sorted(misses)
+
+
+def _nights(comparison: Comparison, rows: list[Row]) -> dict[str, list[list[Row]]]:
+    """Each subject's chosen rows: all in one list, or in one for each session."""
     chosen = rows
-    for name, levels in wanted:
+    for name, levels in _wanted(comparison):
         column = column_named(name, rows)
         present = dict.fromkeys(row[column] for row in rows)
         if absent := [level for level in levels if level not in present]:

@@ -3,14 +3,16 @@
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
 from tfpeaks.cohort.compare_measures import PRIMARY
 from tfpeaks.cohort.subject_values import KEYS
+from tfpeaks.measures.agreement import FAMILY as AGREEMENT
 from tfpeaks.measures.events import ALL
 from tfpeaks.measures.peaks import ALL_SLEEP
 
-MOST_SHOWN = 32
+MOST_SHOWN = {PRIMARY: 32, "significant": 16, "customary": 16}
 # Shown whatever came of them, so that the picture is not one of winners alone.
 CUSTOMARY = {("density", ALL), ("rate", ALL_SLEEP)}
 
@@ -18,26 +20,33 @@ CUSTOMARY = {("density", ALL), ("rate", ALL_SLEEP)}
 def highlights_of(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
     """The primary measures, the significant ones and the customary rates, as `shown_as` says.
 
-    Where there are too many, each measure keeps its channel with the least p.
+    Where there are too many, each measure keeps one channel: the scalp maps have the others.
     """
-    is_customary = pd.MultiIndex.from_frame(table[["measure", "stage"]]).isin(CUSTOMARY)
-    parts = {
-        PRIMARY: table[table["family"] == PRIMARY],
-        "significant": table[table["family_p"] <= alpha].sort_values("p", kind="stable"),
-        "customary": table[is_customary & table["p"].notna()],
-    }
-    rows = pd.concat([part.assign(shown_as=name) for name, part in parts.items()])
-    rows = rows.drop_duplicates([*KEYS, "contrast"]).reset_index(names="place")
-    is_usual = rows["shown_as"] == "customary"
-    if len(rows) > MOST_SHOWN:
-        ranked = rows.assign(rank=rows["p"].where(~is_usual, -rows["n"])).sort_values(
-            "rank", kind="stable"
+    rows = table.reset_index(names="place").assign(
+        is_aside=lambda t: t["measure"].isin(AGREEMENT.measures)
+    )
+    is_customary = pd.MultiIndex.from_frame(rows[["measure", "stage"]]).isin(CUSTOMARY)
+    conditions = (
+        rows["family"] == PRIMARY,
+        rows["family_p"] <= alpha,
+        is_customary & rows["p"].notna(),
+    )
+    rows["shown_as"] = np.select(conditions, list(MOST_SHOWN), "")
+    parts = []
+    for name, most in MOST_SHOWN.items():
+        part = rows[rows["shown_as"] == name]
+        is_usual = name == "customary"
+        ranked = part.sort_values(
+            "n" if is_usual else ["is_aside", "p"], ascending=not is_usual, kind="stable"
         )
-        rows = rows[~ranked.duplicated([*KEYS[1:], "contrast"]).sort_index()]
-    return rows.head(max(MOST_SHOWN, (rows["shown_as"] == PRIMARY).sum()))
+        if len(part) > most:
+            ranked = ranked.drop_duplicates([*KEYS[1:], "contrast"]).head(most)
+        parts.append(ranked if name == "significant" else ranked.sort_index())
+    return pd.concat(parts)
 
 
 def label_of(row: Mapping[Any, Any], with_channel: bool = True) -> str:
     stage = "" if row["stage"] in (ALL, ALL_SLEEP) else row["stage"]
     what = " ".join(filter(None, [row["source"], row["band"], row["measure"]]))
-    return ", ".join(filter(None, [what, stage, row["channel"] * with_channel]))
+    channel = "pooled" if row["channel"].count(" + ") > 1 else row["channel"]
+    return ", ".join(filter(None, [what, stage, channel * with_channel]))

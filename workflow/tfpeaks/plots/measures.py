@@ -20,7 +20,7 @@ from tfpeaks.plots.scalp import FEWEST_SITES, draw_scalp, sites_of
 from tfpeaks.plots.style import ALARM, FAINT, INK, PAGE_WIDTH, shortened, write_notice
 
 ACROSS = 4
-MOST_ROWS, MOST_PANELS, MOST_MAPS = 100, 32, 8
+MOST_MAPS = 8
 LINE, PANEL = 0.17, 1.75  # inches
 GREY = "#8a8a8a"
 
@@ -36,9 +36,9 @@ class MeasuresFigure:
     ) -> None:
         self.found, self.design, self.comparison = found, design, comparison
         signed = shown[(shown["contrast"] != OVERALL) & shown["p"].notna()]
-        self.effects = signed.head(MOST_ROWS).to_dict("records")
+        self.effects = signed.to_dict("records")
         chosen = shown[shown["shown_as"] != "customary"].drop_duplicates("place")
-        self.panels = chosen[chosen["n"] > 0].head(MOST_PANELS).to_dict("records")
+        self.panels = chosen[chosen["n"] > 0].to_dict("records")
         self.maps = self._scalps(table[table["p"].notna()], signed)
         self.heights = {
             self._draw_effects: 0.9 + LINE * len(self.effects),

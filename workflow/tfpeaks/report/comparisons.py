@@ -27,6 +27,10 @@ def comparison_of(
     confounds = Confounds(measures, alpha)
     untested = dict.fromkeys(["least_p", *(f"{kind}_discoveries" for kind in KINDS)], "not tested")
     shown, tested = highlights_of(measures, alpha), measures[measures["p"].notna()]
+    listed = {
+        PRIMARY: measures[measures["family"] == PRIMARY],
+        EXPLORATORY: shown[shown["shown_as"] == "significant"],
+    }
     return {
         **sidecar,
         "name": cluster_table.stem,
@@ -42,9 +46,9 @@ def comparison_of(
             name: {
                 "tested": int((tested["family"] == name).sum()),
                 "significant": int((tested["family_p"][tested["family"] == name] <= alpha).sum()),
-                "rows": _rows(shown[shown["shown_as"] == shown_as], alpha),
+                "rows": _rows(rows, alpha),
             }
-            for name, shown_as in {PRIMARY: PRIMARY, EXPLORATORY: "significant"}.items()
+            for name, rows in listed.items()
         },
         "measures_link": f"group/comparisons/{quote(measure_table.name)}",
         "measures_figure": embedded(measure_figure) if len(tested) else None,

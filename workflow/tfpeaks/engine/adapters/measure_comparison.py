@@ -3,7 +3,7 @@ from pathlib import Path
 
 import pandas as pd
 
-from tfpeaks.cohort.compare_measures import TESTED_MEANINGS, compare_measures
+from tfpeaks.cohort.compare_measures import TESTED_MEANINGS, measure_table
 from tfpeaks.cohort.design import design_of
 from tfpeaks.cohort.highlights import highlights_of
 from tfpeaks.cohort.options import Comparison
@@ -22,7 +22,7 @@ def main(job: Job) -> None:
     design = design_of(comparison, job.params["sheet"], job.params["categorical"])
     pooled = comparison.pooled_name(list(dict.fromkeys(c for _, c in job.params["members"])))
     found = subject_values(_parts(job.input["measures"]), design, comparison, pooled)
-    table = compare_measures(found, design, comparison)
+    table = measure_table(found, design, comparison)
     columns = {name: table[name].to_numpy() for name in TESTED_MEANINGS}
     asked = {"question": comparison.question}
     write_table(job.output["table"], columns, TESTED_MEANINGS, comparison.plain(), asked)
