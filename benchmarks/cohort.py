@@ -8,11 +8,12 @@ from pathlib import Path
 import numpy as np
 
 from common import job_usage, make_study, print_table, run_study
-from tfpeaks.demo.simulate import demo_night
+from tfpeaks.demo.cohort import demo_night
 from tfpeaks.results.netcdf import read_netcdf, write_netcdf
 
 GROUP_RULES = (
     "group_histograms",
+    "group_spectra",
     "comparison",
     "measure_comparison",
     "fingerprints",
@@ -35,6 +36,7 @@ def multiply(study: Path, count: int) -> None:
             shutil.copytree(
                 first, folder, ignore=shutil.ignore_patterns("*.nc", "*.png", "peaks.tsv")
             )
+            shutil.copy(first / "C3/spectra.nc", folder / "C3")
             noisy = {
                 name: found._replace(
                     values=found.values * draws.gamma(20, 1 / 20, found.values.shape)

@@ -7,7 +7,6 @@ import pandas as pd
 from scipy import ndimage
 
 import tfpeaks
-from tfpeaks.core import arrays
 
 SHAPE = 12, 16
 RATE = 0.01  # peaks a minute in a bin, before bins overlap
@@ -137,6 +136,8 @@ def coupled_nights(
 
     `scatter` is the SD of the nights' own phases, in each group or session.
     """
+    from tfpeaks.core import arrays  # release 1, which the benchmark also runs, has none
+
     random, rows = np.random.default_rng(seed), []
     sheet = sheet_of(plan, random)
     sides = sheet.session != "1" if "sessions" in plan.asked else sheet.group != "a"

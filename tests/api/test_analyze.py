@@ -147,7 +147,9 @@ def test_the_summary_has_units_colour_bars_and_a_cyclic_map_for_phase(result):
     labels = {label for axes in panels for label in (axes.get_xlabel(), axes.get_ylabel())}
     assert {"Time (h)", "Frequency (Hz)", "SO-phase (rad)", "Peaks per minute"} <= labels
     points = figure.axes[3].collections[0]
-    assert len(points.get_offsets()) == result.peaks.in_histogram.sum()
+    clear, faint = len(points.get_offsets()), len(figure.axes[3].lines[0].get_xdata())
+    counted = result.peaks.query("in_histogram")
+    assert (clear, clear + faint) == (counted.clear.sum(), len(counted))
     np.testing.assert_allclose(points.to_rgba(-np.pi), points.to_rgba(np.pi), atol=0.1)
 
 

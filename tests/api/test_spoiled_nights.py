@@ -68,7 +68,10 @@ def test_rates_stay_within_5_percent(tables):
     rates = rates.drop(
         columns=[column for column in rates if column[:2] != ("peaks", "N2") and column[1] == "N2"]
     )
-    assert rates.shape == (5, 2 * 5 + 3)
+    rates = rates.drop(
+        columns=[("clear_peaks", "sleep", band) for band in ("theta", "beta")]
+    )  # few
+    assert rates.shape == (5, 2 * 5 + 3 + 3)
     np.testing.assert_allclose(rates / rates.loc["untouched"], 1, atol=0.05)
 
 

@@ -122,8 +122,11 @@ def test_outliers_and_inverted_polarity_are_flagged():
         {"flat_minutes": 60},
         {"silent_minutes": 3},
         {"so_power_share": 0.3},
+        {"interference_hz": 22},
+        {"low_pass_hz": 18},
+        {"high_passed": 1, "fast_spindle_phase": 3},
     ]
     flagged = with_flags(pd.DataFrame([usual | change for change in changes]))
     assert np.flatnonzero(flagged.outlier).tolist() == [6]
     assert np.flatnonzero(flagged.suspected_inverted).tolist() == [7]
-    assert np.flatnonzero(flagged["flags"]).tolist() == [6, 7, 9, 10, 11]
+    assert np.flatnonzero(flagged["flags"]).tolist() == [6, 7, 9, 10, 11, 12, 13, 14]

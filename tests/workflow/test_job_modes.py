@@ -146,8 +146,8 @@ def test_the_long_table_holds_every_number_of_the_summary_tables_once(whole):
     titles = "recording subject session group channel source stage band measure value unit n age"
     assert list(long) == titles.split()
     assert not long.duplicated(["recording", "channel", "source", "stage", "band", "measure"]).any()
-    numbers = []
-    for family in families():
+    numbers, alone = [], [family.name for family in families() if not family.table]
+    for family in (family for family in families() if family.table):
         wide = pd.read_csv(whole.results / f"group/{family.table}.tsv", sep="\t")
         numbers += [
             (r, name, v)
@@ -158,7 +158,7 @@ def test_the_long_table_holds_every_number_of_the_summary_tables_once(whole):
     titles = ["recording", "measure", "value"]
     pd.testing.assert_frame_equal(
         pd.DataFrame(sorted(numbers), columns=titles),
-        long[titles].dropna().sort_values(titles, ignore_index=True),
+        long[~long.source.isin(alone)][titles].dropna().sort_values(titles, ignore_index=True),
         rtol=1e-7,
     )
     rows = long.query(

@@ -1,3 +1,4 @@
+import re
 import shutil
 import sys
 from urllib.parse import unquote, urlparse
@@ -8,7 +9,9 @@ import pytest
 import xarray as xr
 
 import tfpeaks
+from signals import noise, with_bursts
 from studies import ROOT, WHOLE, StudyFolder, command
+from tfpeaks.demo.simulate import Night, write_edf
 
 HOSTILE = "<img src=x onerror=document.title='hacked'>"
 FORMULA = '=HYPERLINK("x")'
@@ -18,7 +21,7 @@ def table(study, name):
     return pd.read_csv(study.results / f"group/{name}.tsv", sep="\t")
 
 
-def test_the_demo_finds_its_planted_difference_in_the_right_place(tmp_path):
+def test_the_demo_tells_its_planted_spindles_from_its_planted_slope(tmp_path):
     assert command("init", tmp_path).code == 0
     sheet = tmp_path / "config/recordings.tsv"
     sheet.write_text(
@@ -28,11 +31,18 @@ def test_the_demo_finds_its_planted_difference_in_the_right_place(tmp_path):
     assert run.code == 0, run.output
     assert (run.rules, run.output.count("jobs done")) == ([], 20)
     clusters = pd.read_csv(tmp_path / "results/group/comparisons/groups.tsv", sep="\t")
-    found = clusters[clusters.significant & (clusters.histogram == "so_power")]
-    assert len(found) > 0
-    assert found.peak_frequency.between(13.4, 14.8).all()
-    assert (found.mean_difference < -2).all()
-    assert found.family_p.min() <= 0.05
+    found = clusters[clusters.family_p <= 0.05].set_index("histogram")
+    assert set(found.index) == {"so_power", "clear_so_power"}
+    clear = found.loc[["clear_so_power"]]
+    assert (clear.frequency_min.min() > 12.5, clear.frequency_max.max() < 15.5) == (True, True)
+    assert (clear.mean_difference < -2).all()
+    assert found.frequency_max.max() > 20  # the slope, among all peaks
+    report = (tmp_path / "results/report.html").read_text()
+    assert re.search(
+        "not among the clear ones.*SO-power histogram at .*to 25 Hz.*slope differs too",
+        report,
+        re.S,
+    )
 
     measures = pd.read_csv(tmp_path / "results/group/measures.tsv", sep="\t")
     nights = measures.drop_duplicates("recording")[["recording", "subject", "group"]]
@@ -45,6 +55,32 @@ def test_the_demo_finds_its_planted_difference_in_the_right_place(tmp_path):
     maps = xr.load_dataset(tmp_path / "results/group/comparisons/groups.nc").squeeze("channel")
     own = tfpeaks.compare_histograms(group.so_phase_histogram, nights, circular=True)
     np.testing.assert_allclose(own.cluster_p, maps.so_phase_cluster_p)
+
+
+def test_groups_that_differ_only_in_slope_differ_in_all_peaks_but_not_in_clear_spindles(tmp_path):
+    rows = [
+        {"recording": n, "eeg": f"{n}.edf", "group": ["flat", "steep"][n % 2]} for n in range(10)
+    ]
+    for n in range(10):
+        data, _ = with_bursts(noise([1, 2.5][n % 2], 6, seed=n), seed=n)
+        write_edf(tmp_path / f"{n}.edf", Night(data, 100, None, {}), "Cz")
+    asked = {"groups": ["steep", "flat"], "measures": {"measure": "rate", "band": "fast_sigma"}}
+    study = StudyFolder(tmp_path, rows, comparisons={"slope": asked}, detectors=[], **WHOLE)
+    study.run()
+    tests = (
+        table(study, "comparisons/slope_measures").query("family == 'primary'").set_index("source")
+    )
+    assert tests.family_p["peaks"] < 0.05 < tests.p["clear_peaks"]
+    assert abs(tests.difference["clear_peaks"]) < 0.5 < 2 < abs(tests.difference["peaks"])
+    assert (
+        "fast_sigma rate"
+        in (study.results / "report.html")
+        .read_text()
+        .partition("not among the clear ones.</b>")[2]
+        .partition("</div>")[0]
+    )
+    spectra = xr.load_dataset(study.results / "group/spectra.nc").sel(stage="sleep").squeeze()
+    np.testing.assert_allclose(spectra.aperiodic_exponent, [1, 2.5] * 5, atol=0.1)
 
 
 @pytest.fixture(scope="module")

@@ -13,7 +13,14 @@ import pytest
 
 from studies import ROOT, WHOLE, StudyFolder, command, started, tables_of
 
-GROUP = {"group_histograms", "group_tables", "fingerprints", "provenance", "study_report"}
+GROUP = {
+    "group_histograms",
+    "group_spectra",
+    "group_tables",
+    "fingerprints",
+    "provenance",
+    "study_report",
+}
 
 
 def two_nights(folder, **config):

@@ -40,6 +40,7 @@ rule events:
     input:
         **night_files,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
+        spectra=rules.spectra.output.spectra,
         unmerged=detectors.each_channel(rules.unmerged_events.output.events, "merge_channels"),
     output:
         events=f"{CHANNEL}/events/{{label}}.tsv",

@@ -16,6 +16,7 @@ rule channel_summary:
         signal=rules.load.output.signal,
         artifacts=rules.artifacts.output.artifacts,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
+        spectra=rules.spectra.output.spectra,
         peaks=rules.histograms.output.peaks,
         histograms=rules.histograms.output.histograms,
         events=event_tables,
@@ -49,6 +50,11 @@ rule group_histograms:
         figure=report(
             "results/group/histograms.png", caption="../report/histograms.rst", category="Group"
         ),
+        clear_figure=report(
+            "results/group/clear_histograms.png",
+            caption="../report/histograms.rst",
+            category="Group",
+        ),
     log:
         "results/logs/group/histograms.log",
     localrule: True
@@ -62,6 +68,31 @@ rule group_histograms:
         sheet=cohort.sheet,
         categorical=cohort.categorical,
         step=step("group_histograms"),
+    script:
+        "../scripts/step.py"
+
+
+rule group_spectra:
+    """Stack all recordings' spectra, and draw each group's."""
+    input:
+        spectra=cohort.each_channel(rules.spectra.output.spectra),
+    output:
+        spectra="results/group/spectra.nc",
+        figure=report(
+            "results/group/spectra.png", caption="../report/spectra.rst", category="Group"
+        ),
+    log:
+        "results/logs/group/spectra.log",
+    localrule: True
+    conda:
+        "../../envs/cohort.yaml"
+    threads: 1
+    resources:
+        **cohort.cost,
+    params:
+        members=cohort.members,
+        sheet=cohort.sheet,
+        step=step("group_spectra"),
     script:
         "../scripts/step.py"
 
@@ -98,7 +129,7 @@ rule group_tables:
 
 
 rule comparison:
-    """Test both histograms, by bin and by cluster."""
+    """Test the histograms, by bin and by cluster."""
     input:
         histograms=rules.group_histograms.output.histograms,
     output:

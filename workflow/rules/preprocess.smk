@@ -83,3 +83,27 @@ rule artifacts:
         step=step("artifacts"),
     script:
         "../scripts/step.py"
+
+
+rule spectra:
+    """The mean spectra, the aperiodic background, and what the amplifier did."""
+    input:
+        **staged,
+        signal=rules.load.output.signal,
+        artifacts=rules.artifacts.output.artifacts,
+    output:
+        spectra=f"{CHANNEL}/spectra.nc",
+    log:
+        f"{CHANNEL_LOG}/spectra.log",
+    priority: 4
+    group:
+        study.group("recording")
+    conda:
+        "../../envs/night.yaml"
+    threads: 1
+    resources:
+        **study.cost("spectra", megabytes=(200, 25), seconds=(3, 0.5)),
+    params:
+        step=step("spectra"),
+    script:
+        "../scripts/step.py"

@@ -51,6 +51,8 @@ rule study_report:
         provenance=rules.provenance.output.provenance,
         histograms=rules.group_histograms.output.histograms,
         histograms_figure=rules.group_histograms.output.figure,
+        clear_histograms_figure=rules.group_histograms.output.clear_figure,
+        spectra_figure=rules.group_spectra.output.figure,
         quality=rules.group_tables.output.quality,
         sleep_statistics=rules.group_tables.output.sleep_statistics,
         events_summary=rules.group_tables.output.events_summary,

@@ -30,6 +30,7 @@ rule histograms:
         signal=rules.load.output.signal,
         artifacts=rules.artifacts.output.artifacts,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
+        spectra=rules.spectra.output.spectra,
         features=rules.features.output.features,
     output:
         peaks=f"{CHANNEL}/peaks.tsv",

@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from tfpeaks.core.trace import Trace
-from tfpeaks.methods.slow_oscillation.histograms import histograms
+from tfpeaks.methods.slow_oscillation.histograms import Counter
 from tfpeaks.methods.slow_oscillation.options import HistogramOptions, PhaseOptions, PowerOptions
 from tfpeaks.methods.slow_oscillation.phase import slow_phase
 from tfpeaks.methods.slow_oscillation.power import slow_power
@@ -78,10 +78,18 @@ def random_night(seed, normalization="shift"):
     return peaks, slow, random.random(6000) < 0.9
 
 
+def histograms(frequency, power, phase, slow, counted, options):
+    counter, peaks = (
+        Counter(slow, counted, options),
+        {"frequency": frequency, "so_power": power, "so_phase": phase},
+    )
+    return counter.axes() | counter.histograms(peaks, np.ones(106, bool))
+
+
 @given(st.integers(0, 1000), st.integers(0, 105), st.integers(0, 99))
 def test_a_bin_holds_what_its_definition_says(seed, row, column):
     (frequency, power, phase), slow, counted = random_night(seed)
-    result = histograms(frequency, power, phase, slow, counted, (0, 30), HistogramOptions())
+    result = histograms(frequency, power, phase, slow, counted, HistogramOptions())
     values = {name: variable.values for name, variable in result.items()}
     centre = 4 + 0.2 * row
     in_row = (frequency >= max(4, centre - 0.5)) & (frequency < min(25, centre + 0.5))
@@ -104,7 +112,7 @@ def test_a_bin_holds_what_its_definition_says(seed, row, column):
 def test_auto_takes_the_axis_from_the_recording():
     peaks, slow, counted = random_night(0)
     options = HistogramOptions(so_power_range="auto")
-    centres = histograms(*peaks, slow, counted | True, (0, 30), options)["so_power"].values
+    centres = histograms(*peaks, slow, counted | True, options)["so_power"].values
     assert len(centres) == 101
     assert centres[[0, -1]] == pytest.approx(
         [slow.power.values.min(), slow.power.values.max()], abs=0.05
@@ -116,5 +124,5 @@ def test_auto_takes_the_axis_from_the_recording():
 )
 def test_every_normalisation_has_a_fixed_axis(name, ends):
     peaks, slow, counted = random_night(0, name)
-    centres = histograms(*peaks, slow, counted, (0, 30), HistogramOptions())["so_power"].values
+    centres = histograms(*peaks, slow, counted, HistogramOptions())["so_power"].values
     assert centres[[0, -1]].tolist() == ends

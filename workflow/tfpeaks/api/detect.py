@@ -11,8 +11,8 @@ from numpy.typing import ArrayLike
 from tfpeaks.api.arguments import checked_hypnogram, trace_and_mask, with_silence
 from tfpeaks.core.errors import InputError, InputWarning, warn
 from tfpeaks.core.hypnogram import Hypnogram
-from tfpeaks.methods.detectors.detect import describe_events, find_events
-from tfpeaks.methods.detectors.options import DetectorOptions
+from tfpeaks.methods.detectors.detect import describe_events, find_events, with_snr
+from tfpeaks.methods.detectors.options import SPINDLES, DetectorOptions
 from tfpeaks.methods.detectors.registry import options_for
 from tfpeaks.methods.detectors.selection import Night, select
 from tfpeaks.methods.detectors.two_step.examples import label_channels
@@ -22,6 +22,7 @@ from tfpeaks.methods.sleep.cycles import find_cycles
 from tfpeaks.methods.slow_oscillation.measure import measure_slow_oscillation
 from tfpeaks.methods.slow_oscillation.options import PhaseOptions, PowerOptions
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
+from tfpeaks.methods.spectral.night_spectra import night_background
 from tfpeaks.readers.files import PathLike
 from tfpeaks.readers.scoring.align import length_problem
 from tfpeaks.results.model_files import read_model, write_model
@@ -47,9 +48,11 @@ def detect_events(
         given["model"] = read_model(settings.model)
     selection = select(night, settings)
     events = find_events(selection, settings, **given)
-    return pd.DataFrame(
-        describe_events(events, night, selection, _slow_oscillation(night), settings)
-    )
+    events = describe_events(events, night, selection, _slow_oscillation(night), settings)
+    if settings.finds == SPINDLES:
+        background = night_background(night.trace, night.artifacts, night.hypnogram)
+        events = with_snr(events, night.trace, background)
+    return pd.DataFrame(events)
 
 
 def train_cnn(

@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from tfpeaks.api.arguments import checked_threads, trace_and_mask, with_silence
 from tfpeaks.core.errors import InputError
 from tfpeaks.methods.peaks.options import PeakOptions, warn_if_unfit_for_phase
+from tfpeaks.methods.spectral.night_spectra import night_background
 from tfpeaks.pipeline.resumed import from_mask
 from tfpeaks.pipeline.step import Work
 from tfpeaks.pipeline.steps.features import features, outlined_peaks
@@ -35,6 +36,7 @@ def find_peaks(
     result is the same for any `threads`.
 
     Times are seconds from the first sample, frequencies Hz, and heights ratios to the baseline.
+    `snr` is a peak's power over the aperiodic background, in dB, and it is `clear` above 6.
     """
     settings = PeakOptions.parse({"preset": preset, **options})
     trace, mask = trace_and_mask(data, sfreq, artifacts)
@@ -42,7 +44,10 @@ def find_peaks(
     warn_if_unfit_for_phase(settings)
     mask = with_silence(trace, mask)
     peaks = features(from_mask(trace, mask, settings, threads, progress)).table
-    return pd.DataFrame(peaks | {"artifact": mask[trace.nearest_sample(peaks["time"])]})
+    background = night_background(trace, mask, None)
+    background.warn_of_problems()
+    masked = {"artifact": mask[trace.nearest_sample(peaks["time"])]}
+    return pd.DataFrame(peaks | masked | background.judged(trace, peaks))
 
 
 def plot_outlines(

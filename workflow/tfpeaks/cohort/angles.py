@@ -7,6 +7,7 @@ side that is only more scattered than the other does not count as turned.
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from tfpeaks.cohort.design import Contrast
 from tfpeaks.cohort.regression import basis_of
@@ -47,6 +48,19 @@ def projected(angles: Floats, contrast: Contrast, is_paired: bool) -> Projection
     turns = np.angle(np.exp(1j * np.subtract.outer(directions, directions)))
     first, second = np.unravel_index(np.abs(np.triu(turns)).argmax(), turns.shape)
     turn = float(turns[first, second])
-    across = 1j * np.exp(1j * (directions[second] + turn / 2))
+    is_far = abs(turn) > np.pi / 2
+    common = directions[second] + turn / 2
+    if not is_far and contrast.side_count > 1:
+        # Where they would all point if they did not differ: the surest side says most.
+        sides = [vectors[has & (contrast.sides == side)] for side in range(contrast.side_count)]
+        common = _common_direction([side for side in sides if len(side)])
     reported = turn / span if contrast.terms == 1 else abs(turn)
-    return Projection((vectors / across).real, reported, 1 + (abs(turn) > np.pi / 2))
+    return Projection((vectors / np.exp(1j * common)).imag, reported, 1 + is_far)
+
+
+def _common_direction(sides: list[NDArray[np.complex128]]) -> float:
+    spreads = [np.mean((side * np.exp(-1j * np.angle(side.sum()))).imag ** 2) for side in sides]
+    pulls = [
+        side.sum() * abs(side.mean()) / (s + 1e-6) for side, s in zip(sides, spreads, strict=True)
+    ]
+    return float(np.angle(sum(pulls)))

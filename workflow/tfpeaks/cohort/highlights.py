@@ -8,9 +8,9 @@ import pandas as pd
 
 from tfpeaks.cohort.compare_measures import PRIMARY
 from tfpeaks.cohort.subject_values import KEYS
+from tfpeaks.core.stages import ALL_SLEEP
 from tfpeaks.measures.agreement import FAMILY as AGREEMENT
 from tfpeaks.measures.events import ALL
-from tfpeaks.measures.peaks import ALL_SLEEP
 
 MOST_SHOWN = {PRIMARY: 32, "significant": 16, "customary": 16}
 # Shown whatever came of them, so that the picture is not one of winners alone.
@@ -20,10 +20,11 @@ CUSTOMARY = {("density", ALL), ("rate", ALL_SLEEP)}
 def highlights_of(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
     """The primary measures, the significant ones and the customary rates, as `shown_as` says.
 
-    Where there are too many, each measure keeps one channel: the scalp maps have the others.
+    Where there are too many, each measure keeps one channel: the scalp maps have the others. Counts
+    and agreement mostly repeat a rate, and stand aside.
     """
     rows = table.reset_index(names="place").assign(
-        is_aside=lambda t: t["measure"].isin(AGREEMENT.measures)
+        is_aside=lambda t: t["measure"].isin([*AGREEMENT.measures, "count"])
     )
     is_customary = pd.MultiIndex.from_frame(rows[["measure", "stage"]]).isin(CUSTOMARY)
     conditions = (
@@ -35,10 +36,10 @@ def highlights_of(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
     parts = []
     for name, most in MOST_SHOWN.items():
         part = rows[rows["shown_as"] == name]
+        if name == "significant" and not part["is_aside"].all():
+            part = part[~part["is_aside"]]
         is_usual = name == "customary"
-        ranked = part.sort_values(
-            "n" if is_usual else ["is_aside", "p"], ascending=not is_usual, kind="stable"
-        )
+        ranked = part.sort_values("n" if is_usual else "p", ascending=not is_usual, kind="stable")
         if len(part) > most:
             ranked = ranked.drop_duplicates([*KEYS[1:], "contrast"]).head(most)
         parts.append(ranked if name == "significant" else ranked.sort_index())

@@ -8,10 +8,10 @@ import pandas as pd
 from tfpeaks.cohort.options import Comparison, Primary
 from tfpeaks.core.arrays import Mask
 from tfpeaks.core.errors import InputError, closest, listing
-from tfpeaks.core.stages import STAGES
+from tfpeaks.core.stages import ALL_SLEEP, STAGES
 from tfpeaks.measures.events import ALL
 from tfpeaks.measures.families import declared, families, source_of
-from tfpeaks.measures.peaks import ALL_SLEEP
+from tfpeaks.measures.spectrum import BANDS
 
 BIASED = "depends on the number of events; compare a `_ppc` measure instead"
 
@@ -43,7 +43,12 @@ def check_before_results(
         labels = [source_of(label) for label in detectors if "events" in homes]
         sources = [home for home in homes if home != "events"] + labels
         check_primary(
-            primary, {"source": sources, "band": bands, "stage": [*STAGES, ALL_SLEEP, ALL]}
+            primary,
+            {
+                "source": sources,
+                "band": [*bands, *(BANDS if "spectrum" in homes else ())],
+                "stage": [*STAGES, ALL_SLEEP, ALL],
+            },
         )
 
 

@@ -6,6 +6,7 @@ from functools import lru_cache
 
 UNSCORED = "unscored"
 STAGES = ("W", "N1", "N2", "N3", "REM", UNSCORED)
+ALL_SLEEP = "sleep"  # in place of a stage
 SLEEP = ("N1", "N2", "N3", "REM")
 SCORED = ("W", *SLEEP)
 BY_DEPTH = ["N3", "N2", "N1", "REM", "W"]  # as a hypnogram is drawn, from the bottom

@@ -3,7 +3,6 @@
 A night is defined in continuous time, so one seed gives the same sleep at any sampling rate.
 """
 
-import zlib
 from dataclasses import dataclass
 from pathlib import Path
 from typing import NamedTuple
@@ -17,6 +16,7 @@ EPOCH = 30
 CYCLE = [("W", 2), ("N1", 4), ("N2", 24), ("N3", 22), ("N2", 24), ("N1", 2), ("REM", 12)]  # shares
 SLOW_AMPLITUDE = {"W": 4.0, "REM": 6.0, "N1": 11.0, "N2": 22.0, "N3": 50.0}  # µV
 SLOW_FREQUENCY = 0.8  # Hz
+KNEE = 0.5  # Hz below which the noise is flat
 CONTROL_RATE = 10  # Hz at which the slow courses are drawn
 
 
@@ -41,7 +41,12 @@ class Night:
 
 
 def simulate_night(
-    rhythms: list[Rhythm], minutes: int, sfreq: float, seed: int, exponent: float = 1.0
+    rhythms: list[Rhythm],
+    minutes: int,
+    sfreq: float,
+    seed: int,
+    exponent: float = 1.0,
+    knee: float = KNEE,
 ) -> Night:
     """Bursts on a slow oscillation that follows the stages, in noise of density 1/f^exponent."""
     stage_draws, slow_draws, burst_draws, noise_draws = np.random.default_rng(seed).spawn(4)
@@ -57,7 +62,7 @@ def simulate_night(
     )
     amplitude = np.exp(_smooth(depth, 240 * CONTROL_RATE) + 0.3 * _wander(course, 40, slow_draws))
 
-    data = _background(len(times), seconds, exponent, noise_draws)
+    data = coloured_noise(len(times), seconds, exponent, noise_draws, knee)
     data += np.interp(times, course, amplitude) * np.cos(np.interp(times, course, phase))
     bursts = []
     for rhythm in rhythms:
@@ -90,9 +95,11 @@ def _smooth(values: Floats, size: int) -> Floats:
     return (sums[size:] - sums[:-size]) / size
 
 
-def _background(samples: int, seconds: int, exponent: float, draws: np.random.Generator) -> Floats:
+def coloured_noise(
+    samples: int, seconds: int, exponent: float, draws: np.random.Generator, knee: float = KNEE
+) -> Floats:
     frequencies = np.arange(samples // 2 + 1) / seconds
-    density = 0.8 * (10 / np.maximum(frequencies, 0.5)) ** exponent  # µV²/Hz
+    density = 0.8 * (10 / np.maximum(frequencies, knee)) ** exponent  # µV²/Hz
     # Drawn from 0 Hz upwards, so that a higher rate only adds to what a lower one has.
     noise = draws.standard_normal((len(frequencies), 2)) @ np.array([1, 1j])
     return np.fft.irfft(noise * np.sqrt(density / seconds) * samples / 2, samples)
@@ -109,23 +116,6 @@ def _bursts(
     chosen = draws.random(len(waves)) < rates / (60 * SLOW_FREQUENCY / 3)
     carriers = draws.normal(rhythm.frequency, rhythm.frequency_sd, len(waves))
     return list(zip(centres[chosen], carriers[chosen], wrapped(phases[chosen]), strict=True))
-
-
-DEMO_MINUTES, DEMO_RATE = 45, 100
-PATIENTS_FAST_SPINDLES = 0.3  # of the controls' rate: the planted difference
-
-
-def demo_night(subject: str, night: str) -> Night:
-    """Each subject has rhythms of their own. Those named `patient...` have few fast spindles."""
-    traits = np.random.default_rng(zlib.crc32(subject.encode()))
-    fast = traits.uniform(0.9, 1.1) * (PATIENTS_FAST_SPINDLES if "patient" in subject else 1)
-    slow = traits.uniform(0.8, 1.2)
-    rhythms = [
-        Rhythm(traits.uniform(13.6, 14.4), 0.0, {"N1": 2 * fast, "N2": 11 * fast, "N3": 8 * fast}),
-        Rhythm(traits.uniform(8.0, 10.0), np.pi, {"N2": 4 * slow, "N3": 10 * slow}, amplitude=13),
-    ]
-    seed = zlib.crc32(f"{subject} {night}".encode())
-    return simulate_night(rhythms, DEMO_MINUTES, DEMO_RATE, seed)
 
 
 def write_edf(path: Path, night: Night, label: str) -> None:

@@ -56,6 +56,8 @@ def summarize_events(
             "density": count / minutes if minutes else None,
         }
         row |= {name: float(np.median(own[name])) for name in TYPICAL if name in own and count}
+        if np.isfinite(own.get("snr", [])).any():
+            row["snr"] = float(np.nanmedian(own["snr"]))
         if options.finds == SPINDLES and count >= FEWEST_FOR_COUPLING and minutes:
             row |= coupling(own["so_phase"], phase[searched], options.seed)
         rows.append(row)
@@ -113,6 +115,9 @@ FAMILY = Family(
             "1", "that length against random instants of the time searched", is_biased=True
         ),
         "coupling_ppc": _coupling("1", PPC),
+        "snr": Measure(
+            "dB", "spindles' median power over the background", "count", only_for=SPINDLES
+        ),
     },
     rows,
     table="events_summary",

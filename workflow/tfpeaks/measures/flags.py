@@ -35,6 +35,7 @@ def _flagged(peers: pd.DataFrame) -> pd.DataFrame:
         "outlying peak rate": _outlying(np.log1p(column("peak_rate")), np.log(1.2)),
     }
     coupled = column("fast_spindles") * column("fast_spindle_strength") ** 2 > COUPLED
+    coupled &= column("high_passed") == 0
     direction = np.where(coupled, np.exp(1j * np.nan_to_num(column("fast_spindle_phase"))), 0)
     others = (direction.sum() - direction) * (coupled.sum() >= FEWEST_PEERS)
     against_others = (direction * others.conj()).real < 0
@@ -46,6 +47,9 @@ def _flagged(peers: pd.DataFrame) -> pd.DataFrame:
     flags = {
         **inverted,
         **outliers,
+        "steady interference": column("interference_hz") > 0,
+        "low-passed inside the analysed range": column("low_pass_hz") > 0,
+        "high-passed: no slow oscillation is left": column("high_passed") > 0,
         "no clean sleep": column("clean_sleep_minutes") == 0,
         "over 25 % of sleep is artifact": column("artifact_share_sleep") > MUCH_ARTIFACT,
         **{

@@ -5,11 +5,10 @@ from collections.abc import Iterator
 import numpy as np
 
 from tfpeaks.core.arrays import Columns, accepted, mean_vector, phase_consistency, rows_of
-from tfpeaks.core.stages import SCORED, SLEEP
+from tfpeaks.core.stages import ALL_SLEEP, SCORED, SLEEP
 from tfpeaks.measures.family import PPC, Family, Measure, Row
 from tfpeaks.measures.results import Results
 
-ALL_SLEEP = "sleep"  # in place of a stage
 _TYPICAL = {"frequency": "Hz", "duration": "s", "bandwidth": "Hz", "height": "1", "volume": "s Hz"}
 
 
@@ -23,15 +22,19 @@ def in_band(peaks: Columns, low: float, high: float) -> Columns:
     return rows_of(peaks, (peaks["frequency"] >= low) & (peaks["frequency"] < high))
 
 
-def rows(night: Results) -> Iterator[Row]:
+def rows(night: Results, only_clear: bool = False) -> Iterator[Row]:
     for stage in (ALL_SLEEP, *(SCORED if night.hypnogram else ())):
         stages = SLEEP if stage == ALL_SLEEP else (stage,)
         minutes = night.trace.minutes(night.clean(*stages) & ~night.reach.blind)
         clean = clean_peaks(night, stages)
+        clean = rows_of(clean, clean["clear"]) if only_clear else clean
         for band, (low, high) in night.bands.items():
             row: Row = {"stage": stage, "band": band, "minutes": minutes}
-            if night.reach.band[0] <= low and high <= night.reach.band[1]:
-                row |= _summary(in_band(clean, low, high), minutes)
+            is_seen = night.reach.band[0] <= low and high <= night.reach.band[1]
+            if is_seen and (not only_clear or night.spectra.background.covers(low, high)):
+                peaks = in_band(clean, low, high)
+                row |= _summary(peaks, minutes)
+                row |= {"snr": np.median(peaks["snr"])} if only_clear and row["count"] else {}
             yield row
 
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from tfpeaks.core.arrays import Mask, mean_vector
 from tfpeaks.core.hypnogram import in_stages
-from tfpeaks.core.stages import SCORED, SLEEP, UNSCORED
+from tfpeaks.core.stages import ALL_SLEEP, SCORED, SLEEP, UNSCORED
 from tfpeaks.measures.family import Family, Measure, Row
-from tfpeaks.measures.peaks import ALL_SLEEP, clean_peaks, in_band
+from tfpeaks.measures.peaks import clean_peaks, in_band
 from tfpeaks.measures.results import Results
 from tfpeaks.methods.preprocess.defects import BRIDGED, CLIPPED, FLAT, MISSING
 from tfpeaks.methods.preprocess.prepare import robust_sd
@@ -17,8 +17,17 @@ FAST_SPINDLES = (12.0, 16.0)  # Hz
 
 
 def rows(night: Results) -> Iterator[Row]:
-    rate = {"sampling_rate": night.trace.native_sfreq}
-    yield _times(night) | _shares(night) | _sleep(night) | _polarity(night) | rate
+    yield _times(night) | _shares(night) | _sleep(night) | _polarity(night) | _recorder(night)
+
+
+def _recorder(night: Results) -> Row:
+    amplifier = night.spectra.background.amplifier
+    return {
+        "sampling_rate": night.trace.native_sfreq,
+        "interference_hz": next(iter(amplifier.lines), None),
+        "low_pass_hz": amplifier.roll_off and amplifier.roll_off.cutoff,
+        "high_passed": int(amplifier.high_pass is not None),
+    }
 
 
 def _times(night: Results) -> Row:
@@ -98,6 +107,9 @@ FAMILY = Family(
         "noisy_minutes": Measure("min", "long stretches of noise"),
         "so_power_share": Measure("1", "share of sleep inside a window with a measured SO-power"),
         "sampling_rate": Measure("Hz", "of the file, before any resampling"),
+        "interference_hz": Measure("Hz", "the strongest steady line from 2 to 30 Hz, if any"),
+        "low_pass_hz": Measure("Hz", "where a filter halves the power, if that is below 25 Hz"),
+        "high_passed": Measure("1", "1 if a filter has left no slow oscillation, else 0"),
     },
     rows,
     table="quality",

@@ -12,6 +12,7 @@ from tfpeaks.methods.preprocess.defects import Artifacts
 from tfpeaks.methods.sleep.cycles import Cycles
 from tfpeaks.methods.slow_oscillation.options import PowerOptions
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
+from tfpeaks.methods.spectral.night_spectra import Spectra
 from tfpeaks.methods.spectral.reach import Reach
 
 
@@ -31,6 +32,7 @@ class Results:
     cycles: Cycles
     slow: SlowOscillation
     so_power_options: PowerOptions
+    spectra: Spectra
     peaks: Columns
     reach: Reach
     bands: Mapping[str, tuple[float, float]]

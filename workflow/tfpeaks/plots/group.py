@@ -1,6 +1,7 @@
 """Group means, comparisons and principal components, a row of both histograms at a time."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -9,20 +10,24 @@ from matplotlib.collections import LineCollection
 from matplotlib.figure import Figure
 
 from tfpeaks.cohort.compare import Tested
+from tfpeaks.cohort.design import Row
 from tfpeaks.cohort.fingerprints import Components
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.arrays import Floats, Mask
 from tfpeaks.core.variables import Variables
+from tfpeaks.methods.slow_oscillation.histograms import KINDS, SO_AXES, axis_of
 from tfpeaks.plots.histograms import (
     BEYOND,
     COLOURS,
     QUANTITIES,
     TITLES,
     draw_over_bins,
+    firm_values,
+    firmness,
     histogram_limits,
 )
 from tfpeaks.plots.style import INK, PAGE_WIDTH, colour_limits, shortened, write_notice
-from tfpeaks.results.group_histograms import KINDS, Stack
+from tfpeaks.results.group_histograms import Stack, group_of
 
 MOST_ROWS = 12  # of a figure; the files have all
 ROW_HEIGHT = 2.6  # inches
@@ -35,6 +40,15 @@ class Panel(NamedTuple):
     group: str
     subjects: int
     means: dict[str, Floats]
+    firm: dict[str, Floats]
+
+
+class Compared(NamedTuple):
+    """One channel and contrast, by histogram."""
+
+    channel: str
+    tested: dict[str, Tested]
+    firm: dict[str, Floats]
 
 
 def size_for(rows: int) -> tuple[float, float]:
@@ -46,7 +60,11 @@ def _grid(figure: Figure, rows: int, columns: int = 2) -> list[list[Axes]]:
     return figure.subplots(rows, columns, squeeze=False).tolist()
 
 
-def group_panels(stack: Stack) -> list[Panel]:
+def firmness_in(stack: Stack, channels: list[str], recordings: list[str]) -> dict[str, Floats]:
+    return {kind: firmness(kind, stack.counts(kind, channels, recordings)) for kind in KINDS}
+
+
+def group_panels(stack: Stack, sheet: list[Row]) -> list[Panel]:
     """Those of the channels that most recordings have. A bin needs half of the group's subjects."""
     file, panels = stack.dataset, list[Panel]()
     for channel in sorted(stack.channels, key=lambda label: -len(stack.having(label))):
@@ -58,65 +76,69 @@ def group_panels(stack: Stack) -> list[Panel]:
                 k: np.where(2 * counts[k] >= subjects, file[f"{k}_mean"][at], np.nan) for k in KINDS
             }
             if (subjects or not panels) and len(panels) < MOST_ROWS:
-                panels.append(Panel(channel, group, subjects, means))
+                own = [row["recording"] for row in sheet if group_of(row, sheet) == group]
+                firm = firmness_in(stack, [channel], own)
+                panels.append(Panel(channel, group, subjects, means, firm))
     return [panel for panel in panels if panel.subjects] or panels
 
 
-def draw_group_means(figure: Figure, panels: list[Panel], bins: Variables) -> None:
+def draw_group_means(
+    figure: Figure, panels: list[Panel], kinds: Sequence[str], bins: Variables
+) -> None:
     """The groups of one channel share their colour scale."""
     for panel, row in zip(panels, _grid(figure, len(panels)), strict=True):
-        for kind, axes in zip(KINDS, row, strict=True):
-            peers = np.array(
-                [other.means[kind] for other in panels if other.channel == panel.channel]
-            )
+        for kind, axis, axes in zip(kinds, SO_AXES, row, strict=True):
+            peers = [
+                firm_values(p.means[kind], p.firm[kind])
+                for p in panels
+                if p.channel == panel.channel
+            ]
+            limits = histogram_limits(kind, np.vstack(peers))
             image = draw_over_bins(
-                axes, kind, bins, panel.means[kind], COLOURS[kind], histogram_limits(kind, peers)
+                axes, kind, bins, panel.means[kind], COLOURS[axis], limits, panel.firm[kind]
             )
             axes.set_title(
                 f"{shortened(panel.group)}, {shortened(panel.channel)} (n = {panel.subjects})"
             )
-            figure.colorbar(image, ax=axes, label=QUANTITIES[kind], extend=BEYOND[kind])
+            figure.colorbar(image, ax=axes, label=QUANTITIES[axis], extend=BEYOND[axis])
 
 
 def _draw_signed(
-    axes: Axes, kind: str, bins: Variables, values: Floats, label: str, if_empty: str
+    axes: Axes, kind: str, bins: Variables, values: Floats, firm: Floats, label: str, if_empty: str
 ) -> None:
-    reach = colour_limits(np.append(np.abs(values), 0), 0, 99.5)[1]
-    image = draw_over_bins(axes, kind, bins, values, SIGNED, (-reach, reach), if_empty)
+    reach = colour_limits(np.append(np.abs(firm_values(values, firm)), 0), 0, 99.5)[1]
+    image = draw_over_bins(axes, kind, bins, values, SIGNED, (-reach, reach), firm, if_empty)
     if np.isfinite(values).any():
         axes.figure.colorbar(image, ax=axes, label=label, extend="both")
 
 
 def draw_comparison(
-    figure: Figure,
-    rows: list[tuple[str, dict[str, Tested]]],
-    bins: Variables,
-    comparison: Comparison,
+    figure: Figure, shown: list[Compared], bins: Variables, comparison: Comparison
 ) -> None:
-    """Each row is a channel and one contrast, by histogram."""
+    """Two rows for each: all peaks, and the clear ones."""
     lines, effect = {}, "Slope" if comparison.covariate else "Difference"
-    for (channel, by_kind), row in zip(rows, _grid(figure, len(rows)), strict=True):
-        for (kind, (contrast, statistics, *_)), axes in zip(by_kind.items(), row, strict=True):
-            tested = np.isfinite(statistics["t"]) | np.isnan(statistics["t"]).all()
-            values = np.where(tested, statistics["difference"], np.nan)
-            quantity = f"{'Range' if contrast.terms > 1 else effect}: {QUANTITIES[kind].lower()}"
-            _draw_signed(axes, kind, bins, values, quantity, "No subjects to compare")
-            pair = f": {shortened(contrast.name, 30)}" * (len(comparison.groups or ()) > 2)
-            axes.set_title(f"{TITLES[kind]}, {shortened(channel)}{pair}")
-            for name, label, colour, width in [
-                ("family_p", "Clusters with family p", INK, 1.3),
-                ("q", "Bins with q", "#00c853", 0.8),
-            ]:
-                sides = outline_of(
-                    statistics[name] <= comparison.alpha,
-                    bins[kind].values,
-                    bins["frequency"].values,
-                    kind == "so_phase",
-                )
-                lines[f"{label} ≤ {comparison.alpha:g}"] = axes.add_collection(
-                    LineCollection(sides, colors=colour, linewidths=width, capstyle="projecting"),
-                    autolim=False,
-                )
+    panels = (axes for row in _grid(figure, 2 * len(shown)) for axes in row)
+    for (channel, tested, firm), kind in product(shown, KINDS):
+        (contrast, maps, *_), axes, axis = tested[kind], next(panels), axis_of(kind)
+        values = np.where(
+            np.isfinite(maps["t"]) | np.isnan(maps["t"]).all(), maps["difference"], np.nan
+        )
+        quantity = f"{'Range' if contrast.terms > 1 else effect}: {QUANTITIES[axis].lower()}"
+        _draw_signed(axes, kind, bins, values, firm[kind], quantity, "Nothing to compare")
+        pair = f"\n{shortened(contrast.name, 40)}" * (len(comparison.groups or ()) > 2)
+        axes.set_title(f"{TITLES[kind]}, {shortened(channel)}{pair}")
+        for name, label, colour, width in [
+            ("family_p", "Clusters with family p", INK, 1.3),
+            ("q", "Bins with q", "#00c853", 0.8),
+        ]:
+            inside = maps[name] <= comparison.alpha
+            sides = outline_of(
+                inside, bins[axis].values, bins["frequency"].values, axis == "so_phase"
+            )
+            lines[f"{label} ≤ {comparison.alpha:g}"] = axes.add_collection(
+                LineCollection(sides, colors=colour, linewidths=width, capstyle="projecting"),
+                autolim=False,
+            )
     figure.legend(lines.values(), lines.keys(), loc="outside lower center", ncols=2)
 
 
@@ -141,9 +163,11 @@ def draw_components(
     groups: list[str],
 ) -> None:
     """The first component of each histogram, and the nights' scores. A line joins one subject's."""
-    for (kind, found), (left, right) in zip(components.items(), _grid(figure, 2), strict=True):
-        loading = found.loadings[0].reshape(-1, len(bins[kind].values))
-        _draw_signed(left, kind, bins, loading, "Loading", TOO_FEW_NIGHTS)
+    for (kind, found), (left, right) in zip(
+        components.items(), _grid(figure, len(KINDS)), strict=True
+    ):
+        loading = found.loadings[0].reshape(-1, len(bins[axis_of(kind)].values))
+        _draw_signed(left, kind, bins, loading, np.ones(len(loading)), "Loading", TOO_FEW_NIGHTS)
         left.set_title(f"{TITLES[kind]}, {shortened(channel)}: component 1")
         scores = np.pad(found.scores, [(0, 0), (0, 1)])[:, :2]
         scores[:, 1] = np.nan_to_num(scores[:, 1])  # two nights give only one component

@@ -1,4 +1,6 @@
-"""One night on one page: its course, its peaks and both histograms."""
+"""One night on one page: its course, its peaks and its histograms."""
+
+from itertools import product
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -7,6 +9,7 @@ from matplotlib.figure import Figure
 from tfpeaks.core.arrays import Columns, runs_of
 from tfpeaks.core.hypnogram import Hypnogram
 from tfpeaks.core.variables import Variables
+from tfpeaks.methods.slow_oscillation.histograms import KINDS
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
 from tfpeaks.plots.histograms import draw_histogram, power_label
 from tfpeaks.plots.style import (
@@ -27,7 +30,7 @@ from tfpeaks.plots.style import (
 )
 
 FILLED = "#5b9bd5"  # SO-power where its window was left out
-SIZE = (PAGE_WIDTH, 8.6)
+SIZE = (PAGE_WIDTH, 10.4)
 LEFT, WIDTH = 0.085, 0.81  # of the panels over time, as shares of the page
 
 
@@ -39,10 +42,19 @@ def draw_summary(
     peaks: Columns,
     histograms: Variables,
 ) -> None:
-    stages = figure.add_axes((LEFT, 0.885, WIDTH, 0.075))
+    def panel(
+        bottom: float,
+        height: float,
+        left: float = LEFT,
+        width: float = WIDTH,
+        sharex: Axes | None = None,
+    ) -> Axes:
+        """`bottom` and `height` are inches."""
+        return figure.add_axes((left, bottom / SIZE[1], width, height / SIZE[1]), sharex=sharex)
+
+    stages = panel(9.45, 0.6)
     spectrogram, depth, scatter = (
-        figure.add_axes((LEFT, bottom, WIDTH, height), sharex=stages)
-        for bottom, height in [(0.725, 0.15), (0.64, 0.075), (0.375, 0.23)]
+        panel(*place, sharex=stages) for place in [(8.15, 1.2), (7.45, 0.6), (5.35, 1.8)]
     )
     stages.set_title(title, fontweight="bold")
     draw_hypnogram(stages, hypnogram)
@@ -54,8 +66,10 @@ def draw_summary(
     scatter.set_xlim(slow.trace.start / HOUR, slow.trace.stop / HOUR)
     scatter.set_xlabel("Time (h)")
     figure.align_ylabels([stages, spectrogram, depth, scatter])
-    for kind, left in [("so_power", LEFT), ("so_phase", LEFT + WIDTH - 0.32)]:
-        draw_histogram(figure.add_axes((left, 0.05, 0.32, 0.245)), kind, histograms)
+    for kind, (bottom, left) in zip(
+        KINDS, product([2.9, 0.42], [LEFT, LEFT + WIDTH - 0.32]), strict=True
+    ):
+        draw_histogram(panel(bottom, 1.8, left, 0.32), kind, histograms)
 
 
 def draw_overview(axes: Axes, slow: SlowOscillation) -> None:
@@ -87,7 +101,14 @@ def _draw_slow_power(axes: Axes, slow: SlowOscillation, units: str) -> None:
 
 
 def _draw_peaks(axes: Axes, peaks: Columns, band: tuple[float, float]) -> None:
-    shown = np.flatnonzero(peaks["in_histogram"])
+    counted, is_judged = peaks["in_histogram"], np.isfinite(peaks["snr"]).any()
+    clear = f", {(counted & peaks['clear']).sum():,} clear (in colour)" if is_judged else ""
+    is_chance = counted & ~peaks["clear"] & is_judged
+    at = peaks["time"][is_chance] / HOUR, peaks["frequency"][is_chance]
+    axes.plot(
+        *at, ".", color="#b0b0b0", markersize=1.6, markeredgewidth=0, rasterized=True, zorder=0
+    )
+    shown = np.flatnonzero(counted & ~is_chance)
     shown = shown[np.argsort(peaks["height"][shown], kind="stable")]  # the tall ones on top
     heights = peaks["height"][shown]
     tall = colour_limits(heights, 0, 97)[1]
@@ -105,10 +126,10 @@ def _draw_peaks(axes: Axes, peaks: Columns, band: tuple[float, float]) -> None:
     )
     axes.set_ylim(band)
     label_frequencies(axes)
-    axes.set_title(f"{len(shown):,} TF-peaks in the histograms", loc="left", pad=4)
+    axes.set_title(f"{counted.sum():,} TF-peaks{clear}", loc="left", pad=4)
     add_colour_bar(axes, points, "SO-phase (rad)").set_ticks(list(PHASE_TICKS), labels=PHASE_LABELS)
     if len(shown) == 0:
-        write_notice(axes, "No peaks in clean sleep")
+        write_notice(axes, f"No {'clear ' * bool(counted.any())}peaks in clean sleep")
         return
     shares = [0.1, 0.5, 1.0]
     axes.legend(

@@ -9,9 +9,10 @@ import pandas as pd
 from tfpeaks.cohort.compare_measures import EXPLORATORY, PRIMARY
 from tfpeaks.cohort.confounds import Confounds
 from tfpeaks.cohort.highlights import highlights_of, label_of
+from tfpeaks.methods.slow_oscillation.histograms import KINDS
+from tfpeaks.report.chance import only_among_all_peaks
 from tfpeaks.report.thumbnails import embedded
 from tfpeaks.report.wording import cell, with_interval
-from tfpeaks.results.group_histograms import KINDS
 from tfpeaks.results.group_tables import read_frame
 from tfpeaks.results.tsv import read_sidecar
 
@@ -41,6 +42,7 @@ def comparison_of(
             row | {"confounds": confounds.of(str(row["contrast"]), str(row["channel"]))}
             for row in clusters[clusters["family_p"] <= alpha].to_dict("records")
         ],
+        "only_among_all": only_among_all_peaks(clusters, measures, alpha),
         "figure": embedded(figure),
         "families": {
             name: {

@@ -13,6 +13,15 @@ from tfpeaks.methods.preprocess.artifacts import BAND_SKIPPED
 from tfpeaks.methods.preprocess.options import ArtifactOptions
 from tfpeaks.methods.sleep.cycles import LEAST_NREM, LEAST_REM, LONGEST_FIRST_NREM
 from tfpeaks.methods.slow_oscillation.options import HistogramOptions, PhaseOptions, PowerOptions
+from tfpeaks.methods.spectral.amplifier import (
+    ANALYSED,
+    HIGH_PASSED,
+    INTERFERENCE,
+    LINE_REACH,
+    LOW_PASSED,
+)
+from tfpeaks.methods.spectral.background import CLEAR
+from tfpeaks.methods.spectral.night_spectra import APERIODIC, WINDOW
 from tfpeaks.report.detector_methods import detector_sentence
 from tfpeaks.report.references import Citations
 from tfpeaks.report.wording import and_list, worded
@@ -44,6 +53,17 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
         _artifacts(config.artifacts),
         exception(BAND_SKIPPED, "the sampling rate was too low for the upper band"),
         _peaks(config.peaks, cite),
+        _clear_peaks(),
+        exception(
+            INTERFERENCE,
+            f"clear peaks within {LINE_REACH:g} Hz of steady interference were left out",
+        ),
+        exception(
+            LOW_PASSED, "clear peaks were judged only up to the cut-off of a low-pass filter"
+        ),
+        exception(
+            HIGH_PASSED, "a high-pass filter had left no slow oscillation to relate clear peaks to"
+        ),
         _slow_oscillation(config.so_power, config.so_phase),
         _histograms(config.histograms),
         *(detector_sentence(label, options, cite) for label, options in config.detectors.items()),
@@ -100,6 +120,17 @@ def _peaks(peaks: PeakOptions, cite: Citations) -> str:
     )
 
 
+def _clear_peaks() -> str:
+    return (
+        "A peak was called clear if its power in 1 s exceeded the aperiodic background by "
+        f"{CLEAR:g} dB; the background was a quadratic in log frequency ({_band(ANALYSED)}), "
+        "fitted every 10 s to the median spectrum of the surrounding minute, without the "
+        "frequencies that stood out of it. Band power and the aperiodic exponent (a line fitted "
+        f"likewise, {_band(APERIODIC)}) came from the mean multitaper spectrum of clean "
+        f"{WINDOW:g} s windows."
+    )
+
+
 def _slow_oscillation(power: PowerOptions, phase: PhaseOptions) -> str:
     (low, high), stages = power.percent_percentiles, and_list(power.stages)
     normalised = {
@@ -118,7 +149,7 @@ def _slow_oscillation(power: PowerOptions, phase: PhaseOptions) -> str:
 
 def _histograms(bins: HistogramOptions) -> str:
     return (
-        f"Histograms counted the peaks of {_band(bins.frequency_range)}, in rows "
+        f"Histograms counted all and clear peaks of {_band(bins.frequency_range)}, in rows "
         f"{bins.frequency_width:g} Hz wide, in artifact-free {and_list(bins.stages)}."
     )
 

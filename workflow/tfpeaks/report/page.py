@@ -14,10 +14,11 @@ from jinja2 import Environment, StrictUndefined
 from tfpeaks.cohort.design import Row
 from tfpeaks.measures.events import ALL
 from tfpeaks.methods.detectors.options import DetectorOptions
+from tfpeaks.methods.slow_oscillation.histograms import SO_AXES
 from tfpeaks.report.comparisons import comparison_of
 from tfpeaks.report.thumbnails import embedded, thumbnail
 from tfpeaks.report.wording import cell, with_interval
-from tfpeaks.results.group_histograms import KINDS, group_of, opened_stack
+from tfpeaks.results.group_histograms import group_of, opened_stack
 from tfpeaks.results.group_tables import read_frame
 from tfpeaks.study.names import channel_folder, recording_folder
 
@@ -75,7 +76,7 @@ def render_report(
         recordings=_recordings(files["histograms"], quality),
         figures={
             name: embedded(files[f"{name}_figure"])
-            for name in ("histograms", "components", "agreement")
+            for name in ("histograms", "clear_histograms", "spectra", "components", "agreement")
         },
         **text,
     )
@@ -112,7 +113,12 @@ def _recordings(histograms: Path, quality: pd.DataFrame) -> list[dict[str, Any]]
             quality["recording"], quality["channel"], quality["flags"], strict=True
         ):
             if name not in cards:
-                image = thumbnail({kind: stack.mean(kind, [name], [channel]) for kind in KINDS})
+                image = thumbnail(
+                    {
+                        k: (stack.mean(k, [name], [channel]), stack.counts(k, [channel], [name]))
+                        for k in SO_AXES
+                    }
+                )
                 cards[name] = {"name": name, "image": image, "links": {}, "flagged": False}
             path = f"recordings/{recording_folder(name)}/{channel_folder(channel)}/summary.png"
             cards[name]["links"][channel] = quote(path)

@@ -9,7 +9,7 @@ from matplotlib import colormaps
 from PIL import Image
 
 from tfpeaks.core.arrays import Floats
-from tfpeaks.plots.histograms import COLOURS, histogram_limits
+from tfpeaks.plots.histograms import COLOURS, firm_values, firmness, histogram_limits
 from tfpeaks.plots.style import FAINT
 
 SIZE = (192, 88)  # pixels; about 4 kB
@@ -19,11 +19,11 @@ def embedded(path: Path) -> str:
     return _address("png", path.read_bytes())
 
 
-def thumbnail(histograms: dict[str, Floats]) -> str:
-    """Both histograms side by side, each on its own colour scale."""
+def thumbnail(histograms: dict[str, tuple[Floats, Floats]]) -> str:
+    """Both histograms, given with their counts, side by side and each on its own colour scale."""
     picture = Image.new("RGB", SIZE, "white")
-    for place, (kind, values) in enumerate(histograms.items()):
-        low, high = histogram_limits(kind, values)
+    for place, (kind, (values, counts)) in enumerate(histograms.items()):
+        low, high = histogram_limits(kind, firm_values(values, firmness(kind, counts)))
         colours = colormaps[COLOURS[kind]].with_extremes(bad=FAINT)
         pixels = np.asarray(colours((values[::-1] - low) / (high - low), bytes=True))[..., :3]
         half = Image.fromarray(pixels).resize((SIZE[0] // 2, SIZE[1]))

@@ -9,7 +9,7 @@ import numpy as np
 from tfpeaks.core.arrays import spans_in
 from tfpeaks.core.variables import Meanings
 from tfpeaks.methods.sleep.cycles import Cycles
-from tfpeaks.results.peak_files import slow_oscillation_meanings
+from tfpeaks.results.peak_files import SNR_MEANING, slow_oscillation_meanings
 from tfpeaks.results.signal_files import SPAN_MEANINGS, STAGE_MEANING
 from tfpeaks.results.tsv import read_table, write_table
 
@@ -46,6 +46,7 @@ def event_meanings(normalization: str) -> Meanings:
         **DETECTED_MEANINGS,
         **STAGE_MEANING,
         **_CYCLE,
+        **SNR_MEANING,
         **slow_oscillation_meanings(normalization),
     }
 

@@ -14,6 +14,7 @@ from tfpeaks.core.arrays import Floats
 from tfpeaks.core.cells import BLANKS, number
 from tfpeaks.core.errors import InputError
 from tfpeaks.core.variables import Variable, Variables, variable
+from tfpeaks.methods.slow_oscillation.histograms import KINDS, SO_AXES
 from tfpeaks.results.netcdf import (
     Dataset,
     attributes_of,
@@ -24,15 +25,19 @@ from tfpeaks.results.netcdf import (
     read_netcdf,
 )
 
-AXES = ("frequency", "so_power", "so_phase")
-KINDS = AXES[1:]
+AXES = ("frequency", *SO_AXES)
+SAMPLED = 30  # recordings, to tell how many peaks the rows of a mean rest on
 NAMES = ("recording", "subject", "session", "group")
 
 
 class Member(NamedTuple):
     recording: str
     channel: str
-    histograms: Path
+    file: Path
+
+
+def members_of(names: Sequence[Sequence[str]], files: Sequence[Path]) -> list[Member]:
+    return [Member(name, channel, file) for (name, channel), file in zip(names, files, strict=True)]
 
 
 def group_of(row: Row, sheet: list[Row]) -> str:
@@ -62,7 +67,7 @@ def stack_histograms(
             variables, attributes = _read(member)
             if not all(np.array_equal(variables[a].values, first[a].values) for a in AXES):
                 raise InputError(
-                    f"{member.histograms} has other bins than {members[0].histograms}. Delete "
+                    f"{member.file} has other bins than {members[0].file}. Delete "
                     "both and run the study again."
                 )
             at = recordings[member.recording], channels[member.channel]
@@ -98,11 +103,23 @@ class Stack:
         self, kind: str, channels: Sequence[str], recordings: Sequence[str]
     ) -> Iterator[Floats]:
         stored = self.dataset[f"{kind}_histogram"]
-        places = [(self._places[r], self.channels.index(c)) for r in recordings for c in channels]
-        return (stored[at] for at in places if self._present[at])
+        return (stored[at] for at in self._places_of(channels, recordings))
 
     def mean(self, kind: str, recordings: Sequence[str], channels: Sequence[str]) -> Floats:
         return mean_of(self.each(kind, channels, recordings))[0]
+
+    def counts(self, kind: str, channels: Sequence[str], recordings: Sequence[str]) -> Floats:
+        """About how many peaks these recordings have in each bin, together."""
+        places = self._places_of(channels, recordings)
+        some, stored = places[:: 1 + len(places) // SAMPLED], self.dataset[f"{kind}_counts"]
+        total = sum((np.nan_to_num(stored[at]) for at in some), np.zeros(stored.shape[2:]))
+        return total * len(places) / max(len(some), 1)
+
+    def _places_of(
+        self, channels: Sequence[str], recordings: Sequence[str]
+    ) -> list[tuple[int, int]]:
+        places = [(self._places[r], self.channels.index(c)) for r in recordings for c in channels]
+        return [at for at in places if self._present[at]]
 
 
 @contextmanager
@@ -113,7 +130,7 @@ def opened_stack(path: Path) -> Iterator[Stack]:
 
 def _read(member: Member) -> tuple[Variables, dict[str, Any]]:
     """Under `auto` each recording has its own axis, so bins are matched by their place on it."""
-    variables, attributes = read_netcdf(member.histograms)
+    variables, attributes = read_netcdf(member.file)
     if attributes["parameters"]["histograms"]["so_power_range"] == "auto":
         own = variables["so_power_centre"] = variables["so_power"]
         shares = np.linspace(0, 100, len(own.values))

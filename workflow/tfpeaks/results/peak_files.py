@@ -31,6 +31,9 @@ FEATURE_MEANINGS = {
     "frequency_max": ("Hz", "its upper edge"),
     "rejected": ("text", "the first limit that the peak fails; empty if none"),
 }
+SNR_MEANING = {
+    "snr": ("dB", "power in 1 s at its time and frequency, over the aperiodic background")
+}
 
 
 def slow_oscillation_meanings(normalization: str) -> Meanings:
@@ -47,6 +50,8 @@ def peak_meanings(normalization: str) -> Meanings:
         "artifact": ("boolean", "the centroid lies in the artifact mask"),
         **slow_oscillation_meanings(normalization),
         "in_histogram": ("boolean", "in a counted stage, clean, and inside the frequency axis"),
+        **SNR_MEANING,
+        "clear": ("boolean", "snr exceeds 6 dB, which chance seldom does"),
     }
 
 

@@ -12,6 +12,7 @@ from tfpeaks.methods.detectors.signals import Band, butterworth
 from tfpeaks.methods.peaks.features import in_order_of_time
 from tfpeaks.methods.peaks.options import PeakOptions
 from tfpeaks.methods.peaks.segments import Segment, split_into_segments
+from tfpeaks.methods.spectral.night_spectra import night_background
 from tfpeaks.methods.spectral.short_window import fastest_multitaper
 from tfpeaks.methods.spectral.spectrogram import Spectrogram
 from tfpeaks.pipeline.resumed import from_mask
@@ -43,6 +44,7 @@ class ReviewedNight:
         if not all(path.exists() for path in [*files.values(), folder / "features.nc"]):
             raise InputError(f"{folder} has no results yet. Do `tfpeaks run` first.")
         self.trace, mask, self.hypnogram = read_channel(files)
+        self._background = night_background(self.trace, mask, self.hypnogram)
         self._clean = ~mask & ~np.isnan(self.trace.data)
         self.artifacts = self.trace.start + runs_of(mask) / self.trace.sfreq
         with opening(folder / "features.nc") as file:
@@ -111,6 +113,7 @@ class ReviewedNight:
         peaks = peaks_in(self._work, [segment], self._options)
         outlines = [_corners(outline).round(3) for outline in peaks.pop("outline")]
         del peaks["pixels"]
+        peaks |= self._background.judged(self.trace, peaks)
         for axis, name in enumerate(["times", "frequencies"]):
             texts = [json.dumps(outline[:, axis].tolist()) for outline in outlines]
             peaks[name] = np.array(texts, dtype=object)

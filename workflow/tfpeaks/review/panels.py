@@ -32,6 +32,7 @@ PEAK_FEATURES = {
     "duration": "s",
     "bandwidth": "Hz",
     "height": "× baseline",
+    "snr": "dB",
 }
 EVENT_FEATURES = {
     "onset": "s",
@@ -133,13 +134,19 @@ class Panels:
     def _outlines(self) -> Any:
         # Each outline comes as JSON text: Bokeh takes far longer to encode the numbers one by one.
         parsed = CustomJSTransform(v_func="return Array.from(xs, (text) => JSON.parse(text))")
+
+        def by_clearness(clear: float, other: float) -> Any:
+            choice = f"return Array.from(xs, (clear) => (clear ? {clear} : {other}))"
+            return transform("clear", CustomJSTransform(v_func=choice))
+
         outlines = self.spectrogram.patches(
             transform("times", parsed),
             transform("frequencies", parsed),
-            source=_source("times", "frequencies", *PEAK_FEATURES),
+            source=_source("times", "frequencies", "clear", *PEAK_FEATURES),
             fill_color=None,
             line_color="white",
-            line_alpha=0.7,
+            line_alpha=by_clearness(1.0, 0.45),
+            line_width=by_clearness(2.0, 0.8),
             name=TF_PEAKS,
         )
         self.spectrogram.add_tools(_hover(outlines, "TF-peak", PEAK_FEATURES))

@@ -19,9 +19,10 @@ from tfpeaks.cohort.resampling import Resamples
 from tfpeaks.core.errors import listing, warn
 from tfpeaks.core.variables import Variables, variable
 from tfpeaks.engine.job import Job
-from tfpeaks.plots.group import MOST_ROWS, draw_comparison, size_for
+from tfpeaks.methods.slow_oscillation.histograms import KINDS, axis_of
+from tfpeaks.plots.group import MOST_ROWS, Compared, draw_comparison, firmness_in, size_for
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
-from tfpeaks.results.group_histograms import KINDS, Stack, opened_stack
+from tfpeaks.results.group_histograms import Stack, opened_stack
 from tfpeaks.results.netcdf import write_netcdf
 from tfpeaks.results.tsv import columns_from, write_table
 
@@ -35,7 +36,7 @@ def main(job: Job) -> None:
     for doubt in doubts_about_design(design, comparison):
         warn(doubt)
     results: dict[str, Site] = {}
-    samples = []
+    samples, firm = [], {}
     with opened_stack(job.input["histograms"]) as stack:
         for site, channels in _sites(stack, comparison).items():
             results[site] = {
@@ -43,6 +44,7 @@ def main(job: Job) -> None:
             }
             having = {name for channel in channels for name in stack.having(channel)}
             samples.append(_sample(site, having, design, results[site], comparison.alpha))
+            firm[site] = firmness_in(stack, channels, [r for s in design.recordings for r in s[0]])
     every = [(s, k, t) for s, site in results.items() for k, each in site.items() for t in each]
     add_family_p((tested for *_, tested in every), resamples)
 
@@ -53,15 +55,15 @@ def main(job: Job) -> None:
         {"channel": site, "histogram": kind, **row}
         for site, kind, tested in every
         for row in cluster_rows(
-            tested, axes["frequency"].values, axes[kind].values, comparison.alpha
+            tested, axes["frequency"].values, axes[axis_of(kind)].values, comparison.alpha
         )
     ]
     about = {**asked, "samples": samples, "warnings": job.warnings}
     clusters = columns_from(rows, CLUSTER_MEANINGS)
     write_table(job.output["clusters"], clusters, CLUSTER_MEANINGS, parameters, about)
 
-    shown = _shown(results, design)
-    with saved_figure(job.output["figure"], size_for(len(shown)), SCREEN_DPI) as figure:
+    shown = [Compared(site, tested, firm[site]) for site, tested in _shown(results, design)]
+    with saved_figure(job.output["figure"], size_for(2 * len(shown)), SCREEN_DPI) as figure:
         draw_comparison(figure, shown, axes, comparison)
 
 
@@ -80,10 +82,10 @@ def _test(
     resamples: Resamples,
     comparison: Comparison,
 ) -> list[Tested]:
-    shape = tuple(len(stack.axes[axis].values) for axis in ("frequency", kind))
+    shape = tuple(len(stack.axes[axis].values) for axis in ("frequency", axis_of(kind)))
     values = subject_means(design, partial(stack.each, kind, channels), shape)
     return [
-        compare_histogram(values, contrast, resamples, kind == "so_phase", comparison)
+        compare_histogram(values, contrast, resamples, axis_of(kind) == "so_phase", comparison)
         for contrast in design.contrasts
     ]
 
@@ -94,7 +96,8 @@ def _maps(results: dict[str, Site], axes: Variables, design: Design) -> Variable
         variables["pair"] = variable("pair", np.array(pairs), "text", "two of the groups")
     for kind in KINDS:
         by_site = [site[kind] for site in results.values()]
-        maps = map_variables(by_site, f"frequency {kind}", "1/min" if kind == "so_power" else "1")
+        axis = axis_of(kind)
+        maps = map_variables(by_site, f"frequency {axis}", "1/min" if axis == "so_power" else "1")
         variables |= {f"{kind}_{name}": values for name, values in maps.items()}
     return variables
 
@@ -112,7 +115,7 @@ def _shown(results: dict[str, Site], design: Design) -> list[tuple[str, dict[str
         least = min(np.fmin.reduce(t.maps["family_p"], axis=None, initial=1) for t in tests)
         return least, -max(t.subjects.sum() for t in tests)
 
-    return [rows[place] for place in sorted(sorted(range(len(rows)), key=weight)[:MOST_ROWS])]
+    return [rows[place] for place in sorted(sorted(range(len(rows)), key=weight)[: MOST_ROWS // 2])]
 
 
 def _sample(

@@ -6,14 +6,15 @@ import pandas as pd
 from tfpeaks.cohort.fingerprints import Components, identification, principal_components
 from tfpeaks.core.variables import Variables, variable
 from tfpeaks.engine.job import Job
+from tfpeaks.methods.slow_oscillation.histograms import KINDS, axis_of
 from tfpeaks.plots.group import draw_components, size_for
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
-from tfpeaks.results.group_histograms import KINDS, Stack, group_of, opened_stack
+from tfpeaks.results.group_histograms import Stack, group_of, opened_stack
 from tfpeaks.results.group_tables import CHANNEL_MEANING, write_with_sheet
 from tfpeaks.results.netcdf import write_netcdf
 from tfpeaks.results.tsv import columns_from, write_table
 
-WHICH = CHANNEL_MEANING | {"histogram": ("text", "so_power or so_phase")}
+WHICH = CHANNEL_MEANING | {"histogram": ("text", ", ".join(KINDS))}
 FINGERPRINT_MEANINGS = WHICH | {
     "nights": ("1", "nights whose subject has another"),
     "subjects": ("1", "their subjects"),
@@ -53,7 +54,7 @@ def main(job: Job) -> None:
     rows = [row_of[name] for name in stack.having(channel)]
     who = [row["subject"] for row in rows], [group_of(row, sheet) for row in rows]
     shown = {kind: components[channel, kind] for kind in KINDS}
-    with saved_figure(job.output["figure"], size_for(2), SCREEN_DPI) as figure:
+    with saved_figure(job.output["figure"], size_for(len(KINDS)), SCREEN_DPI) as figure:
         draw_components(figure, channel, shown, stack.axes, *who)
 
 
@@ -65,9 +66,11 @@ def _loadings(components: Found, stack: Stack, count: int) -> Variables:
     }
     for kind in KINDS:
         loadings, _, explained = zip(*(components[c, kind] for c in stack.channels), strict=True)
-        maps = np.reshape(loadings, (len(stack.channels), count, -1, len(stack.axes[kind].values)))
+        maps = np.reshape(
+            loadings, (len(stack.channels), count, -1, len(stack.axes[axis_of(kind)].values))
+        )
         variables[f"{kind}_loading"] = variable(
-            f"channel component frequency {kind}", maps, "1", "weight of the bin"
+            f"channel component frequency {axis_of(kind)}", maps, "1", "weight of the bin"
         )
         variables[f"{kind}_explained"] = variable(
             "channel component", np.array(explained), "1", "share of the variance"

@@ -1,5 +1,6 @@
 from tfpeaks.core.hypnogram import end_of
-from tfpeaks.demo.simulate import demo_night, write_edf
+from tfpeaks.demo.cohort import demo_night
+from tfpeaks.demo.simulate import write_edf
 from tfpeaks.engine.job import Job
 from tfpeaks.results.signal_files import write_hypnogram
 from tfpeaks.results.stamp import atomically

@@ -8,11 +8,13 @@ import numpy as np
 from tfpeaks.core.arrays import Columns, Floats, spans_in
 from tfpeaks.core.errors import warn
 from tfpeaks.core.hypnogram import stage_at
+from tfpeaks.core.trace import Trace
 from tfpeaks.methods.detectors.options import DetectorOptions, ProminenceOptions, SpindleOptions
 from tfpeaks.methods.detectors.registry import method_of, module_of
 from tfpeaks.methods.detectors.selection import Night, Selection
 from tfpeaks.methods.detectors.signals import butterworth
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
+from tfpeaks.methods.spectral.background import Background
 
 BAND_MARGIN = 2.0  # Hz; amplitude is measured in a wider band, whose edges then do not shrink it
 FREQUENCY_STEP = 0.02  # Hz
@@ -58,6 +60,10 @@ def describe_events(
         "so_power": slow.power_at(times),
         "so_phase": slow.phase_at(times),
     }
+
+
+def with_snr(spindles: Columns, trace: Trace, background: Background) -> Columns:
+    return spindles | {"snr": background.snr(trace, spindles["peak_time"], spindles["frequency"])}
 
 
 def _spindle_features(events: Columns, selection: Selection, band: tuple[float, float]) -> Columns:

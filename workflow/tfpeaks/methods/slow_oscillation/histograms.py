@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.core.arrays import Floats, Integers, Mask, wrapped
+from tfpeaks.core.arrays import Columns, Floats, Integers, Mask, wrapped
 from tfpeaks.core.errors import InputError
 from tfpeaks.core.variables import Variables, variable
 from tfpeaks.methods.slow_oscillation.options import (
@@ -16,7 +16,14 @@ from tfpeaks.methods.slow_oscillation.options import (
 )
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
 
+CLEAR_PREFIX = "clear_"
+SO_AXES = ("so_power", "so_phase")
+KINDS = (*SO_AXES, *(CLEAR_PREFIX + axis for axis in SO_AXES))
 AUTO_STEPS, AUTO_WIDTHS = 100, 5  # to a recording's own range
+
+
+def axis_of(kind: str) -> str:
+    return kind.removeprefix(CLEAR_PREFIX)
 
 
 class Bins(NamedTuple):
@@ -70,51 +77,63 @@ def power_bins(values: Floats, normalization: str, options: HistogramOptions) ->
     return linear_bins(*limits, options.so_power_step or step, options.so_power_width or width)
 
 
-def histograms(
-    frequency: Floats,
-    so_power: Floats,
-    so_phase: Floats,
-    slow: SlowOscillation,
-    counted: Mask,
-    seen: tuple[float, float],
-    options: HistogramOptions,
-) -> Variables:
-    """Both histograms of the given peaks, over the `counted` samples.
+class Counter:
+    """Counts any peaks against the time that a night spends in each bin."""
 
-    Rows that reach outside the frequencies `seen` in full are missing, not zero.
-    """
-    trace = slow.trace
-    power_by_sample = slow.power_at(trace.start + np.flatnonzero(counted) / trace.sfreq)
-    rows = frequency_bins(options)
-    unseen = (rows.lower < seen[0] - 1e-6) | (rows.upper > seen[1] + 1e-6)
-    members = [(frequency >= a) & (frequency < b) for a, b in zip(*rows[1:3], strict=True)]
+    def __init__(self, slow: SlowOscillation, counted: Mask, options: HistogramOptions) -> None:
+        trace, self._options, self._units = (
+            slow.trace,
+            options,
+            POWER_UNITS[slow.power.normalization],
+        )
+        by_sample = {
+            "so_power": slow.power_at(trace.start + np.flatnonzero(counted) / trace.sfreq),
+            "so_phase": wrapped(slow.phase[counted].astype(np.float64)),
+        }
+        self.rows = frequency_bins(options)
+        self._bins = {
+            "so_power": power_bins(by_sample["so_power"], slow.power.normalization, options),
+            "so_phase": phase_bins(options.so_phase_bins, options.so_phase_width),
+        }
+        self._minutes = {a: b.tally(by_sample[a]) / trace.sfreq / 60 for a, b in self._bins.items()}
 
-    def rates(bins: Bins, by_peak: Floats, by_sample: Floats) -> tuple[Floats, Floats, Floats]:
-        counts = np.array([bins.tally(by_peak[member]) for member in members], dtype=np.float64)
-        counts[unseen] = np.nan
-        minutes = bins.tally(by_sample) / trace.sfreq / 60
-        return counts, minutes, counts / np.where(minutes > 0, minutes, np.nan)
+    def axes(self) -> Variables:
+        power, phase = (bins.centres for bins in self._bins.values())
+        return {
+            "frequency": variable("frequency", self.rows.centres, "Hz", "peak frequency"),
+            "so_power": variable("so_power", power, self._units, "SO-power"),
+            "so_phase": variable("so_phase", phase, "rad", "SO-phase, 0 at the positive peak"),
+            **{
+                f"{a}_minutes": variable(a, m, "min", "time in the bin")
+                for a, m in self._minutes.items()
+            },
+        }
 
-    powers = power_bins(power_by_sample, slow.power.normalization, options)
-    power_counts, power_minutes, power_rates = rates(powers, so_power, power_by_sample)
-    power_rates[:, power_minutes < options.min_minutes] = np.nan
-
-    phases = phase_bins(options.so_phase_bins, options.so_phase_width)
-    phase_by_sample = wrapped(slow.phase[counted].astype(np.float64))
-    phase_counts, phase_minutes, phase_rates = rates(phases, so_phase, phase_by_sample)
-    totals = np.nansum(phase_rates, axis=1, keepdims=True)
-    shares = phase_rates / np.where(totals > 0, totals, np.nan)
-
-    by_power, by_phase = "frequency so_power", "frequency so_phase"
-    power_unit = POWER_UNITS[slow.power.normalization]
-    return {
-        "frequency": variable("frequency", rows.centres, "Hz", "peak frequency"),
-        "so_power": variable("so_power", powers.centres, power_unit, "SO-power"),
-        "so_phase": variable("so_phase", phases.centres, "rad", "SO-phase, 0 at the positive peak"),
-        "so_power_histogram": variable(by_power, power_rates, "1/min", "peaks per minute"),
-        "so_power_counts": variable(by_power, power_counts, "1", "peaks in the bin"),
-        "so_power_minutes": variable("so_power", power_minutes, "min", "time in the bin"),
-        "so_phase_histogram": variable(by_phase, shares, "1", "share of the row's peak rate"),
-        "so_phase_counts": variable(by_phase, phase_counts, "1", "peaks in the bin"),
-        "so_phase_minutes": variable("so_phase", phase_minutes, "min", "time in the bin"),
-    }
+    def histograms(
+        self, peaks: Columns, seen: Mask, prefix: str = "", fewest: int = 1
+    ) -> Variables:
+        """Rows that are not `seen` in full are missing, not zero. Shares need `fewest` peaks."""
+        frequency, variables, noun = peaks["frequency"], {}, f"{prefix}peak".replace("_", " ")
+        members = [(frequency >= a) & (frequency < b) for a, b in zip(*self.rows[1:3], strict=True)]
+        for axis, bins in self._bins.items():
+            counts = np.array([bins.tally(peaks[axis][own]) for own in members], dtype=np.float64)
+            counts[~seen] = np.nan
+            minutes = self._minutes[axis]
+            rates = counts / np.where(minutes > 0, minutes, np.nan)
+            if bins.circular:
+                totals = np.nansum(rates, axis=1, keepdims=True)
+                rates /= np.where(
+                    (totals > 0) & (np.sum(members, axis=1, keepdims=True) >= fewest),
+                    totals,
+                    np.nan,
+                )
+                meaning = "1", f"share of the row's {noun} rate"
+            else:
+                rates[:, minutes < self._options.min_minutes] = np.nan
+                meaning = "1/min", f"{noun}s per minute"
+            dimensions = f"frequency {axis}"
+            variables[f"{prefix}{axis}_histogram"] = variable(dimensions, rates, *meaning)
+            variables[f"{prefix}{axis}_counts"] = variable(
+                dimensions, counts, "1", f"{noun}s in the bin"
+            )
+        return variables

@@ -4,16 +4,18 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.core.arrays import Columns
+from tfpeaks.core.arrays import Columns, rows_of
 from tfpeaks.core.errors import warn
 from tfpeaks.core.hypnogram import Hypnogram, in_stages, stage_at
 from tfpeaks.core.variables import Variables
-from tfpeaks.methods.slow_oscillation.histograms import histograms
+from tfpeaks.methods.slow_oscillation.histograms import CLEAR_PREFIX, SO_AXES, Counter
 from tfpeaks.methods.slow_oscillation.options import HistogramOptions
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
+from tfpeaks.methods.spectral.background import Background
 from tfpeaks.methods.spectral.reach import Reach
 
 NO_HYPNOGRAM = "no hypnogram: all clean time counts as sleep"
+FEWEST_CLEAR = 10  # in a row of shares; the chance patterns of fewer would swamp a comparison
 
 
 class Related(NamedTuple):
@@ -25,6 +27,7 @@ class Related(NamedTuple):
 def relate_to_slow_oscillation(
     peaks: Columns,
     reach: Reach,
+    background: Background,
     slow: SlowOscillation,
     hypnogram: Hypnogram | None,
     options: HistogramOptions,
@@ -56,10 +59,21 @@ def relate_to_slow_oscillation(
         "so_phase": so_phase,
         "in_histogram": included,
     }
-    chosen = frequency[included], so_power[included], so_phase[included]
+    peaks = peaks | placed | background.judged(slow.trace, peaks)
+    counter, chosen = (
+        Counter(slow, counted, options),
+        {n: peaks[n] for n in ("frequency", *SO_AXES)},
+    )
+    _, lower, upper, _ = counter.rows
+    seen = (lower >= reach.band[0] - 1e-6) & (upper <= reach.band[1] + 1e-6)
+    judged = seen & background.covers(lower, upper) & (background.amplifier.high_pass is None)
+    histograms = counter.axes() | counter.histograms(rows_of(chosen, included), seen)
+    histograms |= counter.histograms(
+        rows_of(chosen, included & peaks["clear"]), judged, CLEAR_PREFIX, FEWEST_CLEAR
+    )
     return Related(
-        peaks | placed,
-        histograms(*chosen, slow, counted, reach.band, options),
+        peaks,
+        histograms,
         {
             "counted_time": NO_HYPNOGRAM if hypnogram is None else ", ".join(options.stages),
             "normalization": slow.power.normalization,

@@ -17,6 +17,7 @@ from tfpeaks.pipeline.steps.histograms import histograms
 from tfpeaks.pipeline.steps.hypnogram import hypnogram
 from tfpeaks.pipeline.steps.load import load
 from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
+from tfpeaks.pipeline.steps.spectra import spectra
 from tfpeaks.results.stamp import write_json
 
 
@@ -34,6 +35,7 @@ def channel_summary(work: Work) -> dict[str, Any]:
         cycles=staged.cycles,
         slow=slow_oscillation(work).series,
         so_power_options=PowerOptions.parse(counted.parameters["so_power"]),
+        spectra=spectra(work).spectra,
         peaks=counted.peaks,
         reach=reach_of(trace, PeakOptions.parse(counted.parameters["peaks"])),
         bands=work.options("summary", BandOptions).bands,
@@ -41,7 +43,7 @@ def channel_summary(work: Work) -> dict[str, Any]:
         agreement=agreed.table,
     )
     rows = {family.name: family.rows_of(results) for family in families()}
-    told = [staged.warnings, masked.warnings, counted.warnings]
+    told = [staged.warnings, masked.warnings, spectra(work).warnings, counted.warnings]
     told += [*(found.warnings for found in detected.values()), agreed.warnings, heard()]
     return {"rows": rows, "warnings": list(dict.fromkeys(w for each in told for w in each))}
 

@@ -3,13 +3,15 @@
 from tfpeaks.core.errors import heard
 from tfpeaks.measures.events import summarize_events
 from tfpeaks.measures.results import Events
-from tfpeaks.methods.detectors.detect import describe_events
+from tfpeaks.methods.detectors.detect import describe_events, with_snr
 from tfpeaks.methods.detectors.merging import merge_across_channels
+from tfpeaks.methods.detectors.options import SPINDLES
 from tfpeaks.methods.detectors.registry import from_settings
 from tfpeaks.methods.detectors.selection import select
 from tfpeaks.pipeline.searching import night_of
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
+from tfpeaks.pipeline.steps.spectra import spectra
 from tfpeaks.pipeline.steps.unmerged_events import detected, unmerged_events
 from tfpeaks.results.event_files import event_meanings
 from tfpeaks.results.tsv import read_table, write_table
@@ -26,6 +28,8 @@ def events(work: Work) -> Events:
     else:
         found = detected(work, selection, options)
     table = describe_events(found, night, selection, slow, options)
+    if options.finds == SPINDLES:
+        table = with_snr(table, slow.trace, spectra(work).spectra.background)
     summary = summarize_events(table, night, selection, slow.phase, options)
     return Events(table, options, summary, heard())
 

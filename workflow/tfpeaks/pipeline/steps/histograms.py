@@ -13,6 +13,7 @@ from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.features import features
 from tfpeaks.pipeline.steps.hypnogram import hypnogram
 from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
+from tfpeaks.pipeline.steps.spectra import spectra
 from tfpeaks.results.netcdf import read_netcdf, write_netcdf
 from tfpeaks.results.peak_files import peak_meanings
 from tfpeaks.results.tsv import read_table, write_table
@@ -32,8 +33,8 @@ def histograms(work: Work) -> Counted:
     slow, parameters = slow_oscillation(work)
     peaks, peak_options = features(work)
     warn_if_unfit_for_phase(peak_options)
-    reach = reach_of(slow.trace, peak_options)
-    related = relate_to_slow_oscillation(peaks, reach, slow, stages, options)
+    reach, background = reach_of(slow.trace, peak_options), spectra(work).spectra.background
+    related = relate_to_slow_oscillation(peaks, reach, background, slow, stages, options)
     parameters = parameters | {"peaks": peak_options.plain(), "histograms": options.plain()}
     return Counted(*related, parameters, heard())
 

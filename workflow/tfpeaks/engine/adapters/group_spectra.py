@@ -1,0 +1,25 @@
+import numpy as np
+
+from tfpeaks.engine.job import Job
+from tfpeaks.plots.page import SCREEN_DPI, saved_figure
+from tfpeaks.plots.spectra import MOST_CHANNELS, draw_spectra, size_for
+from tfpeaks.results.group_histograms import group_of, members_of
+from tfpeaks.results.group_spectra import stack_spectra
+from tfpeaks.results.netcdf import opening
+from tfpeaks.results.spectra_files import aperiodic_power
+
+
+def main(job: Job) -> None:
+    sheet, members = job.params["sheet"], members_of(job.params["members"], job.input["spectra"])
+    stack_spectra(job.output["spectra"], members, sheet)
+    labels = [member.channel for member in members]
+    shown = sorted(dict.fromkeys(labels), key=lambda label: -labels.count(label))[:MOST_CHANNELS]
+    channels = {}
+    with opening(job.output["spectra"]) as file:
+        for label in shown:
+            at = np.s_[:, list(file["channel"][:]).index(label)]
+            fits = aperiodic_power(file["aperiodic_exponent"][at], file["aperiodic_offset"][at])
+            channels[label] = np.stack([file["power"][at], fits], axis=2, dtype=np.float32)
+    who = [row["subject"] for row in sheet], [group_of(row, sheet) for row in sheet]
+    with saved_figure(job.output["figure"], size_for(len(shown)), SCREEN_DPI) as figure:
+        draw_spectra(figure, channels, *who)

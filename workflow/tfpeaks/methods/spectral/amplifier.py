@@ -1,0 +1,151 @@
+"""What the amplifier or a user's filter did to a night, found in its median spectrum."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tfpeaks.core.arrays import Floats, Mask, runs_of
+
+INTERFERENCE, LOW_PASSED, HIGH_PASSED = "steady interference", "low-passed", "high-passed"
+ANALYSED = (3.5, 25.0)  # Hz in which peaks are told from chance
+SLOW = (0.5, 1.5)  # Hz
+LINES = (2.0, 30.0)  # Hz in which they are looked for
+LINE_EXCESS, LINE_SHARPNESS = 6.0, 4.0  # dB over the 2 Hz around it, and over its own flanks
+LINE_BY_CHANCE = 32.0  # dB over the root of the windows, which the median of noise stays below
+LINE_REACH = 3.5  # Hz to each side, in which its flanks make false peaks
+NO_SLOW = 4.0  # dB by which some faster octave must exceed the slow band
+HALF_POWER = 3.0  # dB
+# A roll-off's loss is 10 passes log10(1 + (f / corner) ** exponent): Butterworth's, once or twice.
+SHAPES = [(4, 1), (4, 2), (8, 1), (8, 2), (12, 2), (20, 2), (60, 2)]
+STEEP = 14.0  # dB in half an octave, as of 1/f⁹; the steepest EEG that we saw lost 10
+HIGHEST_FALL = 35.0  # Hz
+DEEPER = 8.0  # dB of the fall that are fitted beyond that, unless the converter's noise takes over
+EXPONENTS = np.arange(1, 3.1, 0.5)  # of the EEG under the filter
+# The far side of the spindles would pass for a filter's shoulder. A fall that begins there must be
+# deeper, or is measured from where they end.
+SPINDLES_END, SPINDLES_FALL = 16.5, 7.0  # Hz, dB
+
+
+class RollOff(NamedTuple):
+    cutoff: float  # Hz at which half the power is lost
+    exponent: float
+    passes: float
+
+    def loss(self, frequencies: Floats | float) -> Floats:
+        """In dB."""
+        at_cutoff = 2 ** (1 / self.passes) - 1
+        ratio = np.divide(frequencies, self.cutoff)
+        return 10 * self.passes * np.log10(1 + at_cutoff * ratio**self.exponent)
+
+
+@dataclass(frozen=True)
+class Amplifier:
+    lines: list[float] = field(default_factory=list)  # Hz, the strongest first
+    roll_off: RollOff | None = None
+    high_pass: float | None = None  # Hz from which the spectrum is whole, if no SO is left
+
+    def loss(self, frequencies: Floats) -> Floats:
+        return self.roll_off.loss(frequencies) if self.roll_off else np.zeros(len(frequencies))
+
+    def passes(self, low: Floats | float, high: Floats | float, reach: float = LINE_REACH) -> Mask:
+        """Whether all from `low` to `high` Hz is unfiltered, and out of every line's `reach`."""
+        top = self.roll_off.cutoff if self.roll_off else np.inf
+        whole = np.greater_equal(low, self.high_pass or 0) & np.less_equal(high, top)
+        for line in self.lines:
+            whole &= np.less_equal(high, line - reach) | np.greater_equal(low, line + reach)
+        return np.asarray(whole)
+
+    def problems(self) -> list[str]:
+        problems = []
+        if self.lines:
+            problems.append(
+                f"there is {INTERFERENCE} at {' and '.join(f'{f:.1f}' for f in self.lines)} "
+                f"Hz. Within {LINE_REACH:g} Hz of it the histograms of all peaks have false bands, "
+                "and clear peaks are missing."
+            )
+        if self.roll_off:
+            problems.append(
+                f"the signal is {LOW_PASSED} at about {self.roll_off.cutoff:.0f} Hz. Above that, "
+                "clear peaks and band power are missing. Use the unfiltered recording if you can."
+            )
+        if self.high_pass:
+            problems.append(
+                f"the signal is {HIGH_PASSED} at about {self.high_pass:.2g} Hz, so no slow "
+                "oscillation is left. SO-power and SO-phase mean nothing, and the clear peaks' "
+                "histograms and coupling are missing. Use the unfiltered recording."
+            )
+        return problems
+
+
+def examine(frequencies: Floats, levels: Floats, windows: int) -> Amplifier:
+    """`levels` is the median, in dB, of so many 8 s Hann spectra, up to the highest usable frequency."""
+    smooth = _moving_median(levels, frequencies, 1.0)
+    high_pass = _high_pass(frequencies, smooth)
+    roll_off = _roll_off(frequencies, smooth, high_pass)
+    lines = [f for f in _lines(frequencies, levels, windows) if f > (high_pass or 0)]
+    return Amplifier(lines, roll_off, high_pass)
+
+
+def _moving_median(levels: Floats, frequencies: Floats, width: float) -> Floats:
+    half = round(width / 2 / (frequencies[1] - frequencies[0]))
+    return np.median(sliding_window_view(np.pad(levels, half, "edge"), 2 * half + 1), axis=1)
+
+
+def _lines(frequencies: Floats, levels: Floats, windows: int) -> list[float]:
+    """A narrow rhythm can stand out as far, but has flanks."""
+    excess = levels - _moving_median(levels, frequencies, 2.0)
+    padded = np.pad(levels, 3, "edge")
+    is_sharp = levels - (padded[:-6] + padded[6:]) / 2 > LINE_SHARPNESS
+    searched = (frequencies >= LINES[0]) & (frequencies <= LINES[1])
+    # What lies far below the rest, as in a filter's stop band, is rounding.
+    searched &= levels > levels[searched].max(initial=-np.inf) - 45
+    runs = runs_of(
+        (excess > max(LINE_EXCESS, LINE_BY_CHANCE / np.sqrt(windows))) & is_sharp & searched
+    )
+    tops = [start + excess[start:stop].argmax() for start, stop in runs]
+    return [float(frequencies[top]) for top in sorted(tops, key=lambda top: -excess[top])]
+
+
+def _high_pass(frequencies: Floats, levels: Floats) -> float | None:
+    """Any EEG has more power per Hz in the slow band than across a faster octave."""
+
+    def level(low: float, high: float) -> float:
+        return float(np.median(levels[(frequencies >= low) & (frequencies <= high)]))
+
+    starts = [low for low in 2 * np.sqrt(2) ** np.arange(7) if 2 * low <= frequencies[-1]]
+    if not starts or level(*SLOW) > max(level(low, 2 * low) for low in starts) - NO_SLOW:
+        return None
+    # The first shoulder that comes near the highest: a rhythm further up may be higher still.
+    fast = np.flatnonzero(frequencies > SLOW[1])
+    ahead = [level(f, 1.3 * f) for f in frequencies[fast]]
+    is_level = (levels[fast] > np.array(ahead) - 1) & (levels[fast] > levels[fast].max() - 12)
+    return float(frequencies[fast[is_level.argmax()]])
+
+
+def _roll_off(frequencies: Floats, levels: Floats, high_pass: float | None) -> RollOff | None:
+    """Where the spectrum falls faster than any EEG's: the filter that explains the fall best."""
+    used = (frequencies >= max(ANALYSED[0], 1.2 * (high_pass or 0))) & (frequencies <= HIGHEST_FALL)
+    frequencies, levels = frequencies[used][::2], levels[used][::2]
+    floor = np.minimum.accumulate(levels)  # so that the far side of a rhythm is no fall
+    starts = frequencies / np.sqrt(2)
+    is_steep = np.interp(starts, frequencies, floor) - floor > STEEP + SPINDLES_FALL
+    if not (is_steep := is_steep & (frequencies < SPINDLES_END + 3.5)).any():
+        starts = np.maximum(starts, SPINDLES_END)
+        is_steep = np.interp(starts, frequencies, floor) - floor > STEEP
+    if not is_steep.any():
+        return None
+    end = is_steep.argmax()
+    start = starts[end]
+    used = floor > floor[end] - DEEPER * (floor[end] - floor[-1] > 1.5 * DEEPER)
+    used[end] = True
+    cutoffs = np.arange(start, frequencies[end], 0.25)
+    frequencies, levels = (
+        values[used & (frequencies >= start)] for values in (frequencies, levels)
+    )
+    filters = [RollOff(float(cutoff), *shape) for shape in SHAPES for cutoff in cutoffs]
+    restored = levels + RollOff(*np.transpose(filters)[..., None]).loss(frequencies)
+    misfits = restored + 10 * np.multiply.outer(EXPONENTS, np.log10(frequencies))[:, None]
+    best = filters[misfits.var(axis=2).min(axis=0).argmin()]
+    return best if best.cutoff < ANALYSED[1] else None

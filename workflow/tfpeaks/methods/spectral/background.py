@@ -1,0 +1,139 @@
+"""The local aperiodic background, and how far an instant's power at one frequency exceeds it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from tfpeaks.core.arrays import Columns, Floats, Integers, Mask, counts_in
+from tfpeaks.core.errors import warn
+from tfpeaks.core.trace import Trace
+from tfpeaks.methods.spectral.amplifier import ANALYSED, Amplifier
+from tfpeaks.methods.spectral.aperiodic import fit_floor, log_terms
+from tfpeaks.methods.spectral.tapers import slepian_tapers
+
+CLEAR = 6.0  # dB
+TIME_BANDWIDTH, TAPERS = 2.0, 3  # in windows of 1 s, so that power spreads 2 Hz to each side
+STEP, FREQUENCY_STEP = 0.5, 0.5  # s, Hz
+EVERY, REACH, FEWEST = 10.0, 30.0, 20  # s between fits, s to each side, windows
+MEDIAN_OF_NOISE = 0.8914  # that of χ²₆ / 6
+NARROWEST = 8.0  # Hz; in less, a rhythm cannot be told from the background
+WINDOWS_AT_ONCE = 2048
+
+
+@dataclass(frozen=True)
+class Background:
+    times: Floats
+    terms: Floats  # [time, term] of a quadratic in log frequency, in dB
+    band: tuple[float, float]  # in which it is known
+    amplifier: Amplifier
+
+    def covers(self, low: Floats | float, high: Floats | float) -> Mask:
+        """Whether peaks from `low` to `high` Hz can all be judged."""
+        inside = np.greater_equal(low, self.band[0]) & np.less_equal(high, self.band[1])
+        return np.asarray(inside & self.amplifier.passes(low, high) & (len(self.times) > 0))
+
+    def snr(self, trace: Trace, times: Floats, frequencies: Floats) -> Floats:
+        """In dB. Missing where the background is not known."""
+        snr = np.full(len(times), np.nan)
+        if (judged := self.covers(frequencies, frequencies)).any():
+            times, frequencies = times[judged], frequencies[judged]
+            terms = np.column_stack([np.interp(times, self.times, term) for term in self.terms.T])
+            floor = (terms * log_terms(frequencies, 2)).sum(axis=1)
+            power = _decibels(_power_at(trace, times, frequencies))
+            snr[judged] = power + self.amplifier.loss(frequencies) - floor
+        return snr
+
+    def judged(self, trace: Trace, peaks: Columns) -> Columns:
+        """The columns `snr` and `clear` of a table of peaks."""
+        snr = self.snr(trace, peaks["time"], peaks["frequency"])
+        return {"snr": snr, "clear": snr > CLEAR}
+
+    def warn_of_problems(self) -> None:
+        for problem in self.amplifier.problems():
+            warn(problem)
+
+
+def local_background(trace: Trace, artifacts: Mask, amplifier: Amplifier) -> Background:
+    bottom = max(ANALYSED[0], amplifier.high_pass + TIME_BANDWIDTH if amplifier.high_pass else 0)
+    band = bottom, min(ANALYSED[1], trace.top_frequency - TIME_BANDWIDTH)
+    rows = np.arange(ANALYSED[0], ANALYSED[1] + FREQUENCY_STEP, FREQUENCY_STEP)
+    used = (rows >= band[0]) & (rows <= band[1])
+    rows = rows[used & amplifier.passes(rows, rows, TIME_BANDWIDTH + FREQUENCY_STEP)]
+    if len(rows) * FREQUENCY_STEP < NARROWEST or trace.duration < FEWEST * STEP + 1:
+        return Background(np.empty(0), np.empty((0, 3)), band, amplifier)
+    size = round(trace.sfreq)
+    starts = np.rint(np.arange(0, len(trace.data) - size + 1, STEP * trace.sfreq)).astype(int)
+    power = _spectrogram(trace, starts, rows)
+    masked = counts_in(starts[:, None] + np.array([0, size]), artifacts) > 0
+    power[masked | ~(power.min(axis=1) > 0)] = np.inf
+    levels = _decibels(_local_medians(power) / MEDIAN_OF_NOISE) + amplifier.loss(rows)
+    terms = fit_floor(levels, rows, 2)
+    fitted = np.flatnonzero(np.isfinite(terms[:, 0]))
+    return Background(trace.start + EVERY * fitted, terms[fitted], band, amplifier)
+
+
+def _decibels(power: Floats) -> Floats:
+    return 10 * np.log10(np.where(power > 0, power, np.nan).astype(np.float64))
+
+
+def centred_windows(trace: Trace, starts: Integers, size: int) -> Floats:
+    """Float32 [window, sample], each less its mean."""
+    windows = sliding_window_view(trace.data, size)[starts]
+    windows = windows - windows[:, :1]  # makes a flat window exactly zero
+    return (windows - windows.mean(axis=1, keepdims=True)).astype(np.float32, copy=False)
+
+
+def starts_around(trace: Trace, times: Floats, size: int) -> Integers:
+    """Of windows centred on the times, or as nearly as the trace's ends allow."""
+    return np.clip(trace.nearest_sample(times) - size // 2, 0, len(trace.data) - size)
+
+
+def _tapers(trace: Trace) -> Floats:
+    """Scaled so that their squared transforms add up to a one-sided density."""
+    tapers = slepian_tapers(round(trace.sfreq), TIME_BANDWIDTH, TAPERS)
+    return (tapers * np.sqrt(2 / trace.sfreq / TAPERS)).astype(np.float32)
+
+
+def _spectrogram(trace: Trace, starts: Integers, rows: Floats) -> Floats:
+    tapers = _tapers(trace)
+    size = tapers.shape[1]
+    angles = 2 * np.pi * np.outer(rows, np.arange(size)) / trace.sfreq
+    waves = np.array([np.cos(angles), np.sin(angles)], dtype=np.float32)
+    basis = (tapers[:, None, None] * waves).reshape(-1, size).T
+    power = np.empty((len(starts), len(rows)), dtype=np.float32)
+    for first in range(0, len(starts), WINDOWS_AT_ONCE):
+        block = slice(first, first + WINDOWS_AT_ONCE)
+        parts = (centred_windows(trace, starts[block], size) @ basis).reshape(
+            -1, 2 * TAPERS, len(rows)
+        )
+        power[block] = np.einsum("wpr,wpr->wr", parts, parts)
+    return power
+
+
+def _local_medians(power: Floats) -> Floats:
+    """[fit, row], from [window, row] that is infinite where a window is left out."""
+    half, hop = round(REACH / STEP), round(EVERY / STEP)
+    # The first window is centred one step after the first fit.
+    padded = np.pad(power.T, [(0, 0), (half + 1, half)], constant_values=np.inf)
+    near = sliding_window_view(padded, 2 * half, axis=1)[:, ::hop]
+    counts = np.isfinite(near[0]).sum(axis=1)
+    fits, middles = np.arange(len(counts)), [(counts - 1) // 2, counts // 2]
+    medians = np.array([np.sort(row)[fits, middles].mean(axis=0) for row in near]).T
+    return np.where(counts[:, None] >= FEWEST, medians, np.nan)
+
+
+def _power_at(trace: Trace, times: Floats, frequencies: Floats) -> Floats:
+    tapers = _tapers(trace)
+    size = tapers.shape[1]
+    starts, power = starts_around(trace, times, size), np.zeros(len(times))
+    turns = (2 * np.pi * (np.arange(size) - size // 2) / trace.sfreq).astype(np.float32)
+    for first in range(0, len(times), WINDOWS_AT_ONCE):
+        block = slice(first, first + WINDOWS_AT_ONCE)
+        windows = centred_windows(trace, starts[block], size)
+        angles = np.outer(frequencies[block].astype(np.float32), turns)
+        for wave in (np.cos, np.sin):
+            power[block] += (np.einsum("ws,ts->wt", windows * wave(angles), tapers) ** 2).sum(
+                axis=1
+            )
+    return power

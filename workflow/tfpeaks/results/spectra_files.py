@@ -1,0 +1,73 @@
+"""A channel's spectra.nc."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.variables import Variables, variable
+from tfpeaks.methods.spectral.amplifier import Amplifier, RollOff
+from tfpeaks.methods.spectral.background import Background
+from tfpeaks.methods.spectral.night_spectra import (
+    FREQUENCIES,
+    PARTS,
+    TAPERS,
+    TIME_BANDWIDTH,
+    WINDOW,
+    Spectra,
+)
+from tfpeaks.results.image_files import DENSITY
+from tfpeaks.results.netcdf import read_netcdf, write_netcdf
+
+BY_STAGE = {
+    "power": ("stage frequency", DENSITY, "mean multitaper spectrum of clean time"),
+    "minutes": ("stage", "min", "time in its windows"),
+    "aperiodic_exponent": ("stage", "1", "the aperiodic power is 10^offset / frequency^exponent"),
+    "aperiodic_offset": ("stage", f"log10 {DENSITY}", "the aperiodic power at 1 Hz"),
+}
+PARAMETERS = {"window_seconds": WINDOW, "time_bandwidth": TIME_BANDWIDTH, "tapers": TAPERS}
+AXES = {
+    "stage": variable("stage", np.array(PARTS), "text", "a stage, or sleep for N1 to REM"),
+    "frequency": variable("frequency", FREQUENCIES, "Hz", "frequency"),
+}
+
+
+def aperiodic_power(exponent: Floats, offset: Floats) -> Floats:
+    """[..., frequency]"""
+    return (
+        10 ** offset[..., None]
+        / np.where(FREQUENCIES > 0, FREQUENCIES, np.nan) ** exponent[..., None]
+    )
+
+
+def write_spectra(path: Path, spectra: Spectra, warnings: list[str]) -> None:
+    power, minutes, exponent, offset, background = vars(spectra).values()
+    variables: Variables = AXES | {
+        name: variable(dimensions, values, *meaning)
+        for (name, (dimensions, *meaning)), values in zip(
+            BY_STAGE.items(), (power, minutes, exponent, offset), strict=True
+        )
+    }
+    variables |= {
+        "aperiodic": variable(
+            "stage frequency", aperiodic_power(exponent, offset), DENSITY, "the aperiodic fit"
+        ),
+        "time": variable("time", background.times, "s", "centre of a minute's background"),
+        "term": variable("term", np.arange(3), "1", "power of log10(frequency / 10 Hz)"),
+        "background": variable(
+            "time term", background.terms, "dB", "polynomial that snr is measured from"
+        ),
+    }
+    found = {"band": background.band, **vars(background.amplifier), "warnings": warnings}
+    write_netcdf(path, variables, PARAMETERS, {"found": json.dumps(found)})
+
+
+def read_spectra(path: Path) -> tuple[Spectra, list[str]]:
+    variables, attributes = read_netcdf(path)
+    found, values = json.loads(attributes["found"]), {n: v.values for n, v in variables.items()}
+    roll_off = found["roll_off"] and RollOff(*found["roll_off"])
+    amplifier = Amplifier(found["lines"], roll_off, found["high_pass"])
+    background = Background(values["time"], values["background"], tuple(found["band"]), amplifier)
+    power, minutes, exponent, offset = (values[name] for name in BY_STAGE)
+    return Spectra(power, minutes, exponent, offset, background), found["warnings"]
