@@ -1,7 +1,7 @@
 # Name only what differs from the defaults. docs/configuration.md lists every key.
 
 peaks:
-  preset: fast # or: stable, precision, paper, draft
+  preset: fast # or: stable, precision, paper, draft, two_pass
 
 # jobs: per_recording # one job for each recording: for hundreds of nights, or a cluster
 

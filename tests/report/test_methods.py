@@ -44,7 +44,7 @@ def test_every_number_of_a_detector_that_is_changed_shows(method):
 
 def test_every_work_can_be_cited_and_is_listed_when_it_is():
     tested = [Comparison(covariate="age", adjust="sex"), Comparison(covariate="age", fdr="by")]
-    text, papers = written({"detectors": list(METHODS)}, tested, reliable=True)
+    text, papers = written({"detectors": list(METHODS), "dynamo": 2026}, tested, reliable=True)
     assert len(papers) == len(REFERENCES)
     assert all(name in text for name in REFERENCES)
     assert not re.search(r"[{}]|None", text)

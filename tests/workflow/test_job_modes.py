@@ -16,6 +16,7 @@ from studies import ROOT, WHOLE, StudyFolder, command
 from tfpeaks.engine.internals import Internals
 from tfpeaks.measures.families import families
 from tfpeaks.results.mark_files import Mark, change_marks
+from tfpeaks.review.night import ReviewedNight
 
 CONFIG = {
     "detectors": {
@@ -83,6 +84,27 @@ def test_both_modes_write_the_same_bytes(whole, tmp_path, nap):
     assert sorted(ours) == sorted(theirs)
     assert [name for name in ours if ours[name] != theirs[name]] == []
     assert len(ours) > 90
+
+
+def test_the_defaults_of_2026_agree_in_both_modes_in_python_and_in_the_viewer(tmp_path):
+    studies = [
+        StudyFolder(tmp_path / jobs, dynamo=2026, detectors={}, jobs=jobs)
+        for jobs in ("per_step", "per_recording")
+    ]
+    for study in studies:
+        study.add_night("a", minutes=12)
+        study.run("results/recordings/a/Cz/modes.tsv")
+    for name in ("peaks.tsv", "modes.tsv"):
+        assert len({(study.of("a") / name).read_bytes() for study in studies}) == 1
+    peaks, modes = (pd.read_csv(study.of("a") / f"{n}.tsv", sep="\t") for n in ("peaks", "modes"))
+    signal = tfpeaks.read_signal(study.folder / "a.edf")
+    result = tfpeaks.analyze(signal, tfpeaks.read_hypnogram(study.folder / "a.csv"), dynamo=2026)
+    np.testing.assert_allclose(result.peaks.frequency, peaks.frequency, atol=1e-3)
+    assert [*result.modes.frequency, *modes.frequency] == pytest.approx([13.5, 13.5], abs=0.1)
+    shown = ReviewedNight(study.of("a"), []).peaks(100, 190)
+    stored = peaks.query("time_min < 190 and time_max > 100")
+    np.testing.assert_allclose(shown["frequency"], stored.frequency, atol=1e-3)
+    assert len(stored) > 10
 
 
 def test_a_recording_is_one_job_and_no_spectrogram_is_stored(whole):

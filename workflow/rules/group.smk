@@ -1,6 +1,7 @@
 tables = [
     "measures",
     "peaks_summary",
+    "modes_summary",
     "events_summary",
     "sleep_statistics",
     "quality",
@@ -19,6 +20,7 @@ rule channel_summary:
         spectra=rules.spectra.output.spectra,
         peaks=rules.histograms.output.peaks,
         histograms=rules.histograms.output.histograms,
+        modes=rules.modes.output.modes,
         events=event_tables,
         agreement=rules.agreement.output.agreement,
     output:

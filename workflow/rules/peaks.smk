@@ -98,10 +98,11 @@ rule trim:
 
 
 rule features:
-    """Measure the regions, and keep the peaks among them."""
+    """Measure the regions, and keep the peaks among them. `two_pass` floods them again first."""
     input:
         spectrogram=rules.spectrogram.output.spectrogram,
         trimmed=rules.trim.output.trimmed,
+        signal=rules.load.output.signal,
     output:
         **outlines,
         features=f"{CHANNEL}/features.nc",
@@ -114,7 +115,9 @@ rule features:
         "../../envs/night.yaml"
     threads: study.threads
     resources:
-        **study.cost("features", megabytes=(300, 15), seconds=(10, 2)),
+        **study.cost(
+            "features", megabytes=(300, 20), seconds=(10, 2 + 6 * settings.peaks.is_two_pass)
+        ),
     params:
         options=study.options(peaks=None),
         step=step("features"),

@@ -55,6 +55,7 @@ rule study_report:
         spectra_figure=rules.group_spectra.output.figure,
         quality=rules.group_tables.output.quality,
         sleep_statistics=rules.group_tables.output.sleep_statistics,
+        modes_summary=rules.group_tables.output.modes_summary,
         events_summary=rules.group_tables.output.events_summary,
         reliability=rules.group_tables.output.reliability,
         agreement_figure=rules.group_tables.output.figure,

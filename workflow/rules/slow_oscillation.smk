@@ -54,6 +54,35 @@ rule histograms:
         "../scripts/step.py"
 
 
+rule modes:
+    """Fit the night's rhythms to its clear peaks."""
+    input:
+        **staged,
+        signal=rules.load.output.signal,
+        artifacts=rules.artifacts.output.artifacts,
+        slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
+        spectra=rules.spectra.output.spectra,
+        peaks=rules.histograms.output.peaks,
+        histograms=rules.histograms.output.histograms,
+    output:
+        modes=f"{CHANNEL}/modes.tsv",
+        sidecar=f"{CHANNEL}/modes.json",
+    log:
+        f"{CHANNEL_LOG}/modes.log",
+    priority: 6
+    group:
+        study.group("recording")
+    conda:
+        "../../envs/night.yaml"
+    threads: 1
+    resources:
+        **study.cost("modes", megabytes=(250, 40), seconds=(8, 0.5)),
+    params:
+        step=step("modes"),
+    script:
+        "../scripts/step.py"
+
+
 rule summary_figure:
     """The night on one page."""
     input:
@@ -63,6 +92,7 @@ rule summary_figure:
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         peaks=rules.histograms.output.peaks,
         histograms=rules.histograms.output.histograms,
+        modes=rules.modes.output.modes,
     output:
         figure=report(
             f"{CHANNEL}/summary.png",

@@ -4,6 +4,7 @@ import heapq
 
 import numpy as np
 from scipy import ndimage
+from scipy.interpolate import CubicSpline
 from skimage.morphology import local_maxima
 
 EIGHT = np.ones((3, 3), dtype=bool)
@@ -95,3 +96,25 @@ def trim(image, merged, limits, enlarge):
         count += 1
         trimmed[pieces == np.argmax(volumes) + 1] = count
     return trimmed
+
+
+def numbered_by_first_pixel(labels):
+    order = [label for label in dict.fromkeys(labels.ravel()) if label]
+    return np.vectorize(lambda label: label and order.index(label) + 1)(labels)
+
+
+def interiors(labels):
+    inside = np.zeros(labels.shape, bool)
+    for label in np.unique(labels[labels > 0]):
+        inside |= ndimage.binary_erosion(labels == label)
+    return inside
+
+
+def refined_frequency(data, sfreq, peak, seconds):
+    """A cubic spline through the padded spectrum, at a thousand points of the box."""
+    size = round(seconds * sfreq)
+    window = data[round(peak.time * sfreq) - size // 2 :][:size]
+    length = 2 ** int(np.ceil(np.log2(sfreq / 0.05)))
+    power = abs(np.fft.rfft((window - window.mean()) * np.hanning(size), length)) ** 2
+    points = np.linspace(max(peak.frequency_min, 0), peak.frequency_max, 1000)
+    return points[CubicSpline(np.fft.rfftfreq(length, 1 / sfreq), power)(points).argmax()]

@@ -11,6 +11,7 @@ from methods.peaks import slow_versions
 from tfpeaks.methods.peaks.features import describe_peaks
 from tfpeaks.methods.peaks.merge import merge, merge_basins
 from tfpeaks.methods.peaks.options import PeakOptions
+from tfpeaks.methods.peaks.second_pass import interiors
 from tfpeaks.methods.peaks.segments import Segment
 from tfpeaks.methods.peaks.trim import Limits, trim
 from tfpeaks.methods.peaks.watershed import find_basins, watershed
@@ -34,6 +35,16 @@ def images(draw, largest=28):
 @settings(max_examples=300)
 def test_watershed_is_meyers_flooding(image):
     np.testing.assert_array_equal(watershed(image), slow_versions.watershed(image))
+
+
+@given(images())
+def test_two_pass_numbers_basins_by_their_first_pixel_and_keeps_their_interiors(image):
+    basins = find_basins(
+        image, PeakOptions(preset="two_pass", decimate_time=1, decimate_frequency=1)
+    )
+    np.testing.assert_array_equal(basins, slow_versions.numbered_by_first_pixel(watershed(image)))
+    touching = ndimage.maximum_filter(basins, 2)
+    np.testing.assert_array_equal(interiors(touching), slow_versions.interiors(touching))
 
 
 @given(images(largest=20), st.floats(-20, 20))

@@ -24,6 +24,7 @@ from tfpeaks.pipeline.step import Run, Work
 from tfpeaks.pipeline.steps.channel_summary import channel_summary
 from tfpeaks.pipeline.steps.events import events
 from tfpeaks.pipeline.steps.histograms import histograms
+from tfpeaks.pipeline.steps.modes import modes
 from tfpeaks.pipeline.steps.summary_figure import summary_figure
 from tfpeaks.plots.page import shown_figure
 from tfpeaks.plots.summary import SIZE
@@ -41,7 +42,7 @@ if TYPE_CHECKING:
 class Analysis:
     """What `analyze` returns: `peaks` as in peaks.tsv, and `histograms` as in histograms.nc.
 
-    `events` and `measures` are computed when first asked for.
+    `modes`, `events` and `measures` are computed when first asked for.
     """
 
     peaks: pd.DataFrame
@@ -55,6 +56,11 @@ class Analysis:
         self.histograms = xr.Dataset(arrays, attrs=attributes)
 
     @cached_property
+    def modes(self) -> pd.DataFrame:
+        """One row for each rhythm, as in modes.tsv."""
+        return pd.DataFrame(modes(self._work))
+
+    @cached_property
     def events(self) -> dict[str, pd.DataFrame]:
         """Each detector's table, by its label."""
         return {w.detector: pd.DataFrame(events(w).table) for w in self._work.each_detector()}
@@ -66,7 +72,7 @@ class Analysis:
         return pd.DataFrame(columns_from(list(rows), MEASURE_MEANINGS))
 
     def plot(self) -> "Figure":
-        """The summary figure: the course of the night, the peaks and both histograms."""
+        """The summary figure: the course of the night, the peaks, histograms and modes."""
         with shown_figure(SIZE) as figure:
             summary_figure(self._work)(figure)
         return figure
@@ -108,7 +114,7 @@ def analyze(
     progress: bool = False,
     **sections: Any,
 ) -> Analysis:
-    """Take one channel through all that the workflow does: peaks, histograms, events and measures.
+    """Take one channel through all that the workflow does: peaks, modes, events and measures.
 
     `signal` comes from `read_signal`, or is an `mne.io.Raw` of which `channel` is taken. With no
     `hypnogram`, all clean time counts as sleep. `resample` is a rate in Hz, or "native". The other

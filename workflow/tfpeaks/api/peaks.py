@@ -8,6 +8,7 @@ from numpy.typing import ArrayLike
 from tfpeaks.api.arguments import checked_threads, trace_and_mask, with_silence
 from tfpeaks.core.errors import InputError
 from tfpeaks.methods.peaks.options import PeakOptions, warn_if_unfit_for_phase
+from tfpeaks.methods.peaks.refine import refined_frequencies
 from tfpeaks.methods.spectral.night_spectra import night_background
 from tfpeaks.pipeline.resumed import from_mask
 from tfpeaks.pipeline.step import Work
@@ -30,13 +31,14 @@ def find_peaks(
 ) -> pd.DataFrame:
     """The watershed time-frequency peaks of one channel (Stokes et al. 2023), in order of time.
 
-    `preset` is `paper`, `precision`, `fast`, `draft` or `stable`; the other keywords are those of
-    `peaks:` in the config. `artifacts`, one bool per sample, keeps those samples out of the
-    baseline, as near-silent stretches always are; peaks there stay in the table, flagged. The
-    result is the same for any `threads`.
+    `preset` is `paper`, `precision`, `fast`, `draft`, `stable` or `two_pass`; the other keywords
+    are those of `peaks:` in the config. `artifacts`, one bool per sample, keeps those samples out
+    of the baseline, as near-silent stretches always are; peaks there stay in the table, flagged.
+    The result is the same for any `threads`.
 
     Times are seconds from the first sample, frequencies Hz, and heights ratios to the baseline.
     `snr` is a peak's power over the aperiodic background, in dB, and it is `clear` above 6.
+    `refined_frequency` is the oscillation's own, which the centroid `frequency` exceeds a little.
     """
     settings = PeakOptions.parse({"preset": preset, **options})
     trace, mask = trace_and_mask(data, sfreq, artifacts)
@@ -46,8 +48,9 @@ def find_peaks(
     peaks = features(from_mask(trace, mask, settings, threads, progress)).table
     background = night_background(trace, mask, None)
     background.warn_of_problems()
+    refined = {"refined_frequency": refined_frequencies(trace, peaks)}
     masked = {"artifact": mask[trace.nearest_sample(peaks["time"])]}
-    return pd.DataFrame(peaks | masked | background.judged(trace, peaks))
+    return pd.DataFrame(peaks | masked | background.judged(trace, peaks) | refined)
 
 
 def plot_outlines(

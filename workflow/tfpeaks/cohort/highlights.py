@@ -12,9 +12,9 @@ from tfpeaks.core.stages import ALL_SLEEP
 from tfpeaks.measures.agreement import FAMILY as AGREEMENT
 from tfpeaks.measures.events import ALL
 
-MOST_SHOWN = {PRIMARY: 32, "significant": 16, "customary": 16}
+MOST_SHOWN = {PRIMARY: 32, "significant": 16, "customary": 20}
 # Shown whatever came of them, so that the picture is not one of winners alone.
-CUSTOMARY = {("density", ALL), ("rate", ALL_SLEEP)}
+CUSTOMARY = {("density", ALL), ("rate", ALL_SLEEP), ("frequency", "")}  # the last of modes
 
 
 def highlights_of(table: pd.DataFrame, alpha: float) -> pd.DataFrame:

@@ -34,6 +34,7 @@ class Results:
     so_power_options: PowerOptions
     spectra: Spectra
     peaks: Columns
+    modes: Columns
     reach: Reach
     bands: Mapping[str, tuple[float, float]]
     events: Mapping[str, Events]  # by the detector's label

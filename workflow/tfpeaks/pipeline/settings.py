@@ -1,6 +1,9 @@
 """The options of one channel's analysis, section by section."""
 
-from pydantic import Field
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, model_validator
 
 from tfpeaks.cohort.options import SummaryOptions
 from tfpeaks.core.options import Options
@@ -10,8 +13,24 @@ from tfpeaks.methods.preprocess.options import SignalOptions, StudyArtifactOptio
 from tfpeaks.methods.slow_oscillation.options import HistogramOptions, PhaseOptions, PowerOptions
 from tfpeaks.pipeline.detector_settings import Detectors, default_detectors
 
+DYNAMO_2026: dict[str, dict[str, Any]] = {
+    "artifacts": {"method": "dynamo2026"},
+    "peaks": {"preset": "two_pass"},
+    "so_power": {
+        "window_seconds": 5,
+        "step_seconds": 0.5,
+        "time_bandwidth": 5,
+        "shift_percentile": 2,
+    },
+    "histograms": {"frequency_range": (2, 18), "stages": ("N1", "N2", "N3"), "min_minutes": 10},
+}
+
 
 class Settings(Options):
+    dynamo: Annotated[
+        Literal[2026] | None, BeforeValidator(lambda v: 2026 if v == "2026" else v)
+    ] = None
+    """`2026` takes [all that version's defaults](migrating.md#dynam-o-of-2026) at once."""
     signal: SignalOptions = Field(default_factory=SignalOptions)
     artifacts: StudyArtifactOptions = Field(default_factory=StudyArtifactOptions)
     peaks: PeakOptions = Field(default_factory=PeakOptions)
@@ -22,6 +41,25 @@ class Settings(Options):
     """Each label with its options; see docs/detectors.md. Replaces the default three."""
     agreement: AgreementOptions = Field(default_factory=AgreementOptions)
     summary: SummaryOptions = Field(default_factory=SummaryOptions)
+
+    @model_validator(mode="before")
+    @classmethod
+    def _with_defaults_of_2026(cls, values: Any) -> Any:
+        if not isinstance(values, Mapping) or str(values.get("dynamo")) != "2026":
+            return values
+        values = dict(values)
+        for name, defaults in DYNAMO_2026.items():
+            if isinstance(given := values.get(name) or {}, Mapping):
+                values[name] = defaults | dict(given)
+        # A new study's config names the preset, which would win without a word.
+        if (
+            isinstance(peaks := values["peaks"], Mapping)
+            and str(peaks["preset"]).strip().lower() != "two_pass"
+        ):
+            raise ValueError(
+                f"`dynamo: 2026` means the preset two_pass. Take out `preset: {peaks['preset']}`."
+            )
+        return values
 
     @classmethod
     def hint(cls, key: str) -> str:

@@ -5,6 +5,8 @@ from itertools import product
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patches import Ellipse
+from matplotlib.patheffects import withStroke
 
 from tfpeaks.core.arrays import Columns, runs_of
 from tfpeaks.core.hypnogram import Hypnogram
@@ -41,6 +43,7 @@ def draw_summary(
     slow: SlowOscillation,
     peaks: Columns,
     histograms: Variables,
+    modes: Columns,
 ) -> None:
     def panel(
         bottom: float,
@@ -66,10 +69,38 @@ def draw_summary(
     scatter.set_xlim(slow.trace.start / HOUR, slow.trace.stop / HOUR)
     scatter.set_xlabel("Time (h)")
     figure.align_ylabels([stages, spectrogram, depth, scatter])
-    for kind, (bottom, left) in zip(
-        KINDS, product([2.9, 0.42], [LEFT, LEFT + WIDTH - 0.32]), strict=True
-    ):
-        draw_histogram(panel(bottom, 1.8, left, 0.32), kind, histograms)
+    places = product([2.9, 0.42], [LEFT, LEFT + WIDTH - 0.32])
+    panels = [panel(bottom, 1.8, left, 0.32) for bottom, left in places]
+    for kind, axes in zip(KINDS, panels, strict=True):
+        draw_histogram(axes, kind, histograms)
+    _draw_modes(panels[2], panels[3], modes)
+
+
+def _draw_modes(by_power: Axes, by_phase: Axes, modes: Columns) -> None:
+    """One SD round each centre, dashed unless it is confirmed; and its mean phase."""
+    outlined = [withStroke(linewidth=1.8, foreground=INK)]
+    for axes in (by_power, by_phase):
+        axes.set_autoscale_on(False)
+    for place, frequency in enumerate(modes["frequency"]):
+        is_confirmed = modes["confirmed"][place]
+        sizes = 2 * modes["so_power_sd"][place], 2 * modes["frequency_sd"][place]
+        ellipse = Ellipse((modes["so_power"][place], frequency), *sizes, fill=False, color="white")
+        ellipse.set(linewidth=0.8, linestyle="-" if is_confirmed else (0, (3, 3)))
+        by_power.add_patch(ellipse)
+        by_power.annotate(
+            f"{frequency:.1f} Hz",
+            (0.99, frequency),
+            xycoords=by_power.get_yaxis_transform(),
+            color="white",
+            size=6.5,
+            ha="right",
+            va="center",
+            path_effects=outlined,
+        )
+        face = "white" if is_confirmed else "none"
+        by_phase.plot(modes["so_phase"][place], frequency, "o", ms=4, mfc=face, mec="#00c853")
+    if len(modes["frequency"]):
+        by_power.set_title(f"{by_power.get_title()}, and modes")
 
 
 def draw_overview(axes: Axes, slow: SlowOscillation) -> None:

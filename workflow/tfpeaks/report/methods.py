@@ -27,6 +27,13 @@ from tfpeaks.report.references import Citations
 from tfpeaks.report.wording import and_list, worded
 from tfpeaks.study.config import Config
 
+_MODES = (
+    "Modes were Gaussians over SO-power and frequency (4–18 Hz; the top of each peak's 1 s Hann "
+    "spectrum), fitted to the clear peaks by Poisson likelihood on a smooth background and added "
+    "while each lowered the BIC by 10; a band's main mode was the most frequent one that the odd "
+    "and the even minutes both confirmed."
+)
+
 
 class Outcome(NamedTuple):
     """What the run came to, which can be less than the config says."""
@@ -66,6 +73,7 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
         ),
         _slow_oscillation(config.so_power, config.so_phase),
         _histograms(config.histograms),
+        _MODES,
         *(detector_sentence(label, options, cite) for label, options in config.detectors.items()),
         exception(
             WITHOUT_STAGES,
@@ -90,14 +98,20 @@ def _artifacts(options: ArtifactOptions) -> str:
     )
     if not options.enabled:
         return f"{always}; no other artifacts were looked for."
-    unit = "SD" if options.method == "std" else "scaled median absolute deviations"
+    unit = {
+        "std": "SD",
+        "mad": "scaled median absolute deviations",
+        "dynamo2026": "mean absolute deviations from its median",
+    }[options.method]
+    also = " So were nearly flat stretches, and 10 s windows with a spectral slope above −0.5."
+    also *= options.method == "dynamo2026"
     padded = f", with {options.pad_seconds:g} s on each side" * bool(options.pad_seconds)
     return (
         f"{always}. So were lasting noise ({options.noisy_db:g} dB above it) and stretches in "
         "which the detrended log envelope of the signal, high-passed at "
         f"{options.high_frequency_cutoff:g} or {options.broadband_cutoff:g} Hz, deviated by more "
         f"than {options.high_frequency_criterion:g} or {options.broadband_criterion:g} {unit}, "
-        f"respectively{padded}."
+        f"respectively{padded}.{also}"
     )
 
 
@@ -105,6 +119,13 @@ def _peaks(peaks: PeakOptions, cite: Citations) -> str:
     height = peaks.min_height_db
     noise = (
         f"quantile {peaks.height_quantile:g} of the noise" if height is None else f"{height:g} dB"
+    )
+    second = (
+        f" This was done twice ({cite('He et al. 2026')}): the peaks came from a spectrogram with "
+        f"{peaks.longest_window:g} s windows and half that least bandwidth, blanked outside the "
+        "regions of the first, and each took its frequency from a 4 s Hann spectrum."
+        if peaks.is_two_pass
+        else ""
     )
     return (
         f"Time-frequency peaks were found by the watershed method ({cite('Stokes et al. 2023')}) "
@@ -117,6 +138,7 @@ def _peaks(peaks: PeakOptions, cite: Citations) -> str:
         f"{peaks.merge_threshold:g}. Regions were trimmed to {100 * peaks.trim_volume:g}% of their "
         f"volume, and kept if they lasted {peaks.min_duration:g} to {peaks.max_duration:g} s, "
         f"spanned {_band((peaks.min_bandwidth, peaks.max_bandwidth))} and rose above {noise}."
+        f"{second}"
     )
 
 
@@ -150,7 +172,8 @@ def _slow_oscillation(power: PowerOptions, phase: PhaseOptions) -> str:
 def _histograms(bins: HistogramOptions) -> str:
     return (
         f"Histograms counted all and clear peaks of {_band(bins.frequency_range)}, in rows "
-        f"{bins.frequency_width:g} Hz wide, in artifact-free {and_list(bins.stages)}."
+        f"{bins.frequency_width:g} Hz wide, in artifact-free {and_list(bins.stages)}"
+        f"{', each at its refined frequency' * bins.use_refined_frequency}."
     )
 
 

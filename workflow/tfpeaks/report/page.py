@@ -33,9 +33,9 @@ def render_report(
     **text: Any,
 ) -> str:
     groups = {row["recording"]: group_of(row, sheet) for row in sheet}
-    quality, sleep, events = (
+    quality, sleep, events, modes = (
         read_frame(files[name]).assign(group=lambda table: table["recording"].map(groups))
-        for name in ("quality", "sleep_statistics", "events_summary")
+        for name in ("quality", "sleep_statistics", "events_summary", "modes_summary")
     )
     reliability = read_frame(files["reliability"])
     overall = reliability["stage"].isin(["sleep", ALL])
@@ -64,6 +64,11 @@ def render_report(
         flagged=quality[(quality["flags"] != "") | (quality["warnings"] != "")].to_dict("records"),
         comparisons=list(map(comparison_of, *(files[name] for name in COMPARISON_FILES))),
         events=by_detector,
+        modes=_by_subject(
+            modes.dropna(subset="rate"),
+            ["channel", "band"],
+            ["frequency", "rate", "so_power", "coupling_ppc"],
+        ),
         fingerprints=read_frame(files["fingerprints"]).to_dict("records"),
         reliability=[
             row

@@ -6,6 +6,7 @@ REFERENCES = {
     "Stokes et al. 2023": "Transient oscillation dynamics during sleep provide a robust basis for "
     "electroencephalographic phenotyping and biomarker identification. Sleep 46(1):zsac223. "
     "doi:10.1093/sleep/zsac223",
+    "He et al. 2026": "He, Saremsky, Noamany, Chen and Prerau, bioRxiv. Look up its title and DOI",
     "Dimitrov et al. 2021": "Sleep spindles comprise a subset of a broader class of "
     "electroencephalogram events. Sleep 44(9):zsab099",
     "Wamsley et al. 2012": "Biol Psychiatry 71(2):154-61",

@@ -18,7 +18,7 @@ from tfpeaks.results.signal_files import STAGE_MEANING, put_sample_times
 
 FEATURE_MEANINGS = {
     "time": ("s", "centroid, from the recording's first sample"),
-    "frequency": ("Hz", "centroid"),
+    "frequency": ("Hz", "centroid; under two_pass, the maximum of a 4 s spectrum"),
     "duration": ("s", "width of the bounding box"),
     "bandwidth": ("Hz", "height of the bounding box"),
     "height": ("1", "highest minus lowest value, as a ratio to the baseline"),
@@ -52,6 +52,10 @@ def peak_meanings(normalization: str) -> Meanings:
         "in_histogram": ("boolean", "in a counted stage, clean, and inside the frequency axis"),
         **SNR_MEANING,
         "clear": ("boolean", "snr exceeds 6 dB, which chance seldom does"),
+        "refined_frequency": (
+            "Hz",
+            "maximum, inside the box, of the 1 s Hann spectrum at its time",
+        ),
     }
 
 

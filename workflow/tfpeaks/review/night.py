@@ -11,12 +11,12 @@ from tfpeaks.core.errors import InputError
 from tfpeaks.methods.detectors.signals import Band, butterworth
 from tfpeaks.methods.peaks.features import in_order_of_time
 from tfpeaks.methods.peaks.options import PeakOptions
-from tfpeaks.methods.peaks.segments import Segment, split_into_segments
+from tfpeaks.methods.peaks.segments import Segment
 from tfpeaks.methods.spectral.night_spectra import night_background
 from tfpeaks.methods.spectral.short_window import fastest_multitaper
 from tfpeaks.methods.spectral.spectrogram import Spectrogram
 from tfpeaks.pipeline.resumed import from_mask
-from tfpeaks.pipeline.steps.features import peaks_in
+from tfpeaks.pipeline.steps.features import peaks_in, search_of, segments_between
 from tfpeaks.pipeline.steps.spectrogram import spectrogram
 from tfpeaks.results.image_files import baseline_in
 from tfpeaks.results.netcdf import opening, parameters_of
@@ -56,7 +56,7 @@ class ReviewedNight:
         self._work = from_mask(self.trace, mask, self._options)
         spectrogram.assume(self._work, self._spectrogram)
         self.grid = multitaper.grid
-        self._segments = split_into_segments(self.grid, self._options)
+        self._search = search_of(self._work, self._options)
         self._peaks_of = lru_cache(maxsize=64)(self._find_peaks)
         self.reach = lru_cache(maxsize=8)(self._reach)
         paths = {label: folder / "events" / f"{label}.tsv" for label in detectors}
@@ -121,8 +121,7 @@ class ReviewedNight:
 
     def peaks(self, start: float, stop: float) -> Columns:
         """The stored TF-peaks, found again to get their outlines' `times` and `frequencies`."""
-        first, last = self.grid.columns_between(start, stop)
-        near = [s for s in self._segments if s.start <= last and s.stop >= first]
+        near = segments_between(self._search, start, stop)
         peaks = in_order_of_time(map(self._peaks_of, near))
         return rows_of(peaks, (peaks["time_min"] < stop) & (peaks["time_max"] > start))
 

@@ -26,6 +26,7 @@ PRESETS = {
     "fast": Preset(30.0, 0.0, 2, 2, 11.0),
     "draft": Preset(30.0, 0.0, 5, 1, 13.0),
     "stable": Preset(30.0, 2.5, 1, 1, 8.0),
+    "two_pass": Preset(30.0, 0.0, 2, 2, 11.0),
 }
 
 
@@ -34,8 +35,8 @@ def _from_preset(name: str) -> Callable[[dict[str, Any]], Any]:
 
 
 class WatershedOptions(BaselineOptions):
-    preset: Literal["paper", "precision", "fast", "draft", "stable"] = "fast"
-    """Sets the next five keys, unless they are given."""
+    preset: Literal["paper", "precision", "fast", "draft", "stable", "two_pass"] = "fast"
+    """Sets the next five keys, unless they are given. `two_pass` also floods a second time."""
     segment_seconds: Positive = Field(default_factory=_from_preset("segment_seconds"))
     """Longest stretch that is flooded in one piece."""
     margin_seconds: NonNegative = Field(default_factory=_from_preset("margin_seconds"))
@@ -44,6 +45,14 @@ class WatershedOptions(BaselineOptions):
     """Watershed and merge see every n-th column."""
     decimate_frequency: Count = Field(default_factory=_from_preset("decimate_frequency"))
     """Watershed and merge see every n-th row."""
+
+    @property
+    def is_two_pass(self) -> bool:
+        return self.preset == "two_pass"
+
+    @property
+    def longest_window(self) -> float:
+        return self.window_seconds * (1 + self.is_two_pass)
 
     @property
     def decimates(self) -> bool:

@@ -44,9 +44,10 @@ class Limits(NamedTuple):
 def trim_regions(
     ratio: Floats, merged: Integers, spectrogram: Spectrogram, options: TrimOptions
 ) -> Integers:
+    counts_pixels = int(options.is_two_pass)  # and not the gaps between them
     limits = Limits(
-        pixels_in(options.min_duration, spectrogram.grid.dt),
-        pixels_in(options.min_bandwidth, spectrogram.grid.df),
+        pixels_in(options.min_duration, spectrogram.grid.dt) - counts_pixels,
+        pixels_in(options.min_bandwidth, spectrogram.grid.df) - counts_pixels,
         spectrogram.baseline.floor,
         options.trim_volume,
     )

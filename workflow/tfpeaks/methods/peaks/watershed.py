@@ -23,7 +23,21 @@ OUTSIDE = np.float32(-1)  # the frame and missing values: lower than any power
 
 
 def find_basins(ratio: Floats, options: WatershedOptions) -> Integers:
-    return watershed(decimated(ratio, options))
+    basins = watershed(decimated(ratio, options))
+    if options.is_two_pass:
+        _number_by_first_pixel(basins.ravel(), np.zeros(basins.max() + 1, dtype=np.int32))
+    return basins
+
+
+@kernel
+def _number_by_first_pixel(labels: Integers, numbers: Integers) -> None:
+    count = 0
+    for pixel in range(len(labels)):
+        label = np.uintp(labels[pixel])
+        if label != RIDGE and numbers[label] == 0:
+            count += 1
+            numbers[label] = count
+        labels[pixel] = numbers[label]
 
 
 def watershed(image: Floats) -> Integers:

@@ -9,6 +9,7 @@ from tfpeaks.core.errors import warn
 from tfpeaks.core.trace import Trace
 from tfpeaks.methods.filters import envelope, zero_phase
 from tfpeaks.methods.preprocess.defects import Artifacts
+from tfpeaks.methods.preprocess.dynamo2026 import iterated_median_limits, nearly_flat, too_white
 from tfpeaks.methods.preprocess.levels import find_extremes
 from tfpeaks.methods.preprocess.options import ArtifactOptions
 from tfpeaks.methods.preprocess.prepare import MAD_TO_SD
@@ -29,6 +30,11 @@ def find_mask(trace: Trace, unusable: Mask, scored: Mask, options: ArtifactOptio
 
 
 def _detect(trace: Trace, unusable: Mask, scored: Mask, options: ArtifactOptions) -> Mask:
+    if options.method == "dynamo2026":
+        sd = float(trace.data[scored & ~unusable].std(dtype=np.float64))
+        unusable = unusable | nearly_flat(trace, sd, options.flat_seconds) | too_white(trace)
+        if unusable[scored].all():
+            return unusable
     counted = scored & ~unusable
     usable = trace.data[counted]
     mean, sd = usable.mean(dtype=np.float64), usable.std(dtype=np.float64)
@@ -37,6 +43,7 @@ def _detect(trace: Trace, unusable: Mask, scored: Mask, options: ArtifactOptions
         return bad
     data = bridged(trace.data, bad)
     mask = bad.copy()
+    limits = {"std": _iterated_limits, "mad": _robust_limits, "dynamo2026": iterated_median_limits}
     for cutoff, criterion in [
         (options.high_frequency_cutoff, options.high_frequency_criterion),
         (options.broadband_cutoff, options.broadband_criterion),
@@ -49,8 +56,7 @@ def _detect(trace: Trace, unusable: Mask, scored: Mask, options: ArtifactOptions
             continue
         level = _log_envelope(data, trace.sfreq, cutoff, options)
         _detrend(level, counted, ~scored & ~unusable, round(options.trend_seconds * trace.sfreq))
-        limits = _iterated_limits if options.method == "std" else _robust_limits
-        low, high = limits(level[scored & ~bad], criterion)
+        low, high = limits[options.method](level[scored & ~bad], criterion)
         mask |= (level < low) | (level > high)
     return mask
 

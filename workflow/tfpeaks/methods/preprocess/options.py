@@ -1,5 +1,6 @@
 """Parameters of loading and of the artifact mask."""
 
+from collections.abc import Callable
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
@@ -36,6 +37,10 @@ class DefectOptions(Options):
     """So many samples in a row at the channel's highest or lowest value are clipped, and masked."""
 
 
+def _by_method(usual: float, in_2026: float) -> Callable[[dict[str, Any]], float]:
+    return lambda options: in_2026 if options["method"] == "dynamo2026" else usual
+
+
 class ArtifactOptions(DefectOptions):
     """The artifact mask."""
 
@@ -47,15 +52,15 @@ class ArtifactOptions(DefectOptions):
     """Half of `trend_seconds` this far above its median power at 16 to 22 Hz are noise."""
     outlier_sd: Positive = 10.0
     """Samples this many SD from the mean are masked from the start."""
-    method: Literal["std", "mad"] = "std"
-    """Iterated mean and SD, or one pass of median and scaled median absolute deviation."""
-    high_frequency_cutoff: Positive = 25.0
-    """High-pass, in Hz, of the band that shows muscle."""
-    high_frequency_criterion: Positive = 3.5
-    """Deviations at which that band is masked."""
+    method: Literal["std", "mad", "dynamo2026"] = "std"
+    """Iterated mean and SD; one pass of median and scaled MAD; or DYNAM-O's of 2026."""
+    high_frequency_cutoff: Positive = Field(default_factory=_by_method(25.0, 35.0))
+    """High-pass, in Hz, of the band that shows muscle; 35 under `dynamo2026`."""
+    high_frequency_criterion: Positive = Field(default_factory=_by_method(3.5, 5.5))
+    """Deviations at which that band is masked; 5.5 under `dynamo2026`, as is the next band's."""
     broadband_cutoff: Positive = 0.1
     """High-pass, in Hz, of the band that shows movement."""
-    broadband_criterion: Positive = 3.5
+    broadband_criterion: Positive = Field(default_factory=_by_method(3.5, 5.5))
     """Deviations at which that band is masked."""
     filter_order: Annotated[int, Field(ge=1, le=12)] = 4
     """Order of both Chebyshev I high-passes."""

@@ -103,6 +103,8 @@ class HistogramOptions(Options):
 
     stages: Stages = SLEEP
     """Stages whose peaks and time are counted."""
+    use_refined_frequency: bool = False
+    """Place each peak at its `refined_frequency`, not at its `frequency`."""
     frequency_range: Limits = (4.0, 25.0)
     """First and last centre of the frequency bins, in Hz."""
     frequency_step: Positive = 0.2

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.core.arrays import Columns, rows_of
+from tfpeaks.core.arrays import Columns, Mask, rows_of
 from tfpeaks.core.errors import warn
 from tfpeaks.core.hypnogram import Hypnogram, in_stages, stage_at
 from tfpeaks.core.variables import Variables
@@ -24,6 +24,12 @@ class Related(NamedTuple):
     attributes: dict[str, str]
 
 
+def counted_time(
+    slow: SlowOscillation, hypnogram: Hypnogram | None, reach: Reach, stages: tuple[str, ...]
+) -> Mask:
+    return in_stages(slow.trace, hypnogram, stages) & ~slow.artifacts & ~reach.blind
+
+
 def relate_to_slow_oscillation(
     peaks: Columns,
     reach: Reach,
@@ -32,8 +38,9 @@ def relate_to_slow_oscillation(
     hypnogram: Hypnogram | None,
     options: HistogramOptions,
 ) -> Related:
-    time, frequency = peaks["time"], peaks["frequency"]
-    counted = in_stages(slow.trace, hypnogram, options.stages) & ~slow.artifacts & ~reach.blind
+    time = peaks["time"]
+    frequency = peaks["refined_frequency" if options.use_refined_frequency else "frequency"]
+    counted = counted_time(slow, hypnogram, reach, options.stages)
     if not counted.any():
         warn(f"there is no clean time in {', '.join(options.stages)}, so the histograms are empty.")
 
@@ -60,9 +67,10 @@ def relate_to_slow_oscillation(
         "in_histogram": included,
     }
     peaks = peaks | placed | background.judged(slow.trace, peaks)
+    peaks["refined_frequency"] = peaks.pop("refined_frequency")  # new columns come last
     counter, chosen = (
         Counter(slow, counted, options),
-        {n: peaks[n] for n in ("frequency", *SO_AXES)},
+        {"frequency": frequency} | {axis: peaks[axis] for axis in SO_AXES},
     )
     _, lower, upper, _ = counter.rows
     seen = (lower >= reach.band[0] - 1e-6) & (upper <= reach.band[1] + 1e-6)

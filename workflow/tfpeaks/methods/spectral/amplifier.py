@@ -80,7 +80,7 @@ class Amplifier:
 
 
 def examine(frequencies: Floats, levels: Floats, windows: int) -> Amplifier:
-    """`levels` is the median, in dB, of so many 8 s Hann spectra, up to the highest usable frequency."""
+    """`levels` is the median, in dB, of so many 8 s Hann spectra, as far up as it is usable."""
     smooth = _moving_median(levels, frequencies, 1.0)
     high_pass = _high_pass(frequencies, smooth)
     roll_off = _roll_off(frequencies, smooth, high_pass)

@@ -39,6 +39,10 @@ class SpectrogramOptions(Options):
     max_frequency: Positive = 30.0
     """Highest row, in Hz. Never above 0.45 times the recording's own rate."""
 
+    @property
+    def longest_window(self) -> float:
+        return self.window_seconds
+
     @model_validator(mode="after")
     def _frequencies_rise(self) -> Self:
         if self.min_frequency >= self.max_frequency:

@@ -21,4 +21,4 @@ def reach_of(trace: Trace, options: SpectrogramOptions) -> Reach:
     bottom, top = band_seen(trace, options)
     margin = EDGE * options.time_bandwidth / options.window_seconds
     band = bottom + margin * (bottom > 0), top - margin
-    return Reach(band, trace.near_gaps(options.window_seconds / 2))
+    return Reach(band, trace.near_gaps(options.longest_window / 2))

@@ -16,6 +16,7 @@ from tfpeaks.pipeline.steps.events import events
 from tfpeaks.pipeline.steps.histograms import histograms
 from tfpeaks.pipeline.steps.hypnogram import hypnogram
 from tfpeaks.pipeline.steps.load import load
+from tfpeaks.pipeline.steps.modes import modes
 from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
 from tfpeaks.pipeline.steps.spectra import spectra
 from tfpeaks.results.stamp import write_json
@@ -37,6 +38,7 @@ def channel_summary(work: Work) -> dict[str, Any]:
         so_power_options=PowerOptions.parse(counted.parameters["so_power"]),
         spectra=spectra(work).spectra,
         peaks=counted.peaks,
+        modes=modes(work),
         reach=reach_of(trace, PeakOptions.parse(counted.parameters["peaks"])),
         bands=work.options("summary", BandOptions).bands,
         events=detected,

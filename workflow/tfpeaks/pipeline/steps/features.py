@@ -1,17 +1,20 @@
 """The regions measured, and the peaks among them."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.core.arrays import Columns, rows_of
-from tfpeaks.core.parallel import with_progress
+from tfpeaks.core.arrays import Columns, Mask, rows_of
+from tfpeaks.core.parallel import ordered_map, with_progress
 from tfpeaks.methods.peaks.features import describe_peaks, in_order_of_time
 from tfpeaks.methods.peaks.options import PeakOptions
+from tfpeaks.methods.peaks.second_pass import SecondPass, interiors
 from tfpeaks.methods.peaks.segments import Segment
+from tfpeaks.methods.spectral.grid import Grid
 from tfpeaks.pipeline.label_images import Piece, each_piece, segments_of
 from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.pipeline.steps.load import load
 from tfpeaks.pipeline.steps.spectrogram import spectrogram
 from tfpeaks.pipeline.steps.trim import trim
 from tfpeaks.results.peak_files import read_features, write_features, write_outlines
@@ -25,27 +28,61 @@ class Peaks(NamedTuple):
 @step(Per.CHANNEL)
 def features(work: Work) -> Peaks:
     options = work.options("peaks", PeakOptions)
-    return Peaks(peaks_in(work, segments_of(work), options, work.run.progress), options)
+    return Peaks(
+        peaks_in(work, search_of(work, options).segments, options, work.run.progress), options
+    )
+
+
+class Search(NamedTuple):
+    """Where the peaks that are reported are looked for."""
+
+    grid: Grid
+    segments: list[Segment]
+    second: SecondPass | None
+
+
+def search_of(work: Work, options: PeakOptions) -> Search:
+    if not options.is_two_pass:
+        return Search(spectrogram(work).grid, segments_of(work), None)
+    second = SecondPass(load(work).trace, spectrogram(work), options)
+    return Search(second.image.grid, second.segments, second)
 
 
 def peaks_in(
     work: Work, segments: Sequence[Segment], options: PeakOptions, progress: bool = False
 ) -> Columns:
-    grid, trimmed = spectrogram(work).grid, trim(work)
+    """`segments` are neighbours, of `search_of`."""
+    (grid, _, second), trimmed = search_of(work, options), trim(work)
 
     def describe(piece: Piece) -> Columns:
         return describe_peaks(piece.ratio, trimmed(piece), piece.segment, grid, options)
 
-    parts = each_piece(work, describe, segments)
-    return in_order_of_time(with_progress(parts, len(segments), "Peaks", progress))
+    def gathered(parts: Iterable[Columns]) -> Columns:
+        return in_order_of_time(with_progress(parts, len(segments), "Peaks", progress))
+
+    if second is None:
+        return gathered(each_piece(work, describe, segments))
+
+    def mask(piece: Piece) -> tuple[Segment, Mask]:
+        return piece.segment, interiors(trimmed(piece))
+
+    start, stop = segments[0].start + second.shift, segments[-1].stop + second.shift
+    firsts = [s for s in segments_of(work) if s.own_start < stop and s.own_stop > start]
+    masks = second.masks(segments, each_piece(work, mask, firsts))
+    return second.refined(gathered(ordered_map(second.peaks, masks, work.run.threads)))
+
+
+def segments_between(search: Search, start: float, stop: float) -> list[Segment]:
+    """Those that reach in between two times; at least one."""
+    first, last = np.clip(search.grid.columns_between(start, stop), 0, search.grid.columns - 1)
+    return [s for s in search.segments if s.start <= last and s.stop >= first]
 
 
 def outlined_peaks(work: Work, columns: tuple[int, int]) -> Columns:
     """The peaks that reach into the columns [first, stop), with their outlines."""
-    (first, stop), options = columns, work.options("peaks", PeakOptions)
-    near = [s for s in segments_of(work) if s.start < stop and s.stop > first]
-    peaks = peaks_in(work, near, options.model_copy(update={"outlines": True}))
-    left, right = spectrogram(work).grid.time_of(np.array([first, stop - 1]))
+    options = work.options("peaks", PeakOptions).model_copy(update={"outlines": True})
+    left, right = spectrogram(work).grid.time_of(np.subtract(columns, [0, 1]))
+    peaks = peaks_in(work, segments_between(search_of(work, options), left, right), options)
     return rows_of(peaks, (peaks["time_max"] > left) & (peaks["time_min"] < right))
 
 

@@ -6,6 +6,7 @@ from tfpeaks.core.arrays import Columns
 from tfpeaks.core.errors import heard
 from tfpeaks.core.variables import Variables
 from tfpeaks.methods.peaks.options import warn_if_unfit_for_phase
+from tfpeaks.methods.peaks.refine import refined_frequencies
 from tfpeaks.methods.slow_oscillation.options import HistogramOptions
 from tfpeaks.methods.slow_oscillation.relate import relate_to_slow_oscillation
 from tfpeaks.methods.spectral.reach import reach_of
@@ -34,6 +35,7 @@ def histograms(work: Work) -> Counted:
     peaks, peak_options = features(work)
     warn_if_unfit_for_phase(peak_options)
     reach, background = reach_of(slow.trace, peak_options), spectra(work).spectra.background
+    peaks = peaks | {"refined_frequency": refined_frequencies(slow.trace, peaks)}
     related = relate_to_slow_oscillation(peaks, reach, background, slow, stages, options)
     parameters = parameters | {"peaks": peak_options.plain(), "histograms": options.plain()}
     return Counted(*related, parameters, heard())

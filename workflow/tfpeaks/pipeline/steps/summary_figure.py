@@ -5,6 +5,7 @@ from functools import partial
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.histograms import histograms
 from tfpeaks.pipeline.steps.hypnogram import hypnogram
+from tfpeaks.pipeline.steps.modes import modes
 from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
 from tfpeaks.plots.page import Drawing, saved_figure
 from tfpeaks.plots.summary import SIZE, draw_summary
@@ -19,6 +20,7 @@ def summary_figure(work: Work) -> Drawing:
         slow=slow_oscillation(work).series,
         peaks=histograms(work).peaks,
         histograms=histograms(work).histograms,
+        modes=modes(work),
     )
 
 

@@ -1,0 +1,43 @@
+"""The main mode of each band. Modes of different nights are not the same thing by their order."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from tfpeaks.measures.family import PPC, Family, Measure, Row
+from tfpeaks.measures.results import Results
+
+AS_SO_POWER = "as SO-power"
+MEASURES = {
+    "frequency": Measure("Hz", "the mode's centre, from refined frequencies", "count"),
+    "frequency_sd": Measure("Hz", "its SD", "count"),
+    "so_power": Measure(AS_SO_POWER, "the SO-power at which its rate is highest", "count"),
+    "so_power_sd": Measure(AS_SO_POWER, "its SD over SO-power", "count"),
+    "rate": Measure("1/min", "its peaks over the minutes that the histograms count", "count"),
+    "so_phase": Measure("rad", "circular mean of their SO-phase", "count", is_angle=True),
+    "coupling": Measure("1", "length of that mean vector, from 0 to 1", "count", is_biased=True),
+    "coupling_ppc": Measure("1", PPC, "count"),
+    "count": Measure("1", "clear peaks, each by the share with which it belongs to it", "count"),
+    "duration": Measure("s", "their median duration", "count"),
+    "snr": Measure("dB", "their median power over the background", "count"),
+}
+
+
+def rows(night: Results) -> Iterator[Row]:
+    modes = night.modes
+    for band, (low, high) in night.bands.items():
+        own = np.flatnonzero(
+            modes["confirmed"] & (modes["frequency"] >= low) & (modes["frequency"] < high)
+        )
+        main = own[np.argsort(modes["rate"][own])[-1:]]
+        yield {"band": band} | {name: modes[name][place] for place in main for name in MEASURES}
+
+
+FAMILY = Family(
+    "modes",
+    "The confirmed [mode](modes.md) with the highest rate in each band, if there is one.",
+    MEASURES,
+    rows,
+    table="modes_summary",
+    keys={"band": ("text", "name of the frequency band")},
+)
