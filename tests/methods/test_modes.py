@@ -76,7 +76,9 @@ def test_noise_has_no_mode(exponent):
 )
 def test_two_planted_rhythms_give_those_two(exponent, sfreq, normalization):
     night = simulate_night(TWO, 80, sfreq, 1, exponent)
-    found = modes_of(night, so_power={"normalization": normalization})
+    signal, scale = Signal(night.data, sfreq), {"normalization": normalization}
+    result = tfpeaks.analyze(signal, night.hypnogram, so_power=scale)
+    found, clear = result.modes, result.peaks.query("clear and in_histogram")
     assert found.confirmed.tolist() == [True, True]
     asleep = night.hypnogram.to_frame().query("stage != 'W'").duration.sum() / 60
     for mode in found.itertuples():
@@ -85,7 +87,8 @@ def test_two_planted_rhythms_give_those_two(exponent, sfreq, normalization):
         assert mode.frequency == pytest.approx(night.bursts["frequency"][own].mean(), abs=0.1)
         assert mode.rate == pytest.approx(own.sum() / asleep, rel=0.1)
         assert abs(np.angle(np.exp(1j * mode.so_phase) / mean)) < 0.2
-        assert mode.coupling_ppc == pytest.approx(abs(mean) ** 2, abs=0.15)
+        seen = clear.so_phase[abs(clear.refined_frequency - mode.frequency) < 0.8]  # with its noise
+        assert mode.coupling_ppc == pytest.approx(abs(np.exp(1j * seen).mean()) ** 2, abs=0.03)
 
 
 def test_a_rhythm_of_the_odd_minutes_alone_is_not_confirmed_and_gives_no_measure():
