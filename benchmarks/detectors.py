@@ -31,7 +31,7 @@ def main() -> None:
     warnings.simplefilter("ignore")
     night = the_night().data
     y = yardstick(night)
-    classic = {name: model for name, model in METHODS.items() if name != "cnn"}
+    classic = {name: model for name, model in METHODS.items() if name not in ("cnn", "learned")}
     detectors: dict[str, tuple[Detector, bool]] = {
         f"`{name}`": (
             partial(tfpeaks.detect_events, sfreq=SFREQ, method=name),

@@ -13,4 +13,5 @@ dependencies:
   - pandas =3.1.2
   - pillow =13.0.0
   - pyyaml =6.0.5
+  - scikit-learn =1.9.1
   - scipy =1.17.1

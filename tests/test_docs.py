@@ -124,6 +124,7 @@ def test_worked_sheet(saved, tmp_path, text):
         "data/SC4001EC-Hypnogram.edf",
     )
     saved(edf_bytes([signal("EEG(sec)"), signal("EEG")], 150), "data/shhs1-200001.edf")
+    saved(edf_bytes([signal(label) for label in ("C4", "M1", "E1", "Chin")], 600), "data/psg.edf")
     saved(FORMATS["nsrr"], "data/shhs1-200001-nsrr.xml")
     scipy.io.savemat(
         tmp_path / "data/example_data.mat",
@@ -133,7 +134,7 @@ def test_worked_sheet(saved, tmp_path, text):
     saved(text, "config/recordings.tsv")
     findings = check_study(tmp_path)
     assert findings.problems == []
-    assert float(findings.rows[0]["N2"]) > 0
+    assert findings.rows[0]["N2"] == "auto" or float(findings.rows[0]["N2"]) > 0
 
 
 def test_module_snippet(home):

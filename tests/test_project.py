@@ -55,9 +55,10 @@ def _imports_of(path):
 @pytest.mark.parametrize("environment", sorted(path.stem for path in (ROOT / "envs").iterdir()))
 def test_environments_pin_the_versions_that_are_tested(environment):
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
+    extras = project["optional-dependencies"]
     allowed = {
         r.name.lower(): r.specifier
-        for r in map(Requirement, project["dependencies"] + project["optional-dependencies"]["cnn"])
+        for r in map(Requirement, project["dependencies"] + extras["cnn"] + extras["staging"])
     }
     pins = dict(
         re.findall(r"(?m)^([\w.-]+)==(\S+)", (ROOT / "constraints.txt").read_text().lower())
@@ -81,7 +82,7 @@ def needs_of(*sources):
         for name in imports_of(file)
         if (file.name, name) not in NEVER_RUN
     }
-    owners = packages_owning() | {"torch": ["torch"]}  # may be absent
+    owners = packages_owning() | {"torch": ["torch"], "yasa": ["yasa"]}  # may be absent
     return {
         BROUGHT_ALONG.get(m) or owners[m][0].lower()
         for m in modules - {"tfpeaks", *sys.stdlib_module_names}

@@ -6,6 +6,7 @@ import pandas as pd
 import pytest
 
 from tfpeaks.cohort.options import Comparison
+from tfpeaks.core.hypnogram import ByModel
 from tfpeaks.methods.detectors.registry import METHODS
 from tfpeaks.report.detector_methods import METHODS as DESCRIBED
 from tfpeaks.report.methods import Outcome, methods_of
@@ -18,10 +19,10 @@ SLEEP = pd.DataFrame(
 )
 
 
-def written(config, tested=(), reliable=False):
+def written(config, tested=(), reliable=False, staged=()):
     return methods_of(
         Config.parse(config),
-        Outcome(QUALITY, SLEEP, [(each, "resamples") for each in tested], reliable),
+        Outcome(QUALITY, SLEEP, [(each, "resamples") for each in tested], reliable, (), staged),
     )
 
 
@@ -44,7 +45,8 @@ def test_every_number_of_a_detector_that_is_changed_shows(method):
 
 def test_every_work_can_be_cited_and_is_listed_when_it_is():
     tested = [Comparison(covariate="age", adjust="sex"), Comparison(covariate="age", fdr="by")]
-    text, papers = written({"detectors": list(METHODS), "dynamo": 2026}, tested, reliable=True)
+    staged = [ByModel("YASA", "EEG", 0.8, 8)]
+    text, papers = written({"detectors": list(METHODS), "dynamo": 2026}, tested, True, staged)
     assert len(papers) == len(REFERENCES)
     assert all(name in text for name in REFERENCES)
     assert not re.search(r"[{}]|None", text)

@@ -1,7 +1,8 @@
 from tfpeaks.engine.detector_wiring import DetectorWiring
 from tfpeaks.engine.group_wiring import GroupWiring
+from tfpeaks.engine.learning_wiring import LearningWiring
 from tfpeaks.engine.opening import begin_run, open_study
-from tfpeaks.engine.recording_wiring import ANALYSED_COLUMNS, RecordingWiring
+from tfpeaks.engine.recording_wiring import ANALYSED_COLUMNS, ANY, RecordingWiring
 from tfpeaks.engine.step_code import MEASURES, step
 from tfpeaks.engine.wiring import CHANNEL, CHANNEL_LOG, RECORDING, RECORDING_LOG
 from tfpeaks.measures.options import BandOptions
@@ -15,6 +16,7 @@ from tfpeaks.study.study import FILE_COLUMNS
 study = open_study(workflow, config)
 settings = study.config
 detectors = DetectorWiring(study.study)
+learning = LearningWiring(study.study)
 cohort = GroupWiring(study.study)
 whole = RecordingWiring(study, detectors)
 

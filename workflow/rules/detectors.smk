@@ -3,6 +3,7 @@ night_files = {
     "artifacts": rules.artifacts.output.artifacts,
     "labels": detectors.labels(rules.snr_labels.output.labels),
     "model": detectors.model(rules.train_cnn.output.model),
+    "learned": learned_models,
     **scoring_files,
 }
 event_tables = [f"{CHANNEL}/events/{label}.tsv" for label in detectors.by_label]
@@ -60,6 +61,7 @@ rule events:
         channels=detectors.channels,
         saved_model=detectors.saved_contents,
         names=study.names,
+        subject=learning.subject,
         step=detectors.step("events"),
     script:
         "../scripts/step.py"

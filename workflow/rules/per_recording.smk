@@ -8,6 +8,8 @@ for layout in whole.layouts(rules):
             files=study.files(*FILE_COLUMNS),
             scorers=study.scorers,
             models=detectors.saved_models,
+            learned=learned_models,
+            staging=by_model,
         output:
             files=[path for path in layout.files if not path.endswith("summary.png")],
             figures=[
@@ -32,6 +34,7 @@ for layout in whole.layouts(rules):
             tasks=layout.tasks,
             channels=layout.channels,
             names=study.names,
+            subject=learning.subject,
             row=study.row(*ANALYSED_COLUMNS),
             paths=study.paths(*FILE_COLUMNS),
             contents=study.contents(*FILE_COLUMNS),

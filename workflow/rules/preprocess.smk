@@ -3,6 +3,7 @@ rule hypnogram:
     """Read the stages, place them on the recording's time axis, and find the cycles."""
     input:
         files=study.files("eeg", "hypnogram", "annotations"),
+        staging=by_model,
     output:
         hypnogram=f"{RECORDING}/hypnogram.tsv",
         sidecar=f"{RECORDING}/hypnogram.json",
@@ -60,6 +61,7 @@ rule artifacts:
     input:
         signal=rules.load.output.signal,
         files=study.files("annotations"),
+        staging=by_model,
     output:
         artifacts=f"{CHANNEL}/artifacts.tsv",
         sidecar=f"{CHANNEL}/artifacts.json",

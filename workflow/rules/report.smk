@@ -65,6 +65,9 @@ rule study_report:
         comparison_figures=cohort.each_comparison(rules.comparison.output.figure),
         measure_tables=cohort.each_measure_table(rules.measure_comparison.output.table),
         measure_figures=cohort.each_measure_table(rules.measure_comparison.output.figure),
+        curves=learning.each_trained(rules.learn_detector.output.curve),
+        curve_figures=learning.each_trained(rules.learn_detector.output.figure),
+        staging=cohort.each_staged(rules.stage_sleep.output.sidecar),
     output:
         report="results/report.html",
     log:

@@ -21,7 +21,9 @@ if TYPE_CHECKING:
         plot_events,
         to_annotations,
     )
+    from tfpeaks.api.learning import learn_detector
     from tfpeaks.api.peaks import find_peaks, plot_outlines
+    from tfpeaks.api.staging import stage_sleep
     from tfpeaks.core.errors import InputError, InputWarning
     from tfpeaks.core.hypnogram import Hypnogram
     from tfpeaks.core.signal import Signal
@@ -41,11 +43,13 @@ __all__ = [
     "event_properties",
     "find_artifacts",
     "find_peaks",
+    "learn_detector",
     "plot_events",
     "plot_outlines",
     "read_annotations",
     "read_hypnogram",
     "read_signal",
+    "stage_sleep",
     "to_annotations",
     "train_cnn",
 ]
@@ -66,6 +70,8 @@ _HOMES = {
     "to_annotations": "api.events",
     "find_artifacts": "api.artifacts",
     "find_peaks": "api.peaks",
+    "learn_detector": "api.learning",
+    "stage_sleep": "api.staging",
     "plot_outlines": "api.peaks",
     "read_annotations": "api.annotations",
     "read_hypnogram": "readers.scoring.stages",

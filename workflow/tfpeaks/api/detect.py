@@ -12,6 +12,7 @@ from tfpeaks.api.arguments import checked_hypnogram, trace_and_mask, with_silenc
 from tfpeaks.core.errors import InputError, InputWarning, warn
 from tfpeaks.core.hypnogram import Hypnogram
 from tfpeaks.methods.detectors.detect import describe_events, find_events, with_snr
+from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.options import SPINDLES, DetectorOptions
 from tfpeaks.methods.detectors.registry import options_for
 from tfpeaks.methods.detectors.selection import Night, select
@@ -23,8 +24,10 @@ from tfpeaks.methods.slow_oscillation.measure import measure_slow_oscillation
 from tfpeaks.methods.slow_oscillation.options import PhaseOptions, PowerOptions
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
 from tfpeaks.methods.spectral.night_spectra import night_background
+from tfpeaks.pipeline.given import Given
 from tfpeaks.readers.files import PathLike
 from tfpeaks.readers.scoring.align import length_problem
+from tfpeaks.results.learned_files import read_learned
 from tfpeaks.results.model_files import read_model, write_model
 
 
@@ -42,10 +45,15 @@ def detect_events(
     sample. With it, only `stages` are searched; with `artifacts`, only the clean samples; with
     neither, all but gaps and silence. Thresholds come from what is searched.
     """
-    settings, given = options_for(method, options), {}
-    night = _night(data, sfreq, hypnogram, artifacts, settings)
+    settings, given = options_for(method, options), dict[str, Any]()
+    night = checked_night(data, sfreq, hypnogram, artifacts, settings)
     if isinstance(settings, Cnn) and settings.model:
         given["model"] = read_model(settings.model)
+    if isinstance(settings, Learned):
+        models = (
+            [read_learned(settings.model)] if settings.model else Given().learned_models(method)
+        )
+        given["model"] = models[0]
     selection = select(night, settings)
     events = find_events(selection, settings, **given)
     events = describe_events(events, night, selection, _slow_oscillation(night), settings)
@@ -69,7 +77,7 @@ def train_cnn(
     `agreement_with_snr_labels` on the windows held out, which is no measure of accuracy.
     """
     settings = Cnn.parse(options)
-    selections = [select(_night(data, sfreq, hypnogram, artifacts, settings), settings)]
+    selections = [select(checked_night(data, sfreq, hypnogram, artifacts, settings), settings)]
     from tfpeaks.methods.detectors.two_step.training import train
 
     model, course = train(selections, label_channels(selections, settings), settings)
@@ -77,7 +85,7 @@ def train_cnn(
     return course._asdict()
 
 
-def _night(
+def checked_night(
     data: Any, sfreq: Any, hypnogram: Any, artifacts: Any, options: DetectorOptions
 ) -> Night:
     for name in ("merge_channels", "pool_channels", "subtract_channel_mean"):

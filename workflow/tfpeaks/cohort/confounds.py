@@ -7,6 +7,7 @@ CONFOUNDS = {
     ("sleep", "total_sleep_time"): "sleep time",
     ("quality", "clean_sleep_minutes"): "clean sleep time",
     ("quality", "sampling_rate"): "sampling rate",
+    ("quality", "staged_by_model"): "the share staged by a model",
 }
 
 
@@ -31,8 +32,8 @@ class Confounds:
 
 
 def _differs(row: pd.Series, alpha: float) -> bool:
-    # With one rate in each group there is no variation left, and so no p.
-    is_total = pd.isna(row["p"]) and row["measure"] == "sampling_rate"
+    # With one value in each group there is no variation left, and so no p.
+    is_total = pd.isna(row["p"]) and row["measure"] in ("sampling_rate", "staged_by_model")
     return bool(row["p"] <= alpha or (is_total and abs(row["difference"]) > 1e-6))
 
 

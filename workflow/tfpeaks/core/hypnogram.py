@@ -20,6 +20,7 @@ if TYPE_CHECKING:
 SLACK = 0.05  # seconds; files round their onsets, which is neither a gap nor an overlap
 LONGEST_SECONDS = 14 * 86_400
 LAST_EPOCH = 30  # seconds
+SHORT_HOURS, DOUBTFUL = 4.0, 0.7  # below these, a model's stages and their confidence are flagged
 
 
 @dataclass(frozen=True)
@@ -45,11 +46,24 @@ class Lights(NamedTuple):
         return Lights(*(None if t is None else min(max(t + shift, start), stop) for t in self))
 
 
+class ByModel(NamedTuple):
+    """Who made stages that no person did."""
+
+    name: str
+    signals: str  # such as EEG+EOG
+    confidence: float  # the mean over epochs
+    hours: float
+
+
 class Hypnogram:
     """Sleep stages from `onset` for `duration` seconds; time between and beyond is `unscored`.
 
     Each stage is `W`, `N1`, `N2`, `N3`, `REM`, `unscored`, or a common word for one of them.
+    After `stage_sleep`, `epochs` is a table with the model's `confidence` in each; else None.
     """
+
+    epochs: "pd.DataFrame | None" = None
+    _by_model: ByModel | None = None
 
     def __init__(self, onset: ArrayLike, duration: ArrayLike, stage: Iterable[str]) -> None:
         words = [str(word) for word in stage]
@@ -80,7 +94,8 @@ class Hypnogram:
 
     def __repr__(self) -> str:
         minutes = ", ".join(f"{s} {value:g}" for s, value in minutes_by_stage(self).items())
-        return f"<Hypnogram, minutes: {minutes}>"
+        source = f" by the model {self._by_model.name}" if self._by_model else ""
+        return f"<Hypnogram{source}, minutes: {minutes}>"
 
 
 def _bouts(starts: Floats, stops: Floats, stages: list[str]) -> tuple[Floats, NDArray[np.str_]]:
@@ -105,6 +120,12 @@ def _bouts(starts: Floats, stops: Floats, stages: list[str]) -> tuple[Floats, ND
                 names.append(name)
                 edges.append(end)
     return np.array(edges), np.array(names, dtype="U8")
+
+
+def from_model(epochs: Columns, by_model: ByModel) -> Hypnogram:
+    hypnogram = Hypnogram(epochs["onset"], epochs["duration"], epochs["stage"])
+    hypnogram._by_model = by_model
+    return hypnogram
 
 
 def columns_of(hypnogram: Hypnogram) -> Columns:
@@ -174,6 +195,7 @@ def between(hypnogram: Hypnogram, start: float, stop: float, shift: float = 0.0)
     edges = np.concatenate([[0.0], edges, [stop]])
     result = Hypnogram(edges[:-1], np.diff(edges), [UNSCORED, *hypnogram._stages, UNSCORED])
     result._lights = hypnogram._lights.moved(shift, start, stop)
+    result._by_model = hypnogram._by_model
     return result
 
 

@@ -7,23 +7,27 @@ from typing import Any
 import numpy as np
 
 from tfpeaks.core.arrays import Floats
-from tfpeaks.core.errors import InputError, unheard, warn
-from tfpeaks.core.hypnogram import Hypnogram
+from tfpeaks.core.errors import InputError, warn
+from tfpeaks.core.hypnogram import Hypnogram, between
 from tfpeaks.core.signal import Signal
 from tfpeaks.core.stages import WITHOUT_STAGES
 from tfpeaks.engine.job import Job
+from tfpeaks.methods.detectors.learned.model import LearnedModel
 from tfpeaks.pipeline.given import Given, Scored
-from tfpeaks.readers.scoring.events import REVIEWED, Marks
-from tfpeaks.results.mark_files import as_spans, load_marks, scorer_files
+from tfpeaks.readers.scoring.events import Marks
+from tfpeaks.results.learned_files import read_held_out, read_learned
+from tfpeaks.results.signal_files import read_staging
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.inputs import Inputs, located
+from tfpeaks.study.marks import marks_in, viewers_marks
 
 
 class FromSheet(Given):
     """A channel is named by its folder."""
 
     def __init__(self, job: Job) -> None:
-        self._params, self._folder = job.params, job.wildcards["recording"]
+        self._params, self._files = job.params, job.input
+        self.subject = job.params.get("subject", "")
         self.recording = job.params.get("names", {}).get("recording", "")
         self.channels = tuple(job.params.get("channels", ()))
 
@@ -33,7 +37,12 @@ class FromSheet(Given):
 
     @cached_property
     def _hypnogram(self) -> tuple[Hypnogram, float] | None:
-        return self._inputs.hypnogram()
+        if not self._inputs.wants_staging:
+            return self._inputs.hypnogram()
+        stages, doubts = read_staging(*self._files["staging"])
+        for doubt in doubts:
+            warn(doubt)
+        return self._inputs.with_lights(between(stages, 0.0, self._inputs.duration)), 0.0
 
     def label(self, channel: str) -> str:
         return str(self._params["names"]["channels"][channel])
@@ -60,28 +69,21 @@ class FromSheet(Given):
     def annotations(self) -> Marks:
         return self._inputs.annotations
 
-    def _viewers_marks(self, channel: str) -> dict[str, Marks]:
-        files = scorer_files(Path(), self._folder, channel)
-        return {path.stem: as_spans(load_marks(path)) for path in files}
-
     def marked_artifacts(self, channel: str, labels: tuple[str, ...]) -> Floats:
-        in_viewer = (marks.labelled(labels) for marks in self._viewers_marks(channel).values())
-        return np.vstack([self._inputs.marked_artifacts(labels), *in_viewer])
+        in_viewer = viewers_marks(Path(), self._inputs.row.recording, channel).values()
+        return np.vstack(
+            [
+                self._inputs.marked_artifacts(labels),
+                *(marks.labelled(labels) for marks in in_viewer),
+            ]
+        )
 
     def marks(self, channel: str) -> list[Scored]:
-        inputs, in_viewer, found = self._inputs, self._viewers_marks(channel), []
-        if inputs.row.marks or in_viewer:
-            with unheard():  # what is odd about the recording is told with its hypnogram
-                inputs.span()
-        for scorer, path in inputs.row.marks.items():
-            marks = inputs.marks(path)
-            found.append(Scored(scorer, marks, inputs.reviewed_spans(marks, path), False))
-        for scorer, marks in in_viewer.items():
-            if len(marks.labelled([REVIEWED])):
-                found.append(Scored(scorer, marks, inputs.reviewed_spans(marks, scorer), True))
-            elif marks.labels:
-                warn(f"{scorer} has marked no span as reviewed, so their marks were not scored.")
-        return found
+        return marks_in(self._inputs, channel)
+
+    def learned_models(self, label: str) -> list[LearnedModel]:
+        model, held_out = (path for path in self._files["learned"] if path.parent.name == label)
+        return [read_learned(model), *read_held_out(held_out)]
 
     def located(self, typed: str) -> Path:
         return located(typed, Path())

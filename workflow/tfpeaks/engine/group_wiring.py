@@ -13,7 +13,7 @@ from tfpeaks.engine.step_code import names_in
 from tfpeaks.engine.wiring import Wildcards
 from tfpeaks.pipeline.settings import Settings
 from tfpeaks.results.mark_files import scorer_files
-from tfpeaks.study.inputs import located
+from tfpeaks.study.inputs import Inputs, located
 from tfpeaks.study.study import Study
 
 
@@ -29,6 +29,10 @@ class GroupWiring:
 
     def each_recording(self, pattern: str) -> Callable[[Wildcards], list[str]]:
         return lambda _: [pattern.format(recording=name) for name in self.study.recordings]
+
+    def each_staged(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        rows = self.study.recordings.items()
+        return lambda _: [pattern.format(recording=k) for k, r in rows if Inputs(r).wants_staging]
 
     def each_channel(self, *patterns: str) -> Callable[[Wildcards], list[str]]:
         return lambda _: [

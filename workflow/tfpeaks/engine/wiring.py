@@ -60,7 +60,8 @@ class Wiring:
         return {"recording": self._row(wildcards).recording, "channels": self._channels(wildcards)}
 
     def _files(self, wildcards: Wildcards, columns: tuple[str, ...]) -> list[Path]:
-        typed = [path for column in columns for path in self._row(wildcards).files(column)]
+        inputs = Inputs(self._row(wildcards))
+        typed = [path for column in columns for path in inputs.files(column)]
         return [file for path in typed for file in self._companions(located(path, Path()))]
 
     def files(self, *columns: str) -> Callable[[Wildcards], list[str]]:
@@ -78,6 +79,12 @@ class Wiring:
             for file in self._files(wildcards, columns)
             if not is_simulated(str(file))
         ]
+
+    def if_staged(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        """The file, if a model is to stage the recording."""
+        return lambda w: (
+            [pattern.format(recording=w.recording)] * Inputs(self._row(w)).wants_staging
+        )
 
     def scorers(self, wildcards: Wildcards) -> list[str]:
         files = (scorer_files(Path(), wildcards.recording, c) for c in self._channels(wildcards))

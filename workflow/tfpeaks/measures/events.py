@@ -93,7 +93,7 @@ def coupling(phases: Floats, available: Floats, seed: int) -> dict[str, float | 
 
 
 def rows(night: Results) -> Iterator[Row]:
-    for label, (_, options, summary, _) in night.events.items():
+    for label, (_, options, summary, *_) in night.events.items():
         names = {"source": label, "detector": label, "method": method_of(options)}
         yield from (names | {"kind": options.finds} | row for row in summary)
 

@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tfpeaks.core.arrays import Floats, Mask
+from tfpeaks.core.hypnogram import DOUBTFUL, SHORT_HOURS
 from tfpeaks.methods.preprocess.prepare import MAD_TO_SD
 
 FEWEST_PEERS = 5  # recordings of a channel, for one to stand out from the others
@@ -50,6 +51,8 @@ def _flagged(peers: pd.DataFrame) -> pd.DataFrame:
         "steady interference": column("interference_hz") > 0,
         "low-passed inside the analysed range": column("low_pass_hz") > 0,
         "high-passed: no slow oscillation is left": column("high_passed") > 0,
+        "staged by a model from a short recording": column("staged_hours") < SHORT_HOURS,
+        "staged by a model that is unsure": column("staging_confidence") < DOUBTFUL,
         "no clean sleep": column("clean_sleep_minutes") == 0,
         "over 25 % of sleep is artifact": column("artifact_share_sleep") > MUCH_ARTIFACT,
         **{

@@ -10,6 +10,7 @@ from tfpeaks.core.stages import ALL_SLEEP, SCORED, SLEEP, UNSCORED
 from tfpeaks.measures.family import Family, Measure, Row
 from tfpeaks.measures.peaks import clean_peaks, in_band
 from tfpeaks.measures.results import Results
+from tfpeaks.measures.sleep import BY_MODEL
 from tfpeaks.methods.preprocess.defects import BRIDGED, CLIPPED, FLAT, MISSING
 from tfpeaks.methods.preprocess.prepare import robust_sd
 
@@ -17,7 +18,25 @@ FAST_SPINDLES = (12.0, 16.0)  # Hz
 
 
 def rows(night: Results) -> Iterator[Row]:
-    yield _times(night) | _shares(night) | _sleep(night) | _polarity(night) | _recorder(night)
+    yield (
+        _times(night)
+        | _shares(night)
+        | _sleep(night)
+        | _polarity(night)
+        | _recorder(night)
+        | _staging(night)
+    )
+
+
+def _staging(night: Results) -> Row:
+    by_model = night.hypnogram and night.hypnogram._by_model
+    if not by_model:
+        return {"staged_by_model": 0}
+    return {
+        "staged_by_model": 1,
+        "staging_confidence": by_model.confidence,
+        "staged_hours": by_model.hours,
+    }
 
 
 def _recorder(night: Results) -> Row:
@@ -110,6 +129,9 @@ FAMILY = Family(
         "interference_hz": Measure("Hz", "the strongest steady line from 2 to 30 Hz, if any"),
         "low_pass_hz": Measure("Hz", "where a filter halves the power, if that is below 25 Hz"),
         "high_passed": Measure("1", "1 if a filter has left no slow oscillation, else 0"),
+        "staged_by_model": BY_MODEL,
+        "staging_confidence": Measure("1", "the model's mean probability of the stages it chose"),
+        "staged_hours": Measure("h", "time that it staged"),
     },
     rows,
     table="quality",

@@ -21,6 +21,8 @@ class Events(NamedTuple):
     options: DetectorOptions
     summary: list[dict[str, Any]]
     warnings: list[str]
+    # For the learned detector, the spans of a model that never saw this subject; None without one.
+    held_out: list[list[float]] | None = None
 
 
 @dataclass(frozen=True)

@@ -8,6 +8,8 @@ from tfpeaks.measures.family import Family, Measure
 from tfpeaks.methods.sleep.bed import time_in_bed
 from tfpeaks.methods.sleep.cycles import Cycles
 
+BY_MODEL = Measure("1", "1 if the stages are [a model's](staging.md), else 0")
+
 
 def sleep_statistics(hypnogram: Hypnogram | None, cycles: Cycles) -> dict[str, float]:
     """What is undefined, such as the latency of a stage that never comes, is left out."""
@@ -27,6 +29,7 @@ def sleep_statistics(hypnogram: Hypnogram | None, cycles: Cycles) -> dict[str, f
         "unscored_minutes": round(in_bed - asleep - minutes["W"], 8) + 0.0,
         "cycles": int(cycles.complete.sum()),
         **lights,
+        "staged_by_model": int(hypnogram._by_model is not None),
     }
     if len(sleep):
         onset, end = sleep[0, 0], sleep[-1, 1]
@@ -57,6 +60,7 @@ _MEANINGS = {
     "wake_after_sleep_onset_aasm": ("min", "W from the first sleep on, the final wake included"),
     "lights_off": ("s", "from the first sample; missing if it is not marked"),
     "lights_on": ("s", "from the first sample; missing if it is not marked"),
+    "staged_by_model": BY_MODEL[:2],
 }
 FAMILY = Family(
     "sleep",

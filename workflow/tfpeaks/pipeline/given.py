@@ -6,9 +6,11 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from tfpeaks.core.arrays import Floats
-from tfpeaks.core.errors import warn
+from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.hypnogram import Hypnogram
 from tfpeaks.core.signal import Signal
+from tfpeaks.methods.detectors.learned.model import LearnedModel
+from tfpeaks.methods.detectors.options import AgreementOptions
 from tfpeaks.readers.scoring.events import Marks
 
 SCORING_COLUMNS = ("hypnogram", "stage_codes", "stage_column", "epoch_seconds", "hypnogram_offset")
@@ -22,11 +24,18 @@ class Scored(NamedTuple):
     reviewed: Floats
     in_viewer: bool
 
+    def spindles(self, options: AgreementOptions) -> Floats | None:
+        """None if this person marked slow waves alone."""
+        spans = self.marks.labelled(options.spindle_labels)
+        only_waves = not len(spans) and len(self.marks.labelled(options.slow_wave_labels))
+        return None if only_waves else spans
+
 
 class Given:
     """As it stands, a recording of which nothing is known but what a subclass adds."""
 
     recording = ""
+    subject = ""
     channels: tuple[str, ...] = ()
 
     def label(self, channel: str) -> str:
@@ -60,6 +69,12 @@ class Given:
 
     def marks(self, channel: str) -> list[Scored]:
         return []
+
+    def learned_models(self, label: str) -> list[LearnedModel]:
+        """The one trained on all of a study's marks, then those that each lack some subjects."""
+        raise InputError(
+            "`learned` needs a model here: make one with learn_detector, and pass it as `model`."
+        )
 
     def located(self, typed: str) -> Path:
         return Path(typed)

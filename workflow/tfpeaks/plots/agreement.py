@@ -14,6 +14,7 @@ SIZE = (PAGE_WIDTH, 3.4)
 def draw_agreement(figure: Figure, table: pd.DataFrame) -> None:
     """Counts are pooled over all recordings and channels."""
     counts = ["events", "reference_events", "matches", "chance_matches"]
+    table = table[table["events"].notna()]
     pooled = table.groupby(["detector", "reference"], sort=False)[counts].sum().reset_index()
     figure.set_layout_engine("constrained")
     pairs, shares = figure.subplots(1, 2)

@@ -90,7 +90,7 @@ def add_colour_bar(
 
 def draw_hypnogram(axes: Axes, hypnogram: Hypnogram | None) -> None:
     axes.set_ylim(-0.6, len(BY_DEPTH) - 0.2)
-    axes.set_ylabel("Stage")
+    axes.set_ylabel("Stage, by\na model" if hypnogram and hypnogram._by_model else "Stage")
     if hypnogram is None:
         axes.set_yticks([])
         write_notice(axes, "No hypnogram: all clean time counts as sleep")

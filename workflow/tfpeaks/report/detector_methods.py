@@ -60,6 +60,11 @@ METHODS = {
     ),
     "massimini2004": _SLOW_WAVES,
     "aasm_massimini2004": _SLOW_WAVES,
+    "learned": Method(
+        ("scikit-learn",),
+        "a logistic regression on 14 relative band levels every 0.1 s, fitted to a scorer's marks, "
+        "at the threshold that agreed best with them",
+    ),
     "snr": Method(("Mofrad et al. 2022",), "windows of {window_seconds} s"),
     "cnn": Method(
         ("Mofrad et al. 2022",),
@@ -92,7 +97,7 @@ def _selection(values: dict[str, object]) -> str:
     if "separation" in values:
         return ", above percentile {percentile} of log prominence"
     if values.get("model"):
-        return ", from the saved network {model}"
+        return f", from the saved {'model' if 'scorer' in values else 'network'} {{model}}"
     if "threshold_db" not in values:
         return ""
     limit = "percentile {percentile}" if values["threshold_db"] is None else "{threshold_db} dB"

@@ -1,11 +1,13 @@
 """A methods paragraph and its references, from the config in force and what came of it."""
 
-from typing import NamedTuple
+from collections.abc import Sequence
+from typing import Any, NamedTuple
 
 import pandas as pd
 
 from tfpeaks.cohort.design import FEWEST_PER_SIDE
 from tfpeaks.cohort.options import Comparison
+from tfpeaks.core.hypnogram import ByModel
 from tfpeaks.core.stages import WITHOUT_STAGES
 from tfpeaks.core.version import __version__
 from tfpeaks.methods.peaks.options import PeakOptions
@@ -23,6 +25,7 @@ from tfpeaks.methods.spectral.amplifier import (
 from tfpeaks.methods.spectral.background import CLEAR
 from tfpeaks.methods.spectral.night_spectra import APERIODIC, WINDOW
 from tfpeaks.report.detector_methods import detector_sentence
+from tfpeaks.report.learning import lesson_sentence
 from tfpeaks.report.references import Citations
 from tfpeaks.report.wording import and_list, worded
 from tfpeaks.study.config import Config
@@ -42,6 +45,8 @@ class Outcome(NamedTuple):
     sleep: pd.DataFrame
     tested: list[tuple[Comparison, str]]  # and how each was resampled
     has_reliability: bool = False
+    lessons: Sequence[dict[str, Any]] = ()
+    staged: Sequence[ByModel] = ()  # the recordings that a model staged
 
 
 def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
@@ -57,6 +62,7 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
     at_rate = "its own rate" if rate == "native" else f"{rate:g} Hz"
     sentences = [
         f"EEG was analysed with tfpeaks {__version__} at {at_rate}.",
+        _staging(outcome.staged, quality["recording"].nunique(), cite),
         _artifacts(config.artifacts),
         exception(BAND_SKIPPED, "the sampling rate was too low for the upper band"),
         _peaks(config.peaks, cite),
@@ -75,6 +81,7 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
         _histograms(config.histograms),
         _MODES,
         *(detector_sentence(label, options, cite) for label, options in config.detectors.items()),
+        *map(lesson_sentence, outcome.lessons),
         exception(
             WITHOUT_STAGES,
             "there was no hypnogram, so all artifact-free time was used, wake included",
@@ -88,6 +95,18 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
             f"agreement and for consistency ({cite('Shrout and Fleiss 1979')})."
         )
     return " ".join(filter(None, sentences)), cite.listed()
+
+
+def _staging(staged: Sequence[ByModel], recordings: int, cite: Citations) -> str:
+    if not staged:
+        return ""
+    names, signals, confidences, _ = zip(*staged, strict=True)
+    return (
+        f"In {len(staged)} of the {recordings} recordings, sleep was staged by a model and not by "
+        f"a person ({and_list(sorted(set(names)))}; {cite('Vallat and Walker 2021')}), from "
+        f"{' or '.join(sorted(set(signals)))}, with a mean confidence of "
+        f"{sum(confidences) / len(staged):.2f}."
+    )
 
 
 def _artifacts(options: ArtifactOptions) -> str:

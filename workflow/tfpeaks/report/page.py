@@ -13,6 +13,7 @@ from jinja2 import Environment, StrictUndefined
 
 from tfpeaks.cohort.design import Row
 from tfpeaks.measures.events import ALL
+from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.slow_oscillation.histograms import SO_AXES
 from tfpeaks.report.comparisons import comparison_of
@@ -64,6 +65,7 @@ def render_report(
         flagged=quality[(quality["flags"] != "") | (quality["warnings"] != "")].to_dict("records"),
         comparisons=list(map(comparison_of, *(files[name] for name in COMPARISON_FILES))),
         events=by_detector,
+        stored_models=[k for k, o in detectors.items() if isinstance(o, Learned) and o.model],
         modes=_by_subject(
             modes.dropna(subset="rate"),
             ["channel", "band"],

@@ -16,6 +16,9 @@ REFERENCES = {
     "Lacourse et al. 2019": "J Neurosci Methods 316:3-11. doi:10.1016/j.jneumeth.2018.08.014",
     "Massimini et al. 2004": "J Neurosci 24(31):6862-70. doi:10.1523/JNEUROSCI.1318-04.2004",
     "Mofrad et al. 2022": "eLife 11:e75769. doi:10.7554/eLife.75769",
+    "Vallat and Walker 2021": "An open-source, high-performance tool for automated sleep staging. "
+    "eLife 10:e70092. doi:10.7554/eLife.70092",
+    "scikit-learn": "Software by the scikit-learn developers",
     "Wonambi 7.17": "Software by Gio Piantoni and Jordan O'Byrne",
     "Feinberg and Floyd 1979": "Psychophysiology 16:283-91. doi:10.1111/j.1469-8986.1979.tb02991.x",
     "Jenni and Carskadon 2004": "Sleep 27(4):774-83",

@@ -25,6 +25,7 @@ DETECTED_MEANINGS = {
     "bandwidth": ("Hz", "width at half prominence"),
     "frequency_min": ("Hz", "lower end of that width"),
     "frequency_max": ("Hz", "upper end of that width"),
+    "probability": ("1", "the learned detector's highest, that the scorer would mark an instant"),
     "rejected": ("text", "why the candidate is no event; empty if it is one"),
     "trough_time": ("s", "the slow wave's lowest point"),
     "zero_time": ("s", "zero crossing between its two halves"),

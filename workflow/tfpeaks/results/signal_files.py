@@ -6,8 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.core.arrays import Integers, Mask, runs_of, spans_in
-from tfpeaks.core.hypnogram import Hypnogram, Lights, columns_of
+from tfpeaks.core.arrays import Columns, Integers, Mask, runs_of, spans_in
+from tfpeaks.core.hypnogram import ByModel, Hypnogram, Lights, columns_of, from_model
+from tfpeaks.core.stages import SCORED
 from tfpeaks.core.trace import Trace
 from tfpeaks.core.variables import Variable, variable
 from tfpeaks.methods.preprocess.defects import DEFECT_NAMES, Artifacts
@@ -110,7 +111,10 @@ def write_hypnogram(
         {name: values[inside] for name, values in columns.items()},
         SPAN_MEANINGS | STAGE_MEANING,
         parameters,
-        {"scored": hypnogram is not None, "lights": lights._asdict(), **attributes},
+        {"scored": hypnogram is not None, "lights": lights._asdict(), **attributes}
+        | (
+            {"by_model": hypnogram._by_model._asdict()} if hypnogram and hypnogram._by_model else {}
+        ),
     )
 
 
@@ -120,7 +124,26 @@ def read_stored_hypnogram(path: Path) -> Hypnogram | None:
         return None
     hypnogram = Hypnogram(bouts["onset"], bouts["duration"], bouts["stage"])
     hypnogram._lights = Lights(**sidecar.get("lights", {}))
+    hypnogram._by_model = ByModel(**sidecar["by_model"]) if "by_model" in sidecar else None
     return hypnogram
+
+
+def write_staging(
+    path: Path, epochs: Columns, by_model: ByModel, row: Mapping[str, Any], warnings: list[str]
+) -> None:
+    meanings = {
+        **SPAN_MEANINGS,
+        "stage": ("text", "the model's most probable stage; unscored where there is no signal"),
+        "confidence": ("1", "the probability that the model gives to that stage"),
+        **{f"probability_{stage}": ("1", f"that it gives to {stage}") for stage in SCORED},
+    }
+    write_table(path, epochs, meanings, row, {"by_model": by_model._asdict(), "warnings": warnings})
+
+
+def read_staging(path: Path) -> tuple[Hypnogram, list[str]]:
+    """The stages, and the doubts about them."""
+    epochs, sidecar = read_table(path)
+    return from_model(epochs, ByModel(**sidecar["by_model"])), sidecar["warnings"]
 
 
 def read_channel(files: Mapping[str, Path]) -> tuple[Trace, Mask, Hypnogram | None]:

@@ -114,6 +114,7 @@ class Panels:
         if night.hypnogram is not None:
             times, rows = stairs_of(night.hypnogram)
             plot.line(times / 3600, rows, color=INK)
+            plot.yaxis.axis_label = "By a model" if night.hypnogram._by_model else None
         plot.yaxis.ticker = list(range(len(BY_DEPTH)))
         plot.yaxis.major_label_overrides = dict(enumerate(BY_DEPTH))
         plot.xaxis.axis_label, plot.grid.visible = "Hours", False

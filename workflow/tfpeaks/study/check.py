@@ -8,7 +8,7 @@ from pathlib import Path
 
 from tfpeaks.core.errors import InputError, InputWarning, concerning, warn
 from tfpeaks.core.hypnogram import between, minutes_by_stage
-from tfpeaks.core.stages import STAGES, WITHOUT_STAGES
+from tfpeaks.core.stages import SCORED, STAGES, WITHOUT_STAGES
 from tfpeaks.methods.preprocess.prepare import require_analysable
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, read_yaml
@@ -51,6 +51,7 @@ def check_study(folder: Path) -> Findings:
     with findings.noting():
         study = Study.open(folder, config or _sound_part_of_config(folder))
         findings.problems += study.detector_problems() + study.sheet_problems + study.emptiness()
+        findings.problems += study.staging_problems()
         findings.problems += [] if study.sheet_problems else study.comparison_problems()
         findings.covariates = list(map(str, study.covariates))
         findings.warnings += doubts_about(study)
@@ -90,7 +91,12 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
         minutes, seconds = divmod(round(inputs.duration), 60)
         cells["duration"] = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     with findings.noting(prefix):
-        if aligned := inputs.hypnogram():
+        if inputs.wants_staging:
+            cells |= dict.fromkeys(SCORED, "auto")
+            for label in filter(None, (row.eog, row.emg)):
+                with concerning(label):
+                    require_analysable(inputs.selection(label).sfreq, inputs.duration)
+        elif aligned := inputs.hypnogram():
             start, stop = inputs.span()
             scored = minutes_by_stage(between(aligned[0], start, stop))
             scored["unscored"] -= start / 60

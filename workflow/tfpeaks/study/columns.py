@@ -92,7 +92,7 @@ class OptionalColumns(Options):
     channels: Annotated[tuple[str, ...], BeforeValidator(_labels)] = ()
     """Labels or derivations, separated by commas. Needed when the file has several channels."""
     hypnogram: Text = None
-    """File of sleep stages. If empty, the stages inside an EDF+ or MATLAB recording are used."""
+    """File of sleep stages, or [`auto`](staging.md). If empty, those inside the recording."""
     stage_codes: Annotated[str | dict[str, str] | None, _unless_empty(_codes)] = None
     """What bare numbers mean: `aasm`, `rk`, `dynamo`, `dreams`, or a mapping like `0=W, 1=N1`."""
     stage_column: Text = None
@@ -101,6 +101,10 @@ class OptionalColumns(Options):
     """Length of an epoch, where the file does not say; 30 if empty."""
     hypnogram_offset: Number = None
     """Seconds from the first sample to the scoring's time 0. Overrides its clock times."""
+    eog: Text = None
+    """An eye channel or derivation, for `hypnogram: auto`."""
+    emg: Text = None
+    """A chin channel or derivation, for `hypnogram: auto`."""
     sfreq: PositiveNumber = None
     """Sampling rate in Hz, for formats that carry none. It must agree with a time column."""
     unit: Annotated[str | None, _unless_empty(_unit)] = None

@@ -40,6 +40,14 @@ class Inputs:
         self.folder = folder
         self.eeg = located(row.eeg, folder)
 
+    @property
+    def wants_staging(self) -> bool:
+        typed = self.row.hypnogram or ""
+        return typed.casefold() == "auto" and not located(typed, self.folder).is_file()
+
+    def files(self, column: str) -> list[str]:
+        return [] if column == "hypnogram" and self.wants_staging else self.row.files(column)
+
     @cached_property
     def _source(self) -> Source:
         with reading(self.eeg):
@@ -110,6 +118,8 @@ class Inputs:
     def scoring(self) -> Hypnogram | None:
         """The stages as their file has them."""
         row, path = self.row, self._scoring_file
+        if self.wants_staging:
+            return None
         if row.hypnogram is None:
             with reading(path):
                 if not may_hold_stages(path):
@@ -131,9 +141,12 @@ class Inputs:
         duration, beginning = self.duration, self._source.beginning
         with reading(self._scoring_file):
             hypnogram, offset = align(scoring, duration, beginning, self.row.hypnogram_offset)
+        return self.with_lights(hypnogram), offset
+
+    def with_lights(self, hypnogram: Hypnogram) -> Hypnogram:
         if hypnogram._lights == Lights():
             hypnogram._lights = self._lights_elsewhere()
-        return hypnogram, offset
+        return hypnogram
 
     def _lights_elsewhere(self) -> Lights:
         """In the row's annotations, or in those of an EDF+ recording."""

@@ -13,7 +13,9 @@ from tfpeaks.study.columns import OptionalColumns, Recording
 from tfpeaks.study.names import channel_folder, name_problem
 
 REQUIRED = ("recording", "eeg")
-COLUMNS = (*REQUIRED, *OptionalColumns.model_fields)
+# A sheet may always have had covariates with these titles, or similar ones. They stay covariates.
+ALSO_COVARIATES = ("eog", "emg")
+COLUMNS = (*REQUIRED, *(c for c in OptionalColumns.model_fields if c not in ALSO_COVARIATES))
 NAMES = ("recording", "subject", "session", "group")  # here `NA` or `none` is a name, not a blank
 
 
@@ -97,6 +99,11 @@ def _recording(titles: list[str], line: Line, defaults: OptionalColumns) -> Reco
         if title in COLUMNS and cell and (title in NAMES or cell.lower() not in BLANKS)
     }
     covariates = {title: cell for title, cell in cells.items() if title not in COLUMNS}
+    given |= {
+        column_name(title): cell
+        for title, cell in covariates.items()
+        if column_name(title) in ALSO_COVARIATES and cell and cell.lower() not in BLANKS
+    }
     recording = Recording.parse({**defaults.plain(), **given, "covariates": covariates})
     if problem := name_problem(recording.recording):
         raise InputError(problem)

@@ -9,16 +9,20 @@ from typing import Any
 
 from tfpeaks.cohort.design import Row, default_comparison, design_of
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.core.errors import InputError, concerning, refuse_all, spelling_hint
+from tfpeaks.core.errors import InputError, concerning, refuse_all, spelling_hint, unheard
+from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.two_step.options import Cnn, missing_torch
+from tfpeaks.methods.sleep.extra import missing_yasa
 from tfpeaks.readers.files import missing_file_problem
 from tfpeaks.readers.signals.channels import UNNAMED, SeveralChannelsError
+from tfpeaks.results.learned_files import read_learned
 from tfpeaks.results.mark_files import load_marks, scorer_files
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, overlaid, read_yaml
 from tfpeaks.study.covariates import Covariate, read_covariates
 from tfpeaks.study.home import CONFIG_FILE, require_study
 from tfpeaks.study.inputs import Inputs, located
+from tfpeaks.study.marks import Marked, spindles_marked, to_learn_from
 from tfpeaks.study.names import channel_folder, is_simulated, recording_folder
 from tfpeaks.study.sheet import read_sheet
 
@@ -139,7 +143,8 @@ class Study:
             check_before_results(primary, channels, config.detectors, config.summary.bands)
 
     def missing_files(self, row: Recording) -> list[str]:
-        typed = {path: column for column in FILE_COLUMNS for path in row.files(column)}
+        inputs = Inputs(row, self.folder)
+        typed = {path: column for column in FILE_COLUMNS for path in inputs.files(column)}
         return [
             f"{row.recording}: {column} {path}: {problem}"
             for path, column in typed.items()
@@ -156,18 +161,40 @@ class Study:
         """With `own_environments`, as under conda, jobs do not use this one's packages."""
         problems = []
         for label, options in self.config.detectors.items():
-            if isinstance(options, Cnn):
-                if not own_environments and (problem := missing_torch()):
-                    problems.append(f"detectors: {label}: {problem}")
-                if options.model and (
-                    problem := missing_file_problem(located(options.model, self.folder))
-                ):
-                    problems.append(f"detectors: {label}: model {options.model}: {problem}")
+            if isinstance(options, Cnn) and not own_environments and (problem := missing_torch()):
+                problems.append(f"detectors: {label}: {problem}")
+            path = getattr(options, "model", None)
+            if path and (problem := missing_file_problem(located(path, self.folder))):
+                problems.append(f"detectors: {label}: model {path}: {problem}")
+            elif isinstance(options, Learned) and self.recordings:
+                try:
+                    read_learned(located(path, self.folder)) if path else self.lessons(label)
+                except InputError as error:
+                    problems.append(f"detectors: {label}: {error}")
         return problems
+
+    @cached_property
+    def _marked(self) -> list[Marked]:
+        marked: list[Marked] = []
+        for name, row in self.recordings.items():
+            with unheard(), concerning(row.recording):
+                inputs, channels = Inputs(row, self.folder), list(self.channels(name))
+                marked += spindles_marked(inputs, channels, self.config.agreement)
+        return marked
+
+    def lessons(self, label: str) -> list[Marked]:
+        """The marks that a learned detector is trained on."""
+        return to_learn_from(self._marked, self.config.detectors[label].scorer)
+
+    def staging_problems(self, own_environments: bool = False) -> list[str]:
+        wanted = any(Inputs(row, self.folder).wants_staging for row in self.recordings.values())
+        problem = missing_yasa() if wanted and not own_environments else None
+        return [f"`hypnogram: auto`: {problem}"] if problem else []
 
     def validate(self, own_environments: bool = False) -> None:
         """Refuse with everything that can be known before any work."""
         problems = self.detector_problems(own_environments) + self.sheet_problems + self.emptiness()
+        problems += self.staging_problems(own_environments)
         for name, row in self.recordings.items():
             problems += self.missing_files(row)
             try:

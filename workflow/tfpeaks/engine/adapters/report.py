@@ -1,5 +1,7 @@
 from tfpeaks.cohort.options import Comparison
+from tfpeaks.core.hypnogram import ByModel
 from tfpeaks.engine.job import Job
+from tfpeaks.report.learning import lesson_of
 from tfpeaks.report.methods import Outcome, methods_of
 from tfpeaks.report.page import render_report
 from tfpeaks.results.group_tables import read_frame
@@ -8,7 +10,17 @@ from tfpeaks.results.tsv import read_sidecar
 from tfpeaks.study.config import Config
 from tfpeaks.study.names import is_simulated
 
-NAMED_VERSIONS = ("python", "tfpeaks", "snakemake", "numpy", "scipy", "numba", "mne", "torch")
+NAMED_VERSIONS = (
+    "python",
+    "tfpeaks",
+    "snakemake",
+    "numpy",
+    "scipy",
+    "numba",
+    "mne",
+    "torch",
+    "yasa",
+)
 
 
 def main(job: Job) -> None:
@@ -24,13 +36,18 @@ def main(job: Job) -> None:
     quality, sleep, reliability = (
         read_frame(job.input[name]) for name in ("quality", "sleep_statistics", "reliability")
     )
-    methods, papers = methods_of(config, Outcome(quality, sleep, tested, len(reliability) > 0))
+    lessons = list(map(lesson_of, job.input["curves"], job.input["curve_figures"]))
+    staged = [ByModel(**read_json(path)["by_model"]) for path in job.input["staging"]]
+    outcome = Outcome(quality, sleep, tested, len(reliability) > 0, lessons, staged)
+    methods, papers = methods_of(config, outcome)
     page = render_report(
         job.input,
         job.params["sheet"],
         excluded=[row["recording"] for row in rows if not row["include"]],
         simulated=sum(row["include"] and is_simulated(row["eeg"]) for row in rows),
         methods=methods,
+        lessons=lessons,
+        staged_by_model=len(staged),
         detectors=config.detectors,
         papers=papers,
         versions={name: versions[name] for name in NAMED_VERSIONS if name in versions},

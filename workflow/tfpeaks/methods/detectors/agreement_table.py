@@ -23,6 +23,8 @@ class EventList(NamedTuple):
     events: Columns
     searched: Floats  # rows of [start, stop): a detector's stages and cycles, or what was reviewed
     by_person: bool = False
+    for_people: Floats | None = None  # the spans to score against a person, if not its events
+    saw_marks: bool = False  # and there are no such spans, so any score would flatter it
 
 
 def agreement_rows(
@@ -35,7 +37,10 @@ def agreement_rows(
             limits = [e.searched for e in (first, second) if e.by_person or not second.by_person]
             ours, theirs = (_inside(spans_in(entry.events), limits) for entry in (first, second))
             names = {"detector": first.name, "reference": second.name, "kind": first.kind}
-            rows.append(names | agreement(ours, theirs, min_overlap).scores())
+            if second.by_person and first.for_people is not None:
+                ours = _inside(first.for_people, limits)
+            is_fair = not (second.by_person and first.saw_marks)
+            rows.append(names | (agreement(ours, theirs, min_overlap).scores() if is_fair else {}))
     for entry in lists:
         if entry.kind == SPINDLES:
             events = rows_of(entry.events, centred_in(spans_in(entry.events), entry.searched))

@@ -5,6 +5,7 @@ from pathlib import PurePath
 from typing import Any
 
 from tfpeaks.core.errors import InputError, spelling_hint
+from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.options import (
     AasmMassimini2004,
     Concordia,
@@ -33,6 +34,7 @@ METHODS: dict[str, type[DetectorOptions]] = {
     "aasm_massimini2004": AasmMassimini2004,
     "snr": Snr,
     "cnn": Cnn,
+    "learned": Learned,
 }
 
 

@@ -5,17 +5,19 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.core.arrays import Columns, Floats, accepted
+from tfpeaks.core.arrays import Columns, accepted
 from tfpeaks.core.errors import heard, listing, warn
 from tfpeaks.core.hypnogram import LONGEST_SECONDS, spans_of
 from tfpeaks.measures.agreement import FAMILY
 from tfpeaks.methods.detectors.agreement_table import EventList, agreement_rows
+from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.options import SLOW_WAVES, SPINDLES, AgreementOptions
+from tfpeaks.pipeline.given import Scored
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.events import events
 from tfpeaks.pipeline.steps.features import features
 from tfpeaks.pipeline.steps.hypnogram import hypnogram
-from tfpeaks.readers.scoring.events import REVIEWED, Marks
+from tfpeaks.readers.scoring.events import REVIEWED
 from tfpeaks.results.tsv import columns_from, read_table, write_table
 
 EVERYWHERE = np.array([[0.0, LONGEST_SECONDS]])
@@ -30,36 +32,43 @@ class Agreed(NamedTuple):
 def agreement(work: Work) -> Agreed:
     options = work.options("agreement", AgreementOptions)
     lists = [_detected(detector) for detector in work.each_detector()]
-    for scorer, marks, reviewed, in_viewer in work.given.marks(work.channel):
-        is_taken = in_viewer and any(scorer == entry.name for entry in lists)
-        lists += _marked(scorer + " (viewer)" * is_taken, marks, reviewed, options)
+    for scored in work.given.marks(work.channel):
+        is_taken = scored.in_viewer and any(scored.scorer == entry.name for entry in lists)
+        lists += _marked(scored.scorer + " (viewer)" * is_taken, scored, options)
+    for entry in lists:
+        if entry.saw_marks and any(other.by_person for other in lists):
+            warn(
+                f"{entry.name} was trained on this subject, and no model is at hand that was not. "
+                "So its agreement with the marks is missing. Train on marks in more subjects."
+            )
     rows = agreement_rows(lists, accepted(features(work).table), options.min_overlap)
     return Agreed(columns_from(rows, FAMILY.columns), heard())
 
 
 def _detected(work: Work) -> EventList:
-    (table, options, *_), (stages, cycles, *_) = events(work), hypnogram(work)
+    (table, options, *_, held_out), (stages, cycles, *_) = events(work), hypnogram(work)
     searched = EVERYWHERE if stages is None else spans_of(stages, options.stages)
     if options.cycles:
         parts = [np.clip(searched, *cycle) for cycle in cycles.spans_numbered(options.cycles)]
         searched = np.reshape(parts, (-1, 2))
-    return EventList(work.detector, options.finds, accepted(table), searched)
+    found = EventList(work.detector, options.finds, accepted(table), searched)
+    if held_out is None:
+        return found._replace(saw_marks=isinstance(options, Learned))
+    return found._replace(for_people=np.reshape(held_out, (-1, 2)))
 
 
-def _marked(
-    scorer: str, marks: Marks, reviewed: Floats, options: AgreementOptions
-) -> Iterator[EventList]:
-    waves = marks.labelled(options.slow_wave_labels)
-    spindles = marks.labelled(options.spindle_labels)
-    if set(marks.labels) - {REVIEWED} and not len(waves) and not len(spindles):
+def _marked(name: str, scored: Scored, options: AgreementOptions) -> Iterator[EventList]:
+    waves, spindles = scored.marks.labelled(options.slow_wave_labels), scored.spindles(options)
+    labels = set(scored.marks.labels)
+    if labels - {REVIEWED} and spindles is not None and not len(spindles):
         warn(
-            f"{scorer} marked no spindle or slow wave, only {listing(sorted(set(marks.labels)))}. "
+            f"{name} marked no spindle or slow wave, only {listing(sorted(labels))}. "
             "If these are some, set `agreement.spindle_labels`."
         )
-    for kind, spans in [(SPINDLES, spindles), (SLOW_WAVES, waves)]:
-        if len(spans) or (kind == SPINDLES and not len(waves)):
+    for kind, spans in [(SPINDLES, spindles), (SLOW_WAVES, waves if len(waves) else None)]:
+        if spans is not None:
             table = {"onset": spans[:, 0], "duration": spans[:, 1] - spans[:, 0]}
-            yield EventList(scorer, kind, table, reviewed, by_person=True)
+            yield EventList(name, kind, table, scored.reviewed, by_person=True)
 
 
 @agreement.writer

@@ -1,13 +1,18 @@
 """One detector's events in one channel, described and summarised."""
 
+from typing import Any
+
+from tfpeaks.core.arrays import spans_in
 from tfpeaks.core.errors import heard
 from tfpeaks.measures.events import summarize_events
 from tfpeaks.measures.results import Events
 from tfpeaks.methods.detectors.detect import describe_events, with_snr
+from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.merging import merge_across_channels
 from tfpeaks.methods.detectors.options import SPINDLES
 from tfpeaks.methods.detectors.registry import from_settings
 from tfpeaks.methods.detectors.selection import select
+from tfpeaks.pipeline.learning import fair_events
 from tfpeaks.pipeline.searching import night_of
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
@@ -31,14 +36,18 @@ def events(work: Work) -> Events:
     if options.finds == SPINDLES:
         table = with_snr(table, slow.trace, spectra(work).spectra.background)
     summary = summarize_events(table, night, selection, slow.phase, options)
-    return Events(table, options, summary, heard())
+    fair = None
+    if isinstance(options, Learned):
+        fair = fair_events(work, selection, options, spans_in(table))
+    return Events(table, options, summary, heard(), None if fair is None else fair.tolist())
 
 
 @events.writer
 def _write(work: Work) -> None:
-    table, _, summary, warnings = events(work)
+    table, _, summary, warnings, held_out = events(work)
     meanings = event_meanings(slow_oscillation(work).series.power.normalization)
-    attributes = {**work.names, "summary": summary, "warnings": warnings}
+    attributes: dict[str, Any] = {**work.names, "summary": summary, "warnings": warnings}
+    attributes |= {} if held_out is None else {"held_out": held_out}
     path = work.file(f"events/{work.detector}.tsv")
     write_table(path, table, meanings, work.detector_settings, attributes)
 
@@ -47,4 +56,4 @@ def _write(work: Work) -> None:
 def _read(work: Work) -> Events:
     table, sidecar = read_table(work.file(f"events/{work.detector}.tsv"))
     options = from_settings(sidecar["parameters"])
-    return Events(table, options, sidecar["summary"], sidecar["warnings"])
+    return Events(table, options, sidecar["summary"], sidecar["warnings"], sidecar.get("held_out"))

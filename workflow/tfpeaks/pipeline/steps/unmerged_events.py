@@ -5,10 +5,12 @@ from typing import Any
 
 from tfpeaks.core.arrays import Columns
 from tfpeaks.methods.detectors.detect import find_events
+from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.detectors.registry import from_settings
 from tfpeaks.methods.detectors.selection import Selection, select
 from tfpeaks.methods.detectors.two_step.options import POOLED, Cnn, Snr
+from tfpeaks.pipeline.learning import models_of
 from tfpeaks.pipeline.searching import night_of
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.snr_labels import snr_labels
@@ -30,6 +32,8 @@ def detected(work: Work, selection: Selection, options: DetectorOptions) -> Colu
 
 def _prepared(work: Work, options: DetectorOptions) -> dict[str, Any]:
     """What earlier steps work out for the recipe: a model, or a threshold."""
+    if isinstance(options, Learned):
+        return {"model": models_of(work, options)[0]}
     if not isinstance(options, Snr):
         return {}
     pool = replace(work, channel=POOLED) if options.pool_channels else work

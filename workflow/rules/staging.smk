@@ -1,0 +1,29 @@
+# A job of its own in both job modes, as it has its own environment.
+rule stage_sleep:
+    """Let YASA's model stage the night."""
+    input:
+        files=study.files("eeg"),
+    output:
+        epochs=f"{RECORDING}/staging.tsv",
+        sidecar=f"{RECORDING}/staging.json",
+    log:
+        f"{RECORDING_LOG}/stage_sleep.log",
+    wildcard_constraints:
+        recording=ANY,
+    priority: 2
+    group:
+        study.group("staging")
+    conda:
+        "../../envs/staging.yaml"
+    threads: 1
+    resources:
+        **study.cost("stage_sleep", megabytes=(600, 120), seconds=(30, 3), at_own_rate=True),
+    params:
+        row=study.row("channels", "eog", "emg", "sfreq", "unit", "invert", "start", "stop"),
+        contents=study.contents("eeg"),
+        step=step("stage_sleep"),
+    script:
+        "../scripts/step.py"
+
+
+by_model = study.if_staged(rules.stage_sleep.output.epochs)

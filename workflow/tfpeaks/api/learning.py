@@ -1,0 +1,75 @@
+"""`learn_detector`."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from tfpeaks.api.arguments import checked_events
+from tfpeaks.api.detect import checked_night
+from tfpeaks.core.arrays import spans_in
+from tfpeaks.core.errors import InputError, concerning, listing, spelling_hint
+from tfpeaks.methods.detectors.learned.examples import Example, example_of
+from tfpeaks.methods.detectors.learned.features import cells_of
+from tfpeaks.methods.detectors.learned.options import Learned
+from tfpeaks.methods.detectors.learned.training import learn
+from tfpeaks.methods.detectors.options import AgreementOptions
+from tfpeaks.methods.detectors.selection import select
+from tfpeaks.readers.files import PathLike
+from tfpeaks.results.learned_files import CURVE_MEANINGS, write_learned
+from tfpeaks.results.tsv import columns_from
+
+NEEDED, OPTIONAL = ("data", "sfreq", "marks", "reviewed"), ("hypnogram", "artifacts", "subject")
+
+
+def learn_detector(
+    examples: Iterable[Mapping[str, Any]], path: PathLike, **options: Any
+) -> pd.DataFrame:
+    """Fit a spindle detector to a person's marks, for `detect_events(..., "learned", model=path)`.
+
+    Each example is a dict of `data` in µV, `sfreq`, `marks` (a table of `onset` and `duration`) and
+    `reviewed`, the (start, stop) seconds in which every spindle is marked. It may have a
+    `hypnogram`, `artifacts`, and a `subject`; without one, it counts as a subject of its own.
+
+    Gives the agreement on subjects left out of training, by the number of `marks` trained on. The
+    last row is the one to report. With one subject there is none.
+    """
+    settings, by_subject = Learned.parse(options), defaultdict(list)
+    if settings.model or settings.scorer:
+        raise InputError("`model` and `scorer` have no use here. Leave them out.")
+    examples = [examples] if isinstance(examples, Mapping) else list(examples)
+    if not examples:
+        raise InputError("there is nothing to learn from. Give at least one example.")
+    for place, example in enumerate(examples):
+        with concerning(f"examples[{place}]"):
+            checked = _example(example, settings)
+        by_subject[str(example.get("subject", f"examples[{place}]"))].append(checked)
+    lesson = learn(by_subject, settings, AgreementOptions().min_overlap)
+    try:
+        write_learned(Path(path), lesson.model)
+    except OSError as error:
+        raise InputError(f"{path} cannot be written ({error.strerror}). Choose another.") from None
+    return pd.DataFrame(columns_from(lesson.curve, CURVE_MEANINGS))
+
+
+def _example(given: Any, options: Learned) -> Example:
+    if not isinstance(given, Mapping) or not set(NEEDED) <= set(given):
+        raise InputError(f"an example is a dict with the keys {listing(NEEDED)}.")
+    for key in set(given) - {*NEEDED, *OPTIONAL}:
+        raise InputError(f"unknown key {key!r}. {spelling_hint(str(key), NEEDED + OPTIONAL)}")
+    try:
+        reviewed = np.array(given["reviewed"], dtype=float, ndmin=2)
+        if reviewed.shape[1:] != (2,) or not np.all(reviewed[:, 0] < reviewed[:, 1]):
+            raise ValueError
+    except (TypeError, ValueError):
+        raise InputError("`reviewed` must list (start, stop) pairs of seconds.") from None
+    night = checked_night(
+        given["data"], given["sfreq"], given.get("hypnogram"), given.get("artifacts"), options
+    )
+    marks = spans_in(checked_events(given["marks"]))
+    if np.any(marks[:, 0] > night.trace.stop) or np.any(reviewed[:, 0] > night.trace.stop):
+        raise InputError(f"marks lie outside the signal's {night.trace.stop:g} s. Give seconds.")
+    return example_of(cells_of(select(night, options), options.band), marks, reviewed)

@@ -1,0 +1,17 @@
+"""From the recording's own files, so that it does not wait for a job that waits for the model."""
+
+from tfpeaks.core.errors import unheard
+from tfpeaks.engine.from_sheet import FromSheet
+from tfpeaks.engine.job import Job
+from tfpeaks.methods.detectors.learned.options import Learned
+from tfpeaks.pipeline.learning import examples_in
+from tfpeaks.pipeline.step import Run, Work
+from tfpeaks.results.learned_files import write_examples
+
+
+def main(job: Job) -> None:
+    work = Work(Run(FromSheet(job), job.params["options"]), job.wildcards["channel"])
+    teachers = [(scorer, in_viewer) for scorer, in_viewer in job.params["teachers"]]
+    with unheard():  # the recording's own jobs tell it
+        examples = examples_in(work, Learned.parse(job.params["detector"]), teachers)
+    write_examples(job.output["examples"], examples)

@@ -1,0 +1,25 @@
+"""Parameters of the learned detector."""
+
+from typing import Annotated, Any
+
+from pydantic import BeforeValidator
+
+from tfpeaks.core.options import Band, NonNegative, Positive
+from tfpeaks.methods.detectors.options import SpindleOptions
+
+
+def _names(value: Any) -> Any:
+    names = value if isinstance(value, list | tuple) else [] if value is None else [value]
+    return tuple(map(str, names))
+
+
+class Learned(SpindleOptions):
+    """A logistic model, [fitted to a lab's own marks](learning.md)."""
+
+    band: Band = (11.0, 16.0)
+    min_duration: NonNegative = 0.4
+    max_duration: Positive | None = None
+    scorer: Annotated[tuple[str, ...], BeforeValidator(_names)] = ()
+    """Whose marks to learn from, if several people marked spindles: one name, or a list."""
+    model: str | None = None
+    """A stored `model.json` to use, in place of training."""

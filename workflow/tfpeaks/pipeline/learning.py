@@ -1,0 +1,40 @@
+"""What a recording gives to the learned detector, and which model it gets back."""
+
+from tfpeaks.core.arrays import Floats, spans_in
+from tfpeaks.methods.detectors.detect import find_events
+from tfpeaks.methods.detectors.learned.examples import Example, example_of
+from tfpeaks.methods.detectors.learned.features import cells_of
+from tfpeaks.methods.detectors.learned.model import LearnedModel
+from tfpeaks.methods.detectors.learned.options import Learned
+from tfpeaks.methods.detectors.options import AgreementOptions
+from tfpeaks.methods.detectors.selection import Selection, select
+from tfpeaks.pipeline.searching import night_of
+from tfpeaks.pipeline.step import Work
+from tfpeaks.results.learned_files import read_learned
+
+
+def examples_in(work: Work, options: Learned, teachers: list[tuple[str, bool]]) -> list[Example]:
+    """`teachers` names the scorers, and whether each marked in the viewer."""
+    selection = select(night_of(work, options), options)
+    cells, labels = cells_of(selection, options.band), work.options("agreement", AgreementOptions)
+    return [
+        example_of(cells, spindles, scored.reviewed)
+        for scored in work.given.marks(work.channel)
+        if (scored.scorer, scored.in_viewer) in teachers
+        if (spindles := scored.spindles(labels)) is not None
+    ]
+
+
+def models_of(work: Work, options: Learned) -> list[LearnedModel]:
+    """The first finds the events."""
+    if options.model:
+        return [read_learned(work.given.located(options.model))]
+    return work.given.learned_models(work.detector)
+
+
+def fair_events(work: Work, selection: Selection, options: Learned, own: Floats) -> Floats | None:
+    """Those of a model that never saw this subject, if any. `own` are the first model's."""
+    for place, model in enumerate(models_of(work, options)):
+        if not model.saw(work.given.subject):
+            return spans_in(find_events(selection, options, model=model)) if place else own
+    return None
