@@ -8,6 +8,10 @@ earlier pixel, and then the one of lower frequency, counts as higher.
 The kernels work on a flattened copy with a frame of one pixel, so that no neighbour is out of
 bounds. They index with unsigned numbers where speed matters, which spares numba's check for
 negative ones.
+
+While the flood lasts, a basin's pixels hold a code: its number in the upper half of the bits, and the
+complement of that in the lower half, above the bit WAITING. So one OR over the neighbours shows
+whether they are all of one basin: no bit is then set in both halves.
 """
 
 import numpy as np
@@ -15,10 +19,11 @@ import numpy as np
 from tfpeaks.core.arrays import Floats, Integers, Mask
 from tfpeaks.core.kernel import in_place, inlined, kernel
 from tfpeaks.methods.peaks.options import WatershedOptions
+from tfpeaks.methods.peaks.order import PIXEL, downwards
 from tfpeaks.methods.peaks.segments import decimated
 
 RIDGE = 0  # also a pixel whose turn has not come
-WAITING = -1
+WAITING = 1
 OUTSIDE = np.float32(-1)  # the frame and missing values: lower than any power
 
 
@@ -48,38 +53,29 @@ def watershed(image: Floats) -> Integers:
     values = np.full((image.shape[0] + 2, image.shape[1] + 2), OUTSIDE)
     np.fmax(image, OUTSIDE, out=values[1:-1, 1:-1])
     flat, stride = values.ravel(), values.shape[1]
-    labels, pixels = np.zeros(len(flat), dtype=np.int32), np.empty(len(flat), dtype=np.int64)
-    unsurpassed, seen = np.zeros((2, len(flat)), dtype=bool)
-    _label_maxima(flat, stride, labels, unsurpassed, seen, pixels)
-    _flood(flat, stride, _downwards(flat), labels, pixels)
-    return np.maximum(labels.reshape(values.shape)[1:-1, 1:-1], RIDGE)
+    pixels = np.empty(len(flat), dtype=np.int64)
+    for kind in (np.int32, np.int64):  # the narrower stays in the cache, and is nearly always enough
+        codes = np.zeros(len(flat), dtype=kind)
+        if _code_maxima(flat, stride, codes, *np.zeros((2, len(flat)), dtype=bool), pixels):
+            break
+    _flood(flat, stride, downwards(flat), codes, pixels)
+    numbers = codes.reshape(values.shape)[1:-1, 1:-1] >> 4 * codes.itemsize
+    return numbers.astype(np.int32, copy=False)
 
 
-def _downwards(values: Floats) -> Integers:
-    """One key per pixel inside the image, sorted; the low 32 bits of a key are the pixel."""
-    keys = np.empty(len(values), dtype=np.int64)
-    keys = keys[: _fill_keys(values.view(np.int32), keys)]
-    keys.sort()
-    return keys
-
-
-@kernel
-def _fill_keys(bits: Integers, keys: Integers) -> int:
-    count = 0
-    for pixel in range(len(bits)):  # non-negative floats order as their bits do
-        keys[np.uintp(count)] = (-np.int64(bits[pixel]) << 32) + pixel
-        count += bits[pixel] >= 0
-    return count
+@inlined
+def _half(codes: Integers) -> int:
+    return 4 * codes.itemsize
 
 
 @kernel
 def _flood(
-    values: Floats, stride: int, keys: Integers, labels: Integers, released: Integers
+    values: Floats, stride: int, keys: Integers, codes: Integers, released: Integers
 ) -> None:
     for index in range(len(keys)):
-        pixel = keys[index] & 0xFFFFFFFF
-        if labels[np.uintp(pixel)] == RIDGE and _visit(labels, pixel, stride):
-            _visit_waiting(values, labels, pixel, stride, released)
+        pixel = keys[index] & PIXEL
+        if codes[np.uintp(pixel)] == RIDGE and _visit(codes, pixel, stride):
+            _visit_waiting(values, codes, pixel, stride, released)
 
 
 @inlined
@@ -98,30 +94,28 @@ def _neighbours(pixel: int, stride: int) -> tuple[np.uintp, ...]:
 
 
 @inlined
-def _visit(labels: Integers, pixel: int, stride: int) -> bool:
+def _visit(codes: Integers, pixel: int, stride: int) -> bool:
     """Make the pixel part of a basin, ridge or waiting. True if that frees a waiting neighbour."""
-    highest, lowest, any_bits = np.int32(RIDGE), np.uint32(0xFFFFFFFF), np.int32(0)
+    around = 0
     for neighbour in _neighbours(pixel, stride):
-        label = labels[neighbour]
-        highest = max(highest, label)
-        lowest = min(lowest, np.uint32(label - 1))  # RIDGE and WAITING wrap round to the top
-        any_bits |= label
-    joins = highest == np.int32(lowest + 1)
-    labels[np.uintp(pixel)] = highest * joins + WAITING * (highest == RIDGE)
-    return bool(joins & (highest != RIDGE) & (any_bits < 0))
+        around |= codes[neighbour]
+    code = around & ~WAITING
+    joins = (code >> _half(codes)) & (code >> 1) == 0
+    codes[np.uintp(pixel)] = code * joins + WAITING * (code == RIDGE)
+    return bool(joins * (code != RIDGE) * (around & WAITING))
 
 
 @in_place
 def _visit_waiting(
-    values: Floats, labels: Integers, pixel: int, stride: int, released: Integers
+    values: Floats, codes: Integers, pixel: int, stride: int, released: Integers
 ) -> None:
     """Visit the waiting pixels around `pixel`, and those that they free, the highest first."""
     count = 0
     frees = True
     while True:
         for neighbour in _neighbours(pixel, stride):
-            if frees and labels[neighbour] == WAITING:
-                labels[neighbour] = RIDGE
+            if frees and codes[neighbour] == WAITING:
+                codes[neighbour] = RIDGE
                 released[count] = neighbour
                 count += 1
         if count == 0:
@@ -134,21 +128,21 @@ def _visit_waiting(
         pixel = released[best]
         count -= 1
         released[best] = released[count]
-        frees = _visit(labels, pixel, stride)
+        frees = _visit(codes, pixel, stride)
 
 
 @kernel
-def _label_maxima(
-    values: Floats, stride: int, labels: Integers, unsurpassed: Mask, seen: Mask, plateau: Integers
-) -> None:
-    """A maximum is a plateau, usually of one pixel, with nothing higher beside it."""
+def _code_maxima(
+    values: Floats, stride: int, codes: Integers, unsurpassed: Mask, seen: Mask, plateau: Integers
+) -> bool:
+    """A maximum is a plateau with nothing higher beside it. False if the codes are too narrow."""
     for pixel in range(stride + 1, len(values) - stride - 1):
         highest = np.float32(0)
         for neighbour in _neighbours(pixel, stride):
             highest = values[neighbour] if values[neighbour] > highest else highest
         unsurpassed[np.uintp(pixel)] = values[np.uintp(pixel)] >= highest
 
-    basins = 0
+    basins, most = 0, (1 << (_half(codes) - 1)) - 1
     for pixel in range(len(values)):
         if unsurpassed[pixel] and not seen[pixel]:
             size = _walk_plateau(values, pixel, stride, seen, plateau)
@@ -158,7 +152,8 @@ def _label_maxima(
             if is_maximum:
                 basins += 1
                 for index in range(size):
-                    labels[plateau[index]] = basins
+                    codes[plateau[index]] = (basins << _half(codes)) + 2 * (most - basins)
+    return basins <= most
 
 
 @inlined

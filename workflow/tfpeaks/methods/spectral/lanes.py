@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-LANES = 64
+LANES = 32
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _ROWS = types.Array(types.float32, 2, "C")

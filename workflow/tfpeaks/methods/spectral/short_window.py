@@ -23,6 +23,7 @@ from tfpeaks.methods.spectral.options import SpectrogramOptions
 TAPS = 8  # of the interpolation kernel
 OVERSAMPLING = 2.5  # with this much, 8 taps interpolate to the precision of float32
 LONGEST_WINDOW = 1024  # samples; beyond it the FFT wins
+NODES_AT_ONCE = 3  # as many sums as the registers hold
 DETREND_LINEAR = 2
 DETREND_TERMS = {"off": 0, "constant": 1, "linear": DETREND_LINEAR}
 
@@ -53,7 +54,8 @@ class ShortWindowMultitaper(Multitaper):
         grid = self.grid
         spacing = grid.nfft / (OVERSAMPLING * grid.window)  # of the nodes, in rows
         first_node = np.floor(np.arange(grid.rows) / spacing).astype(np.int64)
-        node_bins = grid.first_bin + spacing * (np.arange(first_node[-1] + TAPS) - TAPS // 2 + 1)
+        nodes = -(-(first_node[-1] + TAPS) // NODES_AT_ONCE) * NODES_AT_ONCE
+        node_bins = grid.first_bin + spacing * (np.arange(nodes) - TAPS // 2 + 1)
 
         shape = np.pi * TAPS * (1 - 0.5 / OVERSAMPLING)
         distance = (self.bins[:, None] - node_bins[first_node[:, None] + np.arange(TAPS)]) / spacing
@@ -92,7 +94,7 @@ def _fill_spectrogram(samples: Floats, plan: Plan, power: Floats) -> None:
     columns, rows = power.shape
     windows, sums_over_time = np.empty((plan.window, LANES)), np.empty((2, LANES))
     parts = np.empty((2 * half, LANES), dtype=np.float32)  # the even, then the odd
-    at_nodes = np.empty((nodes, LANES), dtype=np.float32)
+    at_nodes = np.empty((nodes * 2 * tapers, LANES), dtype=np.float32)
     sums = np.empty((rows, LANES), dtype=np.float32)
     for first in range(0, columns, LANES):
         used = min(LANES, columns - first)
@@ -100,12 +102,10 @@ def _fill_spectrogram(samples: Floats, plan: Plan, power: Floats) -> None:
         if plan.detrend_terms:
             _detrend(windows, plan.detrend_terms == DETREND_LINEAR, sums_over_time)
         _split_even_and_odd(windows, parts)
-        for row in range(rows):
-            store(sums, row, spread(0.0))
-        for taper in range(tapers):
-            for parity in range(2):
-                _transform(parts[parity * half :][:half], plan.basis[taper, parity], at_nodes)
-                _add_interpolated_squares(at_nodes, plan.first_node, plan.interpolation, sums)
+        for series in range(2 * tapers):
+            part, basis = parts[series % 2 * half :][:half], plan.basis[series // 2, series % 2]
+            _transform(part, basis, at_nodes[series:], 2 * tapers)
+        _sum_interpolated_squares(at_nodes, 2 * tapers, plan.first_node, plan.interpolation, sums)
         for lane in range(used):
             column = power[first + lane]
             for row in range(rows):
@@ -114,10 +114,9 @@ def _fill_spectrogram(samples: Floats, plan: Plan, power: Floats) -> None:
 
 @in_place
 def _load_windows(samples: Floats, step: int, used: int, windows: Floats) -> None:
-    for lane in range(LANES):
-        window = samples[min(lane, used - 1) * step :]
-        for sample in range(len(windows)):
-            windows[sample, lane] = window[sample]
+    for sample in range(len(windows)):
+        for lane in range(LANES):
+            windows[sample, lane] = samples[np.uintp(min(lane, used - 1) * step + sample)]
 
 
 @in_place
@@ -151,22 +150,31 @@ def _split_even_and_odd(windows: Floats, parts: Floats) -> None:
 
 
 @in_place
-def _transform(part: Floats, basis: Floats, at_nodes: Floats) -> None:
-    """at_nodes = basis @ part"""
-    for node in range(len(basis)):
-        total = spread(0.0)
+def _transform(part: Floats, basis: Floats, at_nodes: Floats, every: int) -> None:
+    """at_nodes[::every] = basis @ part"""
+    for node in range(0, len(basis), NODES_AT_ONCE):
+        one = two = three = spread(0.0)
         for lag in range(len(part)):
-            total = add_product(total, spread(basis[node, lag]), load(part, lag))
-        store(at_nodes, node, total)
+            values = load(part, lag)
+            one = add_product(one, spread(basis[np.uintp(node), lag]), values)
+            two = add_product(two, spread(basis[np.uintp(node + 1), lag]), values)
+            three = add_product(three, spread(basis[np.uintp(node + 2), lag]), values)
+        store(at_nodes, node * every, one)
+        store(at_nodes, (node + 1) * every, two)
+        store(at_nodes, (node + 2) * every, three)
 
 
 @in_place
-def _add_interpolated_squares(
-    at_nodes: Floats, first_node: Integers, interpolation: Floats, sums: Floats
+def _sum_interpolated_squares(
+    at_nodes: Floats, count: int, first_node: Integers, interpolation: Floats, sums: Floats
 ) -> None:
+    """Each node has `count` rows of `at_nodes`, one for each series."""
     for row in range(len(sums)):
-        value = spread(0.0)
-        for tap in range(TAPS):
-            node = load(at_nodes, first_node[row] + tap)
-            value = add_product(value, spread(interpolation[row, tap]), node)
-        store(sums, row, add_product(load(sums, row), value, value))
+        total = spread(0.0)
+        for series in range(count):
+            value = spread(0.0)
+            for tap in range(TAPS):
+                node = load(at_nodes, (first_node[row] + tap) * count + series)
+                value = add_product(value, spread(interpolation[row, tap]), node)
+            total = add_product(total, value, value)
+        store(sums, row, total)

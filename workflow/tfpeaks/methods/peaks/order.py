@@ -1,0 +1,59 @@
+"""Pixels in order of falling value: a radix sort on the leading bits, finished by insertion."""
+
+import numpy as np
+
+from tfpeaks.core.arrays import Floats, Integers
+from tfpeaks.core.kernel import in_place, kernel
+
+DIGIT = 11  # bits; two digits leave few pixels out of order
+LAST = 2**DIGIT - 1
+PIXEL = 0xFFFFFFFF  # the part of a key that is the pixel
+
+
+def downwards(values: Floats) -> Integers:
+    """One key for each value that is not negative. Of equal values, the earlier comes first."""
+    keys, spare = np.empty((2, len(values) + 1), dtype=np.int64)
+    places = np.zeros((2, LAST + 1), dtype=np.uint32)
+    return keys[1 : _sort(values.view(np.int32), keys, spare, places)]
+
+
+@kernel
+def _sort(bits: Integers, keys: Integers, spare: Integers, places: Integers) -> int:
+    """Non-negative floats order as their bits do. keys[0] stops every insertion."""
+    highest, lowest = np.int32(0), np.uint32(2**31 - 2)
+    for pixel in range(len(bits)):
+        highest, lowest = max(highest, bits[pixel]), min(lowest, np.uint32(bits[pixel] - 1))
+    # Zeros come last anyway, so the digits need only span the other values.
+    span, shift = max(highest - np.int64(lowest), 0), 0
+    while span >> shift >> 2 * DIGIT:
+        shift += 1
+    keys[0], stop = -1, 1
+    for pixel in range(len(bits)):
+        if bits[pixel] >= 0:
+            depth = min(np.int64(highest) - bits[pixel], span)
+            keys[np.uintp(stop)] = (depth << 32) + pixel
+            places[0, np.uintp(depth >> shift & LAST)] += 1
+            places[1, np.uintp(depth >> shift >> DIGIT)] += 1
+            stop += 1
+    _spread(keys, spare, stop, places[0], 32 + shift)
+    _spread(spare, keys, stop, places[1], 32 + shift + DIGIT)
+    for index in range(1, stop):
+        key, place = keys[np.uintp(index)], index
+        while keys[np.uintp(place - 1)] > key:
+            keys[np.uintp(place)] = keys[np.uintp(place - 1)]
+            place -= 1
+        keys[np.uintp(place)] = key
+    return stop
+
+
+@in_place
+def _spread(source: Integers, target: Integers, stop: int, places: Integers, shift: int) -> None:
+    """A stable sort by one digit, whose counts `places` holds."""
+    place = 1
+    for digit in range(len(places)):
+        places[digit], place = place, place + places[digit]
+    for index in range(1, stop):
+        key = source[np.uintp(index)]
+        digit = np.uintp(key >> shift & LAST)
+        target[places[digit]] = key
+        places[digit] += 1
