@@ -6,7 +6,9 @@ import re
 import subprocess
 import sys
 import time
-from collections.abc import Callable, Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
 
@@ -59,7 +61,7 @@ def wall_seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - start
 
 
-def yardstick(data: Floats) -> float:
+def fft_seconds(data: Floats) -> float:
     """Y: CPU seconds for the plain FFTs of the night's spectrogram. It factors the machine out."""
     windows, tapers = sliding_window_view(data, 100)[::5], dpss(100, 2, 3)
 
@@ -68,7 +70,21 @@ def yardstick(data: Floats) -> float:
             scipy.fft.rfft(windows[first : first + 64, None] * tapers, 1024)
 
     np.ones(3_000_000)  # after this malloc reuses its memory, so Y has no page faults
-    seconds = min(cpu_seconds(transform) for _ in range(2))
+    return cpu_seconds(transform)
+
+
+def in_yardsticks(works: Mapping[str, Callable[[], float]], data: Floats) -> dict[str, float]:
+    """Each gives its seconds. Y drifts, so it is taken before and after each, and three times."""
+    ratios, before = defaultdict(list), fft_seconds(data)
+    for name, work in list(works.items()) * 3:
+        seconds, after = work(), fft_seconds(data)
+        ratios[name].append(2 * seconds / (before + after))
+        before = after
+    return {name: float(np.median(values)) for name, values in ratios.items()}
+
+
+def yardstick(data: Floats) -> float:
+    seconds = min(fft_seconds(data) for _ in range(2))
     model = re.search(r"model name\s*: (.*)", _text("/proc/cpuinfo"))
     processor = model[1] if model else platform.processor()
     print(f"{processor}, {os.cpu_count()} cores: Y = {seconds:.1f} s\n")
@@ -102,6 +118,21 @@ def make_study(folder: Path, night: Night, rows: int = 1, config: str = "") -> P
     (folder / "config/recordings.tsv").write_text("\n".join(lines))
     (folder / "config/config.yaml").write_text(config)
     return folder
+
+
+def children_seconds(work: Callable[[], object]) -> float:
+    """CPU time of the processes that it starts and waits for."""
+    before = sum(os.times()[2:4])
+    work()
+    return sum(os.times()[2:4]) - before
+
+
+def megabytes_in(folder: Path) -> float:
+    total = 0
+    for path in folder.rglob("*"):
+        with suppress(FileNotFoundError):
+            total += path.stat().st_size
+    return total / 1e6
 
 
 def python(*arguments: object, **environment: str) -> None:

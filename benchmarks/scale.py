@@ -1,14 +1,21 @@
-"""Large studies. Name the parts to run: `plan`, `length` and `disk`; all by default."""
+"""Large studies. Name the parts to run: `plan`, `length`, `channels` and `disk`; all by default."""
 
 import sys
 import tempfile
 import threading
-from contextlib import suppress
+import time
+from functools import partial
 from pathlib import Path
 
+import numpy as np
+from edfio import Edf, EdfSignal
+
 from common import (
+    SFREQ,
+    children_seconds,
     job_usage,
     make_study,
+    megabytes_in,
     print_table,
     run_study,
     the_night,
@@ -19,20 +26,12 @@ COLD = {"TFPEAKS_WARM_START": "off"}  # as under conda
 WHOLE = "--config", "jobs=per_recording"
 
 
-def gigabytes_in(folder: Path) -> float:
-    total = 0
-    for path in folder.rglob("*"):
-        with suppress(FileNotFoundError):
-            total += path.stat().st_size
-    return total / 1e9
-
-
 def peak_disk_use(study: Path) -> float:
     sizes, finished = [0.0], threading.Event()
 
     def watch() -> None:
         while not finished.wait(0.5):
-            sizes.append(gigabytes_in(study / "results"))
+            sizes.append(megabytes_in(study / "results") / 1000)
 
     threading.Thread(target=watch, daemon=True).start()
     run_study(study)
@@ -68,8 +67,30 @@ def length(scratch: Path) -> None:
         [(job, *(f"{n:.0f}" for used in usage for n in used[job])) for job in usage[0]],
     )
     print(f"Wall time on 2 cores: {short:.0f} s; ten nights take {long / short:.1f} times that")
-    print(f"A night in one job: {usage[0]['`per_recording`'][0] / y:.1f} Y")
-    print(f"Results of a night: {1000 * gigabytes_in(one / 'results/recordings'):.0f} MB")
+    print(f"Y = {y:.1f} s")
+
+
+def channels(scratch: Path) -> None:
+    """The 84-minute example, in an EDF of 64 channels."""
+    night, rows = the_night(), []
+    data = night.data[: 5010 * SFREQ]
+    signals = [
+        EdfSignal(np.roll(data, 50 * n), SFREQ, label=f"E{n}", physical_dimension="uV")
+        for n in range(64)
+    ]
+    Edf(signals).write(scratch / "many.edf")
+    for count in (6, 64):
+        (config := scratch / str(count) / "config").mkdir(parents=True)
+        labels = ",".join(signal.label for signal in signals[:count])
+        (config / "recordings.tsv").write_text(
+            f"recording\teeg\tchannels\nn\t../many.edf\t{labels}"
+        )
+        (config / "config.yaml").write_text("jobs: per_recording")
+        began = time.perf_counter()
+        cpu = children_seconds(partial(run_study, config.parent))
+        wall, memory = time.perf_counter() - began, job_usage(config.parent)["recording"][1]
+        rows.append((count, round(wall), cpu / wall, round(memory)))
+    print_table(["Channels", "Wall s", "Cores in use", "MB of the largest process"], rows)
 
 
 def disk(scratch: Path) -> None:
@@ -78,7 +99,7 @@ def disk(scratch: Path) -> None:
 
 
 if __name__ == "__main__":
-    for part in (plan, length, disk):
+    for part in (plan, length, channels, disk):
         if part.__name__ in sys.argv[1:] or len(sys.argv) == 1:
             with tempfile.TemporaryDirectory() as folder:
                 part(Path(folder))

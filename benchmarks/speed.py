@@ -1,7 +1,11 @@
-"""Speed and memory on the night: the library by step, the workflow by job, and two neighbours."""
+"""Speed and memory on the night: the library by step, the workflow, and YASA and MNE beside them.
+
+Run it with OPENBLAS_NUM_THREADS=1.
+"""
 
 import tempfile
 import time
+import warnings
 from collections import Counter
 from collections.abc import Callable
 from functools import partial
@@ -9,16 +13,19 @@ from pathlib import Path
 from typing import TypeVar
 
 import numpy as np
+import yasa
 from mne.time_frequency import psd_array_multitaper
 from numpy.lib.stride_tricks import sliding_window_view
-from skimage.segmentation import watershed
 
 import tfpeaks
 from common import (
     SFREQ,
+    children_seconds,
     cpu_seconds,
+    in_yardsticks,
     job_usage,
     make_study,
+    megabytes_in,
     print_table,
     python,
     run_study,
@@ -31,14 +38,16 @@ from tfpeaks.core.trace import Trace
 from tfpeaks.methods.peaks.features import describe_peaks
 from tfpeaks.methods.peaks.merge import merge_basins
 from tfpeaks.methods.peaks.options import PeakOptions
-from tfpeaks.methods.peaks.segments import decimated, split_into_segments
+from tfpeaks.methods.peaks.segments import split_into_segments
 from tfpeaks.methods.peaks.trim import trim_regions
 from tfpeaks.methods.peaks.watershed import find_basins
 from tfpeaks.pipeline.resumed import from_mask
 from tfpeaks.pipeline.steps.spectrogram import spectrogram as spectrogram_of
 
 Result = TypeVar("Result")
-SAMPLED = 2  # segments on which the other libraries are timed; their time is scaled to the night
+SAMPLED = 20  # MNE is timed on one part in so many, and scaled to the night
+PRESETS = "fast", "stable", "two_pass"
+DETECTORS = "moelle2011", "lacourse2018", "aasm_massimini2004"
 FIRST_CALL = "import numpy, tfpeaks; tfpeaks.find_peaks(numpy.random.rand(3000), 100)"
 
 
@@ -61,52 +70,59 @@ def by_step(data: Floats) -> Counter[str]:
         trimmed = timed("Trim", trim_regions, ratio, merged, spectrogram, options)
         timed("Features", describe_peaks, ratio, trimmed, segment, spectrogram.grid, options)
 
-    mne_spectra = partial(psd_array_multitaper, sfreq=SFREQ, fmax=30, bandwidth=4, verbose="error")
-    skimage_basins = partial(watershed, connectivity=2, watershed_line=True)
-    others = "MNE's multitaper (31 rows, not 308)", "scikit-image's watershed"
-    for segment in segments[60 : 60 + SAMPLED]:
-        windows = sliding_window_view(data, SFREQ)[::5][segment.start : segment.stop]
-        timed(others[0], mne_spectra, windows)
-        timed(others[1], skimage_basins, -decimated(spectrogram.ratio(*segment[1:3]), options))
-    for name in others:
-        seconds[name] *= len(segments) / SAMPLED  # type: ignore[assignment]
     return seconds
 
 
-def main() -> None:
-    night = the_night()
-    find = partial(tfpeaks.find_peaks, night.data, SFREQ)
-    python("-c", FIRST_CALL)
-    tfpeaks.find_peaks(night.data[:3000], SFREQ)
-    y = yardstick(night.data)
+def library(data: Floats) -> dict[str, Callable[[], float]]:
+    windows = sliding_window_view(data, SFREQ)[::5]
+    part = windows[: len(windows) // SAMPLED]
+    by_mne = partial(psd_array_multitaper, part, SFREQ, fmax=30, bandwidth=4, verbose="error")
+    works: dict[str, Callable[[], object]] = {
+        **{f"`find_peaks`, `{p}`": partial(tfpeaks.find_peaks, data, SFREQ, p) for p in PRESETS},
+        **{f"`{m}`": partial(tfpeaks.detect_events, data, SFREQ, m) for m in DETECTORS},
+        "YASA's spindles": partial(yasa.spindles_detect, data, SFREQ, verbose="critical"),
+        "YASA's slow waves": partial(yasa.sw_detect, data, SFREQ, verbose="critical"),
+    }
+    timed: dict[str, Callable[[], float]] = {k: partial(cpu_seconds, w) for k, w in works.items()}
+    return timed | {"MNE's multitaper": lambda: SAMPLED * cpu_seconds(by_mne)}
 
-    one_thread, two_threads = (wall_seconds(partial(find, threads=n)) for n in (1, 2))
+
+def one_more_night(studies: list[Path]) -> float:
+    """All CPU, Snakemake's and the group steps' too, of the larger study beyond the smaller's."""
+    fewer, more = (
+        children_seconds(partial(run_study, s, "--forceall", "--cores", "1")) for s in studies
+    )
+    return more - fewer
+
+
+def main() -> None:
+    warnings.simplefilter("ignore")
+    night = the_night()
+    python("-m", "tfpeaks.engine.precompile")
+    y = yardstick(night.data)
     with tempfile.TemporaryDirectory() as scratch:
         compiled = wall_seconds(lambda: python("-c", FIRST_CALL))
         fresh = wall_seconds(lambda: python("-c", FIRST_CALL, NUMBA_CACHE_DIR=scratch))
-        study = make_study(Path(scratch, "study"), night)
-        run_study(study, "--config", "defaults={stop: 600}")  # compiles what only the rules use
-        workflow = run_study(study)
-        jobs = job_usage(study)
-    fast, stable = (cpu_seconds(partial(find, preset)) for preset in ("fast", "stable"))
-    imported = wall_seconds(lambda: python("-c", "import tfpeaks"))
-    helped = wall_seconds(lambda: python("-m", "tfpeaks", "--help"))
+        studies = [
+            make_study(Path(scratch, str(n)), night, n, "jobs: per_recording") for n in (2, 3)
+        ]
+        works = library(night.data) | {"One more night": partial(one_more_night, studies)}
+        print_table(["One thread", "Y"], in_yardsticks(works, night.data).items())
+        memory = job_usage(studies[0], "recordings")["recording"][1]
+        kept = megabytes_in(studies[0] / "results/recordings/n0")
+    find = partial(tfpeaks.find_peaks, night.data, SFREQ)
+    one_thread, two_threads = (wall_seconds(partial(find, threads=n)) for n in (1, 2))
     print_table(
         ["What", "Measured"],
         [
-            ("`find_peaks`, `fast`, one thread", f"{fast / y:.2f} Y"),
-            ("`find_peaks`, `stable`, one thread", f"{stable / y:.2f} Y"),
             ("Two threads against one", f"{one_thread / two_threads:.2f} times faster"),
-            ("The whole workflow, 2 cores, wall time", f"{workflow / y:.2f} Y"),
-            ("Peak memory of any job", f"{max(memory for _, memory in jobs.values()):.0f} MB"),
-            ("`import tfpeaks`", f"{imported:.2f} s"),
-            ("`tfpeaks --help`", f"{helped:.2f} s"),
+            ("Memory of a night's job; its results", f"{memory:.0f} MB; {kept:.1f} MB"),
+            ("`import tfpeaks`", f"{wall_seconds(lambda: python('-c', 'import tfpeaks')):.2f} s"),
             ("Compiling the kernels of `find_peaks`", f"{fresh - compiled:.0f} s"),
         ],
     )
     steps = by_step(night.data)
     print_table(["Step of `fast`", "CPU s", "Y"], [(k, s, s / y) for k, s in steps.items()])
-    print_table(["Job", "CPU s", "MB"], [(k, s, round(mb)) for k, (s, mb) in jobs.items()])
 
 
 if __name__ == "__main__":

@@ -107,6 +107,21 @@ def test_the_defaults_of_2026_agree_in_both_modes_in_python_and_in_the_viewer(tm
     assert len(stored) > 10
 
 
+def test_channels_side_by_side_give_the_same_files_warnings_and_errors(tmp_path, nap):
+    data = 10 * nap.data[12_000:21_000]
+    channels = [signal(f"E{n}", digital=np.roll(data, 99 * n)) for n in range(3)]
+    channels[1]["digital"] = channels[1]["digital"] + 400 * np.sin(1.4 * np.arange(len(data)))
+    row = {"recording": "a", "eeg": "a.edf", "channels": "E0, E1, E2"}
+    studies = [StudyFolder(tmp_path / cores, [row], detectors=[], **WHOLE) for cores in "12"]
+    for study in studies:
+        edf = edf_bytes([*channels, signal("Flat", digital=0 * data)], records=90)
+        (study.folder / "a.edf").write_bytes(edf)
+        assert "steady interference" in study.run("--cores", study.folder.name).output
+    assert files_of(studies[0]) == files_of(study)
+    study.set_rows([row | {"channels": "E0, Flat"}])
+    assert "Flat: the channel is flat" in study.attempt("--cores", "2").output
+
+
 def test_a_recording_is_one_job_and_no_spectrogram_is_stored(whole):
     assert [rule for rule in whole.first_run.rules if "recording" in rule] == [
         "recording",

@@ -105,7 +105,7 @@ rule features:
         signal=rules.load.output.signal,
     output:
         **outlines,
-        features=f"{CHANNEL}/features.nc",
+        features=(str if outlines else whole.temporary)(f"{CHANNEL}/features.nc"),
     log:
         f"{CHANNEL_LOG}/features.log",
     priority: 14

@@ -27,12 +27,13 @@ for layout in whole.layouts(rules):
             recording=layout.recordings,
         conda:
             detectors.environment
-        threads: study.threads
+        threads: study.threads_for(len(layout.channels))
         resources:
             **whole.cost(layout),
         params:
             tasks=layout.tasks,
             channels=layout.channels,
+            channels_are_apart=detectors.channels_are_apart,
             names=study.names,
             subject=learning.subject,
             row=study.row(*ANALYSED_COLUMNS),

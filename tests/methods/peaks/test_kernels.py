@@ -11,6 +11,7 @@ from methods.peaks import slow_versions
 from tfpeaks.methods.peaks.features import describe_peaks
 from tfpeaks.methods.peaks.merge import merge, merge_basins
 from tfpeaks.methods.peaks.options import PeakOptions
+from tfpeaks.methods.peaks.order import PIXEL, downwards
 from tfpeaks.methods.peaks.second_pass import interiors
 from tfpeaks.methods.peaks.segments import Segment
 from tfpeaks.methods.peaks.trim import Limits, trim
@@ -37,6 +38,23 @@ def test_watershed_is_meyers_flooding(image):
     np.testing.assert_array_equal(watershed(image), slow_versions.watershed(image))
 
 
+def test_more_basins_than_the_narrow_codes_hold():
+    image = np.ones((400, 400), dtype=np.float32)
+    image[::2, ::2] += np.random.default_rng(0).random((200, 200)) + 1
+    expected = np.zeros(image.shape, dtype=int)
+    expected[::2, ::2] = np.arange(1, 40_001).reshape(200, 200)
+    np.testing.assert_array_equal(watershed(image)[:-1, :-1], expected[:-1, :-1])
+
+
+@given(st.integers(0, 2**32), st.sampled_from([0, 1e-6, 1, 20]))
+def test_pixels_are_ordered_as_by_a_stable_sort(seed, spread):
+    random = np.random.default_rng(seed)
+    values = np.append(np.exp(random.normal(0, spread, 900).clip(-80, 80)), [0, -1] * 20)
+    values = random.choice(values, 2000).astype(np.float32)
+    expected = np.argsort(-values, kind="stable")[: (values >= 0).sum()]
+    np.testing.assert_array_equal(downwards(values) & PIXEL, expected)
+
+
 @given(images())
 def test_two_pass_numbers_basins_by_their_first_pixel_and_keeps_their_interiors(image):
     basins = find_basins(
@@ -48,7 +66,7 @@ def test_two_pass_numbers_basins_by_their_first_pixel_and_keeps_their_interiors(
 
 
 @given(images(largest=20), st.floats(-20, 20))
-@settings(max_examples=200)
+@settings(max_examples=300)
 def test_merge_takes_the_heaviest_edge_each_time(image, threshold):
     basins = watershed(image)
     expected = slow_versions.merge(image, basins, threshold)

@@ -6,7 +6,6 @@ from hypothesis import strategies as st
 from tfpeaks.core.trace import Trace
 from tfpeaks.methods.slow_oscillation.histograms import Counter
 from tfpeaks.methods.slow_oscillation.options import HistogramOptions, PhaseOptions, PowerOptions
-from tfpeaks.methods.slow_oscillation.phase import slow_phase
 from tfpeaks.methods.slow_oscillation.power import slow_power
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation, SlowPower
 
@@ -62,7 +61,7 @@ def test_windows_with_an_artifact_or_outlying_power_are_missing(nap):
 
 def test_phase_is_zero_at_the_peak_and_is_interpolated_across_the_wrap():
     trace = Trace(50 * np.cos(2 * np.pi * 0.8 * np.arange(60_000) / 100), 100.0, 100.0, start=10.0)
-    slow = SlowOscillation(trace, None, None, slow_phase(trace, PhaseOptions()))
+    slow = SlowOscillation(trace, None, None, PhaseOptions())
     times = np.linspace(300, 305, 4001)
     error = np.angle(np.exp(1j * (slow.phase_at(times) - 2 * np.pi * 0.8 * (times - 10))))
     assert np.abs(error).max() < 0.01
@@ -73,7 +72,8 @@ def random_night(seed, normalization="shift"):
     trace = Trace(np.zeros(6000), 10.0, 10.0)
     values = random.uniform(-8, 28, size=12)
     power = SlowPower(np.linspace(30, 570, 12), values, values, normalization, None, None)
-    slow = SlowOscillation(trace, np.zeros(6000, bool), power, random.uniform(-np.pi, np.pi, 6000))
+    slow = SlowOscillation(trace, np.zeros(6000, bool), power, PhaseOptions())
+    vars(slow)["phase"] = random.uniform(-np.pi, np.pi, 6000)
     peaks = random.uniform([3, -8, -np.pi], [26, 28, np.pi], size=(400, 3)).T
     return peaks, slow, random.random(6000) < 0.9
 

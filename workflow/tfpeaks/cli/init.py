@@ -6,6 +6,7 @@ from pathlib import Path
 import click
 
 from tfpeaks.core.errors import InputError
+from tfpeaks.engine.precompile import compile_in_background
 from tfpeaks.results.stamp import write_text
 from tfpeaks.study.home import workflow_home
 
@@ -30,8 +31,10 @@ def init_study(folder: Path, data: Path | None) -> None:
         raise InputError(
             f"{folder} cannot be written ({error.strerror}). Choose another."
         ) from None
+    compile_in_background()
     quoted = shlex.quote(str(folder))
     click.echo(f"{message}\nThen: tfpeaks check {quoted}\n      tfpeaks run {quoted}")
+    click.echo("Meanwhile, if need be, the kernels are compiled in the background.")
 
 
 def _drafted(folder: Path, data: Path) -> tuple[str, str]:

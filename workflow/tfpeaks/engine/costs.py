@@ -3,6 +3,7 @@
 import math
 from typing import NamedTuple
 
+MOST_THREADS = 4  # of one step; beyond this it waits for its file
 HEADROOM = 1.5  # on memory
 BESIDE_THE_STEP = 450  # MB: a cluster job also holds two Snakemakes and the warm process
 SLOWER_NODE = 4  # on time

@@ -63,6 +63,10 @@ class DetectorWiring:
             return USUAL
         return lambda w: WITH_TORCH if w.get("label", self.networks[0]) in self.networks else USUAL
 
+    @property
+    def channels_are_apart(self) -> bool:
+        return not any(map(self.having, ACROSS_CHANNELS))
+
     def channels(self, wildcards: Wildcards) -> list[str]:
         """All of the recording's, if the detector looks beyond its own."""
         looks = any(wildcards.label in self.having(option) for option in ACROSS_CHANNELS)

@@ -3,7 +3,6 @@
 import errno
 import json
 import os
-import resource
 import shutil
 import sys
 import traceback
@@ -90,9 +89,12 @@ class Job:
 
 
 def _usage() -> str:
-    usage = resource.getrusage(resource.RUSAGE_SELF)
-    megabytes = usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
-    return f"done with {usage.ru_utime + usage.ru_stime:.1f} s of CPU and {megabytes:.0f} MB"
+    """With the job's forks: the time of all, and the memory of the largest."""
+    import resource  # which Windows lacks
+
+    usages = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
+    megabytes = max(u.ru_maxrss for u in usages) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    return f"done with {sum(os.times()[:4]):.1f} s of CPU and {megabytes:.0f} MB"
 
 
 def _cause_of(error: Exception) -> str:

@@ -101,7 +101,8 @@ class RecordingWiring:
         def memory(wildcards: Wildcards, attempt: int) -> int:
             most = max(cost.memory(wiring.samples(cost, wildcards)) for cost in set(costs))
             kept = KEPT_PER_MILLION * wiring.samples(costs[0], wildcards) / 1e6
-            return mem_mb(most + ALL_LIBRARIES + kept, attempt)
+            at_once = min(wiring.threads_for(len(layout.channels)), len(layout.channels))
+            return mem_mb(at_once * (most + ALL_LIBRARIES + kept), attempt)
 
         def time(wildcards: Wildcards, attempt: int) -> int:
             return runtime(

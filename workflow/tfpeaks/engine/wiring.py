@@ -10,7 +10,7 @@ from typing import Any
 from tfpeaks.core.errors import InputError
 from tfpeaks.core.hypnogram import outline_of
 from tfpeaks.core.options import Options
-from tfpeaks.engine.costs import Cost, mem_mb, runtime
+from tfpeaks.engine.costs import MOST_THREADS, Cost, mem_mb, runtime
 from tfpeaks.engine.fingerprint import fingerprint
 from tfpeaks.engine.internals import Internals
 from tfpeaks.readers.companions import with_companions
@@ -25,7 +25,6 @@ RECORDING = "results/recordings/{recording}"
 CHANNEL = RECORDING + "/{channel}"
 RECORDING_LOG = "results/logs/recordings/{recording}"
 CHANNEL_LOG = RECORDING_LOG + "/{channel}"
-MOST_THREADS = 4  # beyond this a step waits for its file
 
 
 class Wiring:
@@ -107,10 +106,14 @@ class Wiring:
                     return outline_of(scoring)
         return None
 
+    def threads_for(self, channels: int) -> int:
+        """Separate jobs use cores best, so one gets several only if recordings are few."""
+        share = self.snakemake.cores // max(1, len(self.study.recordings))
+        return max(1, min(share, max(MOST_THREADS, channels)))
+
     @property
     def threads(self) -> int:
-        """Separate jobs use cores best, so a step gets several only if recordings are few."""
-        return max(1, min(MOST_THREADS, self.snakemake.cores // max(1, len(self.study.recordings))))
+        return self.threads_for(1)
 
     def group(self, name: str) -> Callable[[Wildcards], str | None]:
         """The rules of a group travel as one cluster job. A dry run is far quicker without."""

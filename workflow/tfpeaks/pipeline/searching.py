@@ -2,6 +2,8 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from tfpeaks.core.errors import InputError
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.detectors.selection import Night, Selection, select
@@ -16,12 +18,14 @@ from tfpeaks.pipeline.steps.load import load
 def night_of(work: Work, options: DetectorOptions) -> Night:
     (trace, defects), (found, poor, _), staged = load(work), artifacts(work), hypnogram(work)
     if getattr(options, "subtract_channel_mean", False):
-        signals = [load(channel).trace.data for channel in work.each_channel()]
-        if len(signals) < 2 or len(set(map(len, signals))) > 1:
-            raise InputError(
-                "`subtract_channel_mean` needs several channels of one rate. Turn it off."
-            )
-        trace = replace(trace, data=trace.data - sum(signals) / len(signals))
+        total, count = np.zeros_like(trace.data), len(work.given.channels)
+        for other, _ in work.from_each_channel(load):
+            if count < 2 or len(other.data) != len(total):
+                raise InputError(
+                    "`subtract_channel_mean` needs several channels of one rate. Turn it off."
+                )
+            total += other.data
+        trace = replace(trace, data=trace.data - total / count)
     masks = trace.mask_of_spans(poor), is_dropout(defects)
     return Night(trace, found.mask, staged.stages, staged.cycles, *masks)
 

@@ -4,7 +4,7 @@ That is all there is to their order. A call gives the result that the run holds 
 run obtains it: by computing it here, and in the workflow also from a file.
 """
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from pathlib import Path
@@ -38,6 +38,9 @@ class Run:
     def obtain(self, step: "Step[Result]", work: "Work") -> Result:
         with listening():
             return step.compute(work)
+
+    def forget(self, channel: str) -> None:
+        """A run that can read its results back lets a channel's go, so that memory stays level."""
 
     def file(self, work: "Work", name: str) -> Path:
         raise NotImplementedError("a run in memory has no files")
@@ -73,6 +76,12 @@ class Work:
 
     def each_channel(self) -> list["Work"]:
         return [replace(self, channel=channel) for channel in self.given.channels]
+
+    def from_each_channel(self, step: Callable[["Work"], Result]) -> Iterator[Result]:
+        for other in self.each_channel():
+            yield step(other)
+            if other.channel != self.channel:
+                self.run.forget(other.channel)
 
     def file(self, name: str) -> Path:
         """In the folder of the channel, or of the recording."""

@@ -25,7 +25,7 @@ from tfpeaks.readers.files import first_bytes, parsing
 
 BLOCK = 256  # bytes of the main header, and of each signal's
 CHUNK_BYTES = 2**24
-WORTH_A_SEEK = 2**15  # bytes of other channels in each record
+WORTH_A_SEEK = 2**12  # bytes of other channels in each record
 SUFFIXES = (".edf", ".bdf", ".rec")
 GZIP, PACKED = b"\x1f\x8b", "gzip file"
 BEST_PACKING = 1100  # times; gzip cannot do better

@@ -1,6 +1,7 @@
 """Stored arrays. netCDF4 is used directly, as xarray takes a second to import."""
 
 import json
+import zlib
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -8,11 +9,13 @@ from typing import Any
 
 import netCDF4
 import numpy as np
+from numpy.typing import NDArray
 
 from tfpeaks.core.variables import Variable, Variables
 from tfpeaks.results.stamp import atomically, check_format, stamp
 
 Dataset = Any  # netCDF4's own annotations do not cover its attribute access
+WORTH_PACKING, SAMPLED = 2**14, 2**15  # bytes; values
 
 
 @contextmanager
@@ -58,6 +61,16 @@ def declare(
     return stored
 
 
+def _packing(values: NDArray[Any]) -> dict[str, Any]:
+    """Lossless. Shuffling bytes helps smooth values, and harms those that recur, as an EDF's do."""
+    if values.nbytes < WORTH_PACKING:
+        return {}
+    middle = np.ascontiguousarray(values.reshape(-1)[values.size // 2 :][:SAMPLED])
+    octets = middle.view(np.uint8).reshape(len(middle), -1)
+    plain, shuffled = (len(zlib.compress(order.tobytes(), 1)) for order in (octets, octets.T))
+    return {"compression": "zlib", "complevel": 1, "shuffle": shuffled < plain}
+
+
 def put(dataset: Dataset, variables: Variables) -> None:
     for name, (dimensions, values, attributes) in variables.items():
         for dimension, size in zip(dimensions, values.shape, strict=True):
@@ -69,10 +82,10 @@ def put(dataset: Dataset, variables: Variables) -> None:
             str if is_text else values.dtype,
             dimensions,
             fill_value=None if is_text else False,
-            compression="zlib" if values.dtype.itemsize == 1 and values.size else None,
-            complevel=1,
+            **({} if is_text else _packing(values)),
         )
         stored.setncatts(attributes)
+        stored.set_auto_maskandscale(False)
         if values.size:
             stored[:] = values.astype(object) if is_text else values
 

@@ -6,16 +6,16 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.core.arrays import Columns, Mask
+from tfpeaks.core.arrays import Columns, Floats, Mask
 from tfpeaks.core.trace import Trace
-from tfpeaks.core.variables import Meanings, Variables, variable
-from tfpeaks.methods.slow_oscillation.options import POWER_UNITS
+from tfpeaks.core.variables import Meanings, Variable, Variables, variable
+from tfpeaks.methods.slow_oscillation.options import POWER_UNITS, PhaseOptions
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation, SlowPower
-from tfpeaks.methods.spectral.spectrogram import Spectrogram
-from tfpeaks.results.image_files import DENSITY, baseline_variables
+from tfpeaks.results.image_files import DENSITY
 from tfpeaks.results.netcdf import creating, opening, parameters_of, put, write_netcdf
 from tfpeaks.results.signal_files import STAGE_MEANING, put_sample_times
 
+PHASE_STEP, NO_PHASE = 2**-7, -(2**15)  # rad
 FEATURE_MEANINGS = {
     "time": ("s", "centroid, from the recording's first sample"),
     "frequency": ("Hz", "centroid; under two_pass, the maximum of a 4 s spectrum"),
@@ -59,16 +59,13 @@ def peak_meanings(normalization: str) -> Meanings:
     }
 
 
-def write_features(
-    path: Path, peaks: Columns, spectrogram: Spectrogram, parameters: Mapping[str, Any]
-) -> None:
+def write_features(path: Path, peaks: Columns, parameters: Mapping[str, Any]) -> None:
     variables = {
         name: variable("peak", values, *FEATURE_MEANINGS[name])
         for name, values in peaks.items()
         if name in FEATURE_MEANINGS
     }
     variables |= _peak_numbers(peaks)
-    variables |= baseline_variables(spectrogram.grid, spectrogram.baseline, "row")
     write_netcdf(path, variables, parameters, {})
 
 
@@ -97,6 +94,14 @@ def write_outlines(path: Path, peaks: Columns, parameters: Mapping[str, Any]) ->
     write_netcdf(path, variables, parameters, {})
 
 
+def _rounded_phase(phase: Floats) -> Variable:
+    """A fifth of the size. The results come from the exact phase."""
+    steps = np.where(np.isnan(phase), NO_PHASE, np.rint(phase / PHASE_STEP)).astype(np.int16)
+    stored = variable("time", steps, "rad", "SO-phase, 0 at the positive peak; rounded")
+    stored.attributes.update(scale_factor=np.float32(PHASE_STEP), missing_value=np.int16(NO_PHASE))
+    return stored
+
+
 def write_slow_oscillation(
     path: Path, slow: SlowOscillation, parameters: Mapping[str, Any]
 ) -> None:
@@ -112,7 +117,7 @@ def write_slow_oscillation(
                 "so_power": variable("window", power.values, units, "normalised SO-power"),
                 "so_power_db": variable("window", power.decibels, POWER_UNITS["none"], "SO-power"),
                 "power": variable("window frequency", power.overview, DENSITY, "multitaper power"),
-                "so_phase": variable("time", slow.phase, "rad", "SO-phase, 0 at the positive peak"),
+                "so_phase": _rounded_phase(slow.phase),
             },
         )
 
@@ -129,4 +134,6 @@ def read_slow_oscillation(
             overview=file["power"][:],
             overview_frequencies=file["frequency"][:],
         )
-        return SlowOscillation(trace, artifacts, power, file["so_phase"][:]), parameters_of(file)
+        parameters = parameters_of(file)
+    phase = PhaseOptions.parse(parameters["so_phase"])
+    return SlowOscillation(trace, artifacts, power, phase), parameters

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.core.arrays import Columns, Integers, Mask, runs_of, spans_in
+from tfpeaks.core.arrays import Columns, Integers, runs_of, spans_in
 from tfpeaks.core.hypnogram import ByModel, Hypnogram, Lights, columns_of, from_model
 from tfpeaks.core.stages import SCORED
 from tfpeaks.core.trace import Trace
@@ -144,13 +144,3 @@ def read_staging(path: Path) -> tuple[Hypnogram, list[str]]:
     """The stages, and the doubts about them."""
     epochs, sidecar = read_table(path)
     return from_model(epochs, ByModel(**sidecar["by_model"])), sidecar["warnings"]
-
-
-def read_channel(files: Mapping[str, Path]) -> tuple[Trace, Mask, Hypnogram | None]:
-    """From the files named `signal`, `artifacts` and `hypnogram`."""
-    trace = read_trace(files["signal"])
-    return (
-        trace,
-        read_artifacts(files["artifacts"], trace).mask,
-        read_stored_hypnogram(files["hypnogram"]),
-    )

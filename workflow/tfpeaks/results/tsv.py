@@ -68,19 +68,21 @@ def table_text(columns: Mapping[str, Any], times: set[str]) -> str:
 
 def _lines(columns: Mapping[str, Any], times: set[str]) -> Iterator[str]:
     """`times` are written with enough digits to find the sample again, days into a recording."""
-    cells = [
-        _cells(np.asarray(values), 12 if name in times else 8) for name, values in columns.items()
-    ]
-    return map(_line, zip(*cells, strict=True))
+    forms, cells = [], []
+    for name, column in columns.items():
+        values, form = np.asarray(column), "%.12g" if name in times else "%.8g"
+        is_whole = values.dtype.kind == "f" and not np.isnan(values).any()
+        forms.append(form if is_whole else "%s")
+        cells.append(values.tolist() if is_whole else _cells(values, form))
+    return map(_line(forms).__mod__, zip(*cells, strict=True))
 
 
 def _line(cells: Iterable[str]) -> str:
     return "\t".join(cells) + "\n"
 
 
-def _cells(values: NDArray[Any], digits: int) -> list[str]:
+def _cells(values: NDArray[Any], form: str) -> list[str]:
     if values.dtype.kind == "f":
-        form = f"%.{digits}g"
         return [form % value if value == value else MISSING for value in values.tolist()]
     texts = {value: as_text(value) for value in set(values.tolist())}
     return [texts[value] for value in values.tolist()]
@@ -106,13 +108,15 @@ def read_table(path: Path) -> tuple[Columns, dict[str, Any]]:
     with path.open(encoding="utf-8", newline="") as file:
         titles, *rows = csv.reader(file, delimiter="\t")
     columns: Columns = {}
-    for index, title in enumerate(map(from_text, titles)):
-        cells = [row[index] for row in rows]
+    by_column = zip(*rows, strict=True) if rows else [()] * len(titles)
+    for title, cells in zip(map(from_text, titles), by_column, strict=True):
         units = sidecar["columns"][title]["units"]
         if units == "text":
-            columns[title] = np.array([from_text(cell) for cell in cells], dtype=str)
+            texts = {cell: from_text(cell) for cell in set(cells)}
+            columns[title] = np.array([texts[cell] for cell in cells], dtype=str)
         elif units == "boolean":
             columns[title] = np.array([cell == "True" for cell in cells], dtype=bool)
         else:
-            columns[title] = np.array(["nan" if c == MISSING else c for c in cells], dtype=float)
+            numbers = ("nan" if c == MISSING else c for c in cells) if MISSING in cells else cells
+            columns[title] = np.fromiter(map(float, numbers), float, len(cells))
     return columns, sidecar

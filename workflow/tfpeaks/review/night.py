@@ -13,15 +13,11 @@ from tfpeaks.methods.peaks.features import in_order_of_time
 from tfpeaks.methods.peaks.options import PeakOptions
 from tfpeaks.methods.peaks.segments import Segment
 from tfpeaks.methods.spectral.night_spectra import night_background
-from tfpeaks.methods.spectral.short_window import fastest_multitaper
-from tfpeaks.methods.spectral.spectrogram import Spectrogram
 from tfpeaks.pipeline.resumed import from_mask
 from tfpeaks.pipeline.steps.features import peaks_in, search_of, segments_between
 from tfpeaks.pipeline.steps.spectrogram import spectrogram
-from tfpeaks.results.image_files import baseline_in
-from tfpeaks.results.netcdf import opening, parameters_of
-from tfpeaks.results.signal_files import read_channel
-from tfpeaks.results.tsv import read_table
+from tfpeaks.results.signal_files import read_artifacts, read_stored_hypnogram, read_trace
+from tfpeaks.results.tsv import read_sidecar, read_table
 
 MOST_COLUMNS, MOST_POINTS = 1500, 12_000  # sent to the browser for one window
 FILTER_MARGIN = 3.0  # seconds
@@ -36,26 +32,21 @@ def _corners(outline: Floats) -> Floats:
 
 class ReviewedNight:
     def __init__(self, folder: Path, detectors: list[str]) -> None:
-        files = {
-            "signal": folder / "signal.nc",
-            "artifacts": folder / "artifacts.tsv",
-            "hypnogram": folder.parent / "hypnogram.tsv",
-        }
-        if not all(path.exists() for path in [*files.values(), folder / "features.nc"]):
+        names = "signal.nc", "artifacts.tsv", "../hypnogram.tsv", "peaks.tsv"
+        signal, artifacts, stages, peaks = files = [folder / name for name in names]
+        if not all(path.exists() for path in files):
             raise InputError(f"{folder} has no results yet. Do `tfpeaks run` first.")
-        self.trace, mask, self.hypnogram = read_channel(files)
+        self.trace, self.hypnogram = read_trace(signal), read_stored_hypnogram(stages)
+        found = read_artifacts(artifacts, self.trace)
+        mask = found.mask
         self._background = night_background(self.trace, mask, self.hypnogram)
         self._clean = ~mask & ~np.isnan(self.trace.data)
         self.artifacts = self.trace.start + runs_of(mask) / self.trace.sfreq
-        with opening(folder / "features.nc") as file:
-            self._options = PeakOptions.parse(
-                parameters_of(file) | {"outlines": True, "keep_rejected": False}
-            )
-            multitaper = fastest_multitaper(self.trace, self._options)
-            self._spectrogram = Spectrogram(multitaper.grid, baseline_in(file), multitaper.power)
-        self._work = from_mask(self.trace, mask, self._options)
-        spectrogram.assume(self._work, self._spectrogram)
-        self.grid = multitaper.grid
+        stored = read_sidecar(peaks)["parameters"]["peaks"]
+        self._options = PeakOptions.parse(stored | {"outlines": True, "keep_rejected": False})
+        self._work = from_mask(self.trace, found.outside_baseline, self._options)
+        self._spectrogram = spectrogram(self._work)
+        self.grid = self._spectrogram.grid
         self._search = search_of(self._work, self._options)
         self._peaks_of = lru_cache(maxsize=64)(self._find_peaks)
         self.reach = lru_cache(maxsize=8)(self._reach)

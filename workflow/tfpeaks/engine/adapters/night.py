@@ -3,11 +3,12 @@
 from collections.abc import Iterable
 from contextlib import ExitStack
 from importlib import import_module
-from itertools import groupby
 from pathlib import Path
 from typing import Any
 
 from tfpeaks.core.errors import listening
+from tfpeaks.engine.costs import MOST_THREADS
+from tfpeaks.engine.forks import CAN_FORK, in_forks
 from tfpeaks.engine.from_sheet import FromSheet
 from tfpeaks.engine.job import Job
 from tfpeaks.pipeline.step import Key, Result, Run, Step, Work
@@ -52,6 +53,11 @@ class JobRun(Run):
             raise LookupError(f"the rule names {path} neither as input nor as output")
         return path
 
+    def forget(self, channel: str) -> None:
+        self.results = {
+            k: result for k, result in self.results.items() if not channel or k[1] != channel
+        }
+
     def keep_open(self, file: Any) -> Any:
         return self._open_files.enter_context(file)
 
@@ -59,13 +65,22 @@ class JobRun(Run):
 def main(job: Job) -> None:
     own = job.step, job.wildcards.get("channel", ""), job.wildcards.get("label", "")
     tasks: list[Key] = [tuple(task) for task in job.params.get("tasks", [own])]
-    with ExitStack() as files:
-        run = JobRun(job, tasks, files)
-        for _, of_channel in groupby(tasks, key=lambda task: task[1]):
-            for task in of_channel:
-                name, channel, detector = task
-                if task in run.pending:
+    channels = list(dict.fromkeys(channel for _, channel, _ in tasks))
+
+    def do(places: list[str]) -> None:
+        for place in places:
+            for name, channel, detector in tasks:
+                if channel == place and (name, channel, detector) in run.pending:
                     module = import_module(f"tfpeaks.pipeline.steps.{name}")
                     run.store(getattr(module, name), Work(run, channel, detector))
-            # So that memory does not grow with the channels.
-            run.results = {key: result for key, result in run.results.items() if not key[1]}
+            run.forget(place)
+
+    with ExitStack() as files:
+        run, workers = JobRun(job, tasks, files), min(job.threads, len(channels) - 1)
+        if workers < 2 or not CAN_FORK or not job.params["channels_are_apart"]:
+            run.threads = min(job.threads, MOST_THREADS)
+            do(channels)
+        else:  # whole channels use cores far better than one channel's steps do
+            do(channels[:1])  # the recording's own steps
+            run.threads = min(job.threads // workers, MOST_THREADS)
+            in_forks(do, [channels[1 + first :: workers] for first in range(workers)])

@@ -103,12 +103,20 @@ def _survey(
             known = _arc_between(found, lower, higher)
             if known == 0:
                 arc = found.arcs[arcs]
-                arc["lower"], arc["higher"], arc["highest"], arc["lowest"] = lower, higher, value, value
+                arc["lower"], arc["higher"], arc["highest"], arc["lowest"] = (
+                    lower,
+                    higher,
+                    value,
+                    value,
+                )
                 found.recent[_hash(found, lower, higher)] = arcs
                 arcs += 1
             else:
                 arc = found.arcs[known]
-                arc["highest"], arc["lowest"] = max(arc["highest"], value), min(arc["lowest"], value)
+                arc["highest"], arc["lowest"] = (
+                    max(arc["highest"], value),
+                    min(arc["lowest"], value),
+                )
     return arcs, junctions
 
 
@@ -135,7 +143,7 @@ def _hash(found: _Found, lower: int, higher: int) -> np.uintp:
 
 
 @inlined
-def _arc_between(found: _Found, lower: int, higher: int) -> np.uintp:
+def _arc_between(found: _Found, lower: Any, higher: Any) -> np.uintp:
     known = np.uintp(found.recent[_hash(found, lower, higher)])
     arc = found.arcs[known]
     return np.uintp(known * ((arc["lower"] == lower) & (arc["higher"] == higher)))
@@ -151,7 +159,10 @@ def _link(found: _Found, arcs: int, borders: Borders) -> None:
             one = np.int64(owners[place])
             region, slot = borders.regions[np.uintp(one)], MOST_OWNERS * number + place
             borders.next_place[slot], region["first_place"] = region["first_place"], slot
-            region["top"], region["lowest"] = max(region["top"], height), min(region["lowest"], height)
+            region["top"], region["lowest"] = (
+                max(region["top"], height),
+                min(region["lowest"], height),
+            )
             for before in range(place * (one != NOBODY)):
                 other = np.int64(owners[before])
                 arc = found.arcs[_arc_between(found, min(one, other), max(one, other))]

@@ -6,10 +6,10 @@ border,
     w(i, j) = (S - min of i's border) - (top of j - S)
 
 and the pair with the largest max(w(i, j), w(j, i)) merges until none exceeds the threshold. The new
-border is the symmetric difference: a pixel is in it if an odd number of its basins are in the region.
+border is the symmetric difference: it has a pixel if the region has an odd number of its basins.
 
-A tournament holds each region's heaviest edge. An edge changes only when one of its ends merges, and
-that end is weighed again at once; so the heaviest edge of all is always in the tournament.
+A tournament holds each region's heaviest edge. An edge changes only when one of its ends merges,
+and that end is weighed again at once; so the heaviest edge of all is always in the tournament.
 """
 
 from typing import Any, NamedTuple
@@ -64,9 +64,13 @@ def _merge_regions(
     borders: Borders, regions: Regions, threshold: float, basins: Integers, merged: Integers
 ) -> None:
     labels, merges = len(regions.weight), regions.changed_at[NOBODY]
+    region: Any
     for region in range(1, labels):
         # w(region, j) is at most this, and j will see to w(j, region).
-        if np.float64(borders.regions[region]["top"]) - borders.regions[region]["lowest"] > threshold:
+        if (
+            np.float64(borders.regions[region]["top"]) - borders.regions[region]["lowest"]
+            > threshold
+        ):
             _weigh(borders, regions, region, merges)
     for node in range(labels - 1, 0, -1):
         _play(regions, node)
@@ -122,7 +126,7 @@ def _neighbour(regions: Regions, link: Any) -> Any:
 
 
 @inlined
-def _holds(borders: Borders, regions: Regions, region: int, junction: Any) -> bool:
+def _holds(borders: Borders, regions: Regions, region: Any, junction: Any) -> bool:
     is_odd = False
     for place in range(MOST_OWNERS):
         is_odd ^= _region_of(regions, borders.junctions[junction]["owners"][place]) == region
@@ -161,7 +165,8 @@ def _join(borders: Borders, regions: Regions, keeper: int, other: int, merges: i
     regions.merged_into[other], regions.weight[other] = keeper, -np.inf
     regions.changed_at[keeper] = regions.changed_at[other] = merges
     own, theirs = borders.regions[keeper], borders.regions[other]
-    first, lowest = NONE, np.float32(np.inf)
+    first: Any = NONE
+    lowest = np.float32(np.inf)
     for at in (theirs["first_link"], own["first_link"]):
         while at != NONE:
             link = borders.links[np.uint32(at)]
@@ -181,7 +186,7 @@ def _join(borders: Borders, regions: Regions, keeper: int, other: int, merges: i
 
 
 @in_place
-def _enclosed_by(borders: Borders, regions: Regions, region: int) -> int:
+def _enclosed_by(borders: Borders, regions: Regions, region: int) -> Any:
     """A neighbour that has no other neighbour than `region`, or NOBODY."""
     now, at = regions.changed_at[region], borders.regions[region]["first_link"]
     while at != NONE:
@@ -196,7 +201,7 @@ def _enclosed_by(borders: Borders, regions: Regions, region: int) -> int:
 
 
 @inlined
-def _borders_only_on(borders: Borders, regions: Regions, one: int, region: int) -> bool:
+def _borders_only_on(borders: Borders, regions: Regions, one: Any, region: int) -> bool:
     at = borders.regions[np.uintp(one)]["first_link"]
     while at != NONE:
         link = borders.links[np.uint32(at)]

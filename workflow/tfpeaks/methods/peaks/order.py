@@ -1,5 +1,7 @@
 """Pixels in order of falling value: a radix sort on the leading bits, finished by insertion."""
 
+from typing import Any
+
 import numpy as np
 
 from tfpeaks.core.arrays import Floats, Integers
@@ -24,16 +26,17 @@ def _sort(bits: Integers, keys: Integers, spare: Integers, places: Integers) -> 
     for pixel in range(len(bits)):
         highest, lowest = max(highest, bits[pixel]), min(lowest, np.uint32(bits[pixel] - 1))
     # Zeros come last anyway, so the digits need only span the other values.
-    span, shift = max(highest - np.int64(lowest), 0), 0
+    span: Any = max(highest - np.int64(lowest), 0)
+    shift = 0
     while span >> shift >> 2 * DIGIT:
         shift += 1
     keys[0], stop = -1, 1
     for pixel in range(len(bits)):
         if bits[pixel] >= 0:
-            depth = min(np.int64(highest) - bits[pixel], span)
+            depth: Any = min(np.int64(highest) - bits[pixel], span)
             keys[np.uintp(stop)] = (depth << 32) + pixel
-            places[0, np.uintp(depth >> shift & LAST)] += 1
-            places[1, np.uintp(depth >> shift >> DIGIT)] += 1
+            places[0][np.uintp(depth >> shift & LAST)] += 1
+            places[1][np.uintp(depth >> shift >> DIGIT)] += 1
             stop += 1
     _spread(keys, spare, stop, places[0], 32 + shift)
     _spread(spare, keys, stop, places[1], 32 + shift + DIGIT)
@@ -54,6 +57,6 @@ def _spread(source: Integers, target: Integers, stop: int, places: Integers, shi
         places[digit], place = place, place + places[digit]
     for index in range(1, stop):
         key = source[np.uintp(index)]
-        digit = np.uintp(key >> shift & LAST)
-        target[places[digit]] = key
-        places[digit] += 1
+        at = np.uintp(key >> shift & LAST)
+        target[places[at]] = key
+        places[at] += 1

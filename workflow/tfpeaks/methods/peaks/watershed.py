@@ -9,10 +9,12 @@ The kernels work on a flattened copy with a frame of one pixel, so that no neigh
 bounds. They index with unsigned numbers where speed matters, which spares numba's check for
 negative ones.
 
-While the flood lasts, a basin's pixels hold a code: its number in the upper half of the bits, and the
-complement of that in the lower half, above the bit WAITING. So one OR over the neighbours shows
+While the flood lasts, a basin's pixels hold a code: its number in the upper half of the bits, and
+the complement of that in the lower half, above the bit WAITING. So one OR over the neighbours shows
 whether they are all of one basin: no bit is then set in both halves.
 """
+
+from typing import Any
 
 import numpy as np
 
@@ -54,9 +56,11 @@ def watershed(image: Floats) -> Integers:
     np.fmax(image, OUTSIDE, out=values[1:-1, 1:-1])
     flat, stride = values.ravel(), values.shape[1]
     pixels = np.empty(len(flat), dtype=np.int64)
-    for kind in (np.int32, np.int64):  # the narrower stays in the cache, and is nearly always enough
-        codes = np.zeros(len(flat), dtype=kind)
-        if _code_maxima(flat, stride, codes, *np.zeros((2, len(flat)), dtype=bool), pixels):
+    # The narrower codes stay in the cache, and are nearly always enough.
+    for kind in (np.int32, np.int64):
+        codes: Any = np.zeros(len(flat), dtype=kind)
+        unsurpassed, seen = np.zeros((2, len(flat)), dtype=bool)
+        if _code_maxima(flat, stride, codes, unsurpassed, seen, pixels):
             break
     _flood(flat, stride, downwards(flat), codes, pixels)
     numbers = codes.reshape(values.shape)[1:-1, 1:-1] >> 4 * codes.itemsize

@@ -4,7 +4,6 @@ from tfpeaks.core.arrays import Mask
 from tfpeaks.core.hypnogram import Hypnogram, in_stages, scored_time
 from tfpeaks.core.trace import Trace
 from tfpeaks.methods.slow_oscillation.options import PhaseOptions, PowerOptions
-from tfpeaks.methods.slow_oscillation.phase import slow_phase
 from tfpeaks.methods.slow_oscillation.power import slow_power
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
 
@@ -18,4 +17,4 @@ def measure_slow_oscillation(
 ) -> SlowOscillation:
     asleep = in_stages(trace, hypnogram, power_options.stages)
     power = slow_power(trace, artifacts, scored_time(trace, hypnogram), asleep, power_options)
-    return SlowOscillation(trace, artifacts, power, slow_phase(trace, phase_options))
+    return SlowOscillation(trace, artifacts, power, phase_options)

@@ -14,6 +14,7 @@ from tfpeaks.methods.spectral.multitaper import Multitaper
 from tfpeaks.methods.spectral.options import SpectrogramOptions
 
 OVERVIEW_TOP, OVERVIEW_STEP = 30.0, 0.1  # Hz
+OVERVIEW_LEVELS = 2**8  # which keep it within 0.02 dB, and let it be stored in a quarter
 BRIEF_GAP, MOST_BRIDGED = 0.5, 0.05  # seconds; share of a window
 
 
@@ -100,7 +101,8 @@ def _normalised(decibels: Floats, asleep: Mask, options: PowerOptions) -> Floats
 def _coarser(spectra: Floats, frequencies: Floats, spacing: float) -> tuple[Floats, Floats]:
     size = max(1, math.floor(OVERVIEW_STEP / spacing))
     rows = np.count_nonzero(frequencies <= OVERVIEW_TOP) // size * size
+    fractions, exponents = np.frexp(spectra[:, :rows].reshape(len(spectra), -1, size).mean(axis=2))
     return (
-        spectra[:, :rows].reshape(len(spectra), -1, size).mean(axis=2),
+        np.ldexp(np.rint(fractions * OVERVIEW_LEVELS) / OVERVIEW_LEVELS, exponents),
         frequencies[:rows].reshape(-1, size).mean(axis=1),
     )

@@ -1,11 +1,13 @@
 """SO-power and SO-phase over a night, and their values at any time."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from tfpeaks.core.arrays import Floats, Mask, wrapped
 from tfpeaks.core.trace import Trace
+from tfpeaks.methods.slow_oscillation.options import PhaseOptions
 
 
 @dataclass(frozen=True)
@@ -23,7 +25,14 @@ class SlowOscillation:
     trace: Trace
     artifacts: Mask
     power: SlowPower
-    phase: Floats  # by sample
+    phase_options: PhaseOptions
+
+    @cached_property
+    def phase(self) -> Floats:
+        """By sample. Few steps need it, and its filter is slow to import."""
+        from tfpeaks.methods.slow_oscillation.phase import slow_phase
+
+        return slow_phase(self.trace, self.phase_options)
 
     def power_at(self, times: Floats) -> Floats:
         """Linear across missing windows, constant beyond the ends, and missing in artifacts."""

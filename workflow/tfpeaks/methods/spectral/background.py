@@ -99,14 +99,14 @@ def _spectrogram(trace: Trace, starts: Integers, rows: Floats) -> Floats:
     tapers = _tapers(trace)
     size = tapers.shape[1]
     angles = 2 * np.pi * np.outer(rows, np.arange(size)) / trace.sfreq
-    waves = np.array([np.cos(angles), np.sin(angles)], dtype=np.float32)
+    waves = np.array([np.cos(angles), np.sin(angles)])
     basis = (tapers[:, None, None] * waves).reshape(-1, size).T
     power = np.empty((len(starts), len(rows)), dtype=np.float32)
     for first in range(0, len(starts), WINDOWS_AT_ONCE):
         block = slice(first, first + WINDOWS_AT_ONCE)
-        parts = (centred_windows(trace, starts[block], size) @ basis).reshape(
-            -1, 2 * TAPERS, len(rows)
-        )
+        # In float32 the product's rounding would show how many threads BLAS had.
+        windows = centred_windows(trace, starts[block], size).astype(np.float64)
+        parts = (windows @ basis).reshape(-1, 2 * TAPERS, len(rows))
         power[block] = np.einsum("wpr,wpr->wr", parts, parts)
     return power
 

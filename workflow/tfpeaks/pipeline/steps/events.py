@@ -27,7 +27,7 @@ def events(work: Work) -> Events:
     options, slow = from_settings(work.detector_settings), slow_oscillation(work).series
     selection = select(night := night_of(work, options), options)
     if options.merge_channels:
-        tables = [unmerged_events(channel) for channel in work.each_channel()]
+        tables = list(work.from_each_channel(unmerged_events))
         place = work.given.channels.index(work.channel)
         found = merge_across_channels(tables, options.min_interval, place)
     else:

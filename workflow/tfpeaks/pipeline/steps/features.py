@@ -89,7 +89,7 @@ def outlined_peaks(work: Work, columns: tuple[int, int]) -> Columns:
 @features.writer
 def _write(work: Work) -> None:
     peaks, options = features(work)
-    write_features(work.file("features.nc"), peaks, spectrogram(work), options.plain())
+    write_features(work.file("features.nc"), peaks, options.plain())
     if options.outlines:
         write_outlines(work.file("outlines.nc"), peaks, options.plain())
 

@@ -1,0 +1,31 @@
+"""Fill the cache of compiled kernels while the user fills in the sheet."""
+
+import subprocess
+import sys
+from contextlib import suppress
+
+
+def compile_in_background() -> None:
+    """It ends by itself: in some seconds if all is compiled, and else within about a minute."""
+    quiet = subprocess.DEVNULL
+    with suppress(OSError):  # the first run will compile
+        process = subprocess.Popen(
+            [sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet
+        )
+        process.returncode = 0  # it is meant to outlive this command, which Python would warn of
+
+
+def _call_every_kernel() -> None:
+    import numpy as np
+
+    from tfpeaks.api.detect import detect_events
+    from tfpeaks.api.peaks import find_peaks
+
+    noise = np.random.default_rng(0).normal(0, 20, 3000)
+    find_peaks(noise, 100)
+    detect_events(noise, 100, "sigma_peaks")
+    find_peaks(noise, 100, "two_pass")
+
+
+if __name__ == "__main__":
+    _call_every_kernel()
