@@ -1,5 +1,6 @@
 """Draw the manual's pictures from simulated data. Needs Chromium, Playwright and Bokeh."""
 
+import re
 import runpy
 import shutil
 import subprocess
@@ -7,9 +8,10 @@ import sys
 import tempfile
 from pathlib import Path
 
+import pandas as pd
+from PIL import Image
 from playwright.sync_api import sync_playwright
 
-import tfpeaks
 from tfpeaks.demo.simulate import Rhythm, simulate_night, write_edf
 
 DOCS = Path(__file__).parent
@@ -17,10 +19,34 @@ VIEWER = runpy.run_path(str(DOCS.parent / "tests/viewer.py"))
 RHYTHMS = [Rhythm(14, 0, {"N1": 2, "N2": 11, "N3": 8}), Rhythm(9, 3.1, {"N2": 4, "N3": 10}, 13)]
 
 
-def summary(path: Path) -> None:
-    night = simulate_night(RHYTHMS, minutes=270, sfreq=100, seed=0)
-    signal = tfpeaks.Signal(night.data, night.sfreq, "A simulated night")
-    tfpeaks.analyze(signal, night.hypnogram, threads=2).plot().savefig(path, dpi=100)
+def tfpeaks(*arguments: object) -> None:
+    subprocess.run([sys.executable, "-m", "tfpeaks", *map(str, arguments)], check=True)
+
+
+def tutorial(images: Path, study: Path) -> None:
+    """The demo, with the tutorial's config."""
+    tfpeaks("init", study)
+    (config,) = re.findall(r"(?ms)^```yaml\n(.*?)^```", (DOCS / "tutorial.md").read_text())
+    (study / "config/config.yaml").write_text(config)
+    tfpeaks("run", study, "--config", "jobs=per_recording")
+    results = study / "results"
+    for name in (
+        "group/histograms",
+        "group/clear_histograms",
+        "recordings/control1_night1/C3-M2/summary",
+    ):
+        with Image.open(results / f"{name}.png") as image:
+            image.resize((900, 900 * image.height // image.width)).save(
+                images / f"{Path(name).name}.png"
+            )
+    with sync_playwright() as playwright:
+        page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
+        page.set_viewport_size({"width": 1020, "height": 600})
+        page.goto((results / "report.html").as_uri())
+        page.set_viewport_size({"width": 1020, "height": page.evaluate("cohort.offsetTop")})
+        page.screenshot(path=images / "report.png")
+    tests = pd.read_csv(results / "group/comparisons/patients_measures.tsv", sep="\t")
+    print("For the tutorial's sentence:", tests.query("family == 'primary'").iloc[0], sep="\n")
 
 
 def viewer(path: Path, study: Path) -> None:
@@ -31,7 +57,7 @@ def viewer(path: Path, study: Path) -> None:
     (study / "config/config.yaml").touch()
     (study / "config/recordings.tsv").write_text("recording,eeg,hypnogram\nsimulated,a.edf,a.csv")
     target = "results/recordings/simulated/C3-M2/agreement.tsv"
-    subprocess.run([sys.executable, "-m", "tfpeaks", "run", study, target], check=True)
+    tfpeaks("run", study, target, target.replace("agreement", "peaks"))
     with (
         sync_playwright() as playwright,
         VIEWER["serving"](study, "simulated", "--scorer", "a script") as address,
@@ -51,6 +77,7 @@ def viewer(path: Path, study: Path) -> None:
 
 
 if __name__ == "__main__":
-    summary(DOCS / "images/summary.png")
+    with tempfile.TemporaryDirectory() as scratch:
+        tutorial(DOCS / "images", Path(scratch))
     with tempfile.TemporaryDirectory() as scratch:
         viewer(DOCS / "images/review.png", Path(scratch))

@@ -5,7 +5,7 @@ channels:
 dependencies:
   - python =3.11
   - matplotlib-base =3.11.2
-  - netcdf4 =1.7.6
+  - netcdf4 =1.7.4
   - numpy =2.4.6
   - pydantic =2.14.4
   - jinja2 =3.1.6

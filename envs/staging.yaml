@@ -9,7 +9,7 @@ dependencies:
   - h5py =3.16.0
   - matplotlib-base =3.11.2
   - mne-base =1.13.2
-  - netcdf4 =1.7.6
+  - netcdf4 =1.7.4
   - numba =0.68.1
   - numpy =2.4.6
   - openpyxl =3.1.5

@@ -7,17 +7,19 @@ import sys
 from contextlib import chdir
 
 import numpy as np
+import pandas as pd
 import pytest
 import scipy.io
 
 from edf_files import edf_bytes, notes, signal
 from scoring_samples import FORMATS
 from studies import ROOT, StudyFolder, command
+from tfpeaks.demo.simulate import Rhythm, simulate_night, write_edf
 from tfpeaks.study.check import check_study
 from tfpeaks.study.study import read_config
 from viewer import serving
 
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob("*.md"))]
 BLOCKS = [
     (kind, text)
     for page in PAGES
@@ -60,7 +62,9 @@ def test_every_link_leads_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
             if anchor:
                 headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text())
-                assert anchor in [heading.lower().replace(" ", "-") for heading in headings], anchor
+                assert anchor in [
+                    heading.lower().replace(" ", "-").strip("`") for heading in headings
+                ], anchor
 
 
 @pytest.fixture(scope="module")
@@ -86,6 +90,30 @@ def test_command(home, line):
     else:  # the cluster's test submits for real; here the study is already finished
         run = command(*line[1:], *["--dry-run"] * ("slurm" in line), cwd=home)
         assert run.code == 0, run.output
+
+
+def test_the_tutorial_goes_from_a_folder_to_its_finding(tmp_path):
+    page = (ROOT / "docs/tutorial.md").read_text()
+    init, check, run = re.findall(r"(?m)^```sh\ntfpeaks (.*)", page)
+    (tmp_path / "data").mkdir()
+    for seed, name in enumerate(
+        f"{group}{n}" for group in ("control", "patient") for n in range(4)
+    ):
+        rhythm = Rhythm(14, 0, {"N2": 11 if "control" in name else 3})
+        night = simulate_night([rhythm], 6, 100, seed)
+        write_edf(tmp_path / f"data/{name}.edf", night, "C3-M2")
+        night.hypnogram.to_frame().to_csv(tmp_path / f"data/{name}_stages.csv", index=False)
+    assert "8 with a hypnogram" in command(*init.split(), cwd=tmp_path).output
+    study = tmp_path / "my-study"
+    sheet = pd.read_csv(study / "config/recordings.tsv", sep="\t")
+    sheet["group"] = sheet.recording.str[:-1]
+    sheet.to_csv(study / "config/recordings.tsv", sep="\t", index=False)
+    assert "No problems." in command(*check.split(), cwd=tmp_path).output
+    (config,) = re.findall(r"(?ms)^```yaml\n(.*?)^```", page)
+    (study / "config/config.yaml").write_text(f"{config}detectors: []\njobs: per_recording")
+    assert "The report:" in command(*run.split(), cwd=tmp_path).output
+    top = (study / "results/report.html").read_text().partition('id="cohort"')[0]
+    assert re.search(r"found.*fast_sigma rate, N2.*: significant.*undermine.*8 subjects", top, re.S)
 
 
 def test_pip_installs_the_command_with_its_workflow(tmp_path):

@@ -61,7 +61,10 @@ def test_environments_pin_the_versions_that_are_tested(environment):
         for r in map(Requirement, project["dependencies"] + extras["cnn"] + extras["staging"])
     }
     pins = dict(
-        re.findall(r"(?m)^([\w.-]+)==(\S+)", (ROOT / "constraints.txt").read_text().lower())
+        re.findall(
+            r"(?m)^([\w.-]+)==([\w.]+)(?:$|; sys_platform !=)",
+            (ROOT / "constraints.txt").read_text().lower(),
+        )
     )
     specs = specs_of(environment)
     assert specs.pop("python") == project["requires-python"].removeprefix(">=")
@@ -139,6 +142,14 @@ def test_the_generated_pages_and_schemas_are_current():
 def test_importing_the_package_and_asking_for_help_load_no_heavy_library():
     probe = "import sys, tfpeaks.cli; print(sorted({'numpy', 'pydantic', 'snakemake'} & set(sys.modules)))"
     assert command("-c", probe, program=[sys.executable]).output.strip() == "[]"
+
+
+def test_the_version_is_the_same_everywhere():
+    for name in ("CHANGELOG.md", "CITATION.cff", "workflow/rules/library.smk"):
+        found = re.search(
+            r'(?m)^(?:## |version: |RULES_VERSION = ")([\d.]+)', (ROOT / name).read_text()
+        )
+        assert found[1] == tfpeaks.__version__, name
 
 
 def test_every_public_name_exists_and_is_documented():

@@ -111,6 +111,8 @@ def test_outliers_and_inverted_polarity_are_flagged():
         "amplitude": 20,
         "peak_rate": 90,
         "so_power_share": 0.8,
+        "staged_hours": 8,
+        "staging_confidence": 0.8,
         "fast_spindles": 500,
         "fast_spindle_strength": 0.3,
     }
@@ -125,8 +127,10 @@ def test_outliers_and_inverted_polarity_are_flagged():
         {"interference_hz": 22},
         {"low_pass_hz": 18},
         {"high_passed": 1, "fast_spindle_phase": 3},
+        {"staged_hours": 1},
+        {"staging_confidence": 0.6},
     ]
     flagged = with_flags(pd.DataFrame([usual | change for change in changes]))
     assert np.flatnonzero(flagged.outlier).tolist() == [6]
     assert np.flatnonzero(flagged.suspected_inverted).tolist() == [7]
-    assert np.flatnonzero(flagged["flags"]).tolist() == [6, 7, 9, 10, 11, 12, 13, 14]
+    assert np.flatnonzero(flagged["flags"]).tolist() == [6, 7, *range(9, 17)]

@@ -138,7 +138,7 @@ def wait_for(study, pattern, process):
 
 @pytest.mark.parametrize(
     ("config", "too_large", "log", "midway"),
-    [({}, 10**6, "Cz/spectrogram", "trimmed.nc"), (WHOLE, 10**5, "recording", "peaks.tsv")],
+    [({}, 10**6, "Cz/spectrogram", "trimmed.nc"), (WHOLE, 5 * 10**4, "recording", "peaks.tsv")],
     ids=["per_step", "per_recording"],
 )
 def test_after_kills_and_a_full_disk_the_same_command_gives_the_same_tables(

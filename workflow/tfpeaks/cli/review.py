@@ -3,6 +3,7 @@
 import asyncio
 import getpass
 import os
+import socket
 import sys
 import webbrowser
 from contextlib import suppress
@@ -13,6 +14,7 @@ from urllib.parse import urlsplit
 import click
 
 from tfpeaks.core.errors import InputError, listing, missing_extra, spelling_hint
+from tfpeaks.engine.job import do_without_hdf5_locks
 from tfpeaks.readers.signals.channels import plain_label
 from tfpeaks.results.mark_files import load_marks, marks_folder
 from tfpeaks.study.inputs import Inputs
@@ -29,6 +31,7 @@ def review_recording(
     browser: bool,
     blind: bool,
 ) -> None:
+    do_without_hdf5_locks()
     if find_spec("bokeh") is None:
         remedy = missing_extra("review", "bokeh")
         raise InputError(f"the viewer needs Bokeh, which is not installed. {remedy}")
@@ -61,7 +64,7 @@ def review_recording(
         own = urlsplit(address).port
         click.echo(f"Open {address}")
         click.echo(
-            f"From another computer, first: ssh -L {own}:127.0.0.1:{own} {os.uname().nodename}"
+            f"From another computer, first: ssh -L {own}:127.0.0.1:{own} {socket.gethostname()}"
         )
         click.echo(f"Marks are saved at once, to {marks_file}. Ctrl-C stops.")
         if browser and (

@@ -2,6 +2,7 @@
 
 import os
 import re
+import warnings
 from contextlib import nullcontext
 from pathlib import Path
 
@@ -11,12 +12,13 @@ from tfpeaks.cli.failures import failure_report
 from tfpeaks.cli.progress import brief_progress
 from tfpeaks.core.errors import InputError, closest
 from tfpeaks.engine.lock import owning
-from tfpeaks.study.home import CONFIG_FILE, require_study, workflow_home
+from tfpeaks.study.home import CONFIG_FILE, require_posix, require_study, workflow_home
 
 # Not `code`: the rules carry a digest of theirs, and a new time stamp on it is no change.
 TRIGGERS = ["--rerun-triggers", "mtime", "params", "input", "software-env"]
 _SETS_CORES = re.compile(r"--(cores|jobs|profile|executor)(=.*)?|-[cje].*")
 _SETS_DETAIL = re.compile(r"-[rFk]*[pq][pqrFk]*|--(printshellcmds|verbose|quiet|logger)(=.*)?")
+_ASKS_FOR_ALL = re.compile(r"( (--(cores|jobs|profile|scheduler)[ =]|-[cj] ?)\S+| -[pqk]+)*")
 _RUNS_NOTHING = re.compile(
     r"-[pqrFk]*n[pqrFk]*|--(dry-?run|unlock|lint|list.*|dag|rulegraph|summary|report)(=.*)?"
 )
@@ -25,6 +27,7 @@ _RUNS_NOTHING = re.compile(
 def run_study(folder: Path, options: list[str]) -> int:
     if str(folder).startswith("-"):
         raise InputError(f"put the study's folder first, as in: tfpeaks run DIR {folder}")
+    require_posix()
     require_study(folder)
     _refuse_unknown(options)
     folder = folder.resolve()
@@ -35,14 +38,34 @@ def run_study(folder: Path, options: list[str]) -> int:
     arguments += _with_profiles_found(options, folder)
     if any(map(_RUNS_NOTHING.fullmatch, options)):
         return _snakemake(arguments)
+    if not any(word.startswith("--scheduler") for word in options) and not _solver_runs():
+        arguments = ["--scheduler", "greedy", *arguments]
     detailed = any(map(_SETS_DETAIL.fullmatch, options))
     with owning(folder) as began, nullcontext() if detailed else brief_progress():
         code = _snakemake(arguments)
     if code and (report := failure_report(folder, began)):
         click.echo(report, err=True)
-    elif not code and (folder / "results/report.html").exists():
-        click.echo(f"\nThe report: {folder / 'results/report.html'}", err=True)
+    elif not code and (page := folder / "results/report.html").exists():
+        if page.stat().st_mtime >= began or _ASKS_FOR_ALL.fullmatch(" ".join(["", *options])):
+            click.echo(f"\nThe report: {page}", err=True)
+        else:
+            click.echo(
+                "\nThis run made no new report, so the old one may be out of date.", err=True
+            )
     return code
+
+
+def _solver_runs() -> bool:
+    """Snakemake's default scheduler calls a program that has no build for Apple silicon."""
+    try:
+        import pulp
+
+        with warnings.catch_warnings(action="ignore"):
+            problem = pulp.LpProblem()
+            problem += pulp.LpVariable("x", lowBound=0)
+            return bool(problem.solve(type(pulp.LpSolverDefault)(msg=False)) == 1)
+    except Exception:
+        return False
 
 
 def _refuse_unknown(options: list[str]) -> None:

@@ -19,6 +19,11 @@ ERROR, WARNING = "error: ", "warning: "  # begin such lines in a log
 NEARLY_FULL = 50 * 2**20  # bytes
 
 
+def do_without_hdf5_locks() -> None:
+    """Shared disks may lack them. HDF5 reads this when it is imported."""
+    os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
+
+
 @dataclass(frozen=True)
 class Job:
     step: str
@@ -52,7 +57,7 @@ class Job:
         ]
 
     def adapter(self) -> Any:
-        os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")  # shared disks may lack locks
+        do_without_hdf5_locks()
         modules = [import_module(f"tfpeaks.{name}") for name in self.modules]
         return modules[0]
 

@@ -4,7 +4,6 @@ Snakemake's own lock is a file that outlives its owner. Beside it a run holds a 
 operating system, which ends with the process, and notes its host.
 """
 
-import fcntl
 import os
 import shutil
 import socket
@@ -13,6 +12,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from tfpeaks.core.errors import InputError
+from tfpeaks.results.stamp import lock_file
 
 OWNER = Path(".snakemake", "tfpeaks.owner")
 SNAKEMAKE_LOCKS = Path(".snakemake", "locks")
@@ -44,7 +44,7 @@ def _take_over(folder: Path, descriptor: int) -> None:
     host, _, process = os.pread(descriptor, 999, 0).decode(errors="replace").partition(" ")
     here = host == socket.gethostname()
     try:
-        fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        lock_file(descriptor, wait=False)
         alive = False
     except BlockingIOError:
         alive = True

@@ -11,12 +11,14 @@ from typing import Any
 from tfpeaks.core.code_digest import PACKAGE
 from tfpeaks.core.errors import InputError
 from tfpeaks.engine.internals import Internals
+from tfpeaks.engine.interpreter import name_python_plainly
 from tfpeaks.engine.job import WARNING
 from tfpeaks.engine.lock import disown
 from tfpeaks.engine.warm import start_warm_process
 from tfpeaks.engine.wiring import Wiring
 from tfpeaks.study.config import Config
 from tfpeaks.study.doubts import doubts_about
+from tfpeaks.study.home import require_posix
 from tfpeaks.study.study import Study, read_config
 
 MADE_PER_RECORDING = Path(".snakemake", "tfpeaks.per_recording")
@@ -28,6 +30,7 @@ def open_study(workflow: Any, changes: Mapping[str, Any]) -> Wiring:
     """The study in the working directory; or the end, with its problems and no traceback."""
     snakemake = Internals(workflow)
     try:
+        require_posix()
         config = (
             Config.parse(changes)
             if snakemake.is_module_with_config
@@ -46,6 +49,7 @@ def open_study(workflow: Any, changes: Mapping[str, Any]) -> Wiring:
     if rules and rules.parent.resolve() == PACKAGE.parent.resolve():  # a checkout uses its library
         others = os.environ.get("PYTHONPATH", "").split(os.pathsep)
         os.environ["PYTHONPATH"] = os.pathsep.join(filter(None, [str(PACKAGE.parent), *others]))
+    name_python_plainly()
     gc.set_threshold(NEW_OBJECTS_PER_COLLECTION)
     if snakemake.is_cluster_job:  # which has no `onstart`
         snakemake.keep_to_the_jobs_cores()

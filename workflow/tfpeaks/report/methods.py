@@ -30,6 +30,7 @@ from tfpeaks.report.references import Citations
 from tfpeaks.report.wording import and_list, worded
 from tfpeaks.study.config import Config
 
+BREAK = "\n"
 _MODES = (
     "Modes were Gaussians over SO-power and frequency (4–18 Hz; the top of each peak's 1 s Hann "
     "spectrum), fitted to the clear peaks by Poisson likelihood on a smooth background and added "
@@ -50,7 +51,7 @@ class Outcome(NamedTuple):
 
 
 def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
-    """The paragraph, and the works that it cites."""
+    """The paragraphs, one to a line, and the works that they cite."""
     quality, cite = outcome.quality, Citations()
 
     def exception(warning: str, what: str) -> str:
@@ -65,6 +66,7 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
         _staging(outcome.staged, quality["recording"].nunique(), cite),
         _artifacts(config.artifacts),
         exception(BAND_SKIPPED, "the sampling rate was too low for the upper band"),
+        BREAK,
         _peaks(config.peaks, cite),
         _clear_peaks(),
         exception(
@@ -80,6 +82,7 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
         _slow_oscillation(config.so_power, config.so_phase),
         _histograms(config.histograms),
         _MODES,
+        BREAK,
         *(detector_sentence(label, options, cite) for label, options in config.detectors.items()),
         *map(lesson_sentence, outcome.lessons),
         exception(
@@ -87,6 +90,7 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
             "there was no hypnogram, so all artifact-free time was used, wake included",
         ),
         _sleep(outcome.sleep, cite),
+        BREAK,
         _statistics(outcome.tested, cite),
     ]
     if outcome.has_reliability:
@@ -94,7 +98,8 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
             "Reliability is the two-way intraclass correlation within groups, for absolute "
             f"agreement and for consistency ({cite('Shrout and Fleiss 1979')})."
         )
-    return " ".join(filter(None, sentences)), cite.listed()
+    paragraphs = " ".join(filter(None, sentences)).split(BREAK)
+    return BREAK.join(filter(None, map(str.strip, paragraphs))), cite.listed()
 
 
 def _staging(staged: Sequence[ByModel], recordings: int, cite: Citations) -> str:

@@ -12,11 +12,13 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 from tfpeaks.cohort.design import Row
+from tfpeaks.core.stages import WITHOUT_STAGES
 from tfpeaks.measures.events import ALL
 from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.slow_oscillation.histograms import SO_AXES
 from tfpeaks.report.comparisons import comparison_of
+from tfpeaks.report.findings import cautions_about, cluster_sentences, flags_by_kind
 from tfpeaks.report.thumbnails import embedded, thumbnail
 from tfpeaks.report.wording import cell, with_interval
 from tfpeaks.results.group_histograms import group_of, opened_stack
@@ -59,11 +61,20 @@ def render_report(
     for row in by_detector:
         options = detectors[row["detector"]]
         row["finds"] = f"{options.finds} in {'+'.join(options.stages)}"
+    comparisons = list(map(comparison_of, *(files[name] for name in COMPARISON_FILES)))
     return environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
         subjects=len({row["subject"] for row in sheet}),
         cohort=cohort,
         flagged=quality[(quality["flags"] != "") | (quality["warnings"] != "")].to_dict("records"),
-        comparisons=list(map(comparison_of, *(files[name] for name in COMPARISON_FILES))),
+        comparisons=[
+            each | {"found": cluster_sentences(each["clusters"], each["has_pairs"])}
+            for each in comparisons
+        ],
+        cautions=[caution for each in comparisons for caution in cautions_about(each)],
+        flags=flags_by_kind(quality),
+        unstaged=quality["recording"][
+            quality["warnings"].str.contains(WITHOUT_STAGES, regex=False)
+        ].nunique(),
         events=by_detector,
         stored_models=[k for k, o in detectors.items() if isinstance(o, Learned) and o.model],
         modes=_by_subject(

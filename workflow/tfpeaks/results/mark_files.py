@@ -1,7 +1,6 @@
 """A scorer's marks: one TSV each under marks/, where no cleaning of results/ can reach them."""
 
 import csv
-import fcntl
 from collections import Counter
 from collections.abc import Sequence
 from contextlib import suppress
@@ -14,7 +13,7 @@ from tfpeaks.core.cells import from_text
 from tfpeaks.core.errors import InputError
 from tfpeaks.readers.files import decoded, reading, small_file
 from tfpeaks.readers.scoring.events import Marks
-from tfpeaks.results.stamp import read_json, write_json, write_text
+from tfpeaks.results.stamp import lock_file, read_json, write_json, write_text
 from tfpeaks.results.tsv import MISSING, columns_from, sidecar_of, table_text
 
 MARK_MEANINGS = {
@@ -88,7 +87,7 @@ def change_marks(path: Path, remove: Sequence[Mark], add: Sequence[Mark]) -> lis
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.with_name(f".{path.stem}.lock").open("w") as lock:
         with suppress(OSError):  # some shared file systems have no locks
-            fcntl.flock(lock, fcntl.LOCK_EX)
+            lock_file(lock.fileno(), wait=True)
         present = Counter(load_marks(path))
         if Counter(remove) - present:
             raise ConflictError(

@@ -1,8 +1,10 @@
 """What every stored result says about itself, and how it reaches the disk whole."""
 
+import errno
 import glob
 import json
 import os
+import sys
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
@@ -54,6 +56,15 @@ def write_text(path: Path, text: str, durable: bool = False) -> None:
         if durable:
             file.flush()
             os.fsync(file.fileno())
+
+
+def lock_file(descriptor: int, wait: bool) -> None:
+    """Until it is closed. An OSError says that there are no locks here, or that another has it."""
+    if sys.platform == "win32":
+        raise OSError(errno.ENOLCK, "Windows has no such locks")
+    import fcntl
+
+    fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
 
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:

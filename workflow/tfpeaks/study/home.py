@@ -1,5 +1,6 @@
 """Where the workflow's own files lie, and what makes a folder a study."""
 
+import sys
 from pathlib import Path
 
 from tfpeaks.core.code_digest import PACKAGE
@@ -12,6 +13,14 @@ def workflow_home() -> Path:
     """The folder that holds workflow/, envs/ and config/: the checkout, or the wheel's copy."""
     in_checkout = (PACKAGE.parent / "Snakefile").is_file()
     return PACKAGE.parent.parent if in_checkout else PACKAGE.with_name("tfpeaks_workflow")
+
+
+def require_posix() -> None:
+    if sys.platform == "win32":
+        raise InputError(
+            "the workflow does not run on Windows itself, though `tfpeaks check` and the library "
+            "do. Install WSL (`wsl --install`), and tfpeaks inside it."
+        )
 
 
 def require_study(folder: Path) -> None:

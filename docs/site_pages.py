@@ -1,0 +1,22 @@
+"""The pages that the site has beyond docs/: the README, the changelog and the Python reference."""
+
+from pathlib import Path
+
+from mkdocs.config.defaults import MkDocsConfig
+from mkdocs.structure.files import File, Files
+
+import tfpeaks
+
+ROOT = Path(__file__).parent.parent
+
+
+def on_files(files: Files, config: MkDocsConfig) -> Files:
+    pages = {
+        page: (ROOT / name).read_text(encoding="utf-8").replace("](docs/", "](")
+        for page, name in {"index.md": "README.md", "CHANGELOG.md": "CHANGELOG.md"}.items()
+    }
+    names = [f"::: tfpeaks.{name}" for name in tfpeaks.__all__]
+    pages["python.md"] = "\n\n".join(["# Python reference", *names])
+    for page, content in pages.items():
+        files.append(File.generated(config, page, content=content))
+    return files
