@@ -105,12 +105,15 @@ def add_family_p(family: Iterable[Tested], resamples: Resamples) -> None:
         tested.maps["family_p"] = tested.p_against(heaviest, resamples)
 
 
-def doubt_about_size(subjects: int, least_p: float, alpha: float) -> str | None:
+def doubt_about_size(
+    subjects: int, least_p: float, alpha: float, is_pooled: bool = False
+) -> str | None:
     if least_p == 1:
+        pool = " If their sites differ, declare the comparison with `pool_channels: true`."
         return (
             f"nothing can be tested with these subjects ({subjects}): the least attainable p is 1. "
             f"Each side needs {FEWEST_PER_SIDE}, and values that vary. Add subjects or adjust for "
-            "less; if their sites differ, declare the comparison with `pool_channels: true`."
+            f"less.{pool * (not is_pooled)}"
         )
     if least_p > alpha:
         return (

@@ -143,7 +143,15 @@ def _declare(dataset: Dataset, name: str, by: str, example: Variable) -> Any:
     described = example.attributes["units"], example.attributes["long_name"]
     chunks = (1, 1, *example.values.shape)
     stack = declare(
-        dataset, name, dimensions, "f8", *described, fill_value=np.nan, chunksizes=chunks
+        dataset,
+        name,
+        dimensions,
+        "f8",
+        *described,
+        fill_value=np.nan,
+        chunksizes=chunks,
+        compression="zlib",
+        complevel=1,
     )
     stack.set_var_chunk_cache(size=2**20)
     return stack

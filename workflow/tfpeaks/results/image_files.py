@@ -23,10 +23,10 @@ DENSITY = "µV²/Hz"
 _ONE_AT_A_TIME = threading.Lock()  # the NetCDF library is not safe for threads
 
 
-def baseline_variables(grid: Grid, baseline: Baseline, dimension: str) -> Variables:
+def baseline_variables(grid: Grid, baseline: Baseline) -> Variables:
     return {
-        dimension: variable(dimension, grid.frequencies, "Hz", "frequency"),
-        "baseline": variable(dimension, baseline.levels, DENSITY, "low percentile of the row"),
+        "frequency": variable("frequency", grid.frequencies, "Hz", "frequency"),
+        "baseline": variable("frequency", baseline.levels, DENSITY, "low percentile of the row"),
         "floor": variable("", np.array(baseline.floor), "1", "lowest ratio to the baseline"),
     }
 
@@ -55,7 +55,7 @@ def write_spectrogram(
                 start += len(block)
                 yield block
 
-        put(dataset, baseline_variables(grid, baseline_of(stored()), "frequency"))
+        put(dataset, baseline_variables(grid, baseline_of(stored())))
 
 
 @contextmanager

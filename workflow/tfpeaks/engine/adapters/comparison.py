@@ -43,7 +43,7 @@ def main(job: Job) -> None:
                 k: _test(stack, k, channels, design, resamples, comparison) for k in KINDS
             }
             having = {name for channel in channels for name in stack.having(channel)}
-            samples.append(_sample(site, having, design, results[site], comparison.alpha))
+            samples.append(_sample(site, having, design, results[site], comparison))
             firm[site] = firmness_in(stack, channels, [r for s in design.recordings for r in s[0]])
     every = [(s, k, t) for s, site in results.items() for k, each in site.items() for t in each]
     add_family_p((tested for *_, tested in every), resamples)
@@ -119,17 +119,17 @@ def _shown(results: dict[str, Site], design: Design) -> list[tuple[str, dict[str
 
 
 def _sample(
-    site: str, having: set[str], design: Design, results: Site, alpha: float
+    site: str, having: set[str], design: Design, results: Site, comparison: Comparison
 ) -> dict[str, Any]:
     """Who was compared, with a warning about what so many can show."""
-    complete = design.complete_in(having)
+    complete, alpha = design.complete_in(having), comparison.alpha
     partly = [
         subject
         for subject, sides in zip(design.subjects, design.recordings, strict=True)
         if subject not in complete and any(having.intersection(side) for side in sides)
     ]
     floor = min(tested.least_p for each in results.values() for tested in each)
-    if doubt := doubt_about_size(len(complete), floor, alpha):
+    if doubt := doubt_about_size(len(complete), floor, alpha, comparison.pool_channels):
         warn(f"{site}: {doubt}")
     if partly:
         warn(f"{site}: left out, as only one session has this channel: {listing(partly)}.")

@@ -63,14 +63,15 @@ def borders_of(image: Floats, basins: Integers) -> Borders:
     )
     found.arcs[0], top = (NOBODY, NOBODY, -np.inf, np.inf), np.zeros(labels, dtype=np.float32)
     rows = np.empty(image.shape[1], dtype=np.int64)
-    arcs, junctions = _survey(image, framed(basins), found, top, rows)
+    arcs, junctions = _survey(np.ascontiguousarray(image), framed(basins), found, top, rows)
     borders = Borders(
         np.empty(2 * arcs + MOST_OWNERS * (MOST_OWNERS - 1) * junctions, dtype=LINK),
         found.junctions[:junctions],
         np.empty(MOST_OWNERS * junctions, dtype=np.int32),
-        np.full(labels, np.array((NONE, NONE, 0, np.inf), dtype=REGION)),
+        np.empty(labels, dtype=REGION),
     )
-    borders.regions["top"] = top
+    for name, values in zip(REGION.names or (), (NONE, NONE, top, np.inf), strict=True):
+        borders.regions[name] = values
     _link(found, arcs, borders)
     return borders
 

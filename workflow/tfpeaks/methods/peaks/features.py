@@ -34,8 +34,7 @@ def describe_peaks(
     ratio: Floats, trimmed: Integers, segment: Segment, grid: Grid, options: PeakOptions
 ) -> Columns:
     """The rows of the peak table that one segment gives."""
-    measures = np.zeros(trimmed.max() + 1, dtype=MEASURES)
-    _measure(ratio, trimmed, measures)
+    measures = _measure(ratio, trimmed)
     reasons = _reasons_to_reject(measures, grid, options)
     centre = segment.start + measures["column"] + 0.5
     own = (measures["pixels"] > 0) & (centre >= segment.own_start) & (centre < segment.own_stop)
@@ -82,9 +81,10 @@ def _reasons_to_reject(measures: NDArray[np.void], grid: Grid, options: PeakOpti
 
 
 @kernel
-def _measure(image: Floats, labels: Integers, measures: NDArray[np.void]) -> None:
+def _measure(image: Floats, labels: Integers) -> NDArray[np.void]:
     """One record per label, in pixels. A label that covers nothing of value has none."""
     all_runs, bounds = runs_by_label(labels)
+    measures = np.zeros(len(bounds) - 1, dtype=MEASURES)
     for label in range(1, len(measures)):
         runs = all_runs[bounds[label] : bounds[label + 1]]
         total = column_moment = row_moment = 0.0
@@ -108,3 +108,4 @@ def _measure(image: Floats, labels: Integers, measures: NDArray[np.void]) -> Non
             record["columns"] = runs[-1, COLUMN] + 1 - runs[0, COLUMN]
             start, stop = row_limits(runs)
             record["first_row"], record["rows"] = start, stop - start
+    return measures

@@ -30,7 +30,7 @@ class Regions(NamedTuple):
     changed_at: Integers  # number of the merge that last changed or ended it
     weighed_at: Integers
     checked_at: Integers  # and of the one after which it was last found not to be enclosed
-    weight: Floats  # of its heaviest edge then
+    weight: Floats  # of its heaviest edge then, or the threshold
     pair: Integers  # that edge's ends: the lower label in the high 32 bits
     winners: Integers  # node n has the children 2n and 2n + 1, and the labels are the leaves
 
@@ -71,7 +71,7 @@ def _merge_regions(
             np.float64(borders.regions[region]["top"]) - borders.regions[region]["lowest"]
             > threshold
         ):
-            _weigh(borders, regions, region, merges)
+            _weigh(borders, regions, region, merges, threshold)
     for node in range(labels - 1, 0, -1):
         _play(regions, node)
     while regions.weight[regions.winners[1]] > threshold:
@@ -84,7 +84,7 @@ def _merge_regions(
                 _join(borders, regions, region, higher, merges)
                 _replay(regions, higher)
                 higher = _enclosed_by(borders, regions, region)
-        _weigh(borders, regions, region, merges)
+        _weigh(borders, regions, region, merges, threshold)
         _replay(regions, region)
     for label in range(labels):
         regions.merged_into[label] = _region_of(regions, label)
@@ -101,7 +101,7 @@ def _play(regions: Regions, node: int) -> None:
     regions.winners[np.uintp(node)] = regions.winners[np.uintp(2 * node + 1 - wins)]
 
 
-@in_place
+@inlined
 def _replay(regions: Regions, region: int) -> None:
     node = (len(regions.weight) + region) >> 1
     while node:
@@ -144,10 +144,10 @@ def _is_shared(borders: Borders, regions: Regions, region: int, link: Any) -> bo
 
 
 @in_place
-def _weigh(borders: Borders, regions: Regions, region: int, merges: int) -> None:
+def _weigh(borders: Borders, regions: Regions, region: int, merges: int, threshold: float) -> None:
     own = borders.regions[region]
     top, lowest, at = np.float64(own["top"]), np.float64(own["lowest"]), own["first_link"]
-    heaviest, neighbour = -np.inf, NOBODY
+    heaviest, neighbour = threshold, NOBODY  # no lighter edge matters
     while at != NONE:
         link = borders.links[np.uint32(at)]
         at, other = link["next"], _neighbour(regions, link)

@@ -137,6 +137,11 @@ def _first_of_piece(leader: Integers, index: int) -> int:
 def without_holes(runs: Integers) -> Integers:
     """Fill the background that is not 4-connected to the outside."""
     first_column, last_column = runs[0, COLUMN], runs[-1, COLUMN]
+    splits = 0
+    for index in range(1, len(runs)):
+        splits += runs[index, COLUMN] == runs[index - 1, COLUMN]
+    if splits == 0:  # a hole parts the runs of some column
+        return runs
     low, high = row_limits(runs)
     # The background of a box one pixel larger all round; its first run is outside.
     background = new_runs(len(runs) + last_column - first_column + 3)

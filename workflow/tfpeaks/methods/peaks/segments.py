@@ -3,8 +3,6 @@
 import math
 from typing import NamedTuple
 
-import numpy as np
-
 from tfpeaks.core.arrays import Floats
 from tfpeaks.methods.peaks.options import WatershedOptions
 from tfpeaks.methods.spectral.grid import Grid
@@ -32,7 +30,7 @@ def split_into_segments(grid: Grid, options: WatershedOptions) -> list[Segment]:
 
 
 def decimated(ratio: Floats, options: WatershedOptions) -> Floats:
-    return np.ascontiguousarray(ratio[:: options.decimate_time, :: options.decimate_frequency])
+    return ratio[:: options.decimate_time, :: options.decimate_frequency]
 
 
 def pixels_in(length: float, spacing: float) -> float:

@@ -1,5 +1,6 @@
 """Trim each merged region, at full resolution, to the part that holds most of its volume."""
 
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -70,6 +71,7 @@ def trim(image: Floats, merged: Integers, limits: Limits, enlarge: bool) -> Inte
     return trimmed
 
 
+@cache
 def _enlarged(small: int, full: int) -> tuple[Integers, Integers]:
     source = (2 * np.arange(full) + 1) * small // (2 * full)
     edges = np.searchsorted(source, np.arange(small + 1))
@@ -157,10 +159,22 @@ def _gather(image: Floats, region: Integers, values: Floats) -> int:
 def _level(values: Floats, size: int, limits: Limits) -> np.float32:
     """The value at which the volume, summed upwards, first reaches the share to be cut.
 
-    A selection, not a sort: each round keeps the side of a pivot on which that value lies.
+    A selection, not a sort. Bisection near the mean, which moves no value, leaves few of them; then
+    each round keeps the side of a pivot on which the level lies.
     """
-    total, _ = _volumes(values, size, np.float32(np.inf), limits.floor)
-    wanted = (1 - limits.volume) * total
+    low, high, cut = np.float32(-np.inf), np.float32(np.inf), 0.0
+    total = _volume_below(values, size, high, limits.floor)
+    wanted, pivot = (1 - limits.volume) * total, np.float32(limits.floor + 0.65 * total / size)
+    for factor in (1.5, 1.22, 1.1, 1.0):
+        below = _volume_below(values, size, pivot, limits.floor)
+        if below < wanted:
+            low, cut, pivot = pivot, below, np.float32(pivot * factor)
+        elif below > 0:
+            high, pivot = pivot, np.float32(pivot / factor)
+    size, wanted = (
+        _keep_between(values, size, np.nextafter(low, np.float32(-np.inf)), high),
+        wanted - cut,
+    )
     while True:
         pivot = values[size // 2]
         below, equal = _volumes(values, size, pivot, limits.floor)
@@ -173,6 +187,14 @@ def _level(values: Floats, size: int, limits: Limits) -> np.float32:
             size = _keep_between(values, size, pivot, np.float32(np.inf))
         if size == 0:
             return pivot
+
+
+@reduction
+def _volume_below(values: Floats, size: int, pivot: np.float32, floor: float) -> float:
+    volume = 0.0
+    for index in range(size):
+        volume += values[index] - floor if values[index] < pivot else 0.0
+    return volume
 
 
 @reduction
