@@ -1,6 +1,7 @@
 site_name: tfpeaks
 theme: {name: readthedocs, highlightjs: false}
 use_directory_urls: false # so that it also opens from a disk
+extra_css: [site.css]
 hooks: [docs/site_pages.py]
 exclude_docs: "*.py\n__pycache__/"
 validation: {omitted_files: warn, unrecognized_links: warn, anchors: warn}
@@ -10,7 +11,11 @@ plugins:
       handlers:
         python:
           paths: [workflow]
-          options: {show_root_heading: true, show_source: false, show_bases: false}
+          options:
+            show_root_heading: true
+            separate_signature: true
+            merge_init_into_class: true
+            show_source: false
 nav:
   - index.md
   - Start: [installing.md, tutorial.md, choosing.md]

@@ -8,6 +8,7 @@ from mkdocs.structure.files import File, Files
 import tfpeaks
 
 ROOT = Path(__file__).parent.parent
+RESULT = "::: tfpeaks.api.analysis.Analysis\n    options: {show_root_full_path: false}"
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -16,6 +17,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         for page, name in {"index.md": "README.md", "CHANGELOG.md": "CHANGELOG.md"}.items()
     }
     names = [f"::: tfpeaks.{name}" for name in tfpeaks.__all__]
+    names.append(RESULT)
     pages["python.md"] = "\n\n".join(["# Python reference", *names])
     for page, content in pages.items():
         files.append(File.generated(config, page, content=content))

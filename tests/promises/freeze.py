@@ -9,7 +9,9 @@ import sys
 import tempfile
 from pathlib import Path
 
+import tfpeaks
 from public_surface import interface, outputs
+from signals import noise, with_bursts
 from studies import StudyFolder
 from tfpeaks.results.mark_files import Mark, change_marks
 
@@ -36,6 +38,16 @@ MARKS = [
 BULKY = "*.png", "*.html", "logs", "spectrogram.nc", "outlines.nc", "basins.nc", "merged.nc", "trimmed.nc"  # fmt: skip
 
 
+def freeze_learned(folder):
+    data, centres = with_bursts(noise(1, 5))
+    marks = {"onset": centres - 0.4, "duration": 0 * centres + 0.8}
+    example = {"data": data, "sfreq": 100, "marks": marks, "reviewed": [(0, 300)]}
+    tfpeaks.learn_detector([example], folder / "learned.json")
+    night = tfpeaks.read_signal(folder / "study/first.edf").data
+    events = tfpeaks.detect_events(night, 100, "learned", model=folder / "learned.json")
+    events[["onset", "duration", "probability"]].to_csv(folder / "learned.csv", index=False)
+
+
 def freeze(folder):
     with tempfile.TemporaryDirectory() as scratch:
         study = StudyFolder(Path(scratch), **CONFIG)
@@ -47,6 +59,7 @@ def freeze(folder):
         shutil.copytree(scratch, folder / "study", ignore=shutil.ignore_patterns(".*", *BULKY))
         for name, lines in {"interface": interface(), "outputs": outputs(study.results)}.items():
             (folder / f"{name}.txt").write_text("".join(f"{line}\n" for line in lines))
+    freeze_learned(folder)
     (folder / "marks.json").write_text(json.dumps(MARKS) + "\n")
 
 

@@ -87,6 +87,17 @@ def test_a_stored_model_finds_the_events_that_it_found(release):
     np.testing.assert_allclose(events[["onset", "duration"]], stored[["onset", "duration"]])
 
 
+@pytest.mark.parametrize("release", RELEASES[1:], ids=lambda path: path.name)
+def test_a_learned_model_finds_the_events_that_it_found(release):
+    data, stored = (
+        tfpeaks.read_signal(release / "study/first.edf").data,
+        pd.read_csv(release / "learned.csv"),
+    )
+    events = tfpeaks.detect_events(data, 100, "learned", model=release / "learned.json")
+    np.testing.assert_allclose(events[stored.columns], stored, atol=1e-4)
+    assert len(stored) > 5
+
+
 def test_a_stored_study_runs_on_to_every_promised_file_and_column(release, tmp_path):
     pytest.importorskip("torch")
     study = StudyFolder(tmp_path)

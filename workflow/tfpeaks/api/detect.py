@@ -50,10 +50,7 @@ def detect_events(
     if isinstance(settings, Cnn) and settings.model:
         given["model"] = read_model(settings.model)
     if isinstance(settings, Learned):
-        models = (
-            [read_learned(settings.model)] if settings.model else Given().learned_models(method)
-        )
-        given["model"] = models[0]
+        given["model"] = read_learned(settings.model or Given().trained(method)[0])
     selection = select(night, settings)
     events = find_events(selection, settings, **given)
     events = describe_events(events, night, selection, _slow_oscillation(night), settings)

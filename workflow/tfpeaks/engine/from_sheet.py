@@ -12,10 +12,8 @@ from tfpeaks.core.hypnogram import Hypnogram, between
 from tfpeaks.core.signal import Signal
 from tfpeaks.core.stages import WITHOUT_STAGES
 from tfpeaks.engine.job import Job
-from tfpeaks.methods.detectors.learned.model import LearnedModel
 from tfpeaks.pipeline.given import Given, Scored
 from tfpeaks.readers.scoring.events import Marks
-from tfpeaks.results.learned_files import read_held_out, read_learned
 from tfpeaks.results.signal_files import read_staging
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.inputs import Inputs, located
@@ -81,9 +79,9 @@ class FromSheet(Given):
     def marks(self, channel: str) -> list[Scored]:
         return marks_in(self._inputs, channel)
 
-    def learned_models(self, label: str) -> list[LearnedModel]:
+    def trained(self, label: str) -> tuple[Path, Path]:
         model, held_out = (path for path in self._files["learned"] if path.parent.name == label)
-        return [read_learned(model), *read_held_out(held_out)]
+        return model, held_out
 
     def located(self, typed: str) -> Path:
         return located(typed, Path())

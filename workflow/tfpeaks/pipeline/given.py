@@ -9,7 +9,6 @@ from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.hypnogram import Hypnogram
 from tfpeaks.core.signal import Signal
-from tfpeaks.methods.detectors.learned.model import LearnedModel
 from tfpeaks.methods.detectors.options import AgreementOptions
 from tfpeaks.readers.scoring.events import Marks
 
@@ -70,8 +69,8 @@ class Given:
     def marks(self, channel: str) -> list[Scored]:
         return []
 
-    def learned_models(self, label: str) -> list[LearnedModel]:
-        """The one trained on all of a study's marks, then those that each lack some subjects."""
+    def trained(self, label: str) -> tuple[Path, Path]:
+        """The files of the model trained on a study's marks, and of those that lack subjects."""
         raise InputError(
             "`learned` needs a model here: make one with learn_detector, and pass it as `model`."
         )

@@ -10,7 +10,7 @@ from tfpeaks.methods.detectors.options import AgreementOptions
 from tfpeaks.methods.detectors.selection import Selection, select
 from tfpeaks.pipeline.searching import night_of
 from tfpeaks.pipeline.step import Work
-from tfpeaks.results.learned_files import read_learned
+from tfpeaks.results.learned_files import read_held_out, read_learned
 
 
 def examples_in(work: Work, options: Learned, teachers: list[tuple[str, bool]]) -> list[Example]:
@@ -29,7 +29,8 @@ def models_of(work: Work, options: Learned) -> list[LearnedModel]:
     """The first finds the events."""
     if options.model:
         return [read_learned(work.given.located(options.model))]
-    return work.given.learned_models(work.detector)
+    model, held_out = work.given.trained(work.detector)
+    return [read_learned(model), *read_held_out(held_out)]
 
 
 def fair_events(work: Work, selection: Selection, options: Learned, own: Floats) -> Floats | None:

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from tfpeaks.cohort.design import Row, default_comparison, design_of
 from tfpeaks.cohort.options import Comparison
@@ -15,16 +15,17 @@ from tfpeaks.methods.detectors.two_step.options import Cnn, missing_torch
 from tfpeaks.methods.sleep.extra import missing_yasa
 from tfpeaks.readers.files import missing_file_problem
 from tfpeaks.readers.signals.channels import UNNAMED, SeveralChannelsError
-from tfpeaks.results.learned_files import read_learned
 from tfpeaks.results.mark_files import load_marks, scorer_files
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, overlaid, read_yaml
 from tfpeaks.study.covariates import Covariate, read_covariates
 from tfpeaks.study.home import CONFIG_FILE, require_study
 from tfpeaks.study.inputs import Inputs, located
-from tfpeaks.study.marks import Marked, spindles_marked, to_learn_from
 from tfpeaks.study.names import channel_folder, is_simulated, recording_folder
 from tfpeaks.study.sheet import read_sheet
+
+if TYPE_CHECKING:  # few studies pay for the imports of the learned detector
+    from tfpeaks.study.lessons import Marked
 
 FILE_COLUMNS = ("eeg", "hypnogram", "annotations", "marks")
 
@@ -167,6 +168,8 @@ class Study:
             if path and (problem := missing_file_problem(located(path, self.folder))):
                 problems.append(f"detectors: {label}: model {path}: {problem}")
             elif isinstance(options, Learned) and self.recordings:
+                from tfpeaks.results.learned_files import read_learned
+
                 try:
                     read_learned(located(path, self.folder)) if path else self.lessons(label)
                 except InputError as error:
@@ -174,7 +177,9 @@ class Study:
         return problems
 
     @cached_property
-    def _marked(self) -> list[Marked]:
+    def _marked(self) -> "list[Marked]":
+        from tfpeaks.study.lessons import spindles_marked
+
         marked: list[Marked] = []
         for name, row in self.recordings.items():
             with unheard(), concerning(row.recording):
@@ -182,8 +187,10 @@ class Study:
                 marked += spindles_marked(inputs, channels, self.config.agreement)
         return marked
 
-    def lessons(self, label: str) -> list[Marked]:
+    def lessons(self, label: str) -> "list[Marked]":
         """The marks that a learned detector is trained on."""
+        from tfpeaks.study.lessons import to_learn_from
+
         return to_learn_from(self._marked, self.config.detectors[label].scorer)
 
     def staging_problems(self, own_environments: bool = False) -> list[str]:
