@@ -6,7 +6,7 @@ import sys
 import tempfile
 import tomllib
 from collections.abc import Iterable
-from importlib.metadata import requires
+from importlib.metadata import requires, version
 from pathlib import Path
 
 from packaging.requirements import Requirement
@@ -21,33 +21,47 @@ PLATFORMS = {
     ("darwin", "x86_64"): ["macosx_14_0_x86_64"],
     ("darwin", "arm64"): ["macosx_14_0_arm64"],
 }
+Pins = dict[str, str]
 PURE_SOURCE = {"connection-pool"}  # has no wheel, and needs no compiler
 
 
-def needed(lines: Iterable[str], found: set[str]) -> set[str]:
-    """These and all that they need in turn, as installed here."""
+def needed(lines: Iterable[str], there: dict[str, str], pins: Pins, found: set[str]) -> set[str]:
+    """These and all that they need in turn, by the metadata of what is installed here."""
     for line in map(Requirement, lines):
         name = canonicalize_name(line.name)
-        if name not in found and (not line.marker or line.marker.evaluate({"extra": ""})):
+        if line.marker and not line.marker.evaluate(there | {"extra": ""}):
+            continue
+        if pins[name] not in line.specifier:
+            sys.exit(f"{there}: {line} is needed, but {pins[name]} is pinned")
+        if name not in found:
             found.add(name)
-            needed(requires(name) or (), found)
+            own = requires(name) or []
+            needed(
+                own if version(name) == pins[name] else map(_any_version, own), there, pins, found
+            )
     return found
+
+
+def _any_version(line: str) -> str:
+    requirement = Requirement(line)
+    return requirement.name + f"; {requirement.marker}" * bool(requirement.marker)
 
 
 def main() -> int:
     project = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]
     extras = project["optional-dependencies"]
-    names = needed(project["dependencies"] + extras["review"] + extras["staging"], set())
+    asked = project["dependencies"] + extras["review"] + extras["staging"]
     lines = (ROOT / "constraints.txt").read_text().splitlines()
-    pins = [Requirement(line) for line in lines if not line.startswith("#")]
     failures = 0
     for (system, machine), tags in PLATFORMS.items():
         there = {"sys_platform": system, "platform_machine": machine}
-        wanted = [
-            f"{pin.name}{pin.specifier}"
-            for pin in pins
-            if canonicalize_name(pin.name) in names - PURE_SOURCE
+        pins = {
+            str(canonicalize_name(pin.name)): str(pin.specifier).removeprefix("==")
+            for pin in (Requirement(line) for line in lines if not line.startswith("#"))
             if not pin.marker or pin.marker.evaluate(there)
+        }
+        wanted = [
+            f"{name}=={pins[name]}" for name in needed(asked, there, pins, set()) - PURE_SOURCE
         ]
         with tempfile.TemporaryDirectory() as folder:
             for python in PYTHONS:
