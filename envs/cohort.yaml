@@ -7,11 +7,11 @@ dependencies:
   - matplotlib-base =3.11.2
   - netcdf4 =1.7.4
   - numpy =2.4.6
-  - pydantic =2.14.4
+  - pydantic =2.14.1
   - jinja2 =3.1.6
   - mne-base =1.13.2
-  - pandas =3.1.2
-  - pillow =13.0.0
-  - pyyaml =6.0.5
+  - pandas =3.0.6
+  - pillow =12.3.0
+  - pyyaml =6.0.3
   - scikit-learn =1.9.1
   - scipy =1.17.1
