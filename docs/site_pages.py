@@ -8,6 +8,7 @@ from mkdocs.structure.files import File, Files
 import tfpeaks
 
 ROOT = Path(__file__).parent.parent
+OPTIONS = {"Signal": "\n    options: {merge_init_into_class: false}"}  # it has private arguments
 RESULT = "::: tfpeaks.api.analysis.Analysis\n    options: {show_root_full_path: false}"
 
 
@@ -16,7 +17,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         page: (ROOT / name).read_text(encoding="utf-8").replace("](docs/", "](")
         for page, name in {"index.md": "README.md", "CHANGELOG.md": "CHANGELOG.md"}.items()
     }
-    names = [f"::: tfpeaks.{name}" for name in tfpeaks.__all__]
+    names = [f"::: tfpeaks.{name}{OPTIONS.get(name, '')}" for name in tfpeaks.__all__]
     names.append(RESULT)
     pages["python.md"] = "\n\n".join(["# Python reference", *names])
     for page, content in pages.items():
