@@ -98,7 +98,7 @@ def one_more_night(studies: list[Path]) -> float:
 def main() -> None:
     warnings.simplefilter("ignore")
     night = the_night()
-    python("-m", "tfpeaks.engine.precompile")
+    python("-m", "tfpeaks.cli.precompile")
     y = yardstick(night.data)
     with tempfile.TemporaryDirectory() as scratch:
         compiled = wall_seconds(lambda: python("-c", FIRST_CALL))

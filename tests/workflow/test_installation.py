@@ -5,12 +5,14 @@ import sys
 import zipfile
 from importlib import import_module
 from pathlib import Path
+from unittest.mock import patch
 
 import pytest
 import xarray as xr
 
 import tfpeaks
 from studies import ROOT, WHOLE, StudyFolder, command
+from tfpeaks.cli.precompile import compile_in_background
 from viewer import serving
 
 
@@ -46,6 +48,20 @@ def test_a_built_wheel_makes_and_runs_a_study_anywhere(tmp_path):
     assert run.code == 0, run.output
     group = xr.load_dataset(tmp_path / "new study/results/group/histograms.nc")
     assert abs(group.so_phase_histogram.sel(frequency=14).squeeze().idxmax()) < 0.5
+
+
+def test_what_init_starts_leaves_the_first_analysis_nothing_to_compile(tmp_path, monkeypatch):
+    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
+    with patch("subprocess.Popen") as started:
+        compile_in_background()
+    subprocess.run(started.call_args.args[0], check=True)
+    compiled = set(tmp_path.rglob("*.nbc"))
+    assert compiled
+
+    noise = "numpy.random.default_rng(1).normal(0, 20, 120_000)"
+    analysis = f"import numpy, tfpeaks; tfpeaks.analyze(tfpeaks.Signal({noise}, 200)).measures"
+    subprocess.run([sys.executable, "-c", analysis], check=True)
+    assert set(tmp_path.rglob("*.nbc")) == compiled
 
 
 def test_plain_snakemake_plans_the_demo_in_a_checkout(tmp_path):

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
+from tfpeaks.cli.precompile import compile_in_background
 from tfpeaks.core.errors import InputError
-from tfpeaks.engine.precompile import compile_in_background
 from tfpeaks.results.stamp import write_text
 from tfpeaks.study.home import workflow_home
 
