@@ -1,5 +1,5 @@
 night_files = {
-    "signal": rules.load.output.signal,
+    "signal": rules.clean.output.signal,
     "artifacts": rules.artifacts.output.artifacts,
     "labels": detectors.labels(rules.snr_labels.output.labels),
     "model": detectors.model(rules.train_cnn.output.model),
@@ -71,7 +71,7 @@ rule events_figure:
     """A detector's events as boxes on the spectrogram."""
     input:
         **staged,
-        signal=rules.load.output.signal,
+        signal=rules.clean.output.signal,
         events=rules.events.output.events,
     output:
         figure=f"{CHANNEL}/events/{{label}}.png",

@@ -14,7 +14,7 @@ rule channel_summary:
     """All of one channel's scalar results."""
     input:
         **staged,
-        signal=rules.load.output.signal,
+        signal=rules.clean.output.signal,
         artifacts=rules.artifacts.output.artifacts,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         spectra=rules.spectra.output.spectra,

@@ -5,7 +5,7 @@
 rule spectrogram:
     """The multitaper spectrogram and its baseline."""
     input:
-        signal=rules.load.output.signal,
+        signal=rules.clean.output.signal,
         artifacts=rules.artifacts.output.artifacts,
     output:
         spectrogram=intermediate(f"{CHANNEL}/spectrogram.nc"),
@@ -102,7 +102,7 @@ rule features:
     input:
         spectrogram=rules.spectrogram.output.spectrogram,
         trimmed=rules.trim.output.trimmed,
-        signal=rules.load.output.signal,
+        signal=rules.clean.output.signal,
     output:
         **outlines,
         features=(str if outlines else whole.temporary)(f"{CHANNEL}/features.nc"),

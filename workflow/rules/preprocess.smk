@@ -35,7 +35,7 @@ rule load:
     input:
         files=study.files("eeg"),
     output:
-        signal=f"{CHANNEL}/signal.nc",
+        signal=temp(whole.temporary(f"{CHANNEL}/recorded.nc")),
     log:
         f"{CHANNEL_LOG}/load.log",
     priority: 1
@@ -56,10 +56,85 @@ rule load:
         "../scripts/step.py"
 
 
+rule heartbeats:
+    """Find the recording's heartbeats in its ECG, or else in its EEG."""
+    input:
+        signals=study.each_channel(rules.load.output.signal),
+        files=study.files("eeg"),
+    output:
+        heartbeats=f"{RECORDING}/heartbeats.tsv",
+        sidecar=f"{RECORDING}/heartbeats.json",
+    log:
+        f"{RECORDING_LOG}/heartbeats.log",
+    priority: 2
+    group:
+        study.group("recording")
+    conda:
+        "../../envs/night.yaml"
+    threads: 1
+    resources:
+        **study.cost("heartbeats", megabytes=(300, 70), seconds=(20, 1), at_own_rate=True),
+    params:
+        row=study.row("ecg", "sfreq", "start", "stop"),
+        channels=study.channel_folders,
+        contents=study.contents("eeg"),
+        step=step("heartbeats"),
+    script:
+        "../scripts/step.py"
+
+
+rule clean:
+    """Subtract the heartbeat and steady lines, where they are proved and matter."""
+    input:
+        signal=rules.load.output.signal,
+        heartbeats=rules.heartbeats.output.heartbeats,
+    output:
+        signal=f"{CHANNEL}/signal.nc",
+    log:
+        f"{CHANNEL_LOG}/clean.log",
+    priority: 3
+    group:
+        study.group("recording")
+    conda:
+        "../../envs/night.yaml"
+    threads: 1
+    resources:
+        **study.cost("clean", megabytes=(300, 60), seconds=(10, 0.5)),
+    params:
+        names=study.names,
+        options=study.options(cleaning=None),
+        step=step("clean"),
+    script:
+        "../scripts/step.py"
+
+
+rule cleaning_figure:
+    """The mean heartbeat, and the spectrum before and after the cleaning."""
+    input:
+        signal=rules.clean.output.signal,
+    output:
+        figure=f"{CHANNEL}/cleaning.png",
+    log:
+        f"{CHANNEL_LOG}/cleaning_figure.log",
+    priority: 6
+    group:
+        study.group("recording")
+    conda:
+        "../../envs/night.yaml"
+    threads: 1
+    resources:
+        **study.cost("cleaning_figure", megabytes=(300, 10), seconds=(3, 0.1)),
+    params:
+        names=study.names,
+        step=step("cleaning_figure"),
+    script:
+        "../scripts/step.py"
+
+
 rule artifacts:
     """Mask what is missing, flat, clipped, marked, near-silent, noisy or outlying."""
     input:
-        signal=rules.load.output.signal,
+        signal=rules.clean.output.signal,
         files=study.files("annotations"),
         staging=by_model,
     output:
@@ -91,7 +166,7 @@ rule spectra:
     """The mean spectra, the aperiodic background, and what the amplifier did."""
     input:
         **staged,
-        signal=rules.load.output.signal,
+        signal=rules.clean.output.signal,
         artifacts=rules.artifacts.output.artifacts,
     output:
         spectra=f"{CHANNEL}/spectra.nc",

@@ -2,7 +2,7 @@ rule slow_oscillation:
     """SO-power and SO-phase over the night."""
     input:
         **staged,
-        signal=rules.load.output.signal,
+        signal=rules.clean.output.signal,
         artifacts=rules.artifacts.output.artifacts,
     output:
         slow_oscillation=f"{CHANNEL}/slow_oscillation.nc",
@@ -27,7 +27,7 @@ rule histograms:
     """Give each peak its stage, SO-power and SO-phase, and count them."""
     input:
         **staged,
-        signal=rules.load.output.signal,
+        signal=rules.clean.output.signal,
         artifacts=rules.artifacts.output.artifacts,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         spectra=rules.spectra.output.spectra,
@@ -58,7 +58,7 @@ rule modes:
     """Fit the night's rhythms to its clear peaks."""
     input:
         **staged,
-        signal=rules.load.output.signal,
+        signal=rules.clean.output.signal,
         artifacts=rules.artifacts.output.artifacts,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         spectra=rules.spectra.output.spectra,
@@ -87,7 +87,7 @@ rule summary_figure:
     """The night on one page."""
     input:
         **staged,
-        signal=rules.load.output.signal,
+        signal=rules.clean.output.signal,
         artifacts=rules.artifacts.output.artifacts,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         peaks=rules.histograms.output.peaks,

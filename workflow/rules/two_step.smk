@@ -1,10 +1,10 @@
 # {channel} is here one channel, or all of a recording's if the detector pools them.
 scoring_files = {
     **staged,
-    "mean_of": detectors.each_channel(rules.load.output.signal, "subtract_channel_mean"),
+    "mean_of": detectors.each_channel(rules.clean.output.signal, "subtract_channel_mean"),
 }
 pool_files = {
-    "signals": detectors.pool(rules.load.output.signal),
+    "signals": detectors.pool(rules.clean.output.signal),
     "masks": detectors.pool(rules.artifacts.output.artifacts),
     **scoring_files,
 }

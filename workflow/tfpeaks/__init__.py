@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from tfpeaks.api.analysis import analyze
     from tfpeaks.api.annotations import read_annotations
     from tfpeaks.api.artifacts import find_artifacts
+    from tfpeaks.api.cleaning import clean_signal
     from tfpeaks.api.comparisons import compare_histograms, compare_measures
     from tfpeaks.api.detect import detect_events, train_cnn
     from tfpeaks.api.events import (
@@ -36,6 +37,7 @@ __all__ = [
     "InputWarning",
     "Signal",
     "analyze",
+    "clean_signal",
     "compare_events",
     "compare_histograms",
     "compare_measures",
@@ -60,6 +62,7 @@ _HOMES = {
     "InputWarning": "core.errors",
     "Signal": "core.signal",
     "analyze": "api.analysis",
+    "clean_signal": "api.cleaning",
     "compare_events": "api.events",
     "compare_histograms": "api.comparisons",
     "compare_measures": "api.comparisons",

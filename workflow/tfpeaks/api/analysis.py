@@ -10,10 +10,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tfpeaks.api.arguments import checked_events, checked_hypnogram, checked_threads
+from tfpeaks.api.arguments import checked_ecg, checked_events, checked_hypnogram, checked_threads
 from tfpeaks.api.peaks import outlines_on
 from tfpeaks.core.arrays import runs_of, spans_in
-from tfpeaks.core.errors import InputError
+from tfpeaks.core.errors import InputError, unheard
 from tfpeaks.core.hypnogram import Hypnogram
 from tfpeaks.core.signal import Signal, checked_mask
 from tfpeaks.measures.families import MEASURE_MEANINGS, long_rows
@@ -22,15 +22,17 @@ from tfpeaks.pipeline.given import Given
 from tfpeaks.pipeline.settings import Settings
 from tfpeaks.pipeline.step import Run, Work
 from tfpeaks.pipeline.steps.channel_summary import channel_summary
+from tfpeaks.pipeline.steps.cleaning_figure import cleaning_figure
 from tfpeaks.pipeline.steps.events import events
 from tfpeaks.pipeline.steps.histograms import histograms
 from tfpeaks.pipeline.steps.modes import modes
 from tfpeaks.pipeline.steps.summary_figure import summary_figure
+from tfpeaks.plots.cleaning import SIZE as CLEANING_SIZE
 from tfpeaks.plots.page import shown_figure
 from tfpeaks.plots.summary import SIZE
 from tfpeaks.readers.scoring.align import align
 from tfpeaks.readers.signals.mne_formats import raw_source
-from tfpeaks.readers.signals.reader import signal_from
+from tfpeaks.readers.signals.reader import ecg_from, signal_from
 from tfpeaks.results.stamp import stamp
 from tfpeaks.results.tsv import columns_from
 
@@ -77,6 +79,12 @@ class Analysis:
             summary_figure(self._work)(figure)
         return figure
 
+    def plot_cleaning(self) -> "Figure":
+        """The mean heartbeat, and the spectrum before and after the cleaning."""
+        with shown_figure(CLEANING_SIZE) as figure:
+            cleaning_figure(self._work)(figure)
+        return figure
+
     def plot_outlines(self, start: float, stop: float, ax: "Axes | None" = None) -> "Axes":
         """Draw the outlines of the peaks from `start` to `stop` seconds over their spectrogram."""
         return outlines_on(ax, self._work, start, stop)
@@ -86,7 +94,10 @@ class Analysis:
 
 
 class _InMemory(Given):
-    def __init__(self, signal: Signal, scoring: Hypnogram | None, offset: float | None) -> None:
+    def __init__(
+        self, signal: Signal, ecg: Signal | None, scoring: Hypnogram | None, offset: float | None
+    ) -> None:
+        self._ecg = ecg
         self.channels, self._signals = (signal.channel,), {signal.channel: signal}
         self._duration = len(signal.data) / signal.sfreq
         placed = self._duration, signal._beginning, offset
@@ -94,6 +105,10 @@ class _InMemory(Given):
 
     def signal(self, channel: str) -> Signal:
         return self._signals.pop(channel)  # it is loaded once, and a result need not hold it
+
+    def ecg(self) -> Signal | None:
+        ecg, self._ecg = self._ecg, None
+        return ecg
 
     def span(self) -> tuple[float, float]:
         return 0.0, self._duration
@@ -109,6 +124,7 @@ def analyze(
     artifacts: Any = None,
     resample: float | str = 100.0,
     channel: str | None = None,
+    ecg: Any = None,
     hypnogram_offset: float | None = None,
     threads: int = 1,
     progress: bool = False,
@@ -122,6 +138,9 @@ def analyze(
 
     `artifacts` adds to the mask: one bool for each of the signal's samples, or a table of `onset`
     and `duration`. It may also be its section of the config, with those under the key `marked`.
+
+    The heartbeat and steady lines are removed first, as by `clean_signal`, whose `ecg` this takes
+    too. Of a Raw, `ecg` may be a label; by default it is the one ECG channel.
     """
     is_section = isinstance(artifacts, Mapping) and "onset" not in artifacts
     section = dict(artifacts) if is_section else {"marked": artifacts}
@@ -133,12 +152,21 @@ def analyze(
         raise InputError(problem)
     threads = checked_threads(threads)
     recorded = _with_marked(_as_signal(signal, channel), marked)
-    given = _InMemory(recorded, checked_hypnogram(hypnogram), hypnogram_offset)
+    if _is_raw(signal) and isinstance(ecg, str | None):
+        with unheard():  # reading the EEG has told what is odd about the recording
+            ecg = ecg_from(raw_source(signal), ecg)
+    given = _InMemory(
+        recorded, checked_ecg(ecg, recorded), checked_hypnogram(hypnogram), hypnogram_offset
+    )
     return Analysis(Work(Run(given, settings.plain(), threads, progress), recorded.channel))
 
 
+def _is_raw(signal: Any) -> bool:
+    return hasattr(signal, "ch_names") and hasattr(signal, "first_time")
+
+
 def _as_signal(signal: Any, channel: str | None) -> Signal:
-    if hasattr(signal, "ch_names") and hasattr(signal, "first_time"):
+    if _is_raw(signal):
         return signal_from(raw_source(signal), channel)
     if not isinstance(signal, Signal):
         raise InputError(

@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 
 from tfpeaks.core.arrays import Columns, Mask, runs_holding
-from tfpeaks.core.errors import InputError
+from tfpeaks.core.errors import InputError, concerning
 from tfpeaks.core.hypnogram import Hypnogram, scored_time
-from tfpeaks.core.signal import checked_mask, checked_samples, checked_sfreq
+from tfpeaks.core.signal import Signal, checked_mask, checked_samples, checked_sfreq
 from tfpeaks.core.trace import Trace
 from tfpeaks.methods.preprocess.defects import with_short_gaps_bridged
 from tfpeaks.methods.preprocess.levels import near_silent
@@ -61,3 +61,24 @@ def checked_events(events: Any) -> Columns:
     if not (np.isfinite(spans["onset"] + spans["duration"]) & (spans["duration"] >= 0)).all():
         raise InputError("some events have no onset, or a missing or negative duration. Drop them.")
     return columns | spans
+
+
+def checked_ecg(ecg: Any, eeg: Signal) -> Signal | None:
+    """Return the ECG that goes with `eeg`: a Signal, an array at its rate, or that of its file."""
+    seconds = len(eeg.data) / eeg.sfreq
+    if ecg is None:
+        own = eeg._read_ecg() if eeg._read_ecg else None
+        # A caller may have cut the EEG since it was read.
+        return own if own and abs(len(own.data) / own.sfreq - seconds) <= 1 else None
+    if isinstance(ecg, str):
+        raise InputError(
+            f"`ecg` can be a label only with an mne Raw. Pass read_signal(path, {ecg!r}) instead."
+        )
+    with concerning("ecg"):
+        heart = ecg if isinstance(ecg, Signal) else Signal(ecg, eeg.sfreq, "ECG")
+    if abs(len(heart.data) / heart.sfreq - seconds) > 1:
+        raise InputError(
+            f"the ECG lasts {len(heart.data) / heart.sfreq:.10g} s, and the EEG {seconds:.10g} s. "
+            "Use those of one recording, and give an ECG with its own rate as Signal(data, sfreq)."
+        )
+    return heart

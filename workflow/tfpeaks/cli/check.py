@@ -6,7 +6,7 @@ import click
 
 from tfpeaks.study.check import TITLES, check_study
 
-_LEFT_ALIGNED = {"recording", "unit", "channels"}
+_LEFT_ALIGNED = {"recording", "unit", "channels", "ECG"}
 
 
 def check_and_print(folder: Path) -> bool:

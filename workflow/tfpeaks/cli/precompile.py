@@ -18,10 +18,14 @@ def compile_in_background() -> None:
 def _call_every_kernel() -> None:
     import numpy as np
 
+    from tfpeaks.api.cleaning import clean_signal
     from tfpeaks.api.detect import detect_events
     from tfpeaks.api.peaks import find_peaks
+    from tfpeaks.core.signal import Signal
 
     noise = np.random.default_rng(0).normal(0, 20, 3000)
+    beats = np.tile(100 * np.eye(80)[40], 100) + np.resize(noise, 8000)
+    clean_signal(Signal(beats + 20 * np.sin(1.4 * np.arange(8000)), 100))
     find_peaks(noise, 100)
     detect_events(noise, 100, "sigma_peaks")
     find_peaks(noise, 100, "two_pass")

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 Floats = NDArray[np.floating[Any]]
+Complexes = NDArray[np.complexfloating[Any, Any]]
 Integers = NDArray[np.integer[Any]]
 Mask = NDArray[np.bool_]
 Columns = dict[str, NDArray[Any]]  # a table, without the cost of importing pandas

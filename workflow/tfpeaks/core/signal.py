@@ -1,5 +1,6 @@
 """One channel as it was recorded."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, field
 from datetime import datetime, time
 from typing import Any, NamedTuple
@@ -32,6 +33,8 @@ class Signal:
     _marked: Floats = field(default_factory=lambda: np.empty((0, 2)), repr=False, kw_only=True)
     # A derivation hides the clipping of its electrodes, so the reader keeps them for the check.
     _electrodes: tuple[Floats, ...] = field(default=(), repr=False, kw_only=True)
+    # Reads the one ECG channel of the same file, which few callers need.
+    _read_ecg: "Callable[[], Signal | None] | None" = field(default=None, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", checked_samples(self.data))

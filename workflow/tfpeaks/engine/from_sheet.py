@@ -48,6 +48,9 @@ class FromSheet(Given):
     def signal(self, channel: str) -> Signal:
         return self._inputs.signal(self.label(channel))
 
+    def ecg(self) -> Signal | None:
+        return self._inputs.ecg()
+
     def origin(self, channel: str) -> str:
         return f"{self._inputs.eeg}, {self.label(channel)}"
 

@@ -58,6 +58,16 @@ class Wiring:
     def names(self, wildcards: Wildcards) -> dict[str, Any]:
         return {"recording": self._row(wildcards).recording, "channels": self._channels(wildcards)}
 
+    def channel_folders(self, wildcards: Wildcards) -> list[str]:
+        """Return the folder names of the recording's channels."""
+        return list(self._channels(wildcards))
+
+    def each_channel(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        """Return the function that gives this file for each of the recording's channels."""
+        return lambda w: [
+            pattern.format(recording=w.recording, channel=channel) for channel in self._channels(w)
+        ]
+
     def _files(self, wildcards: Wildcards, columns: tuple[str, ...]) -> list[Path]:
         inputs = Inputs(self._row(wildcards))
         typed = [path for column in columns for path in inputs.files(column)]

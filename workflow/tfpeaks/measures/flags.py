@@ -5,16 +5,22 @@ import pandas as pd
 
 from tfpeaks.core.arrays import Floats, Mask
 from tfpeaks.core.hypnogram import DOUBTFUL, SHORT_HOURS
+from tfpeaks.measures.polarity import FEWEST_PEERS, polarity_of
+from tfpeaks.measures.quality import MUCH_SWAY
+from tfpeaks.methods.cleaning.findings import MATTERS
+from tfpeaks.methods.preprocess.digitisation import is_coarse
 from tfpeaks.methods.preprocess.prepare import MAD_TO_SD
 
-FEWEST_PEERS = 5  # recordings of a channel, for one to stand out from the others
 OUTLYING = 3.5  # robust SD from their median
-COUPLED = 3.0  # Rayleigh's n R² at p = 0.05
 MUCH_ARTIFACT, MUCH_DEFECT, MUCH_UNSCORED = 0.25, 0.05, 0.5  # shares of the time
+MUCH_SATURATION = 0.02
 LITTLE_SO_POWER = 0.5
 FLAG_MEANINGS = {
     "outlier": ("boolean", "amplitude, artifact share or peak rate stands out in the cohort"),
-    "suspected_inverted": ("boolean", "fast spindles lie opposite to phase 0, or to the cohort's"),
+    "suspected_inverted": (
+        "boolean",
+        "its spindles' phase and slow waves' asymmetry, or the cohort's, say so",
+    ),
     "flags": ("text", "all that deserves a look, separated by semicolons"),
 }
 
@@ -35,20 +41,24 @@ def _flagged(peers: pd.DataFrame) -> pd.DataFrame:
         "outlying artifact share": _outlying(column("artifact_share_sleep"), 0.1),
         "outlying peak rate": _outlying(np.log1p(column("peak_rate")), np.log(1.2)),
     }
-    coupled = column("fast_spindles") * column("fast_spindle_strength") ** 2 > COUPLED
-    coupled &= column("high_passed") == 0
-    direction = np.where(coupled, np.exp(1j * np.nan_to_num(column("fast_spindle_phase"))), 0)
-    others = (direction.sum() - direction) * (coupled.sum() >= FEWEST_PEERS)
-    against_others = (direction * others.conj()).real < 0
-    inverted = {
-        "inverted polarity? fast spindles lie nearer the trough than the peak": direction.real < 0,
-        "inverted polarity? fast spindles lie opposite to the cohort's": against_others,
-    }
+    polarity = polarity_of(peers)
+    heartbeat_left = (column("heartbeat_uv") > 0) & (column("heartbeat_removed") == 0)
+    line_left = (column("interference_db") >= MATTERS) & (column("interference_removed") == 0)
+    unmasked_saturation = column("saturated_minutes") - column("clipped_minutes")
     minutes = column("minutes")
     flags = {
-        **inverted,
+        **polarity.flags,
         **outliers,
-        "steady interference": column("interference_hz") > 0,
+        "a heartbeat was left in": heartbeat_left & (column("heartbeat_db") >= MATTERS),
+        "a faint heartbeat was left in": heartbeat_left & (column("heartbeat_db") < MATTERS),
+        "heartbeats could not be looked for": np.isnan(column("heartbeat_db")),
+        "steady interference": (column("interference_left_hz") > 0) | line_left,
+        "sway, as from sweat": column("sway_minutes") >= MUCH_SWAY,
+        "stored in coarse steps": np.array(
+            list(map(is_coarse, column("step_uv"), column("sampling_rate")))
+        ),
+        "the amplifier saturates, and that is not masked": unmasked_saturation
+        > MUCH_SATURATION * minutes,
         "low-passed inside the analysed range": column("low_pass_hz") > 0,
         "high-passed: no slow oscillation is left": column("high_passed") > 0,
         "staged by a model from a short recording": column("staged_hours") < SHORT_HOURS,
@@ -67,7 +77,7 @@ def _flagged(peers: pd.DataFrame) -> pd.DataFrame:
     }
     return peers.assign(
         outlier=np.any(list(outliers.values()), axis=0),
-        suspected_inverted=np.any(list(inverted.values()), axis=0),
+        suspected_inverted=polarity.suspected,
         flags=[
             "; ".join(text for text, raised in flags.items() if raised[row])
             for row in range(len(peers))

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tfpeaks.core.arrays import Mask, mean_vector
+from tfpeaks.core.errors import warn
 from tfpeaks.core.hypnogram import in_stages
 from tfpeaks.core.stages import ALL_SLEEP, SCORED, SLEEP, UNSCORED
 from tfpeaks.measures.family import Family, Measure, Row
@@ -13,8 +14,10 @@ from tfpeaks.measures.results import Results
 from tfpeaks.measures.sleep import BY_MODEL
 from tfpeaks.methods.preprocess.defects import BRIDGED, CLIPPED, FLAT, MISSING
 from tfpeaks.methods.preprocess.prepare import robust_sd
+from tfpeaks.methods.slow_oscillation.waveform import slow_waveform
 
 FAST_SPINDLES = (12.0, 16.0)  # Hz
+MUCH_SWAY = 3.0  # minutes
 
 
 def rows(night: Results) -> Iterator[Row]:
@@ -23,7 +26,10 @@ def rows(night: Results) -> Iterator[Row]:
         | _shares(night)
         | _sleep(night)
         | _polarity(night)
+        | _slow_waves(night)
         | _recorder(night)
+        | _heartbeat(night)
+        | _interference(night)
         | _staging(night)
     )
 
@@ -43,9 +49,56 @@ def _recorder(night: Results) -> Row:
     amplifier = night.spectra.background.amplifier
     return {
         "sampling_rate": night.trace.native_sfreq,
-        "interference_hz": next(iter(amplifier.lines), None),
+        "step_uv": night.digitisation.step,
+        "saturated_minutes": night.digitisation.saturated_share * night.trace.duration / 60,
         "low_pass_hz": amplifier.roll_off and amplifier.roll_off.cutoff,
         "high_passed": int(amplifier.high_pass is not None),
+    }
+
+
+def _heartbeat(night: Results) -> Row:
+    found = night.cleaning
+    row: Row = {
+        "heart_rate": found.heart_rate,
+        "beats_from_ecg": found.ecg_share,
+        "beats_followed": found.beats_share,
+        "heartbeat_db": 0.0 if found.looked_for_beats else None,
+        "heartbeat_removed": 0,
+    }
+    if heartbeat := found.heartbeat:
+        row["heartbeat_uv"] = heartbeat.microvolts
+        row["heartbeat_db"] = heartbeat.decibels
+        row["heartbeat_removed"] = int(heartbeat.removed)
+    return row
+
+
+def _interference(night: Results) -> Row:
+    left = next(iter(night.spectra.background.amplifier.lines), None)
+    row: Row = {"interference_hz": left, "interference_left_hz": left, "interference_removed": 0}
+    if not night.cleaning.lines:
+        return row | {"interference_db": None if left else 0.0}
+    strongest = night.cleaning.lines[0]
+    return row | {
+        "interference_hz": strongest.frequency if strongest.removed or not left else left,
+        "interference_uv": strongest.microvolts,
+        "interference_db": strongest.decibels,
+        "interference_removed": int(strongest.removed),
+    }
+
+
+def _slow_waves(night: Results) -> Row:
+    form = slow_waveform(night.trace, night.clean("N2", "N3"))
+    minutes = night.trace.minutes(form.sways & night.clean(*SLEEP))
+    if minutes >= MUCH_SWAY:
+        warn(
+            f"for {minutes:.0f} min of clean sleep the signal sways below 0.4 Hz, as from sweat or "
+            "breathing. That raises SO-power and may pass for slow waves. Mark those spans as "
+            "artifacts, or use another channel."
+        )
+    return {
+        "sway_minutes": minutes,
+        "slow_wave_skewness": form.skewness,
+        "slow_wave_skewness_z": form.skewness_z,
     }
 
 
@@ -126,12 +179,52 @@ FAMILY = Family(
         "noisy_minutes": Measure("min", "long stretches of noise"),
         "so_power_share": Measure("1", "share of sleep inside a window with a measured SO-power"),
         "sampling_rate": Measure("Hz", "of the file, before any resampling"),
-        "interference_hz": Measure("Hz", "the strongest steady line from 2 to 30 Hz, if any"),
+        "interference_hz": Measure(
+            "Hz", "the strongest steady line from 2 to 30 Hz as recorded, if any"
+        ),
         "low_pass_hz": Measure("Hz", "where a filter halves the power, if that is below 25 Hz"),
         "high_passed": Measure("1", "1 if a filter has left no slow oscillation, else 0"),
         "staged_by_model": BY_MODEL,
         "staging_confidence": Measure("1", "the model's mean probability of the stages it chose"),
         "staged_hours": Measure("h", "time that it staged"),
+        "heart_rate": Measure(
+            "1/min", "from the median interval between the beats, if any were found"
+        ),
+        "heartbeat_uv": Measure(
+            "µV", "the mean beat in this channel, from peak to peak, if it has one"
+        ),
+        "heartbeat_db": Measure(
+            "dB",
+            "the background that it added at 16 to 20 Hz; 0 if none was found, and "
+            "missing if the signal is too slow to show one",
+        ),
+        "heartbeat_removed": Measure(
+            "1", "1 if the heartbeat was [subtracted](cleaning.md), else 0"
+        ),
+        "beats_from_ecg": Measure(
+            "1", "share of the beats that were timed in an ECG, and not in the EEG"
+        ),
+        "beats_followed": Measure("1", "share of the usable time in which beats were found"),
+        "interference_uv": Measure("µV", "the strongest line, from peak to peak"),
+        "interference_db": Measure(
+            "dB", "the background that it added within 2 Hz; 0 if there is no line"
+        ),
+        "interference_removed": Measure("1", "1 if that line was subtracted, else 0"),
+        "interference_left_hz": Measure(
+            "Hz",
+            "a line of 6 dB in the signal as analysed; clear peaks near it are missing",
+        ),
+        "sway_minutes": Measure(
+            "min", "clean sleep that sways at 0.1 to 0.4 Hz, as from sweat or breathing"
+        ),
+        "step_uv": Measure("µV", "the step between the stored values; 0 if they lie on no grid"),
+        "saturated_minutes": Measure(
+            "min", "time piled up near the highest or the lowest value, masked or not"
+        ),
+        "slow_wave_skewness": Measure(
+            "1", "of 0.5 to 4 Hz in clean N2 and N3; negative if the polarity is right"
+        ),
+        "slow_wave_skewness_z": Measure("1", "that over its standard error", is_biased=True),
     },
     rows,
     table="quality",

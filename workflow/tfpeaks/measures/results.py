@@ -7,8 +7,10 @@ from typing import Any, NamedTuple
 from tfpeaks.core.arrays import Columns, Integers, Mask
 from tfpeaks.core.hypnogram import Hypnogram, in_stages
 from tfpeaks.core.trace import Trace
+from tfpeaks.methods.cleaning.findings import Findings
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.preprocess.defects import Artifacts
+from tfpeaks.methods.preprocess.digitisation import Digitisation
 from tfpeaks.methods.sleep.cycles import Cycles
 from tfpeaks.methods.slow_oscillation.options import PowerOptions
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
@@ -29,6 +31,8 @@ class Events(NamedTuple):
 class Results:
     trace: Trace
     defects: Integers
+    digitisation: Digitisation
+    cleaning: Findings
     artifacts: Artifacts
     hypnogram: Hypnogram | None
     cycles: Cycles

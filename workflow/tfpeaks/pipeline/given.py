@@ -43,6 +43,10 @@ class Given:
     def signal(self, channel: str) -> Signal:
         raise NotImplementedError
 
+    def ecg(self) -> Signal | None:
+        """Return the recording's ECG, if it has one."""
+        return None
+
     def origin(self, channel: str) -> str:
         """What a message about the signal begins with."""
         return channel

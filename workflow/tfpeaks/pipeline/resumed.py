@@ -4,12 +4,14 @@ import numpy as np
 
 from tfpeaks.core.arrays import Mask
 from tfpeaks.core.trace import Trace
+from tfpeaks.methods.cleaning.findings import Findings
 from tfpeaks.methods.peaks.options import PeakOptions
 from tfpeaks.methods.preprocess.defects import SOUND, Artifacts
+from tfpeaks.methods.preprocess.digitisation import Digitisation
 from tfpeaks.pipeline.given import Given
 from tfpeaks.pipeline.step import Run, Work
 from tfpeaks.pipeline.steps.artifacts import Masked, artifacts
-from tfpeaks.pipeline.steps.load import Loaded, load
+from tfpeaks.pipeline.steps.clean import Clean, clean
 
 
 def from_mask(
@@ -17,7 +19,10 @@ def from_mask(
 ) -> Work:
     work = Work(Run(Given(), {"peaks": options.plain()}, threads, progress))
     nothing = np.broadcast_to(False, len(mask))
-    load.assume(work, Loaded(trace, np.broadcast_to(np.int8(SOUND), len(mask))))
+    clean.assume(
+        work,
+        Clean(trace, np.broadcast_to(np.int8(SOUND), len(mask)), Digitisation(), Findings(), []),
+    )
     artifacts.assume(
         work, Masked(Artifacts(mask, nothing, nothing, ~nothing), np.empty((0, 2)), [])
     )

@@ -11,15 +11,15 @@ from tfpeaks.methods.detectors.two_step.options import POOLED
 from tfpeaks.methods.preprocess.defects import is_dropout
 from tfpeaks.pipeline.step import Work
 from tfpeaks.pipeline.steps.artifacts import artifacts
+from tfpeaks.pipeline.steps.clean import clean
 from tfpeaks.pipeline.steps.hypnogram import hypnogram
-from tfpeaks.pipeline.steps.load import load
 
 
 def night_of(work: Work, options: DetectorOptions) -> Night:
-    (trace, defects), (found, poor, _), staged = load(work), artifacts(work), hypnogram(work)
+    (trace, defects, *_), (found, poor, _), staged = clean(work), artifacts(work), hypnogram(work)
     if getattr(options, "subtract_channel_mean", False):
         total, count = np.zeros_like(trace.data), len(work.given.channels)
-        for other, _ in work.from_each_channel(load):
+        for other, *_ in work.from_each_channel(clean):
             if count < 2 or len(other.data) != len(total):
                 raise InputError(
                     "`subtract_channel_mean` needs several channels of one rate. Turn it off."

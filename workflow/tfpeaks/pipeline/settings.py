@@ -7,6 +7,7 @@ from pydantic import BeforeValidator, Field, model_validator
 
 from tfpeaks.cohort.options import SummaryOptions
 from tfpeaks.core.options import Options
+from tfpeaks.methods.cleaning.options import CleaningOptions
 from tfpeaks.methods.detectors.options import AgreementOptions
 from tfpeaks.methods.peaks.options import PeakOptions
 from tfpeaks.methods.preprocess.options import SignalOptions, StudyArtifactOptions
@@ -14,6 +15,7 @@ from tfpeaks.methods.slow_oscillation.options import HistogramOptions, PhaseOpti
 from tfpeaks.pipeline.detector_settings import Detectors, default_detectors
 
 DYNAMO_2026: dict[str, dict[str, Any]] = {
+    "cleaning": {"heartbeat": False, "interference": False},
     "artifacts": {"method": "dynamo2026"},
     "peaks": {"preset": "two_pass"},
     "so_power": {
@@ -32,6 +34,7 @@ class Settings(Options):
     ] = None
     """`2026` takes [all that version's defaults](migrating.md#dynam-o-of-2026) at once."""
     signal: SignalOptions = Field(default_factory=SignalOptions)
+    cleaning: CleaningOptions = Field(default_factory=CleaningOptions)
     artifacts: StudyArtifactOptions = Field(default_factory=StudyArtifactOptions)
     peaks: PeakOptions = Field(default_factory=PeakOptions)
     so_power: PowerOptions = Field(default_factory=PowerOptions)

@@ -24,6 +24,7 @@ from tfpeaks.methods.spectral.amplifier import (
 )
 from tfpeaks.methods.spectral.background import CLEAR
 from tfpeaks.methods.spectral.night_spectra import APERIODIC, WINDOW
+from tfpeaks.report.cleaning import cleaning_methods
 from tfpeaks.report.detector_methods import detector_sentence
 from tfpeaks.report.learning import lesson_sentence
 from tfpeaks.report.references import Citations
@@ -64,6 +65,7 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
     sentences = [
         f"EEG was analysed with tfpeaks {__version__} at {at_rate}.",
         _staging(outcome.staged, quality["recording"].nunique(), cite),
+        cleaning_methods(config.cleaning, quality, cite),
         _artifacts(config.artifacts),
         exception(BAND_SKIPPED, "the sampling rate was too low for the upper band"),
         BREAK,

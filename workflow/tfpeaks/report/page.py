@@ -14,9 +14,11 @@ from jinja2 import Environment, StrictUndefined
 from tfpeaks.cohort.design import Row
 from tfpeaks.core.stages import WITHOUT_STAGES
 from tfpeaks.measures.events import ALL
+from tfpeaks.measures.polarity import COHORT_INVERTED
 from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.slow_oscillation.histograms import SO_AXES
+from tfpeaks.report.cleaning import cleaning_rows, inverted_cohort, what_was_removed
 from tfpeaks.report.comparisons import comparison_of
 from tfpeaks.report.findings import cautions_about, cluster_sentences, flags_by_kind
 from tfpeaks.report.thumbnails import embedded, thumbnail
@@ -40,6 +42,8 @@ def render_report(
         read_frame(files[name]).assign(group=lambda table: table["recording"].map(groups))
         for name in ("quality", "sleep_statistics", "events_summary", "modes_summary")
     )
+    inverted = inverted_cohort(quality)
+    quality["flags"] = quality["flags"].str.replace(f"{COHORT_INVERTED}(; )?", "", regex=True)
     reliability = read_frame(files["reliability"])
     overall = reliability["stage"].isin(["sleep", ALL])
     overall &= reliability["measure"].isin(["rate", "density"])
@@ -71,7 +75,10 @@ def render_report(
             for each in comparisons
         ],
         cautions=[caution for each in comparisons for caution in cautions_about(each)],
+        inverted=inverted,
         flags=flags_by_kind(quality),
+        removed=what_was_removed(quality),
+        cleaning=cleaning_rows(quality),
         unstaged=quality["recording"][
             quality["warnings"].str.contains(WITHOUT_STAGES, regex=False)
         ].nunique(),

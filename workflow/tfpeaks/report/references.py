@@ -18,6 +18,7 @@ REFERENCES = {
     "Mofrad et al. 2022": "eLife 11:e75769. doi:10.7554/eLife.75769",
     "Vallat and Walker 2021": "An open-source, high-performance tool for automated sleep staging. "
     "eLife 10:e70092. doi:10.7554/eLife.70092",
+    "Park et al. 2002": "IEEE Trans Biomed Eng 49:1526-33. doi:10.1109/TBME.2002.805482",
     "scikit-learn": "Software by the scikit-learn developers",
     "Wonambi 7.17": "Software by Gio Piantoni and Jordan O'Byrne",
     "Feinberg and Floyd 1979": "Psychophysiology 16:283-91. doi:10.1111/j.1469-8986.1979.tb02991.x",

@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.core.arrays import Columns, Integers, runs_of, spans_in
+from tfpeaks.core.arrays import Columns, Floats, Integers, runs_of, spans_in
 from tfpeaks.core.hypnogram import ByModel, Hypnogram, Lights, columns_of, from_model
 from tfpeaks.core.stages import SCORED
 from tfpeaks.core.trace import Trace
 from tfpeaks.core.variables import Variable, variable
 from tfpeaks.methods.preprocess.defects import DEFECT_NAMES, Artifacts
+from tfpeaks.methods.preprocess.digitisation import Digitisation
 from tfpeaks.results.netcdf import creating, opening, put
 from tfpeaks.results.tsv import read_table, write_table
 
@@ -38,14 +39,20 @@ def put_sample_times(dataset: Any, trace: Trace) -> None:
 
 
 def write_signal(
-    path: Path, trace: Trace, defects: Integers, parameters: Mapping[str, Any], channel: str
+    path: Path,
+    trace: Trace,
+    defects: Integers,
+    parameters: Mapping[str, Any],
+    attributes: Mapping[str, Any],
+    removed: Floats | None = None,
 ) -> None:
+    """Store a channel. `removed` is what the cleaning has taken from it, if anything."""
     rates = {"sfreq": trace.sfreq, "native_sfreq": trace.native_sfreq, "start": trace.start}
     flags = {
         "flag_values": np.arange(len(DEFECT_NAMES.split()), dtype=np.int8),
         "flag_meanings": DEFECT_NAMES,
     }
-    with creating(path, parameters, {"channel": channel, **rates}) as dataset:
+    with creating(path, parameters, {**attributes, **rates}) as dataset:
         put_sample_times(dataset, trace)
         put(
             dataset,
@@ -54,6 +61,9 @@ def write_signal(
                 "defect": Variable(("time",), defects, {"units": "1", **flags}),
             },
         )
+        if removed is not None:
+            meaning = "heartbeats and lines; add it to `signal` for the EEG as recorded"
+            put(dataset, {"removed": variable("time", removed, "µV", meaning)})
 
 
 def read_trace(path: Path) -> Trace:
@@ -65,6 +75,12 @@ def read_trace(path: Path) -> Trace:
 def read_defects(path: Path) -> Integers:
     with opening(path) as file:
         return np.asarray(file["defect"][:])
+
+
+def read_digitisation(path: Path) -> Digitisation:
+    """Return the step and the saturation of the channel in a signal.nc."""
+    with opening(path) as file:
+        return Digitisation(float(file.step), float(file.saturated_share))
 
 
 def write_artifacts(

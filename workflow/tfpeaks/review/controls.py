@@ -36,6 +36,7 @@ KEYS = {
     "r": "reviewed, and next page",
     "x": "not reviewed",
     "b": "blind",
+    "c": "as recorded or cleaned",
     "[ ]": "colour scale",
 }
 MOUSE = (
@@ -109,6 +110,7 @@ class Controls:
             stylesheets=[InlineStyleSheet(css=swatches)],
         )
         self.blind = Toggle(label="Blind", active=blind)
+        self.recorded = Toggle(label="As recorded", name="recorded")
         names = "Delete", "Undo", "Reviewed", "Not reviewed", "Export"
         self.buttons = {name: Button(label=name, align="end") for name in names}
         self.upload = FileInput(title="Import marks", width=190, align="end")
@@ -130,7 +132,7 @@ class Controls:
         return column(
             row(self.title, self.status_line),
             panels.navigator,
-            row(self.blind, self.layers, self.jump, self.scale, self.band),
+            row(self.blind, self.recorded, self.layers, self.jump, self.scale, self.band),
             panels.spectrogram,
             panels.raw,
             panels.filtered,

@@ -46,13 +46,13 @@ class Display:
         self.window = start, stop
         self.outbox.change(self.panels.time, start=start, end=stop)
 
-    def show_window(self, band: tuple[float, float], gain: float) -> None:
+    def show_window(self, band: tuple[float, float], gain: float, as_recorded: bool) -> None:
         night, panels = self.night, self.panels
         start, stop = self._loaded()
-        levels, (left, right), (bottom, top) = night.decibels(start, stop)
+        levels, (left, right), (bottom, top) = night.decibels(start, stop, as_recorded)
         image = {"image": levels, "x": left, "y": bottom, "dw": right - left, "dh": top - bottom}
         self.outbox.change(panels.image, data={name: [value] for name, value in image.items()})
-        self.outbox.change(panels.signal, data=night.signal(start, stop, band))
+        self.outbox.change(panels.signal, data=night.signal(start, stop, band, as_recorded))
         for plot, microvolts in zip((panels.raw, panels.filtered), night.reach(band), strict=True):
             self.outbox.change(plot.y_range, start=-microvolts / gain, end=microvolts / gain)
         spans = night.artifacts[(night.artifacts[:, 0] < stop) & (night.artifacts[:, 1] > start)]

@@ -1,21 +1,26 @@
 """One channel's results, served a window at a time."""
 
 import json
-from functools import lru_cache
+from collections.abc import Callable
+from dataclasses import replace
+from functools import cached_property, lru_cache
 from pathlib import Path
 
 import numpy as np
 
 from tfpeaks.core.arrays import Columns, Floats, accepted, bridged, rows_of, runs_of
 from tfpeaks.core.errors import InputError
+from tfpeaks.core.trace import Trace
 from tfpeaks.methods.detectors.signals import Band, butterworth
 from tfpeaks.methods.peaks.features import in_order_of_time
 from tfpeaks.methods.peaks.options import PeakOptions
 from tfpeaks.methods.peaks.segments import Segment
 from tfpeaks.methods.spectral.night_spectra import night_background
+from tfpeaks.methods.spectral.short_window import fastest_multitaper
 from tfpeaks.pipeline.resumed import from_mask
 from tfpeaks.pipeline.steps.features import peaks_in, search_of, segments_between
 from tfpeaks.pipeline.steps.spectrogram import spectrogram
+from tfpeaks.results.cleaning_files import read_removed
 from tfpeaks.results.signal_files import read_artifacts, read_stored_hypnogram, read_trace
 from tfpeaks.results.tsv import read_sidecar, read_table
 
@@ -37,6 +42,7 @@ class ReviewedNight:
         if not all(path.exists() for path in files):
             raise InputError(f"{folder} has no results yet. Do `tfpeaks run` first.")
         self.trace, self.hypnogram = read_trace(signal), read_stored_hypnogram(stages)
+        self._removed = read_removed(signal)
         found = read_artifacts(artifacts, self.trace)
         mask = found.mask
         self._background = night_background(self.trace, mask, self.hypnogram)
@@ -55,15 +61,31 @@ class ReviewedNight:
             label: accepted(read_table(path)[0]) for label, path in paths.items() if path.exists()
         }
 
+    @property
+    def was_cleaned(self) -> bool:
+        """Whether the signal as recorded differs from the one that was analysed."""
+        return self._removed is not None
+
+    @cached_property
+    def _recorded(self) -> Trace:
+        if self._removed is None:
+            return self.trace
+        return replace(self.trace, data=self.trace.data + self._removed)
+
+    @cached_property
+    def _recorded_power(self) -> Callable[[int, int], Floats]:
+        return fastest_multitaper(self._recorded, self._options).power
+
     def decibels(
-        self, start: float, stop: float
+        self, start: float, stop: float, as_recorded: bool = False
     ) -> tuple[Floats, tuple[float, float], tuple[float, float]]:
         """The spectrogram [frequency, time], and the edges of its times and of its frequencies."""
         grid = self.grid
         first, last = np.clip(
             grid.columns_between(start, stop), [0, 1], [grid.columns - 1, grid.columns]
         )
-        power = self._spectrogram.power(int(first), int(max(last, first + 1)))[:, ::2]
+        power_of = self._recorded_power if as_recorded else self._spectrogram.power
+        power = power_of(int(first), int(max(last, first + 1)))[:, ::2]
         pooled = -(-len(power) // MOST_COLUMNS)
         columns = len(power) // pooled
         power = power[: columns * pooled].reshape(columns, pooled, -1).mean(axis=1)
@@ -82,9 +104,9 @@ class ReviewedNight:
         levels = (np.abs(values[used]) for values in (raw, self._filtered(raw, band)))
         return [float(np.fmax(np.nanpercentile(level, ON_SCALE), 1)) for level in levels]
 
-    def signal(self, start: float, stop: float, band: Band) -> Columns:
+    def signal(self, start: float, stop: float, band: Band, as_recorded: bool = False) -> Columns:
         """Raw and band-passed. A long window keeps the extremes of each short stretch."""
-        trace = self.trace
+        trace = self._recorded if as_recorded else self.trace
         first, last = trace.first_sample_from([start - FILTER_MARGIN, stop + FILTER_MARGIN])
         raw = trace.data[first:last]
         series = {

@@ -49,6 +49,7 @@ class Viewer:
             min(self.panels.top, review.night.trace.top_frequency),
             review.blind,
         )
+        self.controls.recorded.disabled = not review.night.was_cleaned
         self._grip: tuple[Point, Mark | None] | None = None
         self._gain = 1.0
         self._exports = 0
@@ -70,6 +71,7 @@ class Viewer:
             "ArrowDown": partial(self._amplify, 1 / GAIN_STEP),
             "d": lambda: controls.mode.update(active=PAN if controls.mode.active == DRAW else DRAW),
             "b": lambda: controls.blind.update(active=not controls.blind.active),
+            "c": self._switch_cleaning,
             "[": partial(self._shift_colours, -COLOUR_STEP),
             "]": partial(self._shift_colours, COLOUR_STEP),
             **dict.fromkeys(["Delete", "Backspace"], scoring.delete),
@@ -103,6 +105,7 @@ class Viewer:
             lambda ends: panels.colours.update(low=ends[0], high=max(ends[1], ends[0] + 1)),
         )
         watch(controls.band, "value_throttled", lambda _: self._show())
+        watch(controls.recorded, "active", lambda _: self._show())
         watch(controls.layers, "active", lambda _: self._show_layers())
         watch(controls.blind, "active", lambda _: self._show_layers())
         controls.upload.on_change(
@@ -139,7 +142,8 @@ class Viewer:
 
     def _show(self) -> None:
         low, high = self.controls.band.value
-        self.display.show_window((min(low, high - 0.2), high), self._gain)
+        band = min(low, high - 0.2), high
+        self.display.show_window(band, self._gain, self.controls.recorded.active)
         self._show_layers()
 
     def _show_layers(self) -> None:
@@ -183,6 +187,12 @@ class Viewer:
             raise InputError("Give seconds or h:mm:ss, from the start of the recording.")
         self._go(time, self.display.seconds)
         self.controls.jump.value = ""  # so that the same time can be asked for again
+
+    def _switch_cleaning(self) -> str | None:
+        if not self.review.night.was_cleaned:
+            return "Nothing was removed from this channel: it is shown as recorded."
+        self.controls.recorded.active = not self.controls.recorded.active
+        return None
 
     def _amplify(self, factor: float) -> None:
         self._gain *= factor

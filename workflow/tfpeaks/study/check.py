@@ -9,6 +9,7 @@ from pathlib import Path
 from tfpeaks.core.errors import InputError, InputWarning, concerning, warn
 from tfpeaks.core.hypnogram import between, minutes_by_stage
 from tfpeaks.core.stages import SCORED, STAGES, WITHOUT_STAGES
+from tfpeaks.methods.preprocess.digitisation import coarse_steps_problem
 from tfpeaks.methods.preprocess.prepare import require_analysable
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, read_yaml
@@ -18,7 +19,7 @@ from tfpeaks.study.inputs import Inputs
 from tfpeaks.study.names import is_simulated
 from tfpeaks.study.study import Study, read_config
 
-TITLES = ("recording", "duration", "rate", "unit", "channels", *STAGES, "offset")
+TITLES = ("recording", "duration", "rate", "unit", "channels", "ECG", *STAGES, "offset")
 
 
 @dataclass
@@ -84,10 +85,13 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
             start, stop = inputs.span()
             with concerning(f"{inputs.eeg}, {selection.label}"):
                 require_analysable(selection.sfreq, stop - start)
+            if problem := coarse_steps_problem(selection.step, selection.sfreq):
+                warn(f"{selection.label}: if its unit is right, {problem}")
     cells["rate"] = ", ".join(dict.fromkeys(f"{s.sfreq:.10g} Hz" for s in found))
     cells["unit"] = ", ".join(dict.fromkeys(s.unit for s in found))
     cells["channels"] = ", ".join(s.label for s in found)
     with findings.noting(prefix):
+        cells["ECG"] = inputs.ecg_label() or ""
         minutes, seconds = divmod(round(inputs.duration), 60)
         cells["duration"] = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     with findings.noting(prefix):

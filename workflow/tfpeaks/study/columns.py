@@ -105,6 +105,8 @@ class OptionalColumns(Options):
     """An eye channel or derivation, for `hypnogram: auto`."""
     emg: Text = None
     """A chin channel or derivation, for `hypnogram: auto`."""
+    ecg: Text = None
+    """An ECG channel or derivation, for [the cleaning](cleaning.md). If empty, the only one."""
     sfreq: PositiveNumber = None
     """Sampling rate in Hz, for formats that carry none. It must agree with a time column."""
     unit: Annotated[str | None, _unless_empty(_unit)] = None

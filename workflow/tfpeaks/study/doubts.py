@@ -18,6 +18,7 @@ _OTHER_TITLES = {
     "session": "visit ses",
     "group": "condition diagnosis cohort",
     "channels": "electrode electrodes derivation montage",
+    "ecg": "ekg ecg_channel",
     "sfreq": "fs rate sampling_rate sample_rate srate",
     "start": "begin lights_off",
     "stop": "end lights_on",

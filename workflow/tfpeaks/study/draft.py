@@ -7,7 +7,10 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 from pathlib import Path
 
+import numpy as np
+
 from tfpeaks.core.errors import InputError, listing
+from tfpeaks.methods.preprocess.options import LOWEST_RATE
 from tfpeaks.readers.files import reading
 from tfpeaks.readers.scoring.formats import may_hold_stages
 from tfpeaks.readers.scoring.stages import read_hypnogram
@@ -41,7 +44,8 @@ _ROLE_WORD = re.compile(
 _SLEEP_EDF = re.compile(r"(S[CT]\d{3})(\d)[A-Z]\w-(?:PSG|Hypnogram)")
 _CENTRAL = ("c3", "c4", "cz", r"c3\W?[am]2", r"c4\W?[am]1", r"c[34z]-.*", r".*-c[34z]", "eeg")
 _IF_EVENTS = "A file of events goes in a column `marks` or `annotations`."
-FEWEST_SAMPLES = 50_000  # a list of numbers that is shorter is taken for stages
+FEWEST_SAMPLES = 1500  # half a minute at 50 Hz
+MOST_STAGES, MOST_CODES = 50_000, 20  # rows of a scoring, and different numbers in it
 
 
 @dataclass
@@ -84,7 +88,7 @@ def _sort_files(data: Path, draft: Draft) -> tuple[dict[Path, Source], list[Path
                 if suffix in _RECORDINGS | _EITHER:
                     with reading(path):
                         source = open_source(path)
-                    if suffix in _RECORDINGS or _is_long(source):
+                    if suffix in _RECORDINGS or _is_a_signal(source):
                         sources[path] = source
                         continue
             except InputError as error:
@@ -110,8 +114,17 @@ def _unpacked(path: Path) -> Path:
     return path.with_suffix("") if path.suffix.lower() == ".gz" else path
 
 
-def _is_long(source: Source) -> bool:
-    return (source.about or source.samples(0)) >= FEWEST_SAMPLES
+def _is_a_signal(source: Source) -> bool:
+    """Return whether a list of numbers is a signal. A short one is if its values are no codes."""
+    samples = source.about or source.samples(0)
+    if not FEWEST_SAMPLES <= samples < MOST_STAGES:
+        return samples >= MOST_STAGES
+    if source.measured_rate and (source.measured_rate() or LOWEST_RATE) < LOWEST_RATE:
+        return False
+    values = source.read(0)
+    values = values[np.isfinite(values)]
+    could_be_onsets = np.all(np.diff(values) >= 0)
+    return len(np.unique(values)) > MOST_CODES and not could_be_onsets
 
 
 def _needs(scoring: Path) -> str | None:

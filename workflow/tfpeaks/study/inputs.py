@@ -21,7 +21,16 @@ from tfpeaks.readers.scoring.formats import lights_in_recording, may_hold_stages
 from tfpeaks.readers.scoring.lights import lights_among
 from tfpeaks.readers.scoring.stages import NoStagesError, read_hypnogram
 from tfpeaks.readers.signals.channels import choose
-from tfpeaks.readers.signals.reader import Selection, duration_of, open_source, select, signal_from
+from tfpeaks.readers.signals.ecg import ecg_labels
+from tfpeaks.readers.signals.reader import (
+    Selection,
+    duration_of,
+    ecg_arguments,
+    ecg_from,
+    open_source,
+    select,
+    signal_from,
+)
 from tfpeaks.readers.signals.source import Source
 from tfpeaks.study.columns import Recording
 
@@ -71,6 +80,34 @@ class Inputs:
         with self._recording() as source:
             signal = signal_from(source, channel, self.row.sfreq, self.row.unit)
         return replace(signal, data=-signal.data) if self.row.invert else signal
+
+    def ecg_label(self) -> str | None:
+        """Return the row's `ecg`; or else, and if the file lacks that, the file's only ECG."""
+        with self._recording() as source:
+            labels = ecg_labels(source)
+            if self.row.ecg:
+                try:
+                    select(source, *ecg_arguments(source, self.row.ecg, self.row.sfreq))
+                    return self.row.ecg
+                except InputError as error:  # no refusal: older sheets may have such a covariate
+                    warn(f"the column `ecg` is not used: {error}")
+        if len(labels) > 1:
+            warn(
+                f"the file has several ECG channels, {listing(labels)}, so heartbeats are looked "
+                "for in the EEG. To use one, or the difference of two, name it in the column `ecg`."
+            )
+        return labels[0] if len(labels) == 1 else None
+
+    def ecg(self) -> Signal | None:
+        """Return the recording's ECG in any unit, if it has one that can be read."""
+        if (label := self.ecg_label()) is None:
+            return None
+        try:
+            with self._recording() as source:
+                return ecg_from(source, label, self.row.sfreq)
+        except InputError as error:
+            warn(f"the ECG cannot be read, so heartbeats are looked for in the EEG: {error}")
+            return None
 
     @cached_property
     def duration(self) -> float:

@@ -44,25 +44,23 @@ def find_modes(
     clock = trace.start + every * np.flatnonzero(counted[::every]) / trace.sfreq
     depths, clock_depths = (peaks["so_power"] - zero) / unit, (slow.power_at(clock) - zero) / unit
 
-    def fitted(own: Mask, ticks: Mask) -> Floats | None:
+    def fitted(own: Mask, ticks: Mask, share: float = 1.0) -> Floats | None:
         if own.sum() < FEWEST_PEAKS:
             return None
         minutes = every / trace.sfreq / 60
-        return fit_mixture(
-            _cells(peaks["refined_frequency"][own], depths[own], clock_depths[ticks], rows, minutes)
-        )
+        frequencies = peaks["refined_frequency"][own]
+        cells = _cells(frequencies, depths[own], clock_depths[ticks], rows, minutes)
+        return fit_mixture(cells, share)
 
     parameters = fitted(np.ones(len(depths), dtype=bool), np.ones(len(clock), dtype=bool))
     if parameters is None or not len(modes := modes_in(parameters)):
         return {name: np.empty(0, dtype=bool if name == "confirmed" else float) for name in COLUMNS}
-    confirmed = np.ones(len(modes), dtype=bool)
-    for parity in (0, 1):
-        half = fitted(peaks["time"] // 60 % 2 == parity, clock // 60 % 2 == parity)
-        centres = np.empty(0) if half is None else modes_in(half)[:, 1]
-        confirmed &= (np.abs(modes[:, [1]] - centres) <= NEAREST).any(axis=1)
-
     rates = rates_at(parameters, peaks["refined_frequency"], depths)
     table = _described(peaks, rates[1:] / rates.sum(axis=0))
+    confirmed = np.ones(len(modes), dtype=bool)
+    for parity in (0, 1):
+        half = fitted(peaks["time"] // 60 % 2 == parity, clock // 60 % 2 == parity, share=0.5)
+        confirmed &= half is not None and _seen_in(modes_in(half), modes[:, 1], table["count"])
     table |= {
         "frequency": modes[:, 1],
         "frequency_sd": np.exp(modes[:, 2]),
@@ -72,6 +70,19 @@ def find_modes(
         "confirmed": confirmed,
     }
     return rows_of({name: table[name] for name in COLUMNS}, np.argsort(modes[:, 1]))
+
+
+def _seen_in(half: Floats, centres: Floats, counts: Floats) -> Mask:
+    """Return which of the night's modes, at `centres` Hz, are among the modes of half the night.
+
+    Where the half has merged several into one, it confirms the one with the most peaks.
+    """
+    distances = np.abs(centres - half[:, [1]])  # [mode of the half, mode of the night]
+    is_seen = (distances <= NEAREST).any(axis=0)
+    for is_inside in distances <= np.exp(half[:, [2]]):
+        if is_inside.any():
+            is_seen[np.where(is_inside, counts, 0).argmax()] = True
+    return is_seen
 
 
 def _cells(frequencies: Floats, depths: Floats, clock: Floats, rows: Mask, minutes: float) -> Cells:

@@ -16,6 +16,7 @@ FREQUENCY_SDS, DEPTH_SDS, BEYOND = (
     2.0,
 )  # Hz; dB; dB past the night's range
 STRONG = 10.0  # by which a mode must lower the BIC; at 0 the shoulders of real rhythms pass
+BROAD = 0.8  # Hz; a mode with a greater SD may be two
 START_SDS = 0.5, 6.0
 UNITS = np.array([1, 0.5, 0.7, 8, 1.5])  # of a mode's parameters: steps that matter about alike
 
@@ -132,6 +133,21 @@ class Likelihood:
         ]
 
 
+def _split_starts(parameters: Floats) -> list[Floats]:
+    """Return a start for each broad mode, in which it is two narrower ones side by side.
+
+    Two close rhythms are first fitted as one. A further mode on its flank seldom parts them.
+    """
+    starts, modes = [], modes_in(parameters)
+    for place in np.flatnonzero(np.exp(modes[:, 2]) > BROAD):
+        halves = np.tile(modes[place], (2, 1))
+        halves[:, 1] += np.exp(modes[place, 2]) * np.array([-0.8, 0.8])
+        halves[:, 2] += np.log(0.5)
+        others = np.delete(modes, place, axis=0)
+        starts.append(np.concatenate([parameters[:BACKGROUND], others.ravel(), halves.ravel()]))
+    return starts
+
+
 def _are_apart(modes: Floats) -> bool:
     """A mode centred within one SD of another only mends that one's shape."""
     centres, sds = modes[:, [1, 3]], np.exp(modes[:, [2, 4]])
@@ -140,15 +156,21 @@ def _are_apart(modes: Floats) -> bool:
     return bool(is_near.sum() == len(modes))
 
 
-def fit_mixture(cells: Cells) -> Floats:
-    """Modes are added while they lower the BIC. The parameters: see BACKGROUND."""
+def fit_mixture(cells: Cells, share: float = 1.0) -> Floats:
+    """Return the background's parameters and then each mode's, adding modes while the BIC falls.
+
+    `share` is the part of the night that the cells hold. Evidence grows with the peaks, so half a
+    night is asked for half as much. Otherwise it would merge two close rhythms into a broad one.
+    """
     likelihood, peaks = Likelihood(cells), cells.counts.sum()
+    needed = share * (PER_MODE * np.log(peaks / share) + STRONG)
     cost, parameters = likelihood.fitted(np.array([np.log(peaks / cells.exposure.sum()), 0, 0, 0]))
     for _ in range(MOST_MODES):
-        fits = [likelihood.fitted(start) for start in likelihood.starts(parameters)]
+        starts = likelihood.starts(parameters) + _split_starts(parameters)
+        fits = [likelihood.fitted(start) for start in starts]
         apart = [fit for fit in fits if _are_apart(modes_in(fit[1]))]
         best = min(apart, key=lambda fit: fit[0], default=(np.inf, parameters))
-        if 2 * (cost - best[0]) < PER_MODE * np.log(peaks) + STRONG:
+        if 2 * (cost - best[0]) < needed:
             break
         cost, parameters = best
     return parameters

@@ -85,9 +85,18 @@ def robust_sd(data: Floats, sfreq: float) -> float:
 
 
 def amplitude_problem(
-    trace: Trace, sound: Mask, remedy: str = "State the true `unit` of the file's values."
+    trace: Trace,
+    sound: Mask,
+    remedy: str = "State the true `unit` of the file's values.",
+    step: float = 0.0,
 ) -> str | None:
+    """Return why the size of the signal cannot be that of EEG in µV, or None if it can.
+
+    `step` is that of the stored values. If it exceeds the EEG, most are equal, in whatever unit.
+    """
     sd = robust_sd(trace.data[sound], trace.sfreq)
+    if sd < step / 2:
+        sd = float(trace.data[sound].std())
     if not (sd < PLAUSIBLE_SD[0] or sd > PLAUSIBLE_SD[1]):
         return None
     thousands = round(math.log10(TYPICAL_SD / sd) / 3) if sd > 0 else 0

@@ -81,21 +81,21 @@ class Amplifier:
 
 def examine(frequencies: Floats, levels: Floats, windows: int) -> Amplifier:
     """`levels` is the median, in dB, of so many 8 s Hann spectra, as far up as it is usable."""
-    smooth = _moving_median(levels, frequencies, 1.0)
+    smooth = moving_median(levels, frequencies, 1.0)
     high_pass = _high_pass(frequencies, smooth)
     roll_off = _roll_off(frequencies, smooth, high_pass)
     lines = [f for f in _lines(frequencies, levels, windows) if f > (high_pass or 0)]
     return Amplifier(lines, roll_off, high_pass)
 
 
-def _moving_median(levels: Floats, frequencies: Floats, width: float) -> Floats:
+def moving_median(levels: Floats, frequencies: Floats, width: float) -> Floats:
     half = round(width / 2 / (frequencies[1] - frequencies[0]))
     return np.median(sliding_window_view(np.pad(levels, half, "edge"), 2 * half + 1), axis=1)
 
 
 def _lines(frequencies: Floats, levels: Floats, windows: int) -> list[float]:
     """A narrow rhythm can stand out as far, but has flanks."""
-    excess = levels - _moving_median(levels, frequencies, 2.0)
+    excess = levels - moving_median(levels, frequencies, 2.0)
     padded = np.pad(levels, 3, "edge")
     is_sharp = levels - (padded[:-6] + padded[6:]) / 2 > LINE_SHARPNESS
     searched = (frequencies >= LINES[0]) & (frequencies <= LINES[1])

@@ -11,7 +11,7 @@ from tfpeaks.methods.preprocess.artifacts import find_mask
 from tfpeaks.methods.preprocess.defects import Artifacts, is_unusable
 from tfpeaks.methods.preprocess.options import StudyArtifactOptions
 from tfpeaks.pipeline.step import Per, Work, step
-from tfpeaks.pipeline.steps.load import load
+from tfpeaks.pipeline.steps.clean import clean
 from tfpeaks.results.signal_files import read_artifacts, write_artifacts
 from tfpeaks.results.tsv import read_sidecar
 
@@ -25,7 +25,7 @@ class Masked(NamedTuple):
 @step(Per.CHANNEL)
 def artifacts(work: Work) -> Masked:
     given, options = work.given, work.options("artifacts", StudyArtifactOptions)
-    trace, defects = load(work)
+    trace, defects, *_ = clean(work)
     # Not from the step `hypnogram`, or a change of stages would find the peaks again.
     with unheard():
         stages, _ = given.hypnogram() or (None, None)
@@ -40,11 +40,11 @@ def _write(work: Work) -> None:
     found, poor, warnings = artifacts(work)
     parameters = work.options("artifacts", StudyArtifactOptions).plain()
     attributes = {"poor_signal": poor.tolist(), "warnings": warnings}
-    write_artifacts(work.file("artifacts.tsv"), load(work).trace, found, parameters, attributes)
+    write_artifacts(work.file("artifacts.tsv"), clean(work).trace, found, parameters, attributes)
 
 
 @artifacts.reader
 def _read(work: Work) -> Masked:
     path = work.file("artifacts.tsv")
-    found, sidecar = read_artifacts(path, load(work).trace), read_sidecar(path)
+    found, sidecar = read_artifacts(path, clean(work).trace), read_sidecar(path)
     return Masked(found, np.reshape(sidecar["poor_signal"], (-1, 2)), sidecar["warnings"])

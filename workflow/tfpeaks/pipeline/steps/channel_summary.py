@@ -12,10 +12,10 @@ from tfpeaks.methods.spectral.reach import reach_of
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.agreement import agreement
 from tfpeaks.pipeline.steps.artifacts import artifacts
+from tfpeaks.pipeline.steps.clean import clean
 from tfpeaks.pipeline.steps.events import events
 from tfpeaks.pipeline.steps.histograms import histograms
 from tfpeaks.pipeline.steps.hypnogram import hypnogram
-from tfpeaks.pipeline.steps.load import load
 from tfpeaks.pipeline.steps.modes import modes
 from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
 from tfpeaks.pipeline.steps.spectra import spectra
@@ -25,12 +25,14 @@ from tfpeaks.results.stamp import write_json
 @step(Per.CHANNEL)
 def channel_summary(work: Work) -> dict[str, Any]:
     """The rows of each family, and all that the steps said about the recording."""
-    (trace, defects), staged, masked = load(work), hypnogram(work), artifacts(work)
+    cleaned, staged, masked = clean(work), hypnogram(work), artifacts(work)
     counted, agreed = histograms(work), agreement(work)
     detected = {each.detector: events(each) for each in work.each_detector()}
     results = Results(
-        trace=trace,
-        defects=defects,
+        trace=cleaned.trace,
+        defects=cleaned.defects,
+        digitisation=cleaned.digitisation,
+        cleaning=cleaned.findings,
         artifacts=masked.found,
         hypnogram=staged.stages,
         cycles=staged.cycles,
@@ -39,14 +41,19 @@ def channel_summary(work: Work) -> dict[str, Any]:
         spectra=spectra(work).spectra,
         peaks=counted.peaks,
         modes=modes(work),
-        reach=reach_of(trace, PeakOptions.parse(counted.parameters["peaks"])),
+        reach=reach_of(cleaned.trace, PeakOptions.parse(counted.parameters["peaks"])),
         bands=work.options("summary", BandOptions).bands,
         events=detected,
         agreement=agreed.table,
     )
     rows = {family.name: family.rows_of(results) for family in families()}
-    told = [staged.warnings, masked.warnings, spectra(work).warnings, counted.warnings]
-    told += [*(found.warnings for found in detected.values()), agreed.warnings, heard()]
+    told = [staged.warnings, cleaned.warnings, masked.warnings, spectra(work).warnings]
+    told += [
+        counted.warnings,
+        *(found.warnings for found in detected.values()),
+        agreed.warnings,
+        heard(),
+    ]
     return {"rows": rows, "warnings": list(dict.fromkeys(w for each in told for w in each))}
 
 

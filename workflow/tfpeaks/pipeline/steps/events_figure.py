@@ -3,9 +3,9 @@
 from functools import partial
 
 from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.pipeline.steps.clean import clean
 from tfpeaks.pipeline.steps.events import events
 from tfpeaks.pipeline.steps.hypnogram import hypnogram
-from tfpeaks.pipeline.steps.load import load
 from tfpeaks.plots.events import SIZE, draw_events
 from tfpeaks.plots.page import SCREEN_DPI, Drawing, saved_figure
 
@@ -15,7 +15,7 @@ def events_figure(work: Work) -> Drawing:
     return partial(
         draw_events,
         title=", ".join([*work.names.values(), work.detector]),
-        trace=load(work).trace,
+        trace=clean(work).trace,
         events=events(work).table,
         hypnogram=hypnogram(work).stages,
     )

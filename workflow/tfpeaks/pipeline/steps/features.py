@@ -14,7 +14,7 @@ from tfpeaks.methods.peaks.segments import Segment
 from tfpeaks.methods.spectral.grid import Grid
 from tfpeaks.pipeline.label_images import Piece, each_piece, segments_of
 from tfpeaks.pipeline.step import Per, Work, step
-from tfpeaks.pipeline.steps.load import load
+from tfpeaks.pipeline.steps.clean import clean
 from tfpeaks.pipeline.steps.spectrogram import spectrogram
 from tfpeaks.pipeline.steps.trim import trim
 from tfpeaks.results.peak_files import read_features, write_features, write_outlines
@@ -44,7 +44,7 @@ class Search(NamedTuple):
 def search_of(work: Work, options: PeakOptions) -> Search:
     if not options.is_two_pass:
         return Search(spectrogram(work).grid, segments_of(work), None)
-    second = SecondPass(load(work).trace, spectrogram(work), options)
+    second = SecondPass(clean(work).trace, spectrogram(work), options)
     return Search(second.image.grid, second.segments, second)
 
 

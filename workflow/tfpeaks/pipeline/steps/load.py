@@ -1,44 +1,57 @@
 """One channel in µV, cropped and resampled."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from tfpeaks.core.arrays import Integers
 from tfpeaks.core.errors import concerning
 from tfpeaks.core.trace import Trace
 from tfpeaks.methods.preprocess.defects import SOUND
+from tfpeaks.methods.preprocess.digitisation import Digitisation, digitisation_of
 from tfpeaks.methods.preprocess.options import DefectOptions, SignalOptions
 from tfpeaks.methods.preprocess.prepare import amplitude_problem, prepare
 from tfpeaks.pipeline.step import Per, Work, step
-from tfpeaks.results.signal_files import read_defects, read_trace, write_signal
+from tfpeaks.results.netcdf import opening, parameters_of
+from tfpeaks.results.signal_files import read_defects, read_digitisation, read_trace, write_signal
 
 
 class Loaded(NamedTuple):
+    """A channel as it was recorded, at the rate of the analysis."""
+
     trace: Trace
     defects: Integers
+    digitisation: Digitisation
+    parameters: dict[str, Any]
 
 
 @step(Per.CHANNEL)
 def load(work: Work) -> Loaded:
+    """Return the channel's samples and their defects."""
     given, options = work.given, work.options("signal", SignalOptions)
+    defect_options = work.options("artifacts", DefectOptions)
     signal, span = given.signal(work.channel), given.span()
     with concerning(given.origin(work.channel)):
-        trace, defects = prepare(signal, options, work.options("artifacts", DefectOptions), span)
-        if problem := amplitude_problem(trace, defects == SOUND):
+        trace, defects = prepare(signal, options, defect_options, span)
+        first, stop = (round(seconds * signal.sfreq) for seconds in span)
+        digitisation = digitisation_of([e[first:stop] for e in signal._electrodes or [signal.data]])
+        if problem := amplitude_problem(trace, defects == SOUND, step=digitisation.step):
             given.doubt_amplitude(problem, options.check_amplitude)
-    return Loaded(trace, defects)
+    parameters = {
+        "signal": options.plain(),
+        "defects": defect_options.plain(),
+        **given.described("sfreq", "unit", "invert", "start", "stop"),
+    }
+    return Loaded(trace, defects, digitisation, parameters)
 
 
 @load.writer
 def _write(work: Work) -> None:
-    parameters = {
-        "signal": work.options("signal", SignalOptions).plain(),
-        "defects": work.options("artifacts", DefectOptions).plain(),
-        **work.given.described("sfreq", "unit", "invert", "start", "stop"),
-    }
-    write_signal(work.file("signal.nc"), *load(work), parameters, work.given.label(work.channel))
+    trace, defects, digitisation, parameters = load(work)
+    write_signal(work.file("recorded.nc"), trace, defects, parameters, digitisation._asdict())
 
 
 @load.reader
 def _read(work: Work) -> Loaded:
-    path = work.file("signal.nc")
-    return Loaded(read_trace(path), read_defects(path))
+    path = work.file("recorded.nc")
+    with opening(path) as file:
+        parameters = parameters_of(file)
+    return Loaded(read_trace(path), read_defects(path), read_digitisation(path), parameters)

@@ -14,7 +14,7 @@ from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
 from tfpeaks.pipeline.steps.spectra import spectra
 from tfpeaks.results.tsv import read_table, write_table
 
-CONFIRMED = {"confirmed": ("boolean", "the odd and the even minutes each have one within 0.5 Hz")}
+CONFIRMED = {"confirmed": ("boolean", "the odd and the even minutes, fitted apart, both show it")}
 
 
 @step(Per.CHANNEL)

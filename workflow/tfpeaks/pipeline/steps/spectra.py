@@ -6,8 +6,8 @@ from tfpeaks.core.errors import heard
 from tfpeaks.methods.spectral.night_spectra import Spectra, night_spectra
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.artifacts import artifacts
+from tfpeaks.pipeline.steps.clean import clean
 from tfpeaks.pipeline.steps.hypnogram import hypnogram
-from tfpeaks.pipeline.steps.load import load
 from tfpeaks.results.spectra_files import read_spectra, write_spectra
 
 
@@ -18,7 +18,7 @@ class Examined(NamedTuple):
 
 @step(Per.CHANNEL)
 def spectra(work: Work) -> Examined:
-    found = night_spectra(load(work).trace, artifacts(work).found.mask, hypnogram(work).stages)
+    found = night_spectra(clean(work).trace, artifacts(work).found.mask, hypnogram(work).stages)
     found.background.warn_of_problems()
     return Examined(found, heard())
 

@@ -11,7 +11,7 @@ from tfpeaks.methods.spectral.short_window import fastest_multitaper
 from tfpeaks.methods.spectral.spectrogram import Baseline, Spectrogram
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.artifacts import artifacts
-from tfpeaks.pipeline.steps.load import load
+from tfpeaks.pipeline.steps.clean import clean
 from tfpeaks.results.image_files import stored_spectrogram, write_spectrogram
 
 
@@ -20,14 +20,14 @@ def _first_pass(
 ) -> tuple[Multitaper, Iterable[Floats], Callable[[Iterable[Floats]], Baseline]]:
     """The blocks of the whole night, and what makes the baseline of them."""
     options = work.options("peaks", BaselineOptions)
-    multitaper = fastest_multitaper(load(work).trace, options)
+    multitaper = fastest_multitaper(clean(work).trace, options)
     grid, blocks = multitaper.grid, blocks_of(multitaper, work.run.threads, work.run.progress)
-    clean = ~artifacts(work).found.outside_baseline[grid.centre_samples]
+    is_clean = ~artifacts(work).found.outside_baseline[grid.centre_samples]
     percentile = options.baseline_percentile
     return (
         multitaper,
         blocks,
-        partial(find_baseline, clean=clean, rows=grid.rows, percentile=percentile),
+        partial(find_baseline, clean=is_clean, rows=grid.rows, percentile=percentile),
     )
 
 

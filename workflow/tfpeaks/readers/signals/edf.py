@@ -37,7 +37,7 @@ def edf_source(path: Path) -> Source:
 
     return Source(
         [
-            Channel(signal.fields["label"], rate, signal.fields["unit"])
+            Channel(signal.fields["label"], rate, signal.fields["unit"], step=_step(signal))
             for signal, rate in zip(signals, rates, strict=True)
         ],
         samples=lambda index: blocks(index).length(rates[index]),
@@ -56,6 +56,14 @@ def _bad_spans(annotations: list[Annotation], label: str) -> Floats:
         if is_bad(text) and duration > 0 and text.partition("@@")[2] in ("", label)
     ]
     return np.reshape(spans, (-1, 2))
+
+
+def _step(signal: EdfSignal) -> float:
+    try:
+        physical = signal.number("physical maximum") - signal.number("physical minimum")
+        return abs(physical / (signal.number("digital maximum") - signal.number("digital minimum")))
+    except (InputError, ZeroDivisionError):  # which is told when the channel is read
+        return 0.0
 
 
 def _physical(edf: Edf, signal: EdfSignal) -> Floats:

@@ -10,6 +10,7 @@ from typing import Any
 import numpy as np
 
 from tfpeaks.core.arrays import Floats
+from tfpeaks.core.cells import number
 from tfpeaks.core.errors import InputError
 from tfpeaks.core.signal import Beginning
 from tfpeaks.readers.companions import brainvision_file, header_text
@@ -26,7 +27,7 @@ from tfpeaks.readers.signals.source import (
 )
 
 FIF_START = b"\0\0\0\x64\0\0\0\x1f"
-FIF_VOLTS = 107
+FIF_VOLTS, FIF_ECG = 107, 402
 VALUES_AT_ONCE = 2**24
 QUIET = {"verbose": "critical"}
 
@@ -64,7 +65,11 @@ def raw_source(raw: Any, per_volt: list[float] | None = None) -> Source:
     return Source(
         [
             Channel(
-                name, raw.info["sfreq"], "V" * (e["unit"] == FIF_VOLTS), name in raw.info["bads"]
+                name,
+                raw.info["sfreq"],
+                unit="V" if e["unit"] == FIF_VOLTS else "",
+                bad=name in raw.info["bads"],
+                is_ecg=e["kind"] == FIF_ECG,
             )
             for name, e in zip(raw.ch_names, entries, strict=True)
         ],
@@ -136,11 +141,13 @@ def _brainvision(path: Path) -> Source:
     # MNE takes a unit that it does not know, such as UV, for volts. No unit means µV here.
     infos = re.search(r"(?is)\[Channel Infos\](.*?)(?:\n\[|\Z)", header)
     entries = dict(re.findall(r"(?im)^Ch(\d+)\s*=(.*)$", infos[1] if infos else ""))
+    holds_integers = re.search(r"(?im)^BinaryFormat\s*=\s*U?INT", header)
     channels = []
     for index, channel in enumerate(source.channels):
-        name, _, _, unit, *_ = (entries.get(str(index + 1), "") + ",,,").split(",")
+        name, _, resolution, unit, *_ = (entries.get(str(index + 1), "") + ",,,").split(",")
         label = name.replace(r"\1", ",").strip() or channel.label
-        channels.append(Channel(label, channel.sfreq, unit.strip() or "µV"))
+        step = abs(number(resolution.strip()) or 1.0) if holds_integers else 0.0
+        channels.append(Channel(label, channel.sfreq, unit.strip() or "µV", step=step))
     sfreq = raw.info["sfreq"]
     return Source(
         channels,

@@ -1,16 +1,20 @@
 """Open a recording of any format, and read one channel or derivation of it in µV."""
 
+from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.core.errors import InputError, listing
+from tfpeaks.core.errors import InputError, listing, unheard
 from tfpeaks.core.signal import Signal, checked_sfreq
 from tfpeaks.readers.edf import BLOCK, edf_start, has_edf_suffix, looks_like_edf
 from tfpeaks.readers.files import PathLike, first_bytes, reading
 from tfpeaks.readers.matlab import looks_like_matlab
 from tfpeaks.readers.signals.channels import Recipe, choose
+from tfpeaks.readers.signals.ecg import ecg_labels
 from tfpeaks.readers.signals.edf import edf_source
 from tfpeaks.readers.signals.matlab import matlab_source
 from tfpeaks.readers.signals.mne_formats import mne_source_for
@@ -30,6 +34,7 @@ class Selection(NamedTuple):
     samples: int
     unit: str
     recipe: Recipe  # with the factors to µV
+    step: float  # µV between stored values, of the coarsest electrode; 0 if it is not known
 
 
 def read_signal(
@@ -46,7 +51,33 @@ def read_signal(
     `analyze` masks them.
     """
     with reading(path) as file:
-        return signal_from(open_source(file, sfreq), channel, sfreq, unit)
+        source = open_source(file, sfreq)
+        signal = signal_from(source, channel, sfreq, unit)
+    if len(ecg_labels(source)) != 1:
+        return signal
+    return replace(signal, _read_ecg=partial(_ecg_of_file, file.absolute(), sfreq))
+
+
+def _ecg_of_file(path: Path, sfreq: float | None) -> Signal | None:
+    with suppress(InputError), unheard(), reading(path):  # the file may be gone by now
+        return ecg_from(open_source(path, sfreq), None, sfreq)
+    return None
+
+
+def ecg_from(source: Source, label: str | None, sfreq: float | None = None) -> Signal | None:
+    """Return the ECG with that label or derivation; or without one, the recording's only ECG."""
+    labels = [label] if label else ecg_labels(source)
+    if len(labels) != 1:
+        return None
+    return signal_from(source, *ecg_arguments(source, labels[0], sfreq))
+
+
+def ecg_arguments(source: Source, label: str, sfreq: float | None) -> tuple[str, float | None, str]:
+    """Return the channel, rate and unit with which to `select` an ECG.
+
+    Its unit does not matter, and the stated rate is the EEG's, from which its own may differ.
+    """
+    return label, None if source.channels[0].sfreq else sfreq, "uV"
 
 
 def open_source(path: Path, sfreq: float | None = None) -> Source:
@@ -105,7 +136,8 @@ def select(source: Source, channel: str | None, sfreq: float | None, unit: str |
     check_size(samples, rate)
     units = {index: unit or _unit(source.channels[index]) for index in weights}
     recipe = {index: weight * microvolts_per(units[index]) for index, weight in weights.items()}
-    return Selection(label, rate, samples, ", ".join(dict.fromkeys(units.values())), recipe)
+    step = max(source.channels[index].step * abs(factor) for index, factor in recipe.items())
+    return Selection(label, rate, samples, ", ".join(dict.fromkeys(units.values())), recipe, step)
 
 
 def duration_of(source: Source, sfreq: float | None) -> float:

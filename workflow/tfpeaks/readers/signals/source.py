@@ -22,6 +22,8 @@ class Channel(NamedTuple):
     sfreq: float | None = None  # None if the format carries no rate
     unit: str | None = None  # as the file spells it; None if the format has no such field
     bad: bool = False  # the file says so
+    step: float = 0.0  # between stored values, in `unit`; 0 if the header does not say
+    is_ecg: bool = False  # by its type, whatever its label
 
 
 @dataclass(frozen=True)

@@ -1,0 +1,1 @@
+"""Heartbeats and steady lines, found in the EEG and subtracted from it."""

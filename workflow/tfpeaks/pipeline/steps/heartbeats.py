@@ -1,0 +1,44 @@
+"""The times of a recording's heartbeats, which all its channels share."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from tfpeaks.core.errors import heard, unheard
+from tfpeaks.methods.cleaning.beats import find_beats
+from tfpeaks.methods.cleaning.channel import Channel
+from tfpeaks.methods.cleaning.findings import Beats
+from tfpeaks.methods.preprocess.defects import is_unusable
+from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.pipeline.steps.load import load
+from tfpeaks.results.cleaning_files import read_beats, write_beats
+
+
+class Heartbeats(NamedTuple):
+    """The beats, and what was said while they were looked for."""
+
+    beats: Beats
+    warnings: list[str]
+
+
+@step(Per.RECORDING)
+def heartbeats(work: Work) -> Heartbeats:
+    """Return the beats in the ECG, and in the clearest EEG channel where the ECG has none."""
+    with unheard():  # what is odd about the span is told with the hypnogram
+        span = work.given.span()
+    first = work.each_channel()[0]  # which stays in memory, since it is cleaned next
+    channels = (
+        Channel(trace, is_unusable(defects)) for trace, defects, *_ in first.from_each_channel(load)
+    )
+    times, from_ecg = find_beats(channels, work.given.ecg(), span)
+    return Heartbeats(Beats(np.round(times, 5), from_ecg), heard())  # rounded as they are stored
+
+
+@heartbeats.writer
+def _write(work: Work) -> None:
+    write_beats(work.file("heartbeats.tsv"), *heartbeats(work), work.given.described("ecg"))
+
+
+@heartbeats.reader
+def _read(work: Work) -> Heartbeats:
+    return Heartbeats(*read_beats(work.file("heartbeats.tsv")))
