@@ -3,6 +3,7 @@
 import os
 import platform
 import re
+import runpy
 import subprocess
 import sys
 import time
@@ -11,6 +12,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from fractions import Fraction
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -47,6 +49,19 @@ def the_night(nights: int = 1) -> Night:
     onsets = np.add.outer(seconds * np.arange(copies), bouts["onset"]).ravel()
     stages = Hypnogram(onsets, np.tile(bouts["duration"], copies), np.tile(bouts["stage"], copies))
     return Night(np.tile(data, copies), SFREQ, stages, {})
+
+
+def cohort() -> dict[str, tuple[tfpeaks.Signal, Hypnogram]]:
+    """Return the deep sleep of each person of the clinical cohort, by name."""
+    paths = sorted((reference() / "cohort").glob("*.edf"))
+    return {p.stem: (tfpeaks.read_signal(p), read_hypnogram(p.with_suffix(".tsv"))) for p in paths}
+
+
+def of_the_tests(module: str) -> SimpleNamespace:
+    """Return what a helper module in tests/ defines."""
+    return SimpleNamespace(
+        **runpy.run_path(str(Path(__file__).parent.parent / f"tests/{module}.py"))
+    )
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:

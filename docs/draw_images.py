@@ -8,10 +8,13 @@ import sys
 import tempfile
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
+from tfpeaks import Signal, analyze
+from tfpeaks.demo.heart import beat_times, heartbeats
 from tfpeaks.demo.simulate import Rhythm, simulate_night, write_edf
 
 DOCS = Path(__file__).parent
@@ -49,6 +52,14 @@ def tutorial(images: Path, study: Path) -> None:
     print("For the tutorial's sentence:", tests.query("family == 'primary'").iloc[0], sep="\n")
 
 
+def cleaning(path: Path) -> None:
+    night = simulate_night(RHYTHMS, minutes=30, sfreq=100, seed=0, exponent=2)
+    times = beat_times(1800, 62, np.random.default_rng(0))
+    line = 2 * np.sin(2 * np.pi * 22 * np.arange(len(night.data)) / 100)
+    data = night.data + 50 * heartbeats(times, len(night.data), 100) + line
+    analyze(Signal(data, 100, "Simulated EEG")).plot_cleaning().savefig(path, dpi=115)
+
+
 def viewer(path: Path, study: Path) -> None:
     night = simulate_night(RHYTHMS, minutes=30, sfreq=100, seed=0)
     write_edf(study / "a.edf", night, "C3-M2")
@@ -77,6 +88,7 @@ def viewer(path: Path, study: Path) -> None:
 
 
 if __name__ == "__main__":
+    cleaning(DOCS / "images/cleaning.png")
     with tempfile.TemporaryDirectory() as scratch:
         tutorial(DOCS / "images", Path(scratch))
     with tempfile.TemporaryDirectory() as scratch:

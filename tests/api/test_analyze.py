@@ -65,6 +65,7 @@ def test_rows_above_what_the_file_carries_are_missing_not_zero():
     night = simulate_night([], 10, 50, seed=5)
     with (
         pytest.warns(tfpeaks.InputWarning, match="above 25 Hz were not looked for"),
+        pytest.warns(tfpeaks.InputWarning, match="too slow to show heartbeats"),
         pytest.warns(tfpeaks.InputWarning, match="only 0 to 20 Hz"),
     ):
         result = analysed(night)

@@ -107,6 +107,7 @@ def test_outliers_and_inverted_polarity_are_flagged():
     usual = dict.fromkeys(FAMILY.measures, 0.0) | {
         "channel": "Cz",
         "minutes": 400,
+        "sampling_rate": 100,
         "clean_sleep_minutes": 300,
         "amplitude": 20,
         "peak_rate": 90,
@@ -124,7 +125,7 @@ def test_outliers_and_inverted_polarity_are_flagged():
         {"flat_minutes": 60},
         {"silent_minutes": 3},
         {"so_power_share": 0.3},
-        {"interference_hz": 22},
+        {"interference_left_hz": 22},
         {"low_pass_hz": 18},
         {"high_passed": 1, "fast_spindle_phase": 3},
         {"staged_hours": 1},

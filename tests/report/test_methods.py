@@ -7,13 +7,14 @@ import pytest
 
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.hypnogram import ByModel
+from tfpeaks.measures.quality import FAMILY
 from tfpeaks.methods.detectors.registry import METHODS
 from tfpeaks.report.detector_methods import METHODS as DESCRIBED
 from tfpeaks.report.methods import Outcome, methods_of
 from tfpeaks.report.references import REFERENCES
 from tfpeaks.study.config import Config
 
-QUALITY = pd.DataFrame({"recording": ["a"], "warnings": [""]})
+QUALITY = pd.DataFrame([dict.fromkeys(FAMILY.measures, 1.0) | {"recording": "a", "warnings": ""}])
 SLEEP = pd.DataFrame(
     {"time_in_bed": [400.0, 410], "lights_off": [30.0, None], "lights_on": [None, None]}
 )

@@ -35,7 +35,7 @@ def test_check_prints_what_each_recording_holds(tmp_path, saved):
     assert result.exit_code == 0
     assert (
         " ".join(result.output.splitlines()[1].split())
-        == "a 0:02:30 100 Hz uV C3-M2 0.0 0.0 1.0 0.0 0.5 1.0 30 s"
+        == "a 0:02:30 100 Hz uV C3-M2 - 0.0 0.0 1.0 0.0 0.5 1.0 30 s"
     )
     assert "(excluded)" in result.output
     assert not (tmp_path / "results").exists()
@@ -207,3 +207,36 @@ def test_resources_follow_the_recordings_length_and_grow_on_retry(tmp_path, save
     nap, days = (SimpleNamespace(recording=name) for name in ("nap", "days"))
     for asked in wiring.cost("artifacts", (150, 90), (3, 2)).values():
         assert asked(nap, 1) < asked(days, 1) < asked(days, 2)
+
+
+def test_init_takes_a_short_array_for_a_recording_and_a_long_scoring_for_none(tmp_path, saved):
+    random, data = np.random.default_rng(0), tmp_path / "data"
+    saved("".join(f"{2 * n}\t{random.random():.2f}\n" for n in range(3000)), "data/spindles.tsv")
+    np.save(data / "nap.npy", random.normal(0, 20, 27_000))
+    np.savetxt(data / "brief.txt", random.normal(0, 20, 6000).round())
+    np.save(data / "nap_hypno.npy", random.integers(0, 5, 27_000))
+    tfpeaks("init", tmp_path, "--from", data)
+    sheet = pd.read_csv(tmp_path / "config/recordings.tsv", sep="\t", dtype=str).fillna("")
+    assert sheet[["recording", "hypnogram"]].values.tolist() == [
+        ["brief", ""],
+        ["nap", "data/nap_hypno.npy"],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("labels", "cell", "used", "warning"),
+    [
+        (["EKG"], "", "EKG", None),
+        (["ECG1", "ECG2"], "", "-", "several ECG channels"),
+        (["ECG1", "ECG2"], "ECG1-ECG2", "ECG1-ECG2", None),
+        (["ECG"], "normal", "ECG", "the column `ecg` is not used: no channel matches 'normal'"),
+        (["Pulse", "SpEcGram"], "", "-", None),
+    ],
+)
+def test_check_shows_which_ecg_will_be_used(tmp_path, saved, labels, cell, used, warning):
+    saved(recording("C3", *labels), "a.edf")
+    saved("N2\n" * 5, "a.txt")
+    StudyFolder(tmp_path, [{"recording": "a", **NIGHT, "ecg": cell}])
+    result = tfpeaks("check", tmp_path)
+    assert (result.exit_code, result.output.splitlines()[1].split()[6]) == (0, used)
+    assert warning in result.output if warning else "warning" not in result.output

@@ -112,7 +112,12 @@ def test_channels_side_by_side_give_the_same_files_warnings_and_errors(tmp_path,
     channels = [signal(f"E{n}", digital=np.roll(data, 99 * n)) for n in range(3)]
     channels[1]["digital"] = channels[1]["digital"] + 400 * np.sin(1.4 * np.arange(len(data)))
     row = {"recording": "a", "eeg": "a.edf", "channels": "E0, E1, E2"}
-    studies = [StudyFolder(tmp_path / cores, [row], detectors=[], **WHOLE) for cores in "12"]
+    studies = [
+        StudyFolder(
+            tmp_path / cores, [row], detectors=[], cleaning={"interference": False}, **WHOLE
+        )
+        for cores in "12"
+    ]
     for study in studies:
         edf = edf_bytes([*channels, signal("Flat", digital=0 * data)], records=90)
         (study.folder / "a.edf").write_bytes(edf)

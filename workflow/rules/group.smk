@@ -15,6 +15,7 @@ rule channel_summary:
     input:
         **staged,
         signal=rules.clean.output.signal,
+        heartbeats=rules.heartbeats.output.heartbeats,
         artifacts=rules.artifacts.output.artifacts,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         spectra=rules.spectra.output.spectra,

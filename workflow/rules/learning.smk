@@ -24,10 +24,11 @@ rule learned_examples:
         **study.cost("learned_examples", megabytes=(300, 90), seconds=(10, 3), at_own_rate=True),
     params:
         row=study.row(*ANALYSED_COLUMNS),
-        names=study.names,
+        names=study.all_names,
+        channels=study.channel_folders,
         contents=study.contents(*FILE_COLUMNS),
         scored=study.scorers_contents,
-        options=study.options(signal=None, artifacts=None, agreement=None),
+        options=study.options(signal=None, cleaning=None, artifacts=None, agreement=None),
         detector=learning.options,
         teachers=learning.teachers,
         step=step("learned_examples"),

@@ -112,6 +112,7 @@ rule cleaning_figure:
     """The mean heartbeat, and the spectrum before and after the cleaning."""
     input:
         signal=rules.clean.output.signal,
+        heartbeats=rules.heartbeats.output.heartbeats,  # which results older than the cleaning lack
     output:
         figure=f"{CHANNEL}/cleaning.png",
     log:

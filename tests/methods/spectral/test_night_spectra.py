@@ -110,6 +110,7 @@ def analysed(data, warning):
             Hypnogram([0], [len(data) / 100], ["N2"]),
             detectors=[],
             artifacts={"enabled": False},
+            cleaning={"interference": False},
         )
     measures = (
         result.measures.query("stage in ('', 'sleep')")
@@ -125,7 +126,7 @@ def test_a_line_blanks_the_clear_peaks_around_it_and_no_others(nap):
     assert clear.frequency[clear].max() == 18
     assert not result.peaks.query("frequency > 18.5").clear.any()
     assert result.histograms.so_power_histogram.sel(frequency=20).notnull().any()
-    assert measures["quality", "", "interference_hz"] == 22
+    assert measures["quality", "", "interference_left_hz"] == 22
     assert np.isnan(
         [measures["clear_peaks", "beta", "rate"], measures["spectrum", "beta", "power"]]
     ).all()

@@ -64,8 +64,10 @@ class RecordingWiring:
         self, rules: Any, channels: tuple[str, ...]
     ) -> tuple[list[list[str]], list[str], list[str]]:
         found: dict[tuple[str, str, str], list[str]] = {}
+        # The first step to open the file hears what is odd about it, and `hypnogram` tells it.
+        steps = sorted(NIGHT_STEPS, key=lambda step: step != "hypnogram")
         for channel in ("", *channels):
-            for step in NIGHT_STEPS:
+            for step in steps:
                 patterns = [str(path) for path in getattr(rules, step).output]
                 if ("{channel}" in patterns[0]) != bool(channel):
                     continue

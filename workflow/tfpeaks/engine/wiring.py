@@ -58,9 +58,14 @@ class Wiring:
     def names(self, wildcards: Wildcards) -> dict[str, Any]:
         return {"recording": self._row(wildcards).recording, "channels": self._channels(wildcards)}
 
+    def all_names(self, wildcards: Wildcards) -> dict[str, Any]:
+        """Return what `names` does, but with every channel of the recording."""
+        channels = self.study.channels(wildcards.recording)
+        return {"recording": self._row(wildcards).recording, "channels": channels}
+
     def channel_folders(self, wildcards: Wildcards) -> list[str]:
         """Return the folder names of the recording's channels."""
-        return list(self._channels(wildcards))
+        return list(self.study.channels(wildcards.recording))
 
     def each_channel(self, pattern: str) -> Callable[[Wildcards], list[str]]:
         """Return the function that gives this file for each of the recording's channels."""

@@ -85,7 +85,7 @@ def cleaning_methods(options: CleaningOptions, quality: pd.DataFrame, cite: Cita
     return " ".join(sentences)
 
 
-def cleaning_rows(quality: pd.DataFrame) -> list[dict[str, Any]]:
+def cleaning_rows(quality: pd.DataFrame) -> list[dict[Any, Any]]:
     """Return a row of the report's table for each channel in which something was found."""
 
     def fate(row: dict[Any, Any], kind: str) -> str:

@@ -9,8 +9,15 @@ from tfpeaks.pipeline.step import Run, Work
 from tfpeaks.results.learned_files import write_examples
 
 
+class _Forgetful(Run):
+    """Lets go of the other channels in which it has looked for heartbeats."""
+
+    def forget(self, channel: str) -> None:
+        self.results = {key: result for key, result in self.results.items() if key[1] != channel}
+
+
 def main(job: Job) -> None:
-    work = Work(Run(FromSheet(job), job.params["options"]), job.wildcards["channel"])
+    work = Work(_Forgetful(FromSheet(job), job.params["options"]), job.wildcards["channel"])
     teachers = [(scorer, in_viewer) for scorer, in_viewer in job.params["teachers"]]
     with unheard():  # the recording's own jobs tell it
         examples = examples_in(work, Learned.parse(job.params["detector"]), teachers)

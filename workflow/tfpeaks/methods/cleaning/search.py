@@ -119,7 +119,7 @@ def _proved_beats(whitener: Whitener, random: np.random.Generator) -> tuple[Floa
 
 
 def _is_settled(drawn: Drawn) -> bool:
-    return len(drawn.positions) > 0 and np.percentile(drawn.distinctness, 25) > SETTLED
+    return len(drawn.positions) > 0 and bool(np.percentile(drawn.distinctness, 25) > SETTLED)
 
 
 def _could_be_a_heart(band: Whitened, spikes: Spikes) -> Mask:

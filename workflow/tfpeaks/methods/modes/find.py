@@ -78,7 +78,7 @@ def _seen_in(half: Floats, centres: Floats, counts: Floats) -> Mask:
     Where the half has merged several into one, it confirms the one with the most peaks.
     """
     distances = np.abs(centres - half[:, [1]])  # [mode of the half, mode of the night]
-    is_seen = (distances <= NEAREST).any(axis=0)
+    is_seen = np.array((distances <= NEAREST).any(axis=0))
     for is_inside in distances <= np.exp(half[:, [2]]):
         if is_inside.any():
             is_seen[np.where(is_inside, counts, 0).argmax()] = True
