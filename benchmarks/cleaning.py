@@ -70,7 +70,7 @@ def planted() -> None:
                 for seed in (SEEDS[:1] if way == "Left in" else SEEDS)
                 for turns_at in (np.inf, seconds / 2)
             )
-            largest = [runs[name][runs[name].abs().idxmax()] for name in RATES]
+            largest = [max(runs[name], key=abs) for name in RATES]
             rows.append([microvolts, way, *(f"{value:+.0f}" for value in largest)])
     print_table(["µV", "Heartbeat", *RATES], rows)
 

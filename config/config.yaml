@@ -3,9 +3,9 @@
 peaks:
   preset: fast # or: stable, precision, paper, draft, two_pass
 
-# jobs: per_recording # one job for each recording: for hundreds of nights, or a cluster
-
 keep_intermediates: false # true keeps the spectrogram and the label images
+
+# For hundreds of nights or a cluster, `jobs: per_recording` makes one job of each recording.
 
 # Two groups in the sheet are compared without being asked for. Other questions are declared:
 # comparisons:
@@ -16,3 +16,15 @@ keep_intermediates: false # true keeps the spectrogram and the label images
 # defaults:
 #   channels: C3-M2
 #   stage_codes: aasm
+
+# The rest is for the simulated cohort.
+jobs: per_recording
+comparisons:
+  simulated_patients:
+    groups: [patient, control]
+    measures:
+      - {measure: rate, source: clear_peaks, band: fast_sigma, stage: sleep}
+  simulated_nights:
+    sessions: [night2, night1]
+    measures:
+      - {measure: rate, source: clear_peaks, band: fast_sigma, stage: sleep}

@@ -38,6 +38,7 @@ def find_peaks(
 
     Times are seconds from the first sample, frequencies Hz, and heights ratios to the baseline.
     `snr` is a peak's power over the aperiodic background, in dB, and it is `clear` above 6.
+    `excess` is its power less that background, in µV²/Hz.
     `refined_frequency` is the oscillation's own, which the centroid `frequency` exceeds a little.
     """
     settings = PeakOptions.parse({"preset": preset, **options})
@@ -50,7 +51,9 @@ def find_peaks(
     background.warn_of_problems()
     refined = {"refined_frequency": refined_frequencies(trace, peaks)}
     masked = {"artifact": mask[trace.nearest_sample(peaks["time"])]}
-    return pd.DataFrame(peaks | masked | background.judged(trace, peaks) | refined)
+    judged = background.judged(trace, peaks)
+    excess = {"excess": background.excess(peaks, judged["snr"])}
+    return pd.DataFrame(peaks | masked | judged | refined | excess)
 
 
 def plot_outlines(

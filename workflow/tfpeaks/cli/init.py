@@ -11,6 +11,7 @@ from tfpeaks.results.stamp import write_text
 from tfpeaks.study.home import workflow_home
 
 SHEET = Path("config", "recordings.tsv")
+DEMO_PART = "\n# The rest is for the simulated cohort."  # of the config
 TEMPLATES = [
     Path("config", name) for name in ("config.yaml", "README.md", "profiles/slurm/config.yaml")
 ]
@@ -23,6 +24,7 @@ def init_study(folder: Path, data: Path | None) -> None:
     message = f"{folder / SHEET} lists a simulated cohort. Put your recordings in its place."
     if data is not None:
         texts[SHEET], message = _drafted(folder, data)
+        texts[TEMPLATES[0]] = texts[TEMPLATES[0]].partition(DEMO_PART)[0]
     try:
         for name, text in texts.items():
             if not (folder / name).exists():

@@ -13,6 +13,8 @@ from tfpeaks.cohort.design import Contrast
 from tfpeaks.cohort.regression import basis_of
 from tfpeaks.core.arrays import Floats
 
+DIRECTED = 0.05  # the level of Rayleigh's test
+
 
 class Projection(NamedTuple):
     values: Floats  # by subject
@@ -22,6 +24,28 @@ class Projection(NamedTuple):
 
 def circular_mean(angles: Floats) -> float:
     return float(np.angle(np.exp(1j * angles).sum())) if len(angles) else np.nan
+
+
+def rayleigh_p(angles: Floats) -> float:
+    """Return the chance that so many uniform angles have so long a resultant.
+
+    This is the approximation in Zar's Biostatistical Analysis, as in Berens's CircStat.
+    """
+    n, resultant = len(angles), abs(np.exp(1j * angles).sum())
+    return float(np.exp(np.sqrt(1 + 4 * n + 4 * max(n**2 - resultant**2, 0)) - (1 + 2 * n)))
+
+
+def each_side_has_a_direction(angles: Floats, contrast: Contrast, is_paired: bool) -> bool:
+    """Return whether the subjects of every side agree on an angle, by Rayleigh's test.
+
+    The mean of scattered angles points anywhere, which would pass for a turn. Paired changes are
+    one side. For a slope, the sides are the subjects below and above the covariate's median.
+    """
+    has, sides = np.isfinite(angles) & contrast.members, contrast.sides
+    if contrast.side_count == 1 and not is_paired and has.any():
+        ranks = np.argsort(np.argsort(np.where(has, contrast.tested[:, 0], np.inf), kind="stable"))
+        sides = (ranks >= has.sum() / 2).astype(int)
+    return all(rayleigh_p(angles[has & (sides == side)]) <= DIRECTED for side in set(sides[has]))
 
 
 def projected(angles: Floats, contrast: Contrast, is_paired: bool) -> Projection:

@@ -11,6 +11,7 @@ from tfpeaks.cohort.effects import EFFECT_SIZE, effect_sizes, q_values
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.regression import BinModels, critical_t, p_of
 from tfpeaks.cohort.resampling import Resamples
+from tfpeaks.cohort.two_counts import READING_MEANINGS
 from tfpeaks.core.arrays import Floats, Mask
 from tfpeaks.core.variables import Variables, variable
 
@@ -41,6 +42,7 @@ CLUSTER_MEANINGS = {
     "mean_effect_size": ("1", "over its bins; too high, as the bins were chosen for being so"),
     "family_p": ("1", "as p, but in any histogram, channel or pair of the comparison"),
     "contrast": ("text", "what was tested"),
+    **READING_MEANINGS,
 }
 
 

@@ -5,9 +5,10 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from tfpeaks.cohort.angles import circular_mean, projected
+from tfpeaks.cohort.angles import circular_mean, each_side_has_a_direction, projected
 from tfpeaks.cohort.confounds import confounds_of
-from tfpeaks.cohort.design import FEWEST_PER_SIDE, Contrast, Design
+from tfpeaks.cohort.copies import copies_among
+from tfpeaks.cohort.design import FEWEST_PER_SIDE, OVERALL, Contrast, Design
 from tfpeaks.cohort.effects import (
     CONFIDENCE,
     EFFECT_SIZE,
@@ -20,10 +21,12 @@ from tfpeaks.cohort.primary import BIASED, is_biased, primary_rows
 from tfpeaks.cohort.regression import BinModels, critical_t, p_of, patterns_of
 from tfpeaks.cohort.resampling import Resamples
 from tfpeaks.cohort.subject_values import KEYS, SubjectValues
+from tfpeaks.cohort.two_counts import READING_MEANINGS, SAME_SIZE, with_readings
 from tfpeaks.core.arrays import Floats, Mask
 from tfpeaks.measures.families import MEASURE_MEANINGS
 
 PRIMARY, EXPLORATORY = "primary", "exploratory"
+WEAK_COUPLING = "the coupling is weak: not every side has a common phase, so none is compared"
 _OWN_UNIT = "as in unit"
 TESTED_MEANINGS = {
     **{key: MEASURE_MEANINGS[key] for key in KEYS},
@@ -54,26 +57,32 @@ TESTED_MEANINGS = {
     "family_p": ("1", "chance of so small a p anywhere in its family"),
     "confounds": ("text", "what else differs between the sides, and could explain a difference"),
     "note": ("text", "why it was not tested"),
+    **READING_MEANINGS,
 }
 
 
 def measure_table(found: SubjectValues, design: Design, comparison: Comparison) -> pd.DataFrame:
     """A row for each contrast and measure. Its index is the measure's place in `found`."""
-    is_primary = primary_rows(found.keys, comparison)
+    is_second_count = (found.keys["measure"] == SAME_SIZE).to_numpy()
+    is_primary = np.zeros(len(found.keys), dtype=bool)
+    is_primary[~is_second_count] = primary_rows(found.keys[~is_second_count], comparison)
+    is_copy = copies_among(found, is_primary)
+    is_counted = ~is_second_count & ~is_copy
     resamples = Resamples(design, comparison)
-    families = {PRIMARY: is_primary, EXPLORATORY: ~is_primary}
     tests = [_Test(found, contrast, comparison) for contrast in design.contrasts]
     table = pd.concat([test.table(resamples) for test in tests])
     table["family"] = np.tile(np.where(is_primary, PRIMARY, EXPLORATORY), len(tests))
     q, family_p = np.full((2, len(table)), np.nan)
-    for name, members in families.items():
-        rows = (table["family"] == name).to_numpy()
+    for members in (is_primary & is_counted, ~is_primary & is_counted):
+        rows = np.tile(members, len(tests))
         p, floor = table["p"].to_numpy()[rows], table["least_p"].to_numpy()[rows]
         least = np.min([test.least_by_chance(members, resamples) for test in tests], axis=0)
         q[rows] = q_values(p, comparison)
         family_p[rows] = np.max([resamples.p(-least, -p), p, floor], axis=0)
     table = table.assign(q=q, family_p=family_p)
     table["confounds"] = confounds_of(table, comparison.alpha)
+    table = with_readings(table, comparison.alpha, OVERALL if len(tests) > 1 else None)
+    table = table[~is_copy[table.index]]
     return table[list(TESTED_MEANINGS)].sort_values("family", ascending=False, kind="stable")
 
 
@@ -87,9 +96,14 @@ class _Test:
         values = self.changes.copy()
         self.turns = np.full(len(found.keys), np.nan)
         self.dimensions = np.ones(len(found.keys), dtype=int)
+        self.is_weak = np.zeros(len(found.keys), dtype=bool)
         for column in np.flatnonzero(found.radians):
             scale = found.radians[column]
-            angle = projected(scale * values[:, column], contrast, comparison.is_paired)
+            angles = scale * values[:, column]
+            self.is_weak[column] = not each_side_has_a_direction(
+                angles, contrast, comparison.is_paired
+            )
+            angle = projected(angles, contrast, comparison.is_paired)
             values[:, column], self.turns[column] = angle.values, angle.turn / scale
             self.dimensions[column] = angle.dimensions
         self.models = BinModels(values, contrast)
@@ -97,11 +111,13 @@ class _Test:
     def table(self, resamples: Resamples) -> pd.DataFrame:
         fit, terms, is_angle = self.models.fit, self.contrast.terms, self.found.radians > 0
         p = p_of(fit.t / np.sqrt(self.dimensions), fit.freedom, terms * self.dimensions)
-        p[self.is_biased] = np.nan
+        is_weak = self.is_weak & np.isfinite(p)
+        p[self.is_biased | is_weak] = np.nan
         critical = np.sqrt(self.dimensions) * critical_t(
             1 - CONFIDENCE, fit.freedom, self.dimensions
         )
         difference = np.where(is_angle, self.turns + 0 * fit.difference, fit.difference)
+        difference[is_weak] = np.nan
         stretch = difference / np.where(fit.difference == 0, np.nan, fit.difference)
         margin = critical * fit.error * np.where(is_angle, np.abs(stretch), 1)
         low, high = effect_intervals(fit, self.comparison)
@@ -120,6 +136,7 @@ class _Test:
             least_p[alike] += resamples.least_p(self.contrast, subjects)
             untested = alike[np.isnan(p[alike]) & ~self.is_biased[alike]]
             notes[untested] = [self._why_not(subjects, column) for column in untested]
+        notes[is_weak] = WEAK_COUPLING
         return self.found.keys.assign(
             contrast=self.contrast.name,
             n=fit.n,
@@ -159,7 +176,7 @@ class _Test:
 
     def least_by_chance(self, family: Mask, resamples: Resamples) -> Floats:
         """Each resample's least p: that of the largest |t|, where all have the same subjects."""
-        least, counted = np.ones(resamples.count), family & ~self.is_biased
+        least, counted = np.ones(resamples.count), family & ~self.is_biased & ~self.is_weak
         for batch in resamples.batches(1000) if counted.any() else ():
             own = least[batch.rows]
             for columns, t, freedom in self.models.resampled(batch):

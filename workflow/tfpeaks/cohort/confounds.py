@@ -8,7 +8,12 @@ CONFOUNDS = {
     ("quality", "clean_sleep_minutes"): "clean sleep time",
     ("quality", "sampling_rate"): "sampling rate",
     ("quality", "staged_by_model"): "the share staged by a model",
+    ("quality", "heartbeat_db"): "the background that the heartbeat added",
+    ("quality", "heartbeat_removed"): "the share whose heartbeat was removed",
+    ("quality", "interference_db"): "the background that interference added",
+    ("quality", "interference_removed"): "the share whose interference was removed",
 }
+ALL_OR_NONE = ("sampling_rate", "staged_by_model", "heartbeat_removed", "interference_removed")
 
 
 class Confounds:
@@ -33,7 +38,7 @@ class Confounds:
 
 def _differs(row: pd.Series, alpha: float) -> bool:
     # With one value in each group there is no variation left, and so no p.
-    is_total = pd.isna(row["p"]) and row["measure"] in ("sampling_rate", "staged_by_model")
+    is_total = pd.isna(row["p"]) and row["measure"] in ALL_OR_NONE
     return bool(row["p"] <= alpha or (is_total and abs(row["difference"]) > 1e-6))
 
 

@@ -11,13 +11,13 @@ from tfpeaks.core.arrays import Floats
 CONFIDENCE = 0.95
 EFFECT_SIZE = (
     "Cohen's d between groups, d of the differences if paired, the partial r of a covariate, or "
-    "Cohen's f over several groups"
+    "Cohen's f over several groups; d and f are in unadjusted SD"
 )
 
 
 def effect_sizes(fit: Fit, terms: int, comparison: Comparison) -> Floats:
     if terms > 1:
-        return fit.relative
+        return fit.cohens_f
     if comparison.covariate:
         return np.sign(fit.t) * _correlation(fit.relative)
     return fit.difference / fit.sd

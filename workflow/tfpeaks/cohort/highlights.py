@@ -8,7 +8,7 @@ import pandas as pd
 
 from tfpeaks.cohort.compare_measures import PRIMARY
 from tfpeaks.cohort.subject_values import KEYS
-from tfpeaks.core.stages import ALL_SLEEP
+from tfpeaks.core.stages import ALL_SLEEP, SLEEP
 from tfpeaks.measures.agreement import FAMILY as AGREEMENT
 from tfpeaks.measures.events import ALL
 
@@ -27,6 +27,14 @@ def highlights_of(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
         is_aside=lambda t: t["measure"].isin([*AGREEMENT.measures, "count"])
     )
     is_customary = pd.MultiIndex.from_frame(rows[["measure", "stage"]]).isin(CUSTOMARY)
+    # Where all sleep is of one stage, that stage stands for it.
+    is_overall = rows["stage"].isin([ALL, ALL_SLEEP, ""])
+    has_overall = is_overall.groupby([rows["source"], rows["band"], rows["measure"]]).transform(
+        "any"
+    )
+    is_customary |= (
+        ~has_overall & rows["measure"].isin(["density", "rate"]) & rows["stage"].isin(SLEEP)
+    )
     conditions = (
         rows["family"] == PRIMARY,
         rows["family_p"] <= alpha,

@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 
 from tfpeaks.cohort.options import Comparison, Primary
+from tfpeaks.cohort.subject_values import KEYS
 from tfpeaks.core.arrays import Mask
 from tfpeaks.core.errors import InputError, closest, listing
-from tfpeaks.core.stages import ALL_SLEEP, STAGES
-from tfpeaks.measures.events import ALL
-from tfpeaks.measures.families import declared, families, source_of
-from tfpeaks.measures.spectrum import BANDS
+from tfpeaks.measures.agreement import FAMILY as AGREEMENT
+from tfpeaks.measures.families import declared, families, long_rows
+from tfpeaks.measures.family import Plan, Row
+from tfpeaks.methods.detectors.agreement_table import TF_PEAKS
+from tfpeaks.methods.detectors.options import SLOW_WAVES, SPINDLES
 
 BIASED = "depends on the number of events; compare a `_ppc` measure instead"
 
@@ -32,24 +34,38 @@ def primary_rows(keys: pd.DataFrame, comparison: Comparison) -> Mask:
 
 
 def check_before_results(
-    primary: Primary, channels: Iterable[str], detectors: Iterable[str], bands: Iterable[str]
+    comparison: Comparison, channels: Iterable[str], plan: Plan, marked: bool
 ) -> None:
-    """As far as the config tells which measures there will be."""
-    check_primary(primary, {"measure": declared(), "channel": channels})
-    homes = [
-        f.name for f in families() if primary.measure.casefold() in map(str.casefold, f.measures)
-    ]
-    if "agreement" not in homes:  # its sources name the scorers too
-        labels = [source_of(label) for label in detectors if "events" in homes]
-        sources = [home for home in homes if home != "events"] + labels
-        check_primary(
-            primary,
-            {
-                "source": sources,
-                "band": [*bands, *(BANDS if "spectrum" in homes else ())],
-                "stage": [*STAGES, ALL_SLEEP, ALL],
-            },
-        )
+    """Refuse a primary measure that the run would not find. `marked` says if there are scorers."""
+    rows = {
+        family.name: list(family.layout(plan)) if family.layout else [] for family in families()
+    }
+    rows[AGREEMENT.name] = _agreement_layout(comparison, plan, marked)
+    keys = [row for channel in dict.fromkeys(channels) for row in long_rows(rows, channel)]
+    table = pd.DataFrame([row for row in keys if not row["family"].is_auxiliary], columns=KEYS)
+    # A family that does not say which rows it has may have any.
+    unknown = {
+        name
+        for family in families()
+        if not rows[family.name] and not family.layout and family is not AGREEMENT
+        for name in family.measures
+    }
+    known = [primary for primary in comparison.measures if primary.measure not in unknown]
+    primary_rows(table, comparison.model_copy(update={"measures": known}))
+
+
+def _agreement_layout(comparison: Comparison, plan: Plan, marked: bool) -> list[Row]:
+    """Return the pairs of detectors. With scorers, any pair that is named may come to exist."""
+    rows = []
+    for place, (label, options) in enumerate(detectors := list(plan.detectors.items())):
+        others = [other for other, its in detectors[place + 1 :] if its.finds == options.finds]
+        others += [TF_PEAKS] if options.finds == SPINDLES else []
+        rows += [{"source": f"{label} against {other}", "band": options.finds} for other in others]
+    if marked:
+        named = [p.source for p in comparison.measures if p.source and " against " in p.source]
+        sources = named or ["a detector against a scorer"]
+        rows += [{"source": s, "band": kind} for s in sources for kind in (SPINDLES, SLOW_WAVES)]
+    return rows
 
 
 def check_primary(primary: Primary, choices: Mapping[str, Iterable[str]]) -> None:

@@ -113,7 +113,8 @@ class Fit(NamedTuple):
     t: Floats
     freedom: Floats
     error: Floats  # the standard error of the difference
-    sd: Floats  # the residual SD
+    sd: Floats  # of the values as measured: within the groups, or of the paired changes
+    cohens_f: Floats  # the SD of the groups' adjusted means, over that within the groups
     relative: Floats  # the tested terms' root sum of squares, over that of the residuals
 
 
@@ -143,15 +144,15 @@ class BinModels:
                 residuals = own - others @ (others.T @ own)
                 residuals *= np.abs(residuals).max(axis=0) > NEGLIGIBLE * np.abs(own).max(axis=0)
                 self._blocks.append(block := _Block(subjects, bins, others, model, residuals))
-                self._fit(block)
+                self._fit(block, own)
 
     def _model(self, others: Floats, subjects: Integers) -> Model:
         sides = self.contrast.sides[subjects][..., None] == np.arange(self.contrast.side_count)
         enough = sides.sum(axis=1).min(axis=1) >= FEWEST_PER_SIDE
         return Model(others, self.contrast.tested[subjects], enough)
 
-    def _fit(self, block: _Block) -> None:
-        fit, (_, bins, _, model, residuals) = self.fit, block
+    def _fit(self, block: _Block, values: Floats) -> None:
+        fit, (subjects, bins, _, model, residuals) = self.fit, block
         effects = model.own[0].T @ residuals
         estimates = np.linalg.solve(model.scales[0], effects)
         highest, lowest = estimates.max(axis=0, initial=0), estimates.min(axis=0, initial=0)
@@ -159,7 +160,18 @@ class BinModels:
         fit.t[bins] = t = model.t(residuals, np.ones((1, len(residuals))))[0]
         left = np.where(np.isfinite(t), (residuals - model.own[0] @ effects) ** 2, np.nan)
         fit.freedom[bins] = model.freedom + 0 * t
-        fit.sd[bins] = np.sqrt(left.sum(axis=0) / max(model.left, 1))
+        # An effect size is in the SD that a reader sees, which adjusting must not shrink.
+        unadjusted = basis_of(
+            np.column_stack([np.ones(len(values)), self.contrast.tested[subjects]])
+        )
+        squares = np.square(values - unadjusted @ (unadjusted.T @ values)).sum(axis=0)
+        sd = np.sqrt(squares / max(len(values) - unadjusted.shape[1], 1))
+        fit.sd[bins] = np.where(np.isfinite(t), sd, np.nan)
+        tested = self.contrast.tested[subjects]
+        fitted = (tested - tested.mean(axis=0)) @ estimates
+        fit.cohens_f[bins] = np.sqrt(
+            np.square(fitted).sum(axis=0) / np.where(np.isfinite(t), squares, np.nan)
+        )
         fit.relative[bins] = np.sqrt((effects**2).sum(axis=0) / left.sum(axis=0))
         if model.terms == 1:
             fit.error[bins] = np.sqrt(model.weights[0, 0, 0] @ left) / model.scales[0, 0, 0]

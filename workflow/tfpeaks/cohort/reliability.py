@@ -49,6 +49,8 @@ class Repeats:
         """Angles are left out: this ICC does not apply to them."""
         for row in rows:
             family = row["family"]
+            if family.is_auxiliary:
+                continue
             if row["value"] is not None and not family.measures[row["measure"]].is_angle:
                 is_implied = family.table and row["source"] == family.name
                 source = f"{'' if is_implied else row['source']} {row['band']}".strip()

@@ -36,7 +36,7 @@ class Resamples:
         draws = np.random.default_rng(comparison.seed)
         is_plain = first.terms == 1 and first.others.shape[1] == 1 and not self._is_paired
         self._is_exact = is_plain and _count_arrangements(first.tested) <= most
-        is_lopsided = any(map(_is_lopsided, design.contrasts))
+        self.is_lopsided = is_lopsided = any(map(_is_lopsided, design.contrasts))
         self._flips, self._orders = np.empty((0, 1), np.uint8), np.empty((0, 1), int)
         if is_lopsided or not self._is_exact:
             self._flips = _flips(self._subjects, most, draws)

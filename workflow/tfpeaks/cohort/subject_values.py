@@ -8,6 +8,7 @@ import pandas as pd
 
 from tfpeaks.cohort.design import Design
 from tfpeaks.cohort.options import Comparison
+from tfpeaks.cohort.two_counts import with_same_size_rates
 from tfpeaks.core.arrays import Floats
 from tfpeaks.measures.families import declared
 
@@ -40,9 +41,9 @@ def subject_values(
     }
     sums: dict[tuple[str, ...], Floats] = {}  # of ones, and of the values or their cosine and sine
     size = sessions * len(design.subjects)
-    for part in parts:
-        if comparison.channels:
-            part = part[part["channel"].isin(["", *comparison.channels])]
+    if comparison.channels:
+        parts = (part[part["channel"].isin(["", *comparison.channels])] for part in parts)
+    for part in with_same_size_rates(parts, list(slots), is_pooled=bool(pooled)):
         if pooled:
             part = part.assign(channel=np.where(part["channel"] == "", "", pooled))
         slot, value = part["recording"].map(slots).to_numpy(float), part["value"].to_numpy(float)

@@ -1,4 +1,7 @@
-"""The demo's simulated sleepers: one real difference between the groups, and one in slope alone."""
+"""The demo's simulated nights, with one real difference and one in background alone.
+
+Patients have fewer fast spindles. Everybody's second night has more background than their first.
+"""
 
 import zlib
 from dataclasses import replace
@@ -6,42 +9,32 @@ from dataclasses import replace
 import numpy as np
 
 from tfpeaks.core.arrays import Floats
-from tfpeaks.demo.simulate import Night, Rhythm, coloured_noise, simulate_night
+from tfpeaks.demo.people import draw_person, night_of
+from tfpeaks.demo.simulate import Night, coloured_noise
 
-MINUTES, RATE = 45, 100
-PATIENTS_FAST_SPINDLES = 0.4  # of the controls' rate
-EXPONENTS = {"control": 1.3, "patient": 2.3}  # of the background, about
-KNEE = 2.5  # Hz; so high that the slope leaves SO-power alone
-AROUSALS, MOVEMENTS = 4, 2  # in an average night
+MINUTES, RATE = 20, 100
+PATIENTS_FAST_SPINDLES = 0.5  # of what their rate would be otherwise
+SECOND_NIGHT_DB = (0.5, 5.5)  # the least and the most
+NIGHTLY_GAIN = 0.04  # the SD of its logarithm
+AROUSALS, MOVEMENTS = 2, 1  # in an average night
 
 
 def demo_night(subject: str, night: str) -> Night:
-    """Each subject has rhythms, a slope and an amplitude of their own, which vary by night too."""
-    traits = np.random.default_rng(zlib.crc32(subject.encode()))
+    """Return a night that depends on the two names alone, with some arousals and movements."""
+    person = draw_person(np.random.default_rng(zlib.crc32(subject.encode())))
     draws = np.random.default_rng(seed := zlib.crc32(f"{subject} {night}".encode()))
-    is_patient = "patient" in subject
-    fast = traits.uniform(0.9, 1.1) * (PATIENTS_FAST_SPINDLES if is_patient else 1)
-    slow = traits.uniform(0.8, 1.2)
-    rhythms = [
-        Rhythm(
-            traits.uniform(13.8, 14.2),
-            0.0,
-            {"N1": 2 * fast, "N2": 11 * fast, "N3": 8 * fast},
-            phase_sd=1.35,
-        ),
-        Rhythm(traits.uniform(8.6, 9.4), np.pi, {"N2": 4 * slow, "N3": 10 * slow}, amplitude=16),
-    ]
-    exponent = EXPONENTS["patient" if is_patient else "control"]
-    exponent += traits.uniform(-0.15, 0.15) + draws.uniform(-0.08, 0.08)
-    sleep = simulate_night(rhythms, MINUTES, RATE, seed, exponent, KNEE)
+    person = person._replace(gain=person.gain * draws.lognormal(0, NIGHTLY_GAIN))
+    if "patient" in subject:
+        person = person._replace(fast_rate=PATIENTS_FAST_SPINDLES * person.fast_rate)
+    added_db = draws.uniform(*SECOND_NIGHT_DB) if night == "night2" else 0.0
+    sleep = night_of(person, MINUTES, RATE, seed, added_db)
     data = sleep.data.copy()
     for disturbance, count in [(_arousal, AROUSALS), (_movement, MOVEMENTS)]:
         for _ in range(1 + draws.poisson(count - 1)):
             added = disturbance(draws)
             start = draws.integers(len(data) - len(added))
             data[start : start + len(added)] += added
-    gain = traits.uniform(0.7, 1.3) * draws.uniform(0.9, 1.1)
-    return replace(sleep, data=gain * data)
+    return replace(sleep, data=data)
 
 
 def _arousal(draws: np.random.Generator) -> Floats:

@@ -30,6 +30,7 @@ class Rhythm(NamedTuple):
     seconds: float = 1.3
     frequency_sd: float = 0.3
     phase_sd: float = 0.7
+    size_spread: float = 0.0  # the SD of the logarithm of the amplitude
 
 
 @dataclass(frozen=True)
@@ -47,9 +48,12 @@ def simulate_night(
     seed: int,
     exponent: float = 1.0,
     knee: float = KNEE,
+    background_db: float = 0.0,
 ) -> Night:
     """Bursts on a slow oscillation that follows the stages, in noise of density 1/f^exponent."""
-    stage_draws, slow_draws, burst_draws, noise_draws = np.random.default_rng(seed).spawn(4)
+    stage_draws, slow_draws, burst_draws, noise_draws, size_draws = np.random.default_rng(
+        seed
+    ).spawn(5)
     seconds = 60 * minutes
     times = np.arange(round(seconds * sfreq)) / sfreq
     hypnogram = _hypnogram(seconds, stage_draws)
@@ -62,7 +66,9 @@ def simulate_night(
     )
     amplitude = np.exp(_smooth(depth, 240 * CONTROL_RATE) + 0.3 * _wander(course, 40, slow_draws))
 
-    data = coloured_noise(len(times), seconds, exponent, noise_draws, knee)
+    data = 10 ** (background_db / 20) * coloured_noise(
+        len(times), seconds, exponent, noise_draws, knee
+    )
     data += np.interp(times, course, amplitude) * np.cos(np.interp(times, course, phase))
     bursts = []
     for rhythm in rhythms:
@@ -70,7 +76,8 @@ def simulate_night(
             near = slice(*times.searchsorted(centre + rhythm.seconds * np.array([-0.5, 0.5])))
             lag = times[near] - centre
             wave = np.cos(2 * np.pi * (carrier * lag + burst_draws.random()))
-            data[near] += rhythm.amplitude * np.cos(np.pi * lag / rhythm.seconds) ** 2 * wave
+            size = rhythm.amplitude * size_draws.lognormal(0, rhythm.size_spread)
+            data[near] += size * np.cos(np.pi * lag / rhythm.seconds) ** 2 * wave
             bursts.append((centre, carrier, at_phase))
     truth = np.array(sorted(bursts)).reshape(-1, 3).T
     return Night(
@@ -108,12 +115,16 @@ def coloured_noise(
 def _bursts(
     rhythm: Rhythm, hypnogram: Hypnogram, course: Floats, phase: Floats, draws: np.random.Generator
 ) -> list[tuple[float, float, float]]:
-    """Every third slow wave may carry a burst, so two of one rhythm never run together."""
-    waves = np.arange(3, phase[-1] // (2 * np.pi) - 3, 3)
+    """Every third slow wave may carry a burst, so that two of one rhythm do not run together.
+
+    A rhythm that is too frequent for that may have every second.
+    """
+    every = 3 if max(rhythm.per_minute.values(), default=0) <= 60 * SLOW_FREQUENCY / 3 else 2
+    waves = np.arange(3, phase[-1] // (2 * np.pi) - 3, every)
     phases = 2 * np.pi * waves + draws.normal(rhythm.phase, rhythm.phase_sd, len(waves))
     centres = np.interp(phases, phase, course)
     rates = np.array([rhythm.per_minute.get(stage, 0) for stage in stage_at(hypnogram, centres)])
-    chosen = draws.random(len(waves)) < rates / (60 * SLOW_FREQUENCY / 3)
+    chosen = draws.random(len(waves)) < rates / (60 * SLOW_FREQUENCY / every)
     carriers = draws.normal(rhythm.frequency, rhythm.frequency_sd, len(waves))
     return list(zip(centres[chosen], carriers[chosen], wrapped(phases[chosen]), strict=True))
 

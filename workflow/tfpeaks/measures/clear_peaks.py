@@ -17,11 +17,12 @@ def rows(night: Results) -> Iterator[Row]:
 
 FAMILY = Family(
     "clear_peaks",
-    "The [clear](clear-peaks.md) ones among the TF-peaks: oscillations, not hills of noise.",
+    "The [clear](clear-peaks.md) ones among the TF-peaks, which stand 6 dB above the background.",
     {
         **ALL_PEAKS.measures,
         "count": Measure("1", "clear peaks; missing if a filter or a line reaches into the band"),
         "snr": Measure("dB", "median power over the background", "count"),
     },
     rows,
+    layout=ALL_PEAKS.layout,
 )

@@ -17,7 +17,7 @@ from tfpeaks.core.arrays import (
     runs_holding,
 )
 from tfpeaks.core.hypnogram import in_stages
-from tfpeaks.measures.family import PPC, Family, Measure, Row
+from tfpeaks.measures.family import PPC, Family, Measure, Plan, Row
 from tfpeaks.measures.results import Results
 from tfpeaks.methods.detectors.options import SLOW_WAVES, SPINDLES, DetectorOptions
 from tfpeaks.methods.detectors.registry import method_of
@@ -98,6 +98,13 @@ def rows(night: Results) -> Iterator[Row]:
         yield from (names | {"kind": options.finds} | row for row in summary)
 
 
+def layout(plan: Plan) -> Iterator[Row]:
+    """Yield the rows without their values."""
+    for label, options in plan.detectors.items():
+        for stage in (ALL, *(options.stages if plan.has_stages else ())):
+            yield {"source": label, "kind": options.finds, "stage": stage}
+
+
 _coupling = partial(Measure, n="count", only_for=SPINDLES)
 FAMILY = Family(
     "events",
@@ -120,6 +127,7 @@ FAMILY = Family(
         ),
     },
     rows,
+    layout=layout,
     table="events_summary",
     keys={
         "detector": ("text", "its label in the config"),

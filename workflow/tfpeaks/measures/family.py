@@ -1,6 +1,6 @@
 """How a measure is declared. From its declaration it reaches every table, sidecar and page."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -8,6 +8,7 @@ import numpy as np
 
 from tfpeaks.core.variables import Meanings
 from tfpeaks.measures.results import Results
+from tfpeaks.methods.detectors.options import DetectorOptions
 
 Row = dict[str, Any]  # measures by name; and `source`, `stage` and `band` where they apply
 PPC = "pairwise phase consistency: the square of that length, without its bias at low counts"
@@ -22,6 +23,14 @@ class Measure(NamedTuple):
     is_biased: bool = False  # it depends on the number of events, so groups are not compared in it
 
 
+class Plan(NamedTuple):
+    """All that decides which measures a study will have."""
+
+    has_stages: bool
+    bands: Collection[str]
+    detectors: Mapping[str, DetectorOptions]
+
+
 @dataclass(frozen=True)
 class Family:
     """Measures that are computed together."""
@@ -33,6 +42,9 @@ class Family:
     table: str | None = None  # of results/group/, if it also has one with a column for each measure
     keys: Meanings = field(default_factory=dict)  # the columns that tell that table's rows apart
     per_channel: bool = True
+    # Gives its rows without their values, so that a primary measure can be checked before a run.
+    layout: Callable[[Plan], Iterable[Row]] | None = None
+    is_auxiliary: bool = False  # its values serve other measures, and are never tested themselves
 
     @property
     def columns(self) -> Meanings:

@@ -38,6 +38,7 @@ FAMILY = Family(
     "The confirmed [mode](modes.md) with the highest rate in each band, if there is one.",
     MEASURES,
     rows,
+    layout=lambda plan: [{"band": band} for band in plan.bands],
     table="modes_summary",
     keys={"band": ("text", "name of the frequency band")},
 )

@@ -6,7 +6,7 @@ import numpy as np
 
 from tfpeaks.core.arrays import Columns, accepted, mean_vector, phase_consistency, rows_of
 from tfpeaks.core.stages import ALL_SLEEP, SCORED, SLEEP
-from tfpeaks.measures.family import PPC, Family, Measure, Row
+from tfpeaks.measures.family import PPC, Family, Measure, Plan, Row
 from tfpeaks.measures.results import Results
 
 _TYPICAL = {"frequency": "Hz", "duration": "s", "bandwidth": "Hz", "height": "1", "volume": "s Hz"}
@@ -22,15 +22,25 @@ def in_band(peaks: Columns, low: float, high: float) -> Columns:
     return rows_of(peaks, (peaks["frequency"] >= low) & (peaks["frequency"] < high))
 
 
+def stages_of(night: Results) -> dict[str, tuple[str, ...]]:
+    """Return the stages that each row stands for: all sleep, and with a hypnogram each stage."""
+    return {ALL_SLEEP: SLEEP} | {stage: (stage,) for stage in SCORED if night.hypnogram}
+
+
+def by_stage_and_band(plan: Plan) -> list[Row]:
+    """Return the layout of a family that has a row for each stage and band."""
+    stages = ALL_SLEEP, *(SCORED if plan.has_stages else ())
+    return [{"stage": stage, "band": band} for stage in stages for band in plan.bands]
+
+
 def rows(night: Results, only_clear: bool = False) -> Iterator[Row]:
-    for stage in (ALL_SLEEP, *(SCORED if night.hypnogram else ())):
-        stages = SLEEP if stage == ALL_SLEEP else (stage,)
+    for stage, stages in stages_of(night).items():
         minutes = night.trace.minutes(night.clean(*stages) & ~night.reach.blind)
         clean = clean_peaks(night, stages)
         clean = rows_of(clean, clean["clear"]) if only_clear else clean
         for band, (low, high) in night.bands.items():
             row: Row = {"stage": stage, "band": band, "minutes": minutes}
-            is_seen = night.reach.band[0] <= low and high <= night.reach.band[1]
+            is_seen = night.reach.holds(low, high)
             if is_seen and (not only_clear or night.spectra.background.covers(low, high)):
                 peaks = in_band(clean, low, high)
                 row |= _summary(peaks, minutes)
@@ -63,6 +73,7 @@ FAMILY = Family(
         "phase_ppc": Measure("1", PPC, "count"),
     },
     rows,
+    layout=by_stage_and_band,
     table="peaks_summary",
     keys={
         "stage": ("text", f"a stage, or `{ALL_SLEEP}` for N1 to REM; with no hypnogram, all time"),

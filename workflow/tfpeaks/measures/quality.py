@@ -227,5 +227,6 @@ FAMILY = Family(
         "slow_wave_skewness_z": Measure("1", "that over its standard error", is_biased=True),
     },
     rows,
+    layout=lambda _: [{}],
     table="quality",
 )

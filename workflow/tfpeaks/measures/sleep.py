@@ -67,6 +67,7 @@ FAMILY = Family(
     "From the hypnogram, within the time in bed. YASA counts a stage's latency from its start.",
     {name: Measure(*meaning, n="time_in_bed") for name, meaning in _MEANINGS.items()},
     lambda night: [sleep_statistics(night.hypnogram, night.cycles)],
+    layout=lambda _: [{}],
     table="sleep_statistics",
     per_channel=False,
 )

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from tfpeaks.core.arrays import Floats
-from tfpeaks.measures.family import Family, Measure, Row
+from tfpeaks.measures.family import Family, Measure, Plan, Row
 from tfpeaks.measures.results import Results
 from tfpeaks.methods.spectral.night_spectra import FREQUENCIES, PARTS, WINDOW
 
@@ -47,6 +47,14 @@ def rows(night: Results) -> Iterator[Row]:
             yield row | {"kind": BAND_POWER, "band": band, "power": own, "relative_power": share}
 
 
+def layout(plan: Plan) -> Iterator[Row]:
+    """Yield the rows without their values."""
+    for stage in PARTS if plan.has_stages else PARTS[:1]:
+        yield {"stage": stage, "kind": APERIODIC}
+        for band in dict.fromkeys([*BANDS, *plan.bands]):
+            yield {"stage": stage, "kind": BAND_POWER, "band": band}
+
+
 FAMILY = Family(
     "spectrum",
     "From the mean spectrum of clean time, by stage. The bands are those of `summary.bands`, and "
@@ -63,4 +71,5 @@ FAMILY = Family(
         "aperiodic_offset": Measure("log10 µV²/Hz", "that fit at 1 Hz", only_for=APERIODIC),
     },
     rows,
+    layout=layout,
 )

@@ -1,5 +1,6 @@
 """What the report says of one comparison. Every verdict rests on `family_p`."""
 
+from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote
@@ -11,14 +12,16 @@ from tfpeaks.cohort.confounds import Confounds
 from tfpeaks.cohort.highlights import highlights_of, label_of
 from tfpeaks.methods.slow_oscillation.histograms import KINDS
 from tfpeaks.report.chance import only_among_all_peaks
+from tfpeaks.report.readings import background_caution, reading_in_words
 from tfpeaks.report.thumbnails import embedded
 from tfpeaks.report.wording import cell, with_interval
 from tfpeaks.results.group_tables import read_frame
 from tfpeaks.results.tsv import read_sidecar
+from tfpeaks.study.config import Config
 
 
 def comparison_of(
-    cluster_table: Path, figure: Path, measure_table: Path, measure_figure: Path
+    config: Config, cluster_table: Path, figure: Path, measure_table: Path, measure_figure: Path
 ) -> dict[str, Any]:
     sidecar, clusters, measures = (
         read_sidecar(cluster_table),
@@ -28,6 +31,14 @@ def comparison_of(
     confounds = Confounds(measures, alpha)
     untested = dict.fromkeys(["least_p", *(f"{kind}_discoveries" for kind in KINDS)], "not tested")
     shown, tested = highlights_of(measures, alpha), measures[measures["p"].notna()]
+
+    def explain(row: dict[Any, Any]) -> str:
+        if not row["family_p"] <= alpha:
+            return ""
+        return reading_in_words(row, row["difference"]) or background_caution(
+            row, tested, config, alpha
+        )
+
     listed = {
         PRIMARY: measures[measures["family"] == PRIMARY],
         EXPLORATORY: shown[shown["shown_as"] == "significant"],
@@ -39,7 +50,11 @@ def comparison_of(
         "has_pairs": measures["contrast"].nunique() > 1,
         "samples": [row if row["tested"] else row | untested for row in sidecar["samples"]],
         "clusters": [
-            row | {"confounds": confounds.of(str(row["contrast"]), str(row["channel"]))}
+            row
+            | {
+                "confounds": confounds.of(str(row["contrast"]), str(row["channel"])),
+                "explained": reading_in_words(row, row["mean_difference"]),
+            }
             for row in clusters[clusters["family_p"] <= alpha].to_dict("records")
         ],
         "only_among_all": only_among_all_peaks(clusters, measures, alpha),
@@ -48,7 +63,7 @@ def comparison_of(
             name: {
                 "tested": int((tested["family"] == name).sum()),
                 "significant": int((tested["family_p"][tested["family"] == name] <= alpha).sum()),
-                "rows": _rows(rows, alpha),
+                "rows": _rows(rows, alpha, explain),
             }
             for name, rows in listed.items()
         },
@@ -57,7 +72,9 @@ def comparison_of(
     }
 
 
-def _rows(table: pd.DataFrame, alpha: float) -> list[dict[str, Any]]:
+def _rows(
+    table: pd.DataFrame, alpha: float, explain: Callable[[dict[Any, Any]], str]
+) -> list[dict[str, Any]]:
     def side(mean: float, count: float) -> str:
         return cell(mean) + f"\xa0({cell(count)})" * pd.notna(count)
 
@@ -72,6 +89,7 @@ def _rows(table: pd.DataFrame, alpha: float) -> list[dict[str, Any]]:
             "effect_size": row["effect_size"],
             "family_p": row["family_p"],
             "verdict": row["note"] or "not " * (row["family_p"] > alpha) + "significant",
+            "explained": explain(row),
             "confounds": row["confounds"] * (row["family_p"] <= alpha),
         }
         for row in table.to_dict("records")

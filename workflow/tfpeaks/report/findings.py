@@ -23,7 +23,7 @@ def _some(names: list[str]) -> str:
 
 
 def cluster_sentences(clusters: list[dict[str, Any]], has_pairs: bool) -> list[str]:
-    """One for each kind of histogram that has a significant cluster."""
+    """Return one for each significant cluster with a reading, and one for each kind of the rest."""
 
     def place(row: dict[str, Any]) -> str:
         sign = "more" if row["mean_difference"] > 0 else "fewer"
@@ -34,11 +34,14 @@ def cluster_sentences(clusters: list[dict[str, Any]], has_pairs: bool) -> list[s
             f"{sign if is_signed else 'a difference'} {band} ({where}; p = {row['family_p']:.2g})"
         )
 
-    return [
-        f"{title}: {_some(places)}."
-        for kind, title in HISTOGRAMS.items()
-        if (places := [place(row) for row in clusters if row["histogram"] == kind])
-    ]
+    sentences = []
+    for kind, title in HISTOGRAMS.items():
+        own = [row for row in clusters if row["histogram"] == kind]
+        read = [row for row in own if row["explained"]][:MOST_NAMED]
+        sentences += [f"{title}: {place(row)}. {row['explained']}" for row in read]
+        if others := [place(row) for row in own if not any(row is shown for shown in read)]:
+            sentences.append(f"{title}: {_some(others)}.")
+    return sentences
 
 
 def cautions_about(comparison: dict[str, Any]) -> list[str]:
@@ -53,6 +56,17 @@ def cautions_about(comparison: dict[str, Any]) -> list[str]:
         cautions.append(
             f"{name}: with {min(tested)} subjects only a large effect can show, and the size of "
             "one that does is likely to be overstated."
+        )
+    if tested and comparison["is_lopsided"]:
+        design = (
+            "the covariate is skewed"
+            if comparison["parameters"]["covariate"]
+            else "the groups are of unequal size"
+        )
+        cautions.append(
+            f"{name}: {design}. If the few subjects on one side are also the more variable, or "
+            "have sparse counts, 8 to 18 % of such studies give a false positive, and not 5 %. "
+            "Distrust a p just under the level."
         )
     if families[EXPLORATORY]["significant"] and not families[PRIMARY]["rows"]:
         cautions.append(f"{name}: no measure was named beforehand, so all are exploratory.")

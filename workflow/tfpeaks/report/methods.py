@@ -235,7 +235,12 @@ def _statistics(tested: list[tuple[Comparison, str]], cite: Citations) -> str:
         f"{FEWEST_PER_SIDE} subjects. Angles were tested through their sines and cosines, and "
         f"coupling as pairwise phase consistency ({cite('Vinck et al. 2010')}). The family-wise "
         "error was controlled by resampling: over all histograms and channels by the largest "
-        f"cluster mass ({cite('Maris and Oostenveld 2007')}), and over measures by the least p."
+        f"cluster mass ({cite('Maris and Oostenveld 2007')}), and over measures by the least p. "
+        "Phases were compared only if Rayleigh's test found a common one on each side. Cohen's d "
+        "is the adjusted difference over the unadjusted SD. A difference in clear peaks was read "
+        "as one in oscillations only if it held, at an uncorrected p, among the peaks whose power "
+        "exceeded the background by one fixed amount: that of a clear peak on the median "
+        "background of all recordings."
     )
     return " ".join([general, *(_comparison(*each, cite) for each in tested)])
 

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from functools import reduce
+from functools import partial, reduce
 from operator import or_
 from pathlib import Path
 from typing import Any
@@ -16,7 +16,6 @@ from tfpeaks.core.stages import WITHOUT_STAGES
 from tfpeaks.measures.events import ALL
 from tfpeaks.measures.polarity import COHORT_INVERTED
 from tfpeaks.methods.detectors.learned.options import Learned
-from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.slow_oscillation.histograms import SO_AXES
 from tfpeaks.report.cleaning import cleaning_rows, inverted_cohort, what_was_removed
 from tfpeaks.report.comparisons import comparison_of
@@ -25,6 +24,7 @@ from tfpeaks.report.thumbnails import embedded, thumbnail
 from tfpeaks.report.wording import cell, with_interval
 from tfpeaks.results.group_histograms import group_of, opened_stack
 from tfpeaks.results.group_tables import read_frame
+from tfpeaks.study.config import Config
 from tfpeaks.study.names import channel_folder, recording_folder
 
 TEMPLATE = Path(__file__).with_name("report.html")
@@ -34,9 +34,10 @@ COMPARISON_FILES = "clusters", "comparison_figures", "measure_tables", "measure_
 def render_report(
     files: Mapping[str, Any],
     sheet: list[Row],
-    detectors: Mapping[str, DetectorOptions],
+    config: Config,
     **text: Any,
 ) -> str:
+    detectors = config.detectors
     groups = {row["recording"]: group_of(row, sheet) for row in sheet}
     quality, sleep, events, modes = (
         read_frame(files[name]).assign(group=lambda table: table["recording"].map(groups))
@@ -57,15 +58,25 @@ def render_report(
     )
     environment.filters["cell"] = cell
     environment.filters["joined"] = lambda *titles: reduce(or_, titles)
+    searched = events[events["stage"] == ALL]
+    is_unstaged = quality["warnings"].str.contains(WITHOUT_STAGES, regex=False)
+    unstaged = set(quality["recording"][is_unstaged])
     by_detector = _by_subject(
-        events[events["stage"] == ALL],
+        searched,
         ["channel", "detector"],
         ["density", "duration", "amplitude", "frequency"],
+        counted="density",
     )
     for row in by_detector:
         options = detectors[row["detector"]]
-        row["finds"] = f"{options.finds} in {'+'.join(options.stages)}"
-    comparisons = list(map(comparison_of, *(files[name] for name in COMPARISON_FILES)))
+        without = len(unstaged & row["names"])
+        where = "all clean time" if without == len(row["names"]) else "+".join(options.stages)
+        if 0 < without < len(row["names"]):
+            where += f" (all clean time in {without} without stages)"
+        row["finds"] = f"{options.finds} in {where}"
+    comparisons = list(
+        map(partial(comparison_of, config), *(files[name] for name in COMPARISON_FILES))
+    )
     return environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
         subjects=len({row["subject"] for row in sheet}),
         cohort=cohort,
@@ -79,9 +90,7 @@ def render_report(
         flags=flags_by_kind(quality),
         removed=what_was_removed(quality),
         cleaning=cleaning_rows(quality),
-        unstaged=quality["recording"][
-            quality["warnings"].str.contains(WITHOUT_STAGES, regex=False)
-        ].nunique(),
+        unstaged=len(unstaged),
         events=by_detector,
         stored_models=[k for k, o in detectors.items() if isinstance(o, Learned) and o.model],
         modes=_by_subject(
@@ -107,15 +116,23 @@ def render_report(
     )
 
 
-def _by_subject(table: pd.DataFrame, keys: list[str], measures: list[str]) -> list[dict[str, Any]]:
-    """Mean and SD over the subjects of each group, of each subject's mean."""
+def _by_subject(
+    table: pd.DataFrame, keys: list[str], measures: list[str], counted: str | None = None
+) -> list[dict[str, Any]]:
+    """Return the mean and SD over the subjects of each group, of each subject's mean.
+
+    `subjects` are those who have the measure `counted`, or all. A mean of fewer gives its own n.
+    """
     rows = []
     for _, part in table.groupby([*keys, "group"]):
         means = part.groupby("subject")[measures].mean()
+        subjects = int(means[counted].count()) if counted else len(means)
         row = {key: part[key].iloc[0] for key in [*keys, "group"]}
-        row |= {"subjects": len(means), "recordings": len(part)}
+        row |= {"subjects": subjects, "recordings": len(part), "names": set(part["recording"])}
         for name in measures:
-            row[name] = _mean_and_sd(means[name])
+            count = means[name].count()
+            own_n = f" (n\xa0=\xa0{count})" if 0 < count < subjects else ""
+            row[name] = _mean_and_sd(means[name]) + own_n
         rows.append(row)
     return rows
 

@@ -26,6 +26,7 @@ from tfpeaks.results.netcdf import (
 )
 
 AXES = ("frequency", *SO_AXES)
+SIZE_AXIS = "peak_size"
 SAMPLED = 30  # recordings, to tell how many peaks the rows of a mean rest on
 NAMES = ("recording", "subject", "session", "group")
 
@@ -56,11 +57,11 @@ def stack_histograms(
     ) as dataset:
         put(dataset, {name: _sheet_column(name, sheet, as_text=True) for name in NAMES})
         put(dataset, {"channel": variable("channel", np.array(list(channels)), "text", "label")})
-        put(dataset, {axis: first[axis] for axis in AXES})
+        put(dataset, {axis: first[axis] for axis in (*AXES, SIZE_AXIS)})
         stacks = {
             name: _declare(dataset, name, "recording", first[name])
             for name in first
-            if name not in AXES
+            if name not in (*AXES, SIZE_AXIS)
         }
         counted, present = [""] * len(sheet), np.zeros((len(sheet), len(channels)), dtype=np.int8)
         for member in members:
@@ -102,7 +103,13 @@ class Stack:
     def each(
         self, kind: str, channels: Sequence[str], recordings: Sequence[str]
     ) -> Iterator[Floats]:
-        stored = self.dataset[f"{kind}_histogram"]
+        return self.each_of(f"{kind}_histogram", channels, recordings)
+
+    def each_of(
+        self, name: str, channels: Sequence[str], recordings: Sequence[str]
+    ) -> Iterator[Floats]:
+        """Yield a variable's array for each of these channels that one of these recordings has."""
+        stored = self.dataset[name]
         return (stored[at] for at in self._places_of(channels, recordings))
 
     def mean(self, kind: str, recordings: Sequence[str], channels: Sequence[str]) -> Floats:
@@ -163,6 +170,13 @@ def _put_group_means(stack: Stack, sheet: list[Row], example: Variables) -> None
         members = nights.setdefault(group_of(row, sheet), {})
         members.setdefault(row["subject"], []).append(row["recording"])
     put(stack.dataset, {"groups": variable("groups", np.array(list(nights)), "text", "group")})
+    having = [set(stack.having(channel)) for channel in stack.channels]
+    sizes = [
+        [sum(not own.isdisjoint(recordings) for recordings in group.values()) for own in having]
+        for group in nights.values()
+    ]
+    in_group = variable("groups channel", np.array(sizes), "1", "subjects who have the channel")
+    put(stack.dataset, {"subjects_in_group": in_group})
     for kind in KINDS:
         like = example[f"{kind}_histogram"]
         units = like.attributes["units"]
@@ -174,10 +188,15 @@ def _put_group_means(stack: Stack, sheet: list[Row], example: Variables) -> None
                 like._replace(attributes={"units": unit, "long_name": text}),
             )
             for name, unit, text in [
-                ("mean", units, "mean of the subjects' means"),
+                (
+                    "mean",
+                    units,
+                    f"mean of the subjects' means, however few; {kind}_subjects has its n",
+                ),
                 ("subjects", "1", "subjects who have the bin"),
             ]
         )
+        means.ancillary_variables = f"{kind}_subjects subjects_in_group"
         for column, channel in enumerate(stack.channels):
             for place, subjects in enumerate(nights.values()):
                 own = (stack.mean(kind, recordings, [channel]) for recordings in subjects.values())

@@ -56,6 +56,7 @@ def peak_meanings(normalization: str) -> Meanings:
             "Hz",
             "maximum, inside the box, of the 1 s Hann spectrum at its time",
         ),
+        "excess": (DENSITY, "its power less the background, both as for snr"),
     }
 
 

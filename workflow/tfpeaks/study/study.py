@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -10,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 from tfpeaks.cohort.design import Row, default_comparison, design_of
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.errors import InputError, concerning, refuse_all, spelling_hint, unheard
+from tfpeaks.demo.comparisons import DEMO_COMPARISONS
 from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.two_step.options import Cnn, missing_torch
 from tfpeaks.methods.sleep.extra import missing_yasa
@@ -37,6 +39,14 @@ def read_config(folder: Path, changes: Mapping[str, Any] | None = None) -> Confi
         return Config.parse(overlaid(read_yaml(path), changes or {}))
 
 
+def _without_the_demos_comparisons(config: Config) -> Config:
+    """Whoever puts their own recordings into the demo's sheet need not edit its config too."""
+    demos = {name: Comparison.parse(keys) for name, keys in DEMO_COMPARISONS.items()}
+    return (
+        config.model_copy(update={"comparisons": None}) if config.comparisons == demos else config
+    )
+
+
 @dataclass
 class Study:
     folder: Path
@@ -47,7 +57,10 @@ class Study:
 
     @classmethod
     def open(cls, folder: Path, config: Config) -> "Study":
-        return cls(folder, config, *read_sheet(located(config.recordings, folder), config.defaults))
+        sheet, problems = read_sheet(located(config.recordings, folder), config.defaults)
+        if not any(is_simulated(row.eeg) for row in sheet):
+            config = _without_the_demos_comparisons(config)
+        return cls(folder, config, sheet, problems)
 
     def __post_init__(self) -> None:
         self.recordings = {recording_folder(r.recording): r for r in self.sheet if r.include}
@@ -136,12 +149,26 @@ class Study:
         return problems
 
     def _check_primaries(self, comparison: Comparison, labels: list[str]) -> None:
+        if not comparison.measures:
+            return
         from tfpeaks.cohort.primary import check_before_results  # few studies pay for its imports
+        from tfpeaks.measures.family import Plan
 
-        config, pooled = self.config, comparison.pooled_name(list(dict.fromkeys(labels)))
+        pooled = comparison.pooled_name(list(dict.fromkeys(labels)))
         channels = [pooled] if pooled else comparison.channels or labels
-        for primary in comparison.measures:
-            check_before_results(primary, channels, config.detectors, config.summary.bands)
+        rows = self.recordings.values()
+        plan = Plan(
+            any(map(self._has_stages, rows)), self.config.summary.bands, self.config.detectors
+        )
+        is_marked = any(row.marks for row in rows) or (self.folder / "marks").is_dir()
+        check_before_results(comparison, channels, plan, is_marked)
+
+    def _has_stages(self, row: Recording) -> bool:
+        if row.hypnogram is not None:
+            return True
+        with unheard(), suppress(InputError):  # a file that cannot be read is reported elsewhere
+            return Inputs(row, self.folder).scoring() is not None
+        return False
 
     def missing_files(self, row: Recording) -> list[str]:
         inputs = Inputs(row, self.folder)

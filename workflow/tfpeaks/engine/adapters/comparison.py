@@ -1,9 +1,12 @@
+from collections.abc import Iterator
 from functools import partial
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from tfpeaks.cohort.averages import subject_means
+from tfpeaks.cohort.cluster_readings import ByFrequency, cluster_reading
 from tfpeaks.cohort.compare import (
     CLUSTER_MEANINGS,
     Tested,
@@ -16,16 +19,20 @@ from tfpeaks.cohort.compare import (
 from tfpeaks.cohort.design import Design, design_of, doubts_about_design
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.resampling import Resamples
+from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import listing, warn
 from tfpeaks.core.variables import Variables, variable
 from tfpeaks.engine.job import Job
+from tfpeaks.measures.background import LEVEL
 from tfpeaks.methods.slow_oscillation.histograms import KINDS, axis_of
+from tfpeaks.methods.spectral.sizes import same_size_rates
 from tfpeaks.plots.group import MOST_ROWS, Compared, draw_comparison, firmness_in, size_for
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 from tfpeaks.results.group_histograms import Stack, opened_stack
-from tfpeaks.results.netcdf import write_netcdf
+from tfpeaks.results.netcdf import parameters_of, write_netcdf
 from tfpeaks.results.tsv import columns_from, write_table
 
+READ = "clear_so_power"  # the histogram whose clusters get a reading
 Site = dict[str, list[Tested]]  # by histogram, one for each contrast
 
 
@@ -36,12 +43,13 @@ def main(job: Job) -> None:
     for doubt in doubts_about_design(design, comparison):
         warn(doubt)
     results: dict[str, Site] = {}
-    samples, firm = [], {}
+    samples, firm, by_frequency = [], {}, {}
     with opened_stack(job.input["histograms"]) as stack:
         for site, channels in _sites(stack, comparison).items():
             results[site] = {
                 k: _test(stack, k, channels, design, resamples, comparison) for k in KINDS
             }
+            by_frequency[site] = _by_frequency(stack, channels, design)
             having = {name for channel in channels for name in stack.having(channel)}
             samples.append(_sample(site, having, design, results[site], comparison))
             firm[site] = firmness_in(stack, channels, [r for s in design.recordings for r in s[0]])
@@ -51,14 +59,20 @@ def main(job: Job) -> None:
     axes, parameters = stack.axes, comparison.plain()
     asked = {"question": comparison.question, "resampling": str(resamples)}
     write_netcdf(job.output["maps"], _maps(results, axes, design), parameters, asked)
-    rows = [
-        {"channel": site, "histogram": kind, **row}
-        for site, kind, tested in every
-        for row in cluster_rows(
-            tested, axes["frequency"].values, axes[axis_of(kind)].values, comparison.alpha
-        )
-    ]
-    about = {**asked, "samples": samples, "warnings": job.warnings}
+    rows = []
+    for site, kind, tested in every:
+        centres = axes["frequency"].values, axes[axis_of(kind)].values
+        for row in cluster_rows(tested, *centres, comparison.alpha):
+            row |= {"channel": site, "histogram": kind, "reading": ""}
+            if kind == READ and tested.contrast.terms == 1:
+                row |= cluster_reading(row, by_frequency[site], tested.contrast, comparison.alpha)
+            rows.append(row)
+    about = {
+        **asked,
+        "samples": samples,
+        "warnings": job.warnings,
+        "is_lopsided": resamples.is_lopsided,
+    }
     clusters = columns_from(rows, CLUSTER_MEANINGS)
     write_table(job.output["clusters"], clusters, CLUSTER_MEANINGS, parameters, about)
 
@@ -88,6 +102,26 @@ def _test(
         compare_histogram(values, contrast, resamples, axis_of(kind) == "so_phase", comparison)
         for contrast in design.contrasts
     ]
+
+
+def _by_frequency(stack: Stack, channels: list[str], design: Design) -> ByFrequency:
+    """Return each subject's background, and their rate of peaks of one size, in each row."""
+    everyone = [name for sides in design.recordings for side in sides for name in side]
+    frequencies, levels_of = stack.axes["frequency"].values, partial(stack.each_of, LEVEL, channels)
+    levels = np.reshape(list(levels_of(everyone)), (-1, len(frequencies)))
+    common = pd.DataFrame(levels).median().to_numpy()  # which skips what is missing
+    rows = parameters_of(stack.dataset)["histograms"]
+    own_share = rows["frequency_step"] / rows["frequency_width"]  # since the rows overlap
+
+    def rates_of(recordings: list[str]) -> Iterator[Floats]:
+        by_size = stack.each_of("size_rate", channels, recordings)
+        for rates, own in zip(by_size, levels_of(recordings), strict=True):
+            yield own_share * same_size_rates(rates, own, common)
+
+    same_size, background = (
+        subject_means(design, each, frequencies.shape) for each in (rates_of, levels_of)
+    )
+    return ByFrequency(frequencies, same_size, background)
 
 
 def _maps(results: dict[str, Site], axes: Variables, design: Design) -> Variables:

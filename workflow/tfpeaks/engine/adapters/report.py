@@ -48,7 +48,7 @@ def main(job: Job) -> None:
         methods=methods,
         lessons=lessons,
         staged_by_model=len(staged),
-        detectors=config.detectors,
+        config=config,
         papers=papers,
         versions={name: versions[name] for name in NAMED_VERSIONS if name in versions},
     )

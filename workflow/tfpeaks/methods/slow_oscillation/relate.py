@@ -4,15 +4,16 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.core.arrays import Columns, Mask, rows_of
+from tfpeaks.core.arrays import Columns, Floats, Mask, rows_of
 from tfpeaks.core.errors import warn
 from tfpeaks.core.hypnogram import Hypnogram, in_stages, stage_at
-from tfpeaks.core.variables import Variables
-from tfpeaks.methods.slow_oscillation.histograms import CLEAR_PREFIX, SO_AXES, Counter
+from tfpeaks.core.variables import Variables, variable
+from tfpeaks.methods.slow_oscillation.histograms import CLEAR_PREFIX, SO_AXES, Bins, Counter
 from tfpeaks.methods.slow_oscillation.options import HistogramOptions
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
 from tfpeaks.methods.spectral.background import Background
 from tfpeaks.methods.spectral.reach import Reach
+from tfpeaks.methods.spectral.sizes import OFFSETS, rates_by_size
 
 NO_HYPNOGRAM = "no hypnogram: all clean time counts as sleep"
 FEWEST_CLEAR = 10  # in a row of shares; the chance patterns of fewer would swamp a comparison
@@ -68,6 +69,7 @@ def relate_to_slow_oscillation(
     }
     peaks = peaks | placed | background.judged(slow.trace, peaks)
     peaks["refined_frequency"] = peaks.pop("refined_frequency")  # new columns come last
+    peaks["excess"] = background.excess(peaks, peaks["snr"])
     counter, chosen = (
         Counter(slow, counted, options),
         {"frequency": frequency} | {axis: peaks[axis] for axis in SO_AXES},
@@ -79,6 +81,14 @@ def relate_to_slow_oscillation(
     histograms |= counter.histograms(
         rows_of(chosen, included & peaks["clear"]), judged, CLEAR_PREFIX, FEWEST_CLEAR
     )
+    levels = background.typical_levels(slow.trace, counted, zip(lower, upper, strict=True))
+    histograms |= _by_size(
+        frequency[included],
+        peaks["excess"][included],
+        counter.rows,
+        np.where(judged, levels, np.nan),
+        slow.trace.minutes(counted),
+    )
     return Related(
         peaks,
         histograms,
@@ -87,3 +97,21 @@ def relate_to_slow_oscillation(
             "normalization": slow.power.normalization,
         },
     )
+
+
+def _by_size(
+    frequency: Floats, excess: Floats, rows: Bins, levels: Floats, minutes: float
+) -> Variables:
+    """Return what a comparison needs to count each row's peaks at one size for all nights."""
+    rates = [
+        rates_by_size(excess[(frequency >= low) & (frequency < high)], level, minutes)
+        for low, high, level in zip(rows.lower, rows.upper, levels, strict=True)
+    ]
+    from_clear = "excess, from what a clear peak needs on the row's background"
+    return {
+        "peak_size": variable("peak_size", OFFSETS.astype(float), "dB", from_clear),
+        "background_level": variable("frequency", levels, "dB re 1 µV²/Hz", "median background"),
+        "size_rate": variable(
+            "frequency peak_size", np.array(rates), "1/min", "peaks, clear or not, above that size"
+        ),
+    }

@@ -1,5 +1,6 @@
 """The local aperiodic background, and how far an instant's power at one frequency exceeds it."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -18,6 +19,7 @@ STEP, FREQUENCY_STEP = 0.5, 0.5  # s, Hz
 EVERY, REACH, FEWEST = 10.0, 30.0, 20  # s between fits, s to each side, windows
 MEDIAN_OF_NOISE = 0.8914  # that of χ²₆ / 6
 NARROWEST = 8.0  # Hz; in less, a rhythm cannot be told from the background
+MOST_TIMES = 2000  # for a median
 WINDOWS_AT_ONCE = 2048
 
 
@@ -38,11 +40,41 @@ class Background:
         snr = np.full(len(times), np.nan)
         if (judged := self.covers(frequencies, frequencies)).any():
             times, frequencies = times[judged], frequencies[judged]
-            terms = np.column_stack([np.interp(times, self.times, term) for term in self.terms.T])
-            floor = (terms * log_terms(frequencies, 2)).sum(axis=1)
+            floor = self._level_at(times, frequencies)
             power = _decibels(_power_at(trace, times, frequencies))
             snr[judged] = power + self.amplifier.loss(frequencies) - floor
         return snr
+
+    def _level_at(self, times: Floats, frequencies: Floats) -> Floats:
+        terms = np.column_stack([np.interp(times, self.times, term) for term in self.terms.T])
+        return (terms * log_terms(frequencies, 2)).sum(axis=1)
+
+    def excess(self, peaks: Columns, snr: Floats) -> Floats:
+        """Return each peak's power less the background, in µV²/Hz; missing where its `snr` is."""
+        excess, known = np.full(len(snr), np.nan), np.isfinite(snr)
+        if known.any():
+            floor = 10 ** (self._level_at(peaks["time"][known], peaks["frequency"][known]) / 10)
+            excess[known] = floor * (10 ** (snr[known] / 10) - 1)
+        return excess
+
+    def typical_levels(
+        self, trace: Trace, chosen: Mask, bands: Iterable[tuple[float, float]]
+    ) -> Floats:
+        """Return for each band its mean level in dB, as the median over the `chosen` samples.
+
+        It is missing for a band that is not covered, and if nothing is chosen.
+        """
+        low, high = np.reshape(list(bands), (-1, 2)).T
+        levels, covered = np.full(len(low), np.nan), self.covers(low, high)
+        every = round(STEP * trace.sfreq)
+        times = trace.start + every * np.flatnonzero(chosen[::every]) / trace.sfreq
+        if len(times) and covered.any():
+            times = times[:: 1 + len(times) // MOST_TIMES]
+            terms = np.column_stack([np.interp(times, self.times, term) for term in self.terms.T])
+            inside = np.linspace(low[covered], high[covered], 19)[1::2]  # [frequency, band]
+            mean_terms = log_terms(inside.ravel(), 2).reshape(*inside.shape, -1).mean(axis=0)
+            levels[covered] = np.median(np.einsum("tk,bk->tb", terms, mean_terms), axis=0)
+        return levels
 
     def judged(self, trace: Trace, peaks: Columns) -> Columns:
         """The columns `snr` and `clear` of a table of peaks."""

@@ -16,6 +16,10 @@ class Reach(NamedTuple):
     band: tuple[float, float]
     blind: Mask  # the samples whose window holds a missing one
 
+    def holds(self, low: float, high: float) -> bool:
+        """Return whether peaks from `low` to `high` Hz can be counted in full."""
+        return self.band[0] <= low and high <= self.band[1]
+
 
 def reach_of(trace: Trace, options: SpectrogramOptions) -> Reach:
     bottom, top = band_seen(trace, options)
