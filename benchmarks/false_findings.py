@@ -7,6 +7,7 @@ import sys
 import tempfile
 import warnings
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from multiprocessing import get_context
 from pathlib import Path
@@ -29,6 +30,18 @@ ANGLES = {
     "Pairs, SD 0.5 rad": ("12 pairs", (0.5, 0.5)),
     "Pairs with no common phase": ("12 pairs", (9.0, 9.0)),
 }
+REAL_SPREAD = 0.5
+TURN_DESIGNS = "15 against 15", "12 pairs"
+TURNS = [((4.0, kappa), 0.0) for kappa in (0.0, 0.3, 0.6, 1.0)] + [((0.0, 4.0), 0.0)]
+TURNS += [((4.0, 4.0), 1.0), ((4.0, 4.0), np.pi), ((2.0, 2.0), np.pi)]
+LOPSIDED = [
+    "10 against 30, the ten with twice the SD",
+    "3 against 15, the three with twice the SD",
+    "10 against 30, skewed, and 1.41 times the SD",
+    "9 against 27, with a third of the minutes",
+    "The same with sparse counts",
+    "That covariate with sparse counts",
+]
 
 
 def resamples_for(plan: Any) -> int:
@@ -36,9 +49,15 @@ def resamples_for(plan: Any) -> int:
     return 1000 if sum(plan.sizes) < 20 and len(plan.sizes) > 1 else RESAMPLES
 
 
-def found_now(table: str, name: str, seed: int) -> Any:
-    plan = SIMULATED[table][name]
+def found_now(table: str, name: str, seed: int, **changes: Any) -> Any:
+    plan = replace(SIMULATED[table][name], **changes)
     return SIMULATED["findings"](plan, seed, resamples_for(plan))
+
+
+def called_turned(kappas: tuple[float, float], turn: float, seed: int) -> Any:
+    """Return, for each of TURN_DESIGNS, whether its sides' phases are found to differ."""
+    plans = [SIMULATED["NULLS"][name] for name in TURN_DESIGNS]
+    return [SIMULATED["is_called_turned"](seed, kappas, turn, plan) for plan in plans]
 
 
 def found_in_coupling(name: str, seed: int) -> Any:
@@ -77,11 +96,20 @@ def main() -> None:
         print_shares(["The same, by release 1", "Clusters", "FDR"], dict(rows))
         return
     print(f"Per cent of {COHORTS} cohorts with a finding at 0.05\n")
-    for table, title in {"NULLS": "No effect", "EFFECTS": "A planted effect"}.items():
-        print_shares(
-            [title, "Clusters", "FDR", "Measures"],
-            {name: partial(found_now, table, name) for name in SIMULATED[table]},
-        )
+    for people in (0.0, REAL_SPREAD):
+        for table, title in {"NULLS": "No effect", "EFFECTS": "A planted effect"}.items():
+            print_shares(
+                [f"{title}; people differ by {people}", "Clusters", "FDR", "Measures"],
+                {name: partial(found_now, table, name, people=people) for name in SIMULATED[table]},
+            )
+    print_shares(
+        ["No effect, on the root scale", "Clusters", "FDR", "Measures"],
+        {name: partial(found_now, "NULLS", name, rooted=True) for name in LOPSIDED},
+    )
+    print_shares(
+        ["κ of each side; the turn", *TURN_DESIGNS],
+        {f"{kappas}; {turn:.2f}": partial(called_turned, kappas, turn) for kappas, turn in TURNS},
+    )
     print_shares(
         ["The same coupling, in 40 and 130 events", "Angle", "PPC", "Vector length"],
         {name: partial(found_in_coupling, name) for name in ANGLES},

@@ -32,8 +32,16 @@ CHANGES = {
     "The same, with the cleaning off": (HALVES.with_heartbeats, AS_RECORDED),
     "A gain of 1.3": (HALVES.with_more_gain, CLEANED),
     "An exponent greater by 0.5": (HALVES.with_a_steeper_slope, CLEANED),
+    "The same, with spindles and background 4 dB smaller": (
+        partial(HALVES.with_a_steeper_slope, pivot=2),
+        CLEANED,
+    ),
     "200 Hz for 128 Hz": (HALVES.at_another_rate, CLEANED),
     "A third of the spindles damped": (HALVES.with_damped_spindles, CLEANED),
+    "A third of only those that `sigma_peaks` finds": (
+        partial(HALVES.with_damped_spindles, find=HALVES.detected_spindles),
+        CLEANED,
+    ),
 }
 SPINDLES = f"{HALVES.SPINDLES} and source =="
 MAIN_MEASURES = {

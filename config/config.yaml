@@ -17,7 +17,7 @@ keep_intermediates: false # true keeps the spectrogram and the label images
 #   channels: C3-M2
 #   stage_codes: aasm
 
-# The rest is for the simulated cohort.
+# The rest is for the simulated cohort. Take it out before you declare your own comparisons.
 jobs: per_recording
 comparisons:
   simulated_patients:

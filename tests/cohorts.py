@@ -24,7 +24,9 @@ class Plan:
     minutes: tuple = (420, 420, 420)
     spread: tuple = (1, 1, 1)  # of the subjects' own levels
     skewed: bool = False  # those levels
+    people: float = 0.0  # SD over mean of a subject's overall rate, before `spread`; really 0.5
     rate: float = RATE
+    rooted: bool = False  # whether the rates are tested on a scale that steadies their variance
     x: str = "normal"  # or skewed, binary, by group, changing
     x_acts_on: str = ""  # spread, minutes or level
     deep_bins: tuple = (16, 16, 16)  # the fewest columns that a night has
@@ -101,10 +103,16 @@ def cohort(plan, seed):
     )
     level = 1 + plan.trend * is_first + (0.1 * x if plan.x_acts_on == "level" else 0)
     rates = np.maximum(by_night(level) + 0.15 * by_night(spread) * traits[subject], 0)
+    if plan.people:
+        sigma = np.sqrt(np.log(1 + (plan.people * spread) ** 2))
+        own = random.normal(size=len(traits))[subject]
+        rates *= by_night(np.exp(sigma * own - sigma**2 / 2))
     rates[(group == 0) & is_first, *PLANTED] *= 1 + plan.effect
     minutes = by_night(np.take(plan.minutes, group) / (x if plan.x_acts_on == "minutes" else 1))
     counts = random.poisson(plan.rate * rates * minutes).astype(float)
     values = ndimage.correlate(counts, np.ones((1, 3, 3)), mode="wrap") / minutes
+    if plan.rooted:  # adding a quarter of a count keeps the root's mean from following the minutes
+        values = np.sqrt(values + 0.25 / minutes)
     depth = random.integers(np.take(plan.deep_bins, group), SHAPE[1] + 1)
     return sheet, np.where(np.arange(SHAPE[1]) < by_night(depth), values, np.nan)
 
@@ -150,3 +158,13 @@ def coupled_nights(
             (recording, "length", length, "1"),
         ]
     return sheet, pd.DataFrame(rows, columns=["recording", "measure", "value", "unit"])
+
+
+def is_called_turned(seed, kappas, turn=0.0, plan=NULLS["15 against 15"]):
+    """The nights' own phases have a von Mises distribution, with one κ for each side."""
+    random = np.random.default_rng(seed)
+    sheet = sheet_of(plan, random)
+    sides = 1 * (sheet.session != "1" if "sessions" in plan.asked else sheet.group != "a")
+    angles = random.vonmises(np.pi + turn * sides, np.take(kappas, sides))
+    table = long_table(sheet, angles[:, None], "rad")
+    return tfpeaks.compare_measures(table, sheet, **plan.asked, permutations=20).p[0] <= 0.05

@@ -66,10 +66,10 @@ def with_more_gain(half, random, gain=1.3):
     return half._replace(data=gain * half.data)
 
 
-def with_a_steeper_slope(half, random, exponent=0.5):
-    """A filter tilts all that lies above 2 Hz, so that the spindles shrink with their background."""
+def with_a_steeper_slope(half, random, exponent=0.5, pivot=14):
+    """A filter tilts all that lies above 2 Hz. What lies at the pivot keeps its size."""
     frequencies = np.maximum(np.fft.rfftfreq(len(half.data), 1 / half.sfreq), 2)
-    spectrum = np.fft.rfft(half.data) * (frequencies / 2) ** (-exponent / 2)
+    spectrum = np.fft.rfft(half.data) * (frequencies / pivot) ** (-exponent / 2)
     return half._replace(data=np.fft.irfft(spectrum, len(half.data)))
 
 
@@ -78,9 +78,18 @@ def at_another_rate(half, random, sfreq=200):
     return half._replace(data=resample_poly(half.data, *ratio.as_integer_ratio()), sfreq=sfreq)
 
 
-def with_damped_spindles(half, random, share=1 / 3, left=0.3):
-    """Of a share of the spindles that `sigma_peaks` finds, only so much of 11 to 17 Hz is left."""
-    spindles = half.analyzed(detectors={"sigma_peaks": {}}).events["sigma_peaks"]
+def clear_spindles(half):
+    peaks = half.analyzed().peaks.query("clear and in_histogram and 12 <= frequency < 16")
+    return pd.DataFrame({"onset": peaks.time_min, "duration": peaks.duration})
+
+
+def detected_spindles(half):
+    return half.analyzed(detectors={"sigma_peaks": {}}).events["sigma_peaks"]
+
+
+def with_damped_spindles(half, random, find=clear_spindles, share=1 / 3, left=0.3):
+    """In a share of the spindles, only so much of the amplitude at 11 to 17 Hz is left."""
+    spindles = find(half)
     damping = np.zeros(len(half.data))
     for spindle in spindles.sample(frac=share, random_state=random).itertuples():
         edges = spindle.onset - 0.25, spindle.onset + spindle.duration + 0.25

@@ -133,7 +133,7 @@ def test_a_measure_that_depends_on_the_count_is_listed_but_not_tested():
 
 
 def test_angles_give_the_same_test_wherever_zero_lies_and_in_degrees():
-    sheet, measures = coupled_nights(0, turn=0.5)
+    sheet, measures = coupled_nights(0, scatter=(0.6, 0.6), turn=0.5)
     angles = measures.query("unit == 'rad'")
     turned = angles.assign(value=np.degrees(angles.value + 2) % 360, unit="deg")
     for asked in (TWO, SLOPE):
@@ -234,3 +234,47 @@ def test_what_cannot_be_compared_is_refused(spoil, asked, message):
 def test_histograms_of_a_wrong_shape_are_refused(values):
     with pytest.raises(InputError, match="`values`"):
         compare_histograms(values, study(6, 6)[0])
+
+
+def test_a_scattered_side_is_said_to_be_weakly_coupled():
+    sheet, _ = study(15, 15)
+    angles = np.where(sheet.group == "a", np.linspace(0, 0.3, 30), np.arange(30) * 2 * np.pi / 15)
+    row = compare_measures(long_table(sheet, angles[:, None], "rad"), sheet, **TWO).squeeze()
+    assert row[["difference", "effect_size", "p", "family_p"]].isna().all()
+    assert "coupling is weak" in row.note
+
+
+def test_adjusting_does_not_inflate_cohens_d():
+    sheet, values = study(1500, 1500, measures=1)
+    outcome = (values[:, 0] + sheet.x) / np.sqrt(2) + 0.5 * (sheet.group == "a")
+    plain, adjusted = (
+        compared(sheet, outcome.to_numpy()[:, None], **TWO, adjust=names, permutations=20).squeeze()
+        for names in ([], ["x"])
+    )
+    assert adjusted.effect_size == pytest.approx(0.5, abs=0.06)
+    assert adjusted.effect_size_low < 0.5 < adjusted.effect_size_high
+    assert adjusted.effect_size_high - adjusted.effect_size_low < 0.8 * (
+        plain.effect_size_high - plain.effect_size_low
+    )
+
+
+@pytest.mark.parametrize(("named", "listed"), [([], "N3"), ([{"stage": "sleep"}], "sleep")])
+def test_sleep_that_is_all_of_one_stage_is_tested_once(named, listed):
+    sheet, values = study(6, 6, measures=1)
+    rate = long_table(sheet, values).assign(source="peaks", measure="rate")
+    table = pd.concat([rate.assign(stage="sleep"), rate.assign(stage="N3")])
+    primary = [{"measure": "rate", **keys} for keys in named]
+    assert compare_measures(table, sheet, **TWO, measures=primary).stage.tolist() == [listed]
+    table.iloc[0, table.columns.get_loc("value")] += 1
+    assert len(compare_measures(table, sheet, **TWO)) == 2
+
+
+@pytest.mark.parametrize(
+    ("measure", "words"), [("heartbeat_db", "heartbeat"), ("interference_removed", "interference")]
+)
+def test_a_difference_in_what_was_cleaned_is_a_confound(measure, words):
+    sheet, values = study(8, 8, measures=2)
+    values[:, 1] = (sheet.group == "a") + 0.1 * values[:, 1] * (measure == "heartbeat_db")
+    table = long_table(sheet, values).replace({"m1": measure})
+    table["source"] = np.where(table.measure == measure, "quality", "peaks")
+    assert words in compare_measures(table, sheet, **TWO).confounds[0]

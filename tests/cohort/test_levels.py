@@ -4,7 +4,18 @@ import numpy as np
 import pytest
 from scipy import stats
 
-from cohorts import EFFECTS, NULLS, PAIRED, PLANTED, TWO, Plan, cohort, coupled_nights, findings
+from cohorts import (
+    EFFECTS,
+    NULLS,
+    PAIRED,
+    PLANTED,
+    TWO,
+    Plan,
+    cohort,
+    coupled_nights,
+    findings,
+    is_called_turned,
+)
 from tfpeaks import compare_histograms, compare_measures
 from tfpeaks.cohort.compare import add_family_p, compare_histogram
 from tfpeaks.cohort.design import design_of
@@ -114,3 +125,15 @@ def test_a_turn_across_the_seam_is_recovered(design, turn):
         < 0.4
     )
     assert np.cos(found.mean_second - np.pi) > 0.95
+
+
+@pytest.mark.parametrize("design", ["15 against 15", "12 pairs"])
+@pytest.mark.parametrize("kappa", [0, 0.3])
+def test_a_side_that_has_lost_its_coupling_is_not_called_turned(design, kappa):
+    turned = [is_called_turned(seed, (4, kappa), plan=NULLS[design]) for seed in range(150)]
+    assert np.mean(turned) <= 0.08
+
+
+@pytest.mark.parametrize("design", ["15 against 15", "12 pairs"])
+def test_a_half_turn_is_found(design):
+    assert np.mean([is_called_turned(s, (4, 4), np.pi, NULLS[design]) for s in range(30)]) >= 0.9

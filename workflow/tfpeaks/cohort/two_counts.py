@@ -48,10 +48,12 @@ def with_same_size_rates(
         is_size = part["source"] == PEAK_SIZES.name
         is_level = (part["source"] == BACKGROUND.name) & (part["measure"] == LEVEL)
         needed = part[(is_size | is_level) & part["recording"].isin(recordings)]
-        gathered.append(
-            needed.pivot(index=["recording", *PLACE], columns="measure", values="value")
-        )
+        if len(needed):
+            wide = needed.pivot(index=["recording", *PLACE], columns="measure", values="value")
+            gathered.append(wide)
         yield part[~is_size]
+    if not gathered:
+        return
     # A night's rows may lie in two parts.
     nights = pd.concat(gathered).reindex(columns=[LEVEL, *NAMES])
     nights = nights.groupby(level=["recording", *PLACE], sort=False).first().dropna()
@@ -95,16 +97,12 @@ def with_readings(table: pd.DataFrame, alpha: float, unsigned: str | None) -> pd
     result = table[~is_same_size].copy()
     is_read = (result["source"] == CLEAR_PEAKS.name) & (result["measure"] == "rate")
     is_read &= result["p"].notna() & (result["contrast"] != unsigned)
-    places = pd.MultiIndex.from_frame(result[keys])
-
-    def beside(rows: pd.Series, column: str) -> Floats:
-        values = table[rows].drop_duplicates(keys).set_index(keys)[column].reindex(places)
-        return np.where(is_read, values.to_numpy(float), np.nan)
-
-    for column in ("difference", "ci_low", "ci_high", "p"):
-        result[f"same_size_{column}"] = beside(is_same_size, column)
-    for column in ("difference", "p"):
-        result[f"background_{column}"] = beside(is_level, column)
+    if not is_read.any():
+        return result.assign(**dict.fromkeys(READING_MEANINGS, np.nan)).assign(reading="")
+    for prefix, rows in {"same_size": is_same_size, "background": is_level}.items():
+        beside = result[keys].merge(table[rows].drop_duplicates(keys), how="left", on=keys)
+        for column in ("difference", "ci_low", "ci_high", "p"):
+            result[f"{prefix}_{column}"] = np.where(is_read, beside[column], np.nan)
     clear, same_size, background = (
         (result[f"{prefix}difference"].to_numpy(), result[f"{prefix}p"].to_numpy())
         for prefix in ("", "same_size_", "background_")

@@ -62,7 +62,7 @@ class GroupWiring:
 
     def constraints(self) -> dict[str, str]:
         """They tell the files of the two rules that write into comparisons/ apart."""
-        declared = "|".join(self.study.config.comparisons or ["groups"])
+        declared = "|".join({"groups": None, **(self.study.config.comparisons or {})})
         return {"name": declared, "table": rf"(?!(?:{declared})\.)[\w-]+_measures_*"}
 
     def members(self, _: Wildcards) -> list[list[str]]:

@@ -74,7 +74,8 @@ def _lone_ranges(clusters: pd.DataFrame, axis: str, alpha: float) -> list[str]:
 
 
 def _slope(tests: pd.DataFrame, alpha: float) -> str:
-    rows = tests[(tests["measure"] == "aperiodic_exponent") & (tests["stage"] == "sleep")]
+    # Sleep as a whole comes first; where it is all of one stage, only that stage is listed.
+    rows = tests[(tests["measure"] == "aperiodic_exponent") & tests["p"].notna()].head(1)
     for row in rows[rows["p"] <= alpha].to_dict("records"):
         means = f", {cell(row['mean_first'])} against {cell(row['mean_second'])}"
         means *= pd.notna(row["mean_first"])

@@ -39,14 +39,6 @@ def read_config(folder: Path, changes: Mapping[str, Any] | None = None) -> Confi
         return Config.parse(overlaid(read_yaml(path), changes or {}))
 
 
-def _without_the_demos_comparisons(config: Config) -> Config:
-    """Whoever puts their own recordings into the demo's sheet need not edit its config too."""
-    demos = {name: Comparison.parse(keys) for name, keys in DEMO_COMPARISONS.items()}
-    return (
-        config.model_copy(update={"comparisons": None}) if config.comparisons == demos else config
-    )
-
-
 @dataclass
 class Study:
     folder: Path
@@ -57,10 +49,7 @@ class Study:
 
     @classmethod
     def open(cls, folder: Path, config: Config) -> "Study":
-        sheet, problems = read_sheet(located(config.recordings, folder), config.defaults)
-        if not any(is_simulated(row.eeg) for row in sheet):
-            config = _without_the_demos_comparisons(config)
-        return cls(folder, config, sheet, problems)
+        return cls(folder, config, *read_sheet(located(config.recordings, folder), config.defaults))
 
     def __post_init__(self) -> None:
         self.recordings = {recording_folder(r.recording): r for r in self.sheet if r.include}
@@ -129,10 +118,24 @@ class Study:
 
     def comparisons(self) -> dict[str, Comparison]:
         """Those of the config; or else, if there are two groups of different subjects, theirs."""
-        if self.config.comparisons is not None:
-            return self.config.comparisons
+        if (declared := self.config.comparisons) is not None:
+            kept = {name: own for name, own in declared.items() if not self._is_left_over(name)}
+            if kept or not declared:
+                return kept
         default = default_comparison(self.described_rows())
         return {"groups": default} if default else {}
+
+    def _is_left_over(self, name: str) -> bool:
+        """Return whether this comparison is the demo's, and its simulated nights are gone.
+
+        So whoever edits the demo's sheet need not edit its config too.
+        """
+        comparison = (self.config.comparisons or {})[name]
+        if name not in DEMO_COMPARISONS or comparison != Comparison.parse(DEMO_COMPARISONS[name]):
+            return False
+        simulated = [row for row in self.recordings.values() if is_simulated(row.eeg)]
+        present = {side for row in simulated for side in (row.group, row.session)}
+        return not present.issuperset(comparison.groups or comparison.sessions or ())
 
     def comparison_problems(self) -> list[str]:
         if problems := self.covariate_problems():
