@@ -165,8 +165,13 @@ def test_a_start_that_a_spreadsheet_turned_into_days_is_refused(sheet):
     ("primary", "problem"),
     [
         ("Density", None),
-        ({"measure": "rate", "source": "peaks", "stage": "n2", "band": "fast_sigma"}, None),
-        ({"measure": "f1", "source": "moelle2011 against marks"}, None),
+        ({"measure": "rate", "source": "peaks", "stage": "Sleep", "band": "fast_sigma"}, None),
+        ({"measure": "density", "source": "moelle2011", "stage": "sleep"}, "no such stage"),
+        ({"measure": "frequency", "source": "modes", "stage": "N2"}, "Leave `stage` out"),
+        ({"measure": "density", "band": "fast_sigma"}, "Leave `band` out"),
+        ({"measure": "rate", "source": "peaks", "stage": "N2"}, "no such stage"),  # none is staged
+        ({"measure": "f1", "source": "moelle2011 against TF-peaks"}, None),
+        ({"measure": "f1", "source": "moelle2011 against marks"}, "no such source"),
         ("densty", "Did you mean 'density'"),
         ({"measure": "density", "source": "nir2011"}, "no such source"),
         ({"measure": "rate", "band": "sigma"}, "no such band"),

@@ -68,10 +68,11 @@ def test_plain_snakemake_plans_the_demo_in_a_checkout(tmp_path):
     for name in ("config", "envs", "workflow"):
         shutil.copytree(ROOT / name, tmp_path / name)
     shutil.copy(ROOT / "Snakefile", tmp_path)
-    plan = command("--dry-run", cwd=tmp_path, program=[sys.executable, "-m", "snakemake"])
+    options = "--dry-run", "--config", "jobs=per_step"
+    plan = command(*options, cwd=tmp_path, program=[sys.executable, "-m", "snakemake"])
     assert plan.code == 0, plan.output
     assert {"simulate_night", "watershed", "group_histograms"} <= set(plan.rules)
-    assert len(plan.recordings) == 16
+    assert len(plan.recordings) == 32
 
 
 def test_jobs_start_from_a_python_with_a_space_in_its_path(tmp_path):

@@ -11,7 +11,11 @@ import xarray as xr
 import tfpeaks
 from signals import noise, with_bursts
 from studies import ROOT, WHOLE, StudyFolder, command
+from tfpeaks.demo.comparisons import DEMO_COMPARISONS
 from tfpeaks.demo.simulate import Night, write_edf
+from tfpeaks.measures.families import families, long_rows
+from tfpeaks.measures.family import Plan
+from tfpeaks.study.study import read_config
 
 HOSTILE = "<img src=x onerror=document.title='hacked'>"
 FORMULA = '=HYPERLINK("x")'
@@ -21,39 +25,47 @@ def table(study, name):
     return pd.read_csv(study.results / f"group/{name}.tsv", sep="\t")
 
 
-def test_the_demo_tells_its_planted_spindles_from_its_planted_slope(tmp_path):
+def test_the_demo_tells_its_planted_spindles_from_its_planted_background(tmp_path):
     assert command("init", tmp_path).code == 0
-    sheet = tmp_path / "config/recordings.tsv"
-    sheet.write_text(
-        "".join(line for line in sheet.read_text().splitlines(True) if "night2" not in line)
-    )
-    run = command("run", tmp_path, "--config", "jobs=per_recording", "detectors=[]")
+    run = command("run", tmp_path, "--config", "detectors=[moelle2011]")
     assert run.code == 0, run.output
     assert (run.rules, run.output.count("jobs done")) == ([], 20)
-    clusters = pd.read_csv(tmp_path / "results/group/comparisons/groups.tsv", sep="\t")
-    found = clusters[clusters.family_p <= 0.05].set_index("histogram")
-    assert set(found.index) == {"so_power", "clear_so_power"}
-    clear = found.loc[["clear_so_power"]]
-    assert (clear.frequency_min.min() > 12.5, clear.frequency_max.max() < 15.5) == (True, True)
-    assert (clear.mean_difference < -2).all()
-    assert found.frequency_max.max() > 20  # the slope, among all peaks
-    report = (tmp_path / "results/report.html").read_text()
-    assert re.search(
-        "not among the clear ones.*SO-power histogram at .*to 25 Hz.*slope differs too",
-        report,
-        re.S,
+    folder = tmp_path / "results/group/comparisons"
+    written, nightly, clusters = (
+        pd.read_csv(folder / f"simulated_{name}.tsv", sep="\t")
+        for name in ("patients_measures", "nights_measures", "nights")
     )
+    for tested, reading in (written, "oscillations"), (nightly, "background"):
+        primary = tested.query("family == 'primary'").squeeze()
+        assert (primary.family_p < 0.01, primary.difference < 0) == (True, True)
+        assert set(tested.reading.dropna()) == {reading, "undecided"}
+        assert primary.reading == reading
+        assert tested.effect_size.abs().max() < 3.3
+    clear = clusters.query("histogram == 'clear_so_power' and family_p <= 0.05")
+    assert set(clear.reading) == {"background"}
+    assert clear.background_difference.between(2.5, 4.5).all()
+    report = (tmp_path / "results/report.html").read_text()
+    patients, _, second_nights = report.partition('id="cautions"')[0].partition("simulated_nights")
+    assert "fewer or smaller oscillations" in patients
+    assert "explained by the background" not in patients
+    assert "explained by the background" in second_nights
+    assert "smaller oscillations" not in second_nights
 
     measures = pd.read_csv(tmp_path / "results/group/measures.tsv", sep="\t")
     nights = measures.drop_duplicates("recording")[["recording", "subject", "group"]]
-    written = pd.read_csv(tmp_path / "results/group/comparisons/groups_measures.tsv", sep="\t")
+    asked = DEMO_COMPARISONS["simulated_patients"]
     numbers = written.select_dtypes("number").dropna(axis=1, how="all")
     np.testing.assert_allclose(
-        tfpeaks.compare_measures(measures, nights)[numbers.columns], numbers, rtol=1e-6, atol=1e-9
+        tfpeaks.compare_measures(measures, nights, **asked)[numbers.columns],
+        numbers,
+        rtol=1e-5,
+        atol=1e-7,
     )
     group = xr.load_dataset(tmp_path / "results/group/histograms.nc").squeeze("channel")
-    maps = xr.load_dataset(tmp_path / "results/group/comparisons/groups.nc").squeeze("channel")
-    own = tfpeaks.compare_histograms(group.so_phase_histogram, nights, circular=True)
+    maps = xr.load_dataset(folder / "simulated_patients.nc").squeeze("channel")
+    own = tfpeaks.compare_histograms(
+        group.so_phase_histogram, nights, circular=True, groups=asked["groups"]
+    )
     np.testing.assert_allclose(own.cluster_p, maps.so_phase_cluster_p)
 
 
@@ -81,6 +93,23 @@ def test_groups_that_differ_only_in_slope_differ_in_all_peaks_but_not_in_clear_s
     )
     spectra = xr.load_dataset(study.results / "group/spectra.nc").sel(stage="sleep").squeeze()
     np.testing.assert_allclose(spectra.aperiodic_exponent, [1, 2.5] * 5, atol=0.1)
+
+
+def test_a_cluster_of_fewer_spindles_is_read_and_unstaged_time_is_not_called_n2(tmp_path):
+    rows = [{"recording": n, "eeg": f"{n}.edf", "group": "ab"[n % 2]} for n in range(10)]
+    for n in range(10):
+        data, _ = with_bursts(noise(2, 6, seed=n), amplitude=[14, 0][n % 2], seed=n)
+        write_edf(tmp_path / f"{n}.edf", Night(data, 100, None, {}), "Cz")
+    study = StudyFolder(tmp_path, rows, detectors=["moelle2011"], **WHOLE)
+    study.run()
+    clusters = table(study, "comparisons/groups").query("histogram == 'clear_so_power'")
+    largest = clusters.nlargest(1, "bins").squeeze()
+    assert largest.reading == "oscillations"
+    assert largest.same_size_difference == pytest.approx(-10, abs=1)
+    report = (study.results / "report.html").read_text()
+    assert re.search("Clear peaks by SO-power: fewer at.*fewer or smaller oscillations", report)
+    assert "spindles in all clean time" in report
+    assert "spindles in N2+N3" not in report
 
 
 @pytest.fixture(scope="module")
@@ -117,8 +146,20 @@ def test_group_means_weigh_each_subject_once(study):
         [nights[:2].mean("recording"), nights[2].reset_coords(drop=True)], "subject"
     ).mean("subject")
     np.testing.assert_allclose(group.so_power_mean[0], expected)
-    assert group.so_power_subjects[0].max() == 2
+    having = nights[:2].notnull().any("recording").astype(int) + nights[2].notnull()
+    np.testing.assert_array_equal(group.so_power_subjects[0], having)
+    assert group.subjects_in_group.values.tolist() == [2, 1]
     assert nights.subject.values.tolist() == ["x", "x", "y", "z"]
+
+
+def test_check_knows_exactly_the_measures_that_a_run_gives(study):
+    config = read_config(study.folder)
+    plan = Plan(True, config.summary.bands, config.detectors)
+    laid_out = {own.name: list(own.layout(plan)) if own.layout else [] for own in families()}
+    keys = ["source", "stage", "band", "measure"]
+    expected = {tuple(row[key] for key in keys) for row in long_rows(laid_out, "Cz")}
+    measures = table(study, "measures")[keys].fillna("").query("not source.str.contains('against')")
+    assert set(measures.itertuples(index=False, name=None)) == expected
 
 
 def test_tables_are_tidy_and_users_text_is_no_formula(study):

@@ -13,7 +13,7 @@ import numpy as np
 from tfpeaks.demo.heart import beat_times, heartbeats
 from tfpeaks.demo.simulate import Night, Rhythm, simulate_night
 
-SPINDLE_MICROVOLTS, SIZE_SPREAD = 6.3, 0.45  # the median, and the SD of the logarithm
+SPINDLE_MICROVOLTS, SIZE_SPREAD = 7.0, 0.45  # the median, and the SD of the logarithm
 RATE_SPREAD, GAIN_SPREAD, LENGTH_SPREAD = 0.42, 0.2, 0.25  # between people; SDs of the logarithm
 MOST_A_MINUTE = 23.0
 KNEE = 2.5  # Hz; so high that the slope leaves SO-power alone
