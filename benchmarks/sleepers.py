@@ -8,6 +8,7 @@ import pandas as pd
 
 import tfpeaks
 from common import SFREQ, of_the_tests, print_table
+from tfpeaks.api.analysis import Analysis
 from tfpeaks.demo.people import Person, draw_person, night_of
 from tfpeaks.demo.simulate import Night
 
@@ -17,7 +18,7 @@ MINUTES = 120
 BETWEEN_THE_RHYTHMS = 11.3  # Hz
 
 
-def analysed(night: Night) -> tfpeaks.Analysis:
+def analysed(night: Night) -> Analysis:
     """Return the results of a simulated night."""
     return tfpeaks.analyze(tfpeaks.Signal(night.data, night.sfreq), night.hypnogram, threads=2)
 
