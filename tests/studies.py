@@ -113,6 +113,7 @@ class StudyFolder:
     def attempt(self, *options, **keywords):
         run = command("run", self.folder, *options, "-p", **keywords)
         assert "Traceback" not in run.output, run.output
+        assert "could not be drawn" not in run.output, run.output
         return run
 
     def run(self, *options, **keywords):

@@ -69,11 +69,47 @@ def test_what_cannot_be_staged_is_refused(eeg):
         (Signal(eeg / 1e6, 100), {}, "true µV"),
         (Signal(eeg[:12_000], 100), {}, "only 2 min"),
         (signal, {"eog": Signal(eeg[:9000], 100)}, "not as long"),
-        (
-            signal,
-            {"emg": Signal(0 * eeg, 100, "Chin")},
-            "EMG for staging, Chin: the channel is flat",
-        ),
     ]:
         with pytest.raises(InputError, match=message):
             tfpeaks.stage_sleep(arguments, **others)
+
+
+@pytest.mark.parametrize("kind", ["eog", "emg"])
+@pytest.mark.parametrize(
+    ("share", "left"), [(0.25, 0.0), (0.25, 1e-3), (0.8, np.nan), (0.0, 0.0), (0.0, 1e-6)]
+)
+def test_an_eye_or_chin_channel_that_fails_is_left_out(eeg, automatic, kind, share, left):
+    dying = np.roll(eeg, 999) * np.where(np.arange(len(eeg)) < share * len(eeg), 1, left)
+    with pytest.warns(InputWarning, match=f"staged without the {kind.upper()}"):
+        found = staged(eeg, **{kind: Signal(dying, 100)})
+    assert found._by_model.signals == "EEG"
+    assert found.epochs.stage.equals(automatic.epochs.stage)
+
+
+@pytest.mark.filterwarnings("ignore:only the night was staged")
+@pytest.mark.parametrize(("before", "after"), [(3, 0), (9, 6)])
+def test_hours_of_wake_around_the_night_change_it_little(reference, before, after):
+    night = tfpeaks.read_signal(reference / "nights/ucddb018.edf")
+    truth = tfpeaks.read_hypnogram(reference / "nights/ucddb018.tsv")
+    epochs = night.data[: len(night.data) // 3840 * 3840].reshape(-1, 3840)
+    scored = stage_at(truth, 30 * np.arange(len(epochs)) + 15.0)
+    early, late = (
+        np.resize(epochs[scored == "W"], (120 * hours, 3840)) for hours in (before, after)
+    )
+    day = Signal(np.concatenate([early, epochs, late]).ravel(), night.sfreq)
+    found = tfpeaks.stage_sleep(day).epochs.stage.to_numpy()
+    assert cohen_kappa_score(scored, found[len(early) :][: len(epochs)]) > 0.78
+    assert (found == "REM").sum() / 2 == pytest.approx(35, abs=8)
+
+
+def test_yasas_own_hypnogram_is_taken(eeg):
+    import yasa
+
+    signal, words = Signal(eeg[:18_000], 100), ["WAKE", "ART", "N2", "N2", "N3", "REM"]
+    peaks = tfpeaks.analyze(signal, yasa.Hypnogram(words)).peaks
+    by_epoch = peaks.groupby(peaks.time // 30).stage.first()
+    assert by_epoch.tolist() == ["W", "unscored", "N2", "N2", "N3", "REM"]
+    halved = tfpeaks.analyze(signal, yasa.Hypnogram(np.repeat(words, 2), freq="15s")).peaks
+    assert halved.stage.equals(peaks.stage)
+    with pytest.raises(InputError, match="has 3 stages"):
+        tfpeaks.analyze(signal, yasa.Hypnogram(["WAKE", "NREM"] * 3, n_stages=3))

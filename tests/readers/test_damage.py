@@ -117,3 +117,15 @@ def test_a_column_that_only_the_titles_have_is_no_channel(saved):
     content[11:14] = b"\t  "
     with result_or_refusal():
         assert read_signal(saved(bytes(content)), "Cz", 100).data.ndim == 1
+
+
+FOUND_BY_FUZZING = {
+    "clock times of which none can be read": b'\t1\t0"4-05-30Cz]\n 22:32-0000\t\t2gt04o\n',
+}
+
+
+@pytest.mark.parametrize("content", FOUND_BY_FUZZING.values(), ids=list(FOUND_BY_FUZZING))
+def test_what_fuzzing_found(saved, content):
+    for read in (read_signal, lambda path: read_signal(path, "Cz", 1), read_hypnogram, read_marks):
+        with result_or_refusal():
+            read(saved(content))

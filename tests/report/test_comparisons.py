@@ -6,12 +6,14 @@ import pytest
 from matplotlib.figure import Figure
 
 from cohorts import PAIRED, SLOPE, TWO, Plan, sheet_of
+from tfpeaks import InputWarning
 from tfpeaks.api.sheet import with_design
 from tfpeaks.cohort.compare_measures import measure_table
 from tfpeaks.cohort.highlights import highlights_of
 from tfpeaks.cohort.subject_values import subject_values
 from tfpeaks.plots.measures import MeasuresFigure
-from tfpeaks.plots.scalp import sites_of
+from tfpeaks.plots.page import saved_figure
+from tfpeaks.plots.scalp import can_be_mapped, sites_of
 
 CHANNELS = ["F3-M2", "F4-M1", "C3-M2", "C4-M1", "O1-M2", "EEG T4-A1"]
 
@@ -68,3 +70,22 @@ def test_only_labels_that_name_one_site_are_placed():
     ]
     assert len(sites_of(f"{site}-Cz" for site in ["Fp1", "FP2", "f3", "F4", "P3", "P4"])) == 6
     assert sites_of(["Fp1-F3", "F3-C3", "C3-P3", "P3-O1", "Fp2-F4", "F4-C4"]) == {}
+
+
+@pytest.mark.parametrize(
+    "sites", [["Fpz", "Fz", "FCz", "Cz", "Pz", "Oz"], ["Fp1", "Fp2", "F7", "F8", "O1", "O2"]]
+)
+def test_channels_on_one_line_or_ring_get_no_map(sites):
+    assert not can_be_mapped(sites)
+    assert can_be_mapped([*sites, "C3"])
+    primary = {"measures": {"measure": "rate", "channel": sites[0]}}
+    assert len(drawn(TWO | primary, sites)[0]) == 2
+
+
+def test_a_figure_that_fails_leaves_a_picture_that_says_so(tmp_path):
+    with (
+        pytest.warns(InputWarning, match="a.png could not be drawn .*No number depends"),
+        saved_figure(tmp_path / "a.png", (4, 3)) as figure,
+    ):
+        figure.add_subplot().plot([1, 2], [1])
+    assert (tmp_path / "a.png").read_bytes().startswith(b"\x89PNG")

@@ -153,13 +153,18 @@ def test_spindles_merge_onto_the_channel_where_they_began():
         # REM was skipped: the second cycle begins with the N3 after the first lightening.
         ("N2:10 N3:30 N2:5 N3:20 N2:25 N3:40 REM10", [[0, 90], [90, 140]], [True, True]),
         ("N2:10 N3:50 N2:20 N3:50 N2:10", [[0, 80], [80, 140]], [True, False]),
-        ("N2:10 N3:60 W2 N1:3 N2:90 REM10", [[0, 75], [75, 175]], [True, True]),
-        ("N2:10 N3:60 N2:90 REM10", [[0, 82], [82, 170]], [True, True]),
-        ("N2:30 W1 N2:40 W6 N2:70 REM10", [[0, 77], [77, 157]], [True, True]),
+        ("N2:60 REM9 N3:60 N2:12 N3:48 REM9", [[0, 69], [69, 141], [141, 198]], [True] * 3),
+        ("N3:50 N2:12 N3:50 N2:12 N3:70 REM1", [[0, 62], [62, 124], [124, 195]], [True] * 3),
+        # N3 must return, after twelve minutes, and leave a quarter of an hour on both sides.
+        ("N2:10 N3:60 W2 N1:3 N2:90 REM10", [[0, 175]], [True]),
+        ("N2:30 W1 N2:40 W6 N2:70 REM10", [[0, 157]], [True]),
+        ("N2:10 N3:60 N2:11 N3:60 REM10", [[0, 151]], [True]),
+        ("N2:10 N3:60 N2:60 N3:10 REM10", [[0, 150]], [True]),
         ("N2:10 N3:40 N2:20 W30 N3:40 REM10", [[0, 150]], [True]),
         ("N2:100 N3:40 REM10", [[0, 150]], [True]),
-        # Long wake ends a REM period, and short wake does not.
-        ("N2:60 REM10 W90 REM10 N2:50 REM10", [[0, 70], [70, 230]], [True, True]),
+        # Wake ends no REM period.
+        ("N2:60 REM10 W90 REM10 N2:50 REM10", [[0, 170], [170, 230]], [True, True]),
+        ("N2:60 REM10 W20 REM3", [[0, 93]], [True]),
         ("N2:60 REM10 W14 REM10", [[0, 94]], [True]),
     ],
 )

@@ -1,14 +1,17 @@
 """Checks of what callers pass to the public functions."""
 
 import numbers
+from dataclasses import replace
+from datetime import datetime
 from typing import Any
 
 import numpy as np
 
 from tfpeaks.core.arrays import Columns, Mask, runs_holding
 from tfpeaks.core.errors import InputError, concerning
-from tfpeaks.core.hypnogram import Hypnogram, scored_time
+from tfpeaks.core.hypnogram import Hypnogram, Origin, scored_time
 from tfpeaks.core.signal import Signal, checked_mask, checked_samples, checked_sfreq
+from tfpeaks.core.stages import SCORED
 from tfpeaks.core.trace import Trace
 from tfpeaks.methods.preprocess.defects import with_short_gaps_bridged
 from tfpeaks.methods.preprocess.levels import near_silent
@@ -38,15 +41,33 @@ def checked_threads(threads: Any) -> int:
 
 
 def checked_hypnogram(hypnogram: Any) -> Hypnogram | None:
-    """Also takes the table that `Hypnogram.to_frame` gives."""
+    """Return it as a Hypnogram. It may also be YASA's, or the table that `to_frame` gives."""
     if hypnogram is None or isinstance(hypnogram, Hypnogram):
         return hypnogram
+    if hasattr(hypnogram, "hypno") and hasattr(hypnogram, "sampling_frequency"):
+        return _from_yasa(hypnogram)
     if {"onset", "duration", "stage"} <= set(getattr(hypnogram, "columns", ())):
         return Hypnogram(hypnogram["onset"], hypnogram["duration"], hypnogram["stage"])
     raise InputError(
         f"the hypnogram cannot be this {type(hypnogram).__name__}. Use read_hypnogram(path) for a "
         "file, and Hypnogram(onset, duration, stage) for arrays."
     )
+
+
+def _from_yasa(theirs: Any) -> Hypnogram:
+    """Return a list of epochs. It will be placed by its start, or else by its length."""
+    if theirs.n_stages != len(SCORED):
+        raise InputError(
+            f"this hypnogram of YASA's has {theirs.n_stages} stages, and tfpeaks needs N1, N2 "
+            "and N3 apart. To say what each word means, build Hypnogram(onset, duration, stage)."
+        )
+    epoch = 1 / theirs.sampling_frequency
+    ours = Hypnogram(epoch * np.arange(len(theirs.hypno)), epoch, theirs.hypno)
+    ours._origin = Origin(timed=False, epoch_seconds=epoch)
+    if theirs.start is not None:
+        clock = datetime.fromisoformat(str(theirs.start)).replace(tzinfo=None)
+        ours._origin = replace(ours._origin, clocks=(clock,), elapsed=0.0)
+    return ours
 
 
 def checked_events(events: Any) -> Columns:

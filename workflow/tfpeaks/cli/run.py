@@ -10,6 +10,7 @@ import click
 
 from tfpeaks.cli.failures import failure_report
 from tfpeaks.cli.progress import brief_progress
+from tfpeaks.core.caches import has_room, user_cache
 from tfpeaks.core.errors import InputError, closest
 from tfpeaks.engine.lock import owning
 from tfpeaks.study.home import CONFIG_FILE, require_posix, require_study, workflow_home
@@ -31,6 +32,7 @@ def run_study(folder: Path, options: list[str]) -> int:
     require_study(folder)
     _refuse_unknown(options)
     folder = folder.resolve()
+    _find_room_for_caches(folder)
     arguments = ["--snakefile", str(workflow_home() / "workflow" / "Snakefile"), *TRIGGERS]
     if not any(map(_SETS_CORES.fullmatch, options)):
         arguments += ["--cores", "all"]
@@ -53,6 +55,20 @@ def run_study(folder: Path, options: list[str]) -> int:
                 "\nThis run made no new report, so the old one may be out of date.", err=True
             )
     return code
+
+
+def _find_room_for_caches(folder: Path) -> None:
+    """Move the caches into the study, which all jobs can reach, if the home has no room."""
+    usual, spare = user_cache(), folder / ".snakemake" / "cache"
+    if has_room(usual / "snakemake" / "snakemake" / "source-cache"):
+        return
+    if not has_room(spare):
+        raise InputError(
+            f"neither {usual} nor {spare} can be written. Free some space, or set XDG_CACHE_HOME "
+            "to a folder that has room."
+        )
+    click.echo(f"{usual} is full or read-only, so the caches are kept in {spare}.", err=True)
+    os.environ["XDG_CACHE_HOME"] = str(spare)
 
 
 def _solver_runs() -> bool:

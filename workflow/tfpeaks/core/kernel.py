@@ -1,7 +1,6 @@
 """Decorators that compile pixel loops with numba."""
 
 import hashlib
-import os
 from collections.abc import Callable
 from contextlib import suppress
 from pathlib import Path
@@ -9,8 +8,10 @@ from typing import Any, TypeVar, cast
 
 import numba
 from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
+from numba.core.caching import FunctionCache
 from numba.extending import register_jitable
 
+from tfpeaks.core.caches import kernel_cache
 from tfpeaks.core.code_digest import code_digest
 
 Function = TypeVar("Function", bound=Callable[..., Any])
@@ -18,14 +19,31 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 _SETTINGS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _ForgivingCache(FunctionCache):
+    """A cache whose faults cost only the time to compile again."""
+
+    def load_overload(self, sig: Any, target_context: Any) -> Any:
+        try:
+            return super().load_overload(sig, target_context)
+        except Exception:  # a cut or empty file can raise nearly anything
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, sig: Any, data: Any) -> None:
+        with suppress(Exception):  # such as a disk that has filled up
+            super().save_overload(sig, data)
+
+
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the GIL, and is cached on disk."""
-    compiled = numba.njit(**_SETTINGS)(function)
-    settings: Any = numba.config
-    previous, settings.CACHE_DIR = settings.CACHE_DIR, str(_cache_folder(function))
-    with suppress(RuntimeError):  # no folder can be written: compile in every process
-        cast(Any, compiled).enable_caching()
-    settings.CACHE_DIR = previous
+    compiled: Any = numba.njit(**_SETTINGS)(function)
+    if root := kernel_cache():  # without one, every process compiles
+        settings: Any = numba.config
+        previous, settings.CACHE_DIR = settings.CACHE_DIR, str(root / _cache_name(function))
+        with suppress(RuntimeError):
+            compiled._cache = _ForgivingCache(function)  # as `enable_caching` sets numba's own
+        settings.CACHE_DIR = previous
     return cast(Function, compiled)
 
 
@@ -54,18 +72,16 @@ def _for_kernels(function: Function, **settings: Any) -> Function:
     return cast(Function, numba.njit(**_SETTINGS, **settings, no_cpython_wrapper=True)(function))
 
 
-def _cache_folder(function: Callable[..., Any]) -> Path:
+def _cache_name(function: Callable[..., Any]) -> str:
     """One folder per state of the code and kind of processor.
 
     numba notices no edit outside a function's own file, and two kinds of cluster node that fill
     one folder at the same moment can be handed each other's machine code.
     """
-    user_cache = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")
-    root = os.environ.get("NUMBA_CACHE_DIR") or Path(user_cache, "tfpeaks")
     code = code_digest(Path(function.__code__.co_filename))
     features = get_host_cpu_features().flatten()
     identity = f"{code} {numba.__version__} {get_host_cpu_name()} {features}"
-    return Path(root, hashlib.sha256(identity.encode()).hexdigest()[:16])
+    return hashlib.sha256(identity.encode()).hexdigest()[:16]
 
 
 @kernel

@@ -14,6 +14,7 @@ from tfpeaks.core.stages import WITHOUT_STAGES
 from tfpeaks.engine.job import Job
 from tfpeaks.pipeline.given import Given, Scored
 from tfpeaks.readers.scoring.events import Marks
+from tfpeaks.readers.signals.markers import spans_of_markers
 from tfpeaks.results.signal_files import read_staging
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.inputs import Inputs, located
@@ -74,7 +75,7 @@ class FromSheet(Given):
         in_viewer = viewers_marks(Path(), self._inputs.row.recording, channel).values()
         return np.vstack(
             [
-                self._inputs.marked_artifacts(labels),
+                spans_of_markers(self._inputs.marked_artifacts(channel, labels)),
                 *(marks.labelled(labels) for marks in in_viewer),
             ]
         )

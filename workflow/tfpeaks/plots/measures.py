@@ -16,7 +16,7 @@ from tfpeaks.cohort.highlights import label_of
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.subject_values import KEYS, SubjectValues
 from tfpeaks.core.arrays import Floats, wrapped
-from tfpeaks.plots.scalp import FEWEST_SITES, draw_scalp, sites_of
+from tfpeaks.plots.scalp import can_be_mapped, draw_scalp, sites_of
 from tfpeaks.plots.style import ALARM, FAINT, INK, PAGE_WIDTH, shortened, write_notice
 
 ACROSS = 4
@@ -55,7 +55,8 @@ class MeasuresFigure:
         )
         placed = tested.assign(site=tested["channel"].map(sites)).dropna(subset="site")
         for _, key in shown[keys].drop_duplicates().iterrows():
-            if len(rows := placed[(placed[keys] == key).all(axis=1)]) >= FEWEST_SITES:
+            rows = placed[(placed[keys] == key).all(axis=1)]
+            if len(rows) and can_be_mapped(rows["site"]):
                 maps.append(rows)
         return maps[:MOST_MAPS]
 

@@ -1,11 +1,13 @@
 """Where a figure goes: into a file, or to the caller through pyplot."""
 
+import textwrap
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from matplotlib.figure import Figure
 
+from tfpeaks.core.errors import InputError, warn
 from tfpeaks.plots.style import house_style
 from tfpeaks.results.stamp import atomically
 
@@ -15,10 +17,22 @@ Drawing = Callable[[Figure], None]
 
 @contextmanager
 def saved_figure(path: Path, size: tuple[float, float], dpi: float = PRINT_DPI) -> Iterator[Figure]:
+    """Yield a figure, and save it. If drawing fails, the picture says so and the work goes on."""
     with house_style(), atomically(path) as partial:
-        figure = Figure(figsize=size, dpi=dpi)
-        yield figure
-        figure.savefig(partial, pil_kwargs={"compress_level": 3})
+        try:
+            figure = Figure(figsize=size, dpi=dpi)
+            yield figure
+            figure.savefig(partial, pil_kwargs={"compress_level": 3})
+        except (InputError, OSError):  # these are no fault of the figure's, and have a remedy
+            raise
+        except Exception as error:
+            problem = f"{path.name} could not be drawn ({type(error).__name__}: {error})"[:300]
+            warn(f"{problem}. No number depends on it. Please report this.")
+            figure = Figure(figsize=(size[0], 1), dpi=SCREEN_DPI)
+            figure.text(
+                0.5, 0.5, textwrap.fill(problem), ha="center", va="center", parse_math=False
+            )
+            figure.savefig(partial)
 
 
 @contextmanager

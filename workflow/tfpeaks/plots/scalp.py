@@ -11,6 +11,7 @@ from tfpeaks.core.arrays import Floats, Mask
 from tfpeaks.readers.signals.channels import plain_label
 
 FEWEST_SITES = 6
+FLATTEST = 0.02  # the least extent of the sites, as a share of their greatest
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _REFERENCES = {"tp9", "tp10"}  # on the mastoids
 
@@ -41,6 +42,19 @@ def sites_of(labels: Iterable[str]) -> dict[str, str]:
     return (
         {label: site for site, label in labels_at.items()} if len(labels_at) >= FEWEST_SITES else {}
     )
+
+
+def can_be_mapped(sites: Iterable[str]) -> bool:
+    """Return whether there are enough sites, and not all on one line or ring of the head.
+
+    Either lies in a plane, and says nothing of the scalp beside it.
+    """
+    known = _montage().get_positions()["ch_pos"]
+    places = np.array([known[site] for site in sites])
+    if len(places) < FEWEST_SITES:
+        return False
+    extents = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)
+    return bool(extents[-1] > FLATTEST * extents[0])
 
 
 def draw_scalp(axes: Axes, sites: list[str], values: Floats, marked: Mask, reach: float) -> Any:

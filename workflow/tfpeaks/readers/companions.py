@@ -32,6 +32,9 @@ def _data_files(path: Path) -> list[Path]:
     if suffix == ".vhdr":
         named = (brainvision_file(path, header_text(path), k) for k in ("DataFile", "MarkerFile"))
         return [*map(path.with_suffix, [".eeg", ".dat", ".vmrk"]), *filter(None, named)]
+    if suffix == ".vmrk":
+        data = brainvision_file(path, header_text(path), "DataFile") or path
+        return [own.with_suffix(ending) for own in (path, data) for ending in (".vhdr", ".vmrk")]
     if suffix == ".set":
         # Opening a set that holds its own samples takes long, and one beside no .fdt must.
         header = open_matlab(path) if any(path.parent.glob("*.[fF][dD][tT]")) else None

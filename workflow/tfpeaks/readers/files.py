@@ -31,6 +31,11 @@ def missing_file_problem(path: Path) -> str | None:
         return None
     if os.path.isdir(path):
         return "this is a folder. Name a file in it."
+    if os.path.islink(path):
+        return (
+            f"this is a link to '{os.readlink(path)}', which is missing. In a DataLad or git-annex "
+            "data set, fetch the file with `datalad get` or `git annex get`."
+        )
     try:
         names = {name.lower(): name for name in os.listdir(path.parent)}
     except (OSError, ValueError):
@@ -69,7 +74,9 @@ def parsing(kind: str) -> Iterator[None]:
     except (InputError, ImportError):
         raise
     except FileNotFoundError:
-        raise InputError(f"a file that belongs to this {kind} is missing. Copy them all.") from None
+        raise InputError(
+            f"a file that belongs to this {kind} is missing. Copy or fetch them all."
+        ) from None
     except Exception as error:
         raise InputError(
             f"this is not a sound {kind} ({type(error).__name__}). Export it again."

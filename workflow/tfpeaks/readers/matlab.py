@@ -1,6 +1,6 @@
 """The variables of a MATLAB file, v5 or v7.3, each read only when it is asked for.
 
-A struct's fields are named as in MATLAB: `EEG.data`.
+A struct's fields are named as in MATLAB: `EEG.data`, and FieldTrip's `data.trial{2}`.
 """
 
 import io
@@ -15,12 +15,13 @@ import numpy as np
 
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import InputError
-from tfpeaks.readers.files import first_bytes, parsing
+from tfpeaks.readers.files import MOST_ROWS, first_bytes, parsing
 from tfpeaks.readers.matlab_tags import CHARACTERS, HEAD, HEADER_BYTES, STRUCT, WHOLE, check_tags
 from tfpeaks.readers.signals.source import MOST_SAMPLES
 
 KIND = "MATLAB file"
 DEEPEST = 3  # levels of structs and cells
+_IN_PIECES = (".trial", ".time")  # the only cells whose every element is listed
 _NUMERIC = {"double", "single"} | {f"{u}int{n}" for u in ("", "u") for n in (8, 16, 32, 64)}
 
 
@@ -117,6 +118,9 @@ def _numeric_fields(name: str, value: Any, depth: int = 0) -> Iterator[tuple[str
             yield from _numeric_fields(f"{name}.{field}", value[field].item(), depth + 1)
         if value.dtype == "O":
             yield from _numeric_fields(name, value.item(), depth + 1)
+    elif value.dtype == "O" and name.endswith(_IN_PIECES):
+        for number, piece in enumerate(value.ravel(), start=1):
+            yield from _numeric_fields(f"{name}{{{number}}}", piece, depth + 1)
 
 
 def _hdf5(path: Path) -> Matlab:
@@ -141,6 +145,9 @@ def _hdf5(path: Path) -> Matlab:
                 yield from numeric(f"{name}.{field}", member, depth + 1)
         elif class_of(item) == "cell" and item.size == 1:
             yield from numeric(name, item.file[item[()].item()], depth + 1)
+        elif class_of(item) == "cell" and name.endswith(_IN_PIECES) and item.size <= MOST_ROWS:
+            for number, piece in enumerate(item[()].ravel(), start=1):
+                yield from numeric(f"{name}{{{number}}}", item.file[piece], depth + 1)
         elif item.dtype.kind in "fiu" and class_of(item) in _NUMERIC:
             yield name, item
 
@@ -167,7 +174,7 @@ def _hdf5(path: Path) -> Matlab:
             for field in name.split("."):
                 if not isinstance(item, h5py.Group) or (item := members(item).get(field)) is None:
                     return []
-            if isinstance(item, h5py.Group) or name in shapes:
+            if isinstance(item, h5py.Group) or (name in shapes and item.size > 1):
                 return []
             if h5py.check_ref_dtype(item.dtype):
                 return [text_of(file[reference]) for reference in item[()].ravel()]

@@ -13,7 +13,7 @@ from tfpeaks.core.version import __version__
 from tfpeaks.methods.peaks.options import PeakOptions
 from tfpeaks.methods.preprocess.artifacts import BAND_SKIPPED
 from tfpeaks.methods.preprocess.options import ArtifactOptions
-from tfpeaks.methods.sleep.cycles import LEAST_NREM, LEAST_REM, LONGEST_FIRST_NREM
+from tfpeaks.methods.sleep.cycles import LEAST_LIGHTENING, LEAST_NREM, LEAST_REM, LONG_NREM
 from tfpeaks.methods.slow_oscillation.options import HistogramOptions, PhaseOptions, PowerOptions
 from tfpeaks.methods.spectral.amplifier import (
     ANALYSED,
@@ -219,9 +219,9 @@ def _sleep(sleep: pd.DataFrame, cite: Citations) -> str:
     return (
         f"Time in bed ran {in_bed}. Unless marked, a sleep cycle was at least {LEAST_NREM // 60} "
         f"min of NREM sleep and, but for the first, {LEAST_REM // 60} min of REM "
-        f"({cite('Feinberg and Floyd 1979')}); a first NREM period of over "
-        f"{LONGEST_FIRST_NREM // 60} min was split where sleep grew lighter "
-        f"({cite('Jenni and Carskadon 2004')})."
+        f"({cite('Feinberg and Floyd 1979')}); an NREM period of {LONG_NREM // 60} min or more "
+        f"was split where N3 returned after {LEAST_LIGHTENING // 60} min without it "
+        f"({cite('Jenni and Carskadon 2004', 'Blume and Cajochen 2021')})."
     )
 
 

@@ -6,9 +6,10 @@ REFERENCES = {
     "Stokes et al. 2023": "Transient oscillation dynamics during sleep provide a robust basis for "
     "electroencephalographic phenotyping and biomarker identification. Sleep 46(1):zsac223. "
     "doi:10.1093/sleep/zsac223",
-    "He et al. 2026": "He, Saremsky, Noamany, Chen and Prerau, bioRxiv. Look up its title and DOI",
+    "He et al. 2026": "He M, Saremsky S, Noamany H, Chen S, Prerau MJ. DYNAM-O Toolbox: "
+    "Characterizing Individualized Neural Dynamics in Sleep EEG. bioRxiv",
     "Dimitrov et al. 2021": "Sleep spindles comprise a subset of a broader class of "
-    "electroencephalogram events. Sleep 44(9):zsab099",
+    "electroencephalogram events. Sleep 44(9):zsab099. doi:10.1093/sleep/zsab099",
     "Wamsley et al. 2012": "Biol Psychiatry 71(2):154-61",
     "Mölle et al. 2011": "Sleep 34(10):1411-21. doi:10.5665/SLEEP.1290",
     "Nir et al. 2011": "Neuron 70(1):153-69. doi:10.1016/j.neuron.2011.02.043",
@@ -22,13 +23,15 @@ REFERENCES = {
     "scikit-learn": "Software by the scikit-learn developers",
     "Wonambi 7.17": "Software by Gio Piantoni and Jordan O'Byrne",
     "Feinberg and Floyd 1979": "Psychophysiology 16:283-91. doi:10.1111/j.1469-8986.1979.tb02991.x",
-    "Jenni and Carskadon 2004": "Sleep 27(4):774-83",
-    "Maris and Oostenveld 2007": "J Neurosci Methods 164(1):177-90",
+    "Jenni and Carskadon 2004": "Sleep 27(4):774-83. doi:10.1093/sleep/27.4.774",
+    "Blume and Cajochen 2021": "MethodsX. doi:10.1016/j.mex.2021.101318",
+    "Maris and Oostenveld 2007": "J Neurosci Methods 164(1):177-90. "
+    "doi:10.1016/j.jneumeth.2007.03.024",
     "Bell and McCaffrey 2002": "Survey Methodology 28(2):169-81",
     "Vinck et al. 2010": "NeuroImage 51(1):112-22",
     "Benjamini and Hochberg 1995": "J R Stat Soc B 57(1):289-300",
     "Benjamini and Yekutieli 2001": "Ann Stat 29(4):1165-88",
-    "Shrout and Fleiss 1979": "Psychol Bull 86(2):420-8",
+    "Shrout and Fleiss 1979": "Psychol Bull 86(2):420-8. doi:10.1037/0033-2909.86.2.420",
 }
 
 

@@ -9,6 +9,7 @@ from matplotlib import colormaps
 from PIL import Image
 
 from tfpeaks.core.arrays import Floats
+from tfpeaks.core.errors import warn
 from tfpeaks.plots.histograms import COLOURS, firm_values, firmness, histogram_limits
 from tfpeaks.plots.style import FAINT
 
@@ -23,14 +24,20 @@ def thumbnail(histograms: dict[str, tuple[Floats, Floats]]) -> str:
     """Both histograms, given with their counts, side by side and each on its own colour scale."""
     picture = Image.new("RGB", SIZE, "white")
     for place, (kind, (values, counts)) in enumerate(histograms.items()):
-        low, high = histogram_limits(kind, firm_values(values, firmness(kind, counts)))
-        colours = colormaps[COLOURS[kind]].with_extremes(bad=FAINT)
-        pixels = np.asarray(colours((values[::-1] - low) / (high - low), bytes=True))[..., :3]
-        half = Image.fromarray(pixels).resize((SIZE[0] // 2, SIZE[1]))
-        picture.paste(half, (place * SIZE[0] // 2, 0))
+        try:
+            picture.paste(_half(kind, values, counts), (place * SIZE[0] // 2, 0))
+        except Exception as error:  # no picture may cost a study its report
+            warn(f"a thumbnail could not be drawn ({type(error).__name__}). Please report this.")
     buffer = io.BytesIO()
     picture.save(buffer, "JPEG", quality=70)
     return _address("jpeg", buffer.getvalue())
+
+
+def _half(kind: str, values: Floats, counts: Floats) -> Image.Image:
+    low, high = histogram_limits(kind, firm_values(values, firmness(kind, counts)))
+    colours = colormaps[COLOURS[kind]].with_extremes(bad=FAINT)
+    pixels = np.asarray(colours((values[::-1] - low) / (high - low), bytes=True))[..., :3]
+    return Image.fromarray(pixels).resize((SIZE[0] // 2, SIZE[1]))
 
 
 def _address(kind: str, content: bytes) -> str:

@@ -1,16 +1,21 @@
 """Read every header and scoring of a study, and gather all that is wrong with it."""
 
 import warnings
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tfpeaks.core.errors import InputError, InputWarning, concerning, warn
+import numpy as np
+
+from tfpeaks.core.arrays import Floats
+from tfpeaks.core.errors import InputError, InputWarning, concerning, listing, warn
 from tfpeaks.core.hypnogram import between, minutes_by_stage
 from tfpeaks.core.stages import SCORED, STAGES, WITHOUT_STAGES
 from tfpeaks.methods.preprocess.digitisation import coarse_steps_problem
 from tfpeaks.methods.preprocess.prepare import require_analysable
+from tfpeaks.readers.signals.markers import spans_of_markers
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, read_yaml
 from tfpeaks.study.doubts import doubts_about
@@ -26,6 +31,7 @@ TITLES = ("recording", "duration", "rate", "unit", "channels", "ECG", *STAGES, "
 class Findings:
     rows: list[dict[str, str]] = field(default_factory=list)
     covariates: list[str] = field(default_factory=list)
+    masked: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
@@ -108,9 +114,36 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
             cells["offset"] = f"{aligned[1]:.10g} s"
         else:
             warn(WITHOUT_STAGES)
-    with findings.noting(prefix):
-        inputs.marked_artifacts(study.config.artifacts.labels)
+    for channel in row.channels or (None,):
+        with findings.noting(prefix):
+            lines = _masked(inputs, channel, study.config.artifacts.labels)
+            findings.masked += [prefix + line for line in lines]
     for path in row.marks.values():
         with findings.noting(prefix):
             inputs.reviewed_spans(inputs.marks(path), path)
     return cells
+
+
+def _masked(inputs: Inputs, channel: str | None, patterns: tuple[str, ...]) -> Iterator[str]:
+    """Yield a line on what the markers and annotations will mask in a channel, if there is any."""
+    markers = inputs.marked_artifacts(channel, patterns)
+    own, passed_over = inputs.own_bad_markers(channel)
+    by_label = defaultdict(list)
+    for marker in own + markers:
+        by_label[marker.label].append(marker)
+    minutes = {
+        label: _seconds_covered(np.clip(spans_of_markers(alike), *inputs.span())) / 60
+        for label, alike in by_label.items()
+    }
+    longest = sorted(minutes, key=lambda label: -minutes[label])
+    parts = [f"{label[:40] or 'no label'!r} {minutes[label]:.1f} min" for label in longest]
+    if passed_over:
+        parts.append(f"not {listing(passed_over)}")
+    if parts:
+        yield f"{inputs.selection(channel).label}: {'; '.join(parts)}"
+
+
+def _seconds_covered(spans: Floats) -> float:
+    starts, stops = spans[np.argsort(spans[:, 0])].T
+    reached = np.maximum.accumulate(np.append(-np.inf, stops))[:-1]
+    return float(np.maximum(stops - np.maximum(starts, reached), 0).sum())

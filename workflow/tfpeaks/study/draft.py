@@ -13,7 +13,7 @@ from tfpeaks.core.errors import InputError, listing
 from tfpeaks.methods.preprocess.options import LOWEST_RATE
 from tfpeaks.readers.files import reading
 from tfpeaks.readers.scoring.formats import may_hold_stages
-from tfpeaks.readers.scoring.stages import read_hypnogram
+from tfpeaks.readers.scoring.stages import UnknownStageError, read_hypnogram
 from tfpeaks.readers.signals.channels import plain_label
 from tfpeaks.readers.signals.reader import open_source
 from tfpeaks.readers.signals.source import Source
@@ -66,7 +66,8 @@ def draft_sheet(data: Path, study: Path) -> Draft:
         for path, source in sources.items():
             row = {"recording": names[path], "eeg": _written(path, study)}
             row |= _identity(_unpacked(path), pairs[path])
-            remarks = _choose_channel(row, source) + _choose_scoring(row, path, pairs[path], study)
+            remarks = _choose_channel(row, source)
+            remarks += _choose_scoring(row, path, source, pairs[path], study)
             draft.rows.append(row)
             draft.remarks += [f"{names[path]}: {remark}" for remark in remarks]
     paired = {scoring for candidates in pairs.values() for scoring in candidates}
@@ -132,8 +133,10 @@ def _needs(scoring: Path) -> str | None:
     try:
         read_hypnogram(scoring)
     except InputError as error:
-        asked = re.search(r"bare numbers|Choose one with `stage_column`", str(error))
-        return asked and ("stage_codes" if asked[0] == "bare numbers" else "stage_column")
+        if "Choose one with `stage_column`" in str(error):
+            return "stage_column"
+        has_unknown_word = isinstance(error, UnknownStageError)
+        return "stage_codes" if has_unknown_word or "bare numbers" in str(error) else None
     return ""
 
 
@@ -218,9 +221,9 @@ def _choose_channel(row: dict[str, str], source: Source) -> list[str]:
 
 
 def _choose_scoring(
-    row: dict[str, str], path: Path, scorings: list[Path], study: Path
+    row: dict[str, str], path: Path, source: Source, scorings: list[Path], study: Path
 ) -> list[str]:
-    if not scorings and may_hold_stages(path) and _needs(path) is not None:
+    if not scorings and may_hold_stages(path, source) and _needs(path) is not None:
         scorings = [path]
     if len(scorings) != 1:
         several = ", ".join(scoring.name for scoring in scorings)

@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from dataclasses import replace
 from functools import cached_property
 from pathlib import Path
@@ -17,11 +17,13 @@ from tfpeaks.core.signal import Signal
 from tfpeaks.readers.files import reading
 from tfpeaks.readers.scoring.align import align, seconds_of_day
 from tfpeaks.readers.scoring.events import REVIEWED, Marks, read_marks
-from tfpeaks.readers.scoring.formats import lights_in_recording, may_hold_stages
+from tfpeaks.readers.scoring.formats import may_hold_stages
 from tfpeaks.readers.scoring.lights import lights_among
+from tfpeaks.readers.scoring.recordings import marker_rows
 from tfpeaks.readers.scoring.stages import NoStagesError, read_hypnogram
 from tfpeaks.readers.signals.channels import choose
 from tfpeaks.readers.signals.ecg import ecg_labels
+from tfpeaks.readers.signals.markers import Marker, is_about, says_bad
 from tfpeaks.readers.signals.reader import (
     Selection,
     duration_of,
@@ -158,8 +160,8 @@ class Inputs:
         if self.wants_staging:
             return None
         if row.hypnogram is None:
-            with reading(path):
-                if not may_hold_stages(path):
+            with self._recording() as source:
+                if not may_hold_stages(path, source):
                     return None
         try:
             scoring = read_hypnogram(path, row.stage_codes, row.stage_column, row.epoch_seconds)
@@ -186,10 +188,14 @@ class Inputs:
         return hypnogram
 
     def _lights_elsewhere(self) -> Lights:
-        """In the row's annotations, or in those of an EDF+ recording."""
+        """Return those of the row's annotations, or else those of the recording's own markers."""
         marks = self.annotations
         lights = lights_among(marks.labels, marks.spans[:, 0], np.diff(marks.spans).ravel())
-        return lights if lights != Lights() else lights_in_recording(self.eeg)
+        if lights == Lights():
+            with suppress(InputError), self._recording() as source:  # as they may have no use
+                own = marker_rows(source)
+                lights = lights_among(own.labels, np.asarray(own.onsets), own.durations)
+        return lights
 
     def marks(self, typed: str) -> Marks:
         return read_marks(located(typed, self.folder), self.duration, self._source.beginning)
@@ -215,14 +221,36 @@ class Inputs:
             )
         return np.array([[start, stop]])
 
-    def marked_artifacts(self, patterns: tuple[str, ...]) -> Floats:
-        """In a file without labels, every span is an artifact."""
+    def marked_artifacts(self, channel: str | None, patterns: tuple[str, ...]) -> list[Marker]:
+        """Return the row's annotations that mask a channel. Without labels, every one does."""
         marks = self.annotations
-        spans = marks.labelled(patterns) if any(marks.labels) else marks.spans
-        if len(marks.spans) and not np.any(spans[:, 1] > spans[:, 0]):
+        is_chosen = marks.matching(patterns) | (not any(marks.labels))
+        if len(marks.spans) and not np.any(np.diff(marks.spans[is_chosen]) > 0):
             warn(
                 f"{self.row.annotations} marks no span as an artifact: none of its "
                 f"{len(marks.spans)} entries has a duration and a label like {listing(patterns)}. "
                 "If it should, set `artifacts.labels`."
             )
-        return spans
+        if not is_chosen.any():
+            return []
+        labels = [stored.label for stored in self._source.channels]
+        electrodes = [labels[index] for index in choose(labels, channel)[1]]
+        is_named = marks.matching(pattern for pattern in patterns if "*" not in pattern)
+        only_as_bad = ~marks.matching(p for p in patterns if p.casefold() != "bad*")
+        markers = []
+        for at in np.flatnonzero(is_chosen):
+            label, (start, stop) = marks.labels[at], marks.spans[at]
+            is_other_word = bool(label) and only_as_bad[at] and not says_bad(label)
+            is_own = any(is_about(label, electrode, labels) for electrode in electrodes)
+            if is_named[at] or (is_own and not is_other_word):
+                markers.append(Marker(start, stop - start, label))
+        return markers
+
+    def own_bad_markers(self, channel: str | None) -> tuple[list[Marker], list[str]]:
+        """Return the recording's markers that mask a channel, and the labels that only seem to."""
+        recipe = self.selection(channel).recipe
+        with self._recording() as source:
+            masking = source.bad_markers(recipe)
+            lasting = (marker.label for marker in source.markers() if marker.duration > 0)
+            alike = {label for label in lasting if label.casefold().startswith("bad")}
+        return masking, sorted(alike - {marker.label for marker in masking})

@@ -12,6 +12,7 @@ from tfpeaks.core.cells import from_text
 from tfpeaks.engine.job import Job
 from tfpeaks.plots.measures import MeasuresFigure
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
+from tfpeaks.plots.style import PAGE_WIDTH
 from tfpeaks.results.tsv import MISSING, write_table
 
 ROWS_AT_ONCE = 200_000
@@ -26,10 +27,10 @@ def main(job: Job) -> None:
     columns = {name: table[name].to_numpy() for name in TESTED_MEANINGS}
     asked = {"question": comparison.question}
     write_table(job.output["table"], columns, TESTED_MEANINGS, comparison.plain(), asked)
-    drawing = MeasuresFigure(
-        table, highlights_of(table, comparison.alpha), found, design, comparison
-    )
-    with saved_figure(job.output["figure"], drawing.size, SCREEN_DPI) as figure:
+    with saved_figure(job.output["figure"], (PAGE_WIDTH, 1), SCREEN_DPI) as figure:
+        shown = highlights_of(table, comparison.alpha)
+        drawing = MeasuresFigure(table, shown, found, design, comparison)
+        figure.set_size_inches(drawing.size)
         drawing.draw(figure)
 
 

@@ -1,23 +1,22 @@
 """Sleep cycles from the hypnogram, by the rule of Feinberg and Floyd (1979).
 
 A cycle is at least 15 minutes of NREM sleep and then a REM period of at least 5 minutes; the first
-may be shorter. REM bouts are one period unless 15 minutes of NREM, or of wake, lie between them.
-A first NREM period of over two hours has skipped its REM, and is split where sleep grew lighter.
+may be shorter. REM bouts are one period unless 15 minutes of NREM lie between them. An NREM period
+of two hours or more has skipped its REM if N3 returns in it after 12 minutes without, and the next
+cycle begins there (Jenni and Carskadon 2004; Blume and Cajochen 2021).
 """
 
 from collections.abc import Iterable
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 
 from tfpeaks.core.arrays import Floats, Mask
 from tfpeaks.core.hypnogram import Hypnogram, spans_of
-from tfpeaks.core.stages import NREM
+from tfpeaks.core.stages import NREM, SLEEP
 
 LEAST_NREM, LEAST_REM = 15 * 60, 5 * 60  # seconds
-LEAST_WAKE = 15 * 60
-LONGEST_FIRST_NREM, LEAST_LIGHTENING = 120 * 60, 12 * 60
+LONG_NREM, LEAST_LIGHTENING = 120 * 60, 12 * 60
 
 
 class Cycles(NamedTuple):
@@ -46,14 +45,14 @@ def find_cycles(hypnogram: Hypnogram | None) -> Cycles:
     if hypnogram is None or len(deep) == 0:
         return marked_cycles(np.empty((0, 2)))
     nrem, onset = spans_of(hypnogram, NREM), deep[0, 0]
-    periods = _rem_periods(spans_of(hypnogram, ["REM"]), nrem, onset)
-    skipped = _skipped_rem(hypnogram, onset, periods[0].start if periods else np.inf)
-    if skipped:  # the next REM period is then not the first, and is held to its least length
-        periods = _rem_periods(spans_of(hypnogram, ["REM"]), nrem, skipped[0], first=False)
-    ends = [*skipped, *(period.stop for period in periods)]
+    ends: list[float] = []
+    for period in _rem_periods(spans_of(hypnogram, ["REM"]), nrem, onset):
+        ends += _splits(hypnogram, ends[-1] if ends else onset, period.start)
+        ends.append(period.stop)
+    ends += _splits(hypnogram, ends[-1] if ends else onset, np.inf)
     edges = [onset, *ends]
     if _seconds_of(nrem, edges[-1], np.inf) >= LEAST_NREM:
-        edges.append(spans_of(hypnogram, [*NREM, "REM"])[-1, 1])
+        edges.append(spans_of(hypnogram, SLEEP)[-1, 1])
     return Cycles(np.column_stack([edges[:-1], edges[1:]]), np.arange(len(edges) - 1) < len(ends))
 
 
@@ -67,48 +66,27 @@ def _seconds_of(spans: Floats, start: float, stop: float) -> float:
     return float(np.diff(np.clip(spans, start, stop)).sum()) if start < stop else 0.0
 
 
-def _rem_periods(rem: Floats, nrem: Floats, onset: float, first: bool = True) -> list[_Period]:
-    """Those after `onset` that end a cycle."""
+def _rem_periods(rem: Floats, nrem: Floats, onset: float) -> list[_Period]:
+    """Return those after `onset` that end a cycle."""
     joined: list[_Period] = []
     for start, stop in rem.tolist():
         if _seconds_of(nrem, onset, start) < LEAST_NREM:
             continue
-        last = joined[-1] if joined else _Period(-np.inf, -np.inf, 0)
-        asleep = _seconds_of(nrem, last.stop, start)
-        if asleep < LEAST_NREM and start - last.stop - asleep < LEAST_WAKE:
-            joined[-1] = _Period(last.start, stop, last.rem + stop - start)
+        if joined and _seconds_of(nrem, joined[-1].stop, start) < LEAST_NREM:
+            joined[-1] = _Period(joined[-1].start, stop, joined[-1].rem + stop - start)
         else:
             joined.append(_Period(start, stop, stop - start))
-    periods: list[_Period] = []
-    for period in joined:
-        follows_nrem = (
-            not periods or _seconds_of(nrem, periods[-1].stop, period.start) >= LEAST_NREM
-        )
-        if follows_nrem and (period.rem >= LEAST_REM or (first and not periods)):
-            periods.append(period)
-    return periods
+    return joined[:1] + [period for period in joined[1:] if period.rem >= LEAST_REM]
 
 
-def _skipped_rem(hypnogram: Hypnogram, onset: float, end: float) -> list[float]:
-    """Where the second cycle begins, if the first NREM period lasts too long before its `end`."""
-    nrem = spans_of(hypnogram, NREM)
-    if _seconds_of(nrem, onset, end) <= LONGEST_FIRST_NREM:
-        return []
-    fitting = (
-        time
-        for time in _after_lightenings(hypnogram, end)
-        if min(_seconds_of(nrem, onset, time), _seconds_of(nrem, time, end)) >= LEAST_NREM
-    )
-    return list(islice(fitting, 1))
-
-
-def _after_lightenings(hypnogram: Hypnogram, end: float) -> list[float]:
-    """The best first: the return of N3, or else the return of N2 after N1 or wake."""
-    n3, deep = (spans_of(hypnogram, stages) for stages in (["N3"], ["N2", "N3"]))
-    n3, deep = n3[n3[:, 0] < end], deep[deep[:, 0] < end]
-    pauses = deep[1:, 0] - deep[:-1, 1]
-    if len(n3) == 0:
-        return deep[1:, 0][np.argsort(-pauses, kind="stable")[: np.count_nonzero(pauses)]].tolist()
-    returns = n3[1:, 0][n3[1:, 0] - n3[:-1, 1] >= LEAST_LIGHTENING]
-    resumed = deep[1:, 0][(pauses > 0) & (deep[1:, 0] > n3[-1, 1])]
-    return [*returns, *resumed, n3[-1, 1] + LEAST_LIGHTENING]
+def _splits(hypnogram: Hypnogram, start: float, stop: float) -> list[float]:
+    """Return where new cycles begin within one NREM period. Each part keeps 15 minutes of NREM."""
+    asleep, nrem, n3 = (spans_of(hypnogram, stages) for stages in (SLEEP, NREM, ["N3"]))
+    n3 = n3[(n3[:, 0] >= start) & (n3[:, 0] < stop)]
+    splits = []
+    for time in n3[1:, 0][n3[1:, 0] - n3[:-1, 1] >= LEAST_LIGHTENING].tolist():
+        shorter = min(_seconds_of(nrem, start, time), _seconds_of(nrem, time, stop))
+        if _seconds_of(asleep, start, stop) >= LONG_NREM and shorter >= LEAST_NREM:
+            splits.append(time)
+            start = time
+    return splits

@@ -2,16 +2,18 @@
 
 import logging
 import warnings
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from importlib.metadata import version
 
 import numpy as np
+from numpy.typing import NDArray
 
-from tfpeaks.core.arrays import Columns, Floats, Mask, bridged
+from tfpeaks.core.arrays import Columns, Floats, Mask, bridged, mask_of, runs_holding
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.hypnogram import DOUBTFUL, SHORT_HOURS, ByModel
-from tfpeaks.core.stages import SCORED, UNSCORED
+from tfpeaks.core.stages import SCORED, SLEEP, UNSCORED
 from tfpeaks.core.trace import Trace
+from tfpeaks.methods.sleep.nights import nights_in, surely_asleep
 
 RATE, EPOCH = 100, 3000  # Hz, samples
 FEWEST_EPOCHS = 10
@@ -34,17 +36,52 @@ def staged_epochs(traces: Mapping[str, Trace], unusable: Mask) -> Columns:
             ". Give a hypnogram, or a longer recording."
         )
     filled = {kind: bridged(trace.data, np.isnan(trace.data)) for kind, trace in traces.items()}
-    shares = np.full((count, len(SCORED)), np.nan)
-    shares[usable] = _probabilities(
-        {k: by_epoch(data)[usable].ravel() for k, data in filled.items()}
-    )
+
+    def shares_in(first: int, stop: int) -> Floats:
+        own, chosen = np.full((stop - first, len(SCORED)), np.nan), usable[first:stop]
+        signals = {k: by_epoch(data)[first:stop][chosen].ravel() for k, data in filled.items()}
+        own[chosen] = _probabilities(signals)
+        return own
+
+    stages, shares = _by_night(shares_in, count)
     return {
         "onset": eeg.start + np.arange(count) * EPOCH / eeg.sfreq,
         "duration": np.full(count, EPOCH / eeg.sfreq),
-        "stage": np.where(usable, np.array(SCORED)[np.nan_to_num(shares).argmax(axis=1)], UNSCORED),
+        "stage": stages,
         "confidence": shares.max(axis=1),
         **{f"probability_{stage}": shares[:, place] for place, stage in enumerate(SCORED)},
     }
+
+
+def _likeliest(shares: Floats) -> NDArray[np.str_]:
+    stages = np.array(SCORED)[np.nan_to_num(shares).argmax(axis=1)]
+    return np.where(np.isnan(shares[:, 0]), UNSCORED, stages)
+
+
+def _by_night(
+    shares_in: Callable[[int, int], Floats], count: int
+) -> tuple[NDArray[np.str_], Floats]:
+    """Return the stages and their probabilities, with each night staged on its own.
+
+    Hours of wake shift the model's scales and its sense of time, and it dreams REM into them. So a
+    first pass only finds the nights. The rest is wake, but for naps, and has no probabilities.
+    """
+    shares = shares_in(0, count)
+    rough = _likeliest(shares)
+    nights = nights_in(rough)
+    if nights.tolist() == [[0, count]]:
+        return rough, shares
+    shares = np.full_like(shares, np.nan)
+    for first, stop in nights:
+        shares[first:stop] = shares_in(first, stop)
+    is_day = ~mask_of(nights, count) & (rough != UNSCORED)
+    is_nap = is_day & runs_holding(np.isin(rough, SLEEP), surely_asleep(rough))
+    if is_nap.sum() >= FEWEST_EPOCHS:
+        warn(
+            f"only the night was staged. Outside it, {is_nap.sum() / 2:g} min look like sleep, "
+            "and are unscored. To stage a nap, crop to it with `start` and `stop`."
+        )
+    return np.where(is_day & ~is_nap, "W", _likeliest(shares)), shares
 
 
 def _probabilities(signals: Mapping[str, Floats]) -> Floats:
@@ -56,9 +93,11 @@ def _probabilities(signals: Mapping[str, Floats]) -> Floats:
         import yasa
 
         root.handlers[:], root.level = handlers, level  # importing it sets up the caller's log
-        info = mne.create_info(list(signals), RATE, list(signals))
+        # MNE cannot pick a channel that is named like a type, as YASA 0.7 asks it to.
+        names = {f"{kind}_name": f"the {kind}" for kind in signals}
+        info = mne.create_info(list(names.values()), RATE, list(signals))
         raw = mne.io.RawArray(np.array(list(signals.values())) / 1e6, info, verbose="error")
-        staging = yasa.SleepStaging(raw, **{f"{kind}_name": kind for kind in signals})
+        staging = yasa.SleepStaging(raw, **names)
         return staging.predict().proba[["WAKE", *SCORED[1:]]].to_numpy()
 
 

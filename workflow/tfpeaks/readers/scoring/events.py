@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.core.arrays import Floats
+from tfpeaks.core.arrays import Floats, Mask
 from tfpeaks.core.cells import DAY
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.hypnogram import LONGEST_SECONDS
@@ -25,11 +25,15 @@ class Marks(NamedTuple):
     labels: list[str]  # empty where the file has none
     bands: Floats | None = None  # their lowest and highest frequencies
 
-    def labelled(self, patterns: Iterable[str]) -> Floats:
-        """The spans whose label matches a pattern such as `bad*`, in any letter case."""
+    def matching(self, patterns: Iterable[str]) -> Mask:
+        """Return which labels match a pattern such as `bad*`, in any letter case."""
         wanted = [pattern.casefold() for pattern in patterns]
         chosen = [any(fnmatchcase(label.casefold(), p) for p in wanted) for label in self.labels]
-        return self.spans[np.array(chosen, dtype=bool)]
+        return np.array(chosen, dtype=bool)
+
+    def labelled(self, patterns: Iterable[str]) -> Floats:
+        """Return the spans whose label matches a pattern."""
+        return self.spans[self.matching(patterns)]
 
 
 def read_marks(

@@ -2,7 +2,6 @@
 
 import json
 import re
-from contextlib import suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,21 +9,24 @@ from typing import Any
 import numpy as np
 
 from tfpeaks.core.cells import BLANKS, from_text, number
-from tfpeaks.core.errors import InputError, unheard, warn
-from tfpeaks.core.hypnogram import Lights, Origin
+from tfpeaks.core.errors import InputError, warn
+from tfpeaks.core.hypnogram import Origin
 from tfpeaks.readers.edf import edf_start, has_edf_suffix, looks_like_edf, open_edf
 from tfpeaks.readers.edf_annotations import first_sample_clock, first_sample_delay, read_annotations
 from tfpeaks.readers.encodings import encoding_problem
 from tfpeaks.readers.files import MOST_ROWS, decoded, parsing, small_file
 from tfpeaks.readers.matlab import looks_like_matlab, open_matlab
 from tfpeaks.readers.scoring.layout import find_table
-from tfpeaks.readers.scoring.lights import lights_among
+from tfpeaks.readers.scoring.recordings import has_stage_markers, rows_in_recording
 from tfpeaks.readers.scoring.rows import Rows, timed_rows
 from tfpeaks.readers.scoring.stage_column import scored_rows
 from tfpeaks.readers.scoring.timing import rows_from
 from tfpeaks.readers.scoring.titles import Role, is_title
 from tfpeaks.readers.scoring.xml_formats import parse_xml, xml_events, xml_stages
+from tfpeaks.readers.signals.markers import plain_marker
+from tfpeaks.readers.signals.mne_formats import is_read_by_mne
 from tfpeaks.readers.signals.npy import MAGIC, mapped_array
+from tfpeaks.readers.signals.source import Source
 from tfpeaks.readers.table import EXCEL, OLD_EXCEL, Line, read_lines, require_size
 
 _ELAN = re.compile(r"\s*time_base\s+(\S+)\s.{0,200}?epoch_list\s", re.DOTALL)
@@ -34,6 +36,8 @@ def stage_rows(path: Path, stage_column: str | None) -> Rows:
     start = edf_start(path)
     if _is_edf(path, start):
         return _edf_rows(path)
+    if is_read_by_mne(path, start):
+        return rows_in_recording(path)
     if looks_like_matlab(path, start):
         return _matlab_rows(path)
     content = small_file(path)
@@ -54,8 +58,11 @@ def stage_rows(path: Path, stage_column: str | None) -> Rows:
 
 
 def event_rows(path: Path) -> Rows:
-    if _is_edf(path, edf_start(path)):
+    start = edf_start(path)
+    if _is_edf(path, start):
         return _edf_rows(path)
+    if is_read_by_mne(path, start):
+        return rows_in_recording(path)
     content = small_file(path)
     text = _text_of(content)
     if text.lstrip().startswith("<"):
@@ -84,19 +91,14 @@ def event_rows(path: Path) -> Rows:
     return replace(rows, bands=bands if len(edges) == 2 else None)
 
 
-def may_hold_stages(recording: Path) -> bool:
+def may_hold_stages(recording: Path, source: Source) -> bool:
+    """Return whether the recording, which `source` has opened, is worth reading as a scoring."""
     start = edf_start(recording)
-    if recording.suffix.lower() != ".set" and looks_like_matlab(recording, start):
-        return open_matlab(recording).named("stage_vals", "stages") is not None
-    return looks_like_edf(start) and start[192:196] in (b"EDF+", b"BDF+")
-
-
-def lights_in_recording(path: Path) -> Lights:
-    with suppress(InputError), unheard():  # as it may have no use
-        if looks_like_edf(edf_start(path)):
-            rows = _edf_rows(path)
-            return lights_among(rows.labels, np.asarray(rows.onsets), rows.durations)
-    return Lights()
+    if looks_like_edf(start):
+        return start[192:196] in (b"EDF+", b"BDF+")
+    is_matlab = looks_like_matlab(recording, start) and not is_read_by_mne(recording, start)
+    has_list = is_matlab and open_matlab(recording).named("stage_vals", "stages") is not None
+    return has_list or has_stage_markers(source)
 
 
 def _is_edf(path: Path, start: bytes) -> bool:
@@ -150,12 +152,15 @@ def _edf_rows(path: Path) -> Rows:
     if damaged:
         warn(f"{damaged} annotations are damaged and were skipped. Their time is unscored.")
     clock = first_sample_clock(edf)
-    return timed_rows(annotations, Origin((clock,) if clock else (), delay=first_sample_delay(edf)))
+    entries = ((onset, seconds, plain_marker(text)) for onset, seconds, text in annotations)
+    return timed_rows(entries, Origin((clock,) if clock else (), delay=first_sample_delay(edf)))
 
 
 def _matlab_rows(path: Path) -> Rows:
     file = open_matlab(path)
     stages, times = file.named("stage_vals", "stages"), file.named("stage_times")
+    if stages is None and file.texts("EEG.event.type"):
+        return rows_in_recording(path)
     if stages is None:
         raise InputError("the file has no numeric `stage_vals` or `stages`. Save them in it.")
     rows = _listed(file.vector(stages, MOST_ROWS))

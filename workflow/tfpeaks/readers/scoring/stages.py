@@ -22,12 +22,20 @@ MARKER_SECONDS = 0.1  # a duration below this only marks an instant
 UNKNOWN = ""
 _EVENT = re.compile(
     r"(?i)arous|eveil|apn|hypop|desat|spo2|spindle|spindel|fuseau|huso|k.?compl|snor|leg\b|limb|plm"
-    r"|lights?[\W_]*o|licht|lumi|extinct|allum|luces|luz|posit|supine|prone|record|start|^end|calib|imped|mcap|cycle"
+    r"|lights?[\W_]*o|licht|lumi|extinct|allum|luces|luz|posit|supine|prone|calib|imped|mcap|cycle"
+    r"|^bad(?![a-z])|boundary|new segment|^stimulus|^response|art[ie]fa[ck]t|brady|tachy|montage"
 )
+_MOVEMENT = re.compile(r"(?i)^(mt|mvt|art)$|mo[uv]|beweg")
+_START_OR_END = re.compile(r"(?i)record|start|^end")
+_OF_SLEEP = re.compile(r"(?i)rem|sws|sleep|wake|\bnr?\d?\b")
 
 
 class NoStagesError(InputError):
     """The file was read, and names no stage."""
+
+
+class UnknownStageError(InputError):
+    """The file names stages, and also words that the user must explain."""
 
 
 def read_hypnogram(
@@ -104,17 +112,31 @@ def _stages_of(rows: Rows, stage_codes: Any) -> list[str]:
             f"the code {listing(unexplained)} has no meaning under `{scheme or stage_codes}`; "
             f"the file has {listing(numbers)}. {ADVICE}"
         )
-    for label in meanings:
-        if not meanings[label] and label.lower() in BLANKS:
+    for label in (label for label in meanings if not meanings[label]):
+        if label.lower() in BLANKS:
             meanings[label] = UNSCORED
+        elif codes:
+            meanings[label] = codes.stage_of("*") or UNKNOWN
     return [meanings[label] for label in rows.labels]
 
 
-def _unknown(rows: Rows, row: int) -> InputError:
+def _is_event(label: str) -> bool:
+    """Return whether the label is known to name something else than a stage."""
+    is_edge = _START_OR_END.search(label) and not _OF_SLEEP.search(label)  # unlike `NREM start`
+    is_movement = _MOVEMENT.search(label) and stage_of_word(label) == UNSCORED
+    return bool(_EVENT.search(label) or is_edge or is_movement or label in ("", "n/a"))
+
+
+def _unknown(rows: Rows, doubtful: Mask) -> InputError:
+    row = int(np.argmax(doubtful))
     word = rows.labels[row][:30]
-    return InputError(
+    others = sorted({rows.labels[at] for at in np.flatnonzero(doubtful)} - {rows.labels[row]})
+    more = f" So it is with {listing(others, 5)}; `*={IGNORE}` passes over all unknown words."
+    return UnknownStageError(
         f"{rows.place(row)}: {word!r} stands where a stage should, but names none. Correct it, or "
         f"say what it is in `stage_codes`: `{word}=N2`, or `{word}={IGNORE}` for another event."
+        + more
+        * bool(others)
     )
 
 
@@ -125,7 +147,7 @@ def _with_origin(hypnogram: Hypnogram, origin: Origin, epoch: float) -> Hypnogra
 
 def _from_list(rows: Rows, stages: Any, epoch: float) -> Hypnogram:
     if np.any(stages == UNKNOWN):
-        raise _unknown(rows, int(np.argmax(stages == UNKNOWN)))
+        raise _unknown(rows, stages == UNKNOWN)
     if rows.lines and rows.durations is None and len(set(np.diff(rows.lines))) > 1:
         warn("empty lines between the stages were skipped. Write `?` for an unscored epoch.")
     kept = stages != IGNORE
@@ -151,9 +173,15 @@ def _from_timed(rows: Rows, stages: Any, stated: float | None) -> Hypnogram:
     has_events = np.any(~np.isin(stages, STAGES)) or lasting[scored].any()
     alone = np.isfinite(onsets) & ~np.isin(onsets, onsets[scored])
     kept = scored | ((stages == UNSCORED) & (in_place if has_events or step else alone))
-    for row in np.flatnonzero((stages == UNKNOWN) & in_place):
-        if not _EVENT.search(rows.labels[row]):
-            raise _unknown(rows, int(row))
+
+    # In a list of changes, the stage before a row that is dropped would run on in its place.
+    events = {label for label in set(rows.labels) if _is_event(label)}
+    is_event = np.array([label in events for label in rows.labels])
+    unknown = (stages == UNKNOWN) & ~is_event
+    changes = alone & ~lasting & _is_held_until_the_next(rows, scored, unknown, lasting, step)
+    kept |= changes & (stages == UNSCORED) & ~is_event
+    if np.any(doubtful := unknown & (in_place | changes)):
+        raise _unknown(rows, doubtful)
 
     onsets, given, lasting, stages = onsets[kept], given[kept], lasting[kept], stages[kept]
     distinct = np.unique(onsets)
@@ -165,6 +193,20 @@ def _from_timed(rows: Rows, stages: Any, stated: float | None) -> Hypnogram:
     hypnogram = Hypnogram(onsets, np.where(lasting & ~left_open, given, held), stages)
     holds_until = float((onsets + given)[left_open].max()) if left_open.any() else None
     return _with_origin(hypnogram, replace(rows.origin, holds_until=holds_until), epoch)
+
+
+def _is_held_until_the_next(
+    rows: Rows, scored: Mask, unknown: Mask, lasting: Mask, step: float | None
+) -> Mask:
+    """Return, for each row, whether the stage before it has no end of its own."""
+    onsets, labels = np.asarray(rows.onsets), np.array(rows.labels, dtype=object)
+    named = np.flatnonzero(scored | unknown)
+    in_order = labels[named[np.argsort(onsets[named], kind="stable")]]
+    # Without the unknown rows, states that take turns can look like epochs that repeat.
+    if not scored.any() or (step and np.any(in_order[1:] == in_order[:-1])):
+        return np.zeros(len(onsets), dtype=bool)
+    order = np.flatnonzero(scored)[np.argsort(onsets[scored], kind="stable")]
+    return ~lasting[order[np.maximum(onsets[order].searchsorted(onsets) - 1, 0)]]
 
 
 def _epoch_step(onsets: Floats, labels: Any) -> float | None:
@@ -195,7 +237,9 @@ def _takes_place_of_epoch(onsets: Floats, durations: Floats, scored: Mask, epoch
 
     lasts_epochs = is_whole(durations) | (np.isnan(durations) & np.isnan(durations[scored]).all())
     on_grid = is_whole(onsets - starts[np.maximum(before, 0)]) & lasts_epochs
-    continues = (np.abs(onsets - ends[before]) <= SLACK) & (durations >= epoch)
+    following = starts[np.minimum(before + 1, len(starts) - 1)]
+    fills = np.abs(onsets + durations - following) <= SLACK
+    continues = (np.abs(onsets - ends[before]) <= SLACK) & ((durations >= epoch) | fills)
     return (on_grid | continues) & ~covered
 
 

@@ -45,7 +45,7 @@ def rows_from(table: Table, labels: list[str]) -> Rows:
         onsets, origin = _clock_onsets(starts[0], table)
         rows = replace(rows, onsets=onsets, origin=origin)
     elif starts:
-        rows = replace(rows, onsets=_seconds(starts[0], table))
+        rows = replace(rows, onsets=_seconds(starts[0], table), origin=_stated_origin(table))
         _refuse_serial_dates(starts[0], np.asarray(rows.onsets), table)
         _refuse_doubtful_ends(starts[0], table)
     elif epochs := table.with_role(Role.EPOCH):
@@ -54,6 +54,19 @@ def rows_from(table: Table, labels: list[str]) -> Rows:
     elif untimed := table.with_role(Role.ONSET, Role.STOP):
         raise InputError(f"the column '{untimed[0].title}' gives no onsets in seconds. Add one.")
     return replace(rows, durations=_durations(table, starts[0] if starts else None))
+
+
+def _stated_origin(table: Table) -> Origin:
+    """Return the time from which the onsets count, which MNE writes above its annotations."""
+    stated = re.search(r"(?im)^\W*orig_time\W+(\d.*)", table.preamble)
+    if stated is None:
+        return Origin()
+    try:
+        return Origin((datetime.fromisoformat(stated[1].strip()).replace(tzinfo=None),))
+    except ValueError:
+        raise InputError(
+            "its `orig_time` is no time such as 2024-05-30 22:30:00. Mend it."
+        ) from None
 
 
 def _seconds(column: Column, table: Table) -> Floats:

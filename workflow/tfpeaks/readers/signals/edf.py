@@ -17,7 +17,8 @@ from tfpeaks.readers.edf_annotations import (
     read_annotations,
     record_times,
 )
-from tfpeaks.readers.signals.source import Blocks, Channel, Source, is_bad
+from tfpeaks.readers.signals.markers import Marker, plain_marker
+from tfpeaks.readers.signals.source import Blocks, Channel, Source
 
 JITTER = 0.002  # seconds by which a record's stated time may be rounded
 
@@ -29,7 +30,6 @@ def edf_source(path: Path) -> Source:
         raise InputError("the file holds no signal. If it holds stages, give it as `hypnogram`.")
     rates = [signal.samples / edf.record_seconds for signal in signals]
     pauses = cache(lambda: _unbroken_records(edf))
-    annotations = cache(lambda: read_annotations(edf)[0])
 
     def blocks(index: int) -> Blocks:
         records, seconds = pauses()
@@ -44,18 +44,15 @@ def edf_source(path: Path) -> Source:
         read=lambda index: blocks(index).place(_physical(edf, signals[index]), rates[index]),
         beginning=Beginning(first_sample_clock(edf), first_sample_delay(edf)),
         about=edf.records * signals[0].samples if edf.packed else None,
-        marked=lambda index: _bad_spans(annotations(), signals[index].fields["label"]),
+        markers=cache(lambda: list(map(_marker, read_annotations(edf)[0]))),
     )
 
 
-def _bad_spans(annotations: list[Annotation], label: str) -> Floats:
-    """`BAD_muscle@@C3` concerns one channel."""
-    spans = [
-        (onset, onset + duration)
-        for onset, duration, text in annotations
-        if is_bad(text) and duration > 0 and text.partition("@@")[2] in ("", label)
-    ]
-    return np.reshape(spans, (-1, 2))
+def _marker(annotation: Annotation) -> Marker:
+    """Return the note as a marker. `BAD_muscle@@C3` is about one channel."""
+    label, _, channel = annotation.text.partition("@@")
+    channels = (channel.strip(),) if channel else ()
+    return Marker(annotation.onset, annotation.duration, plain_marker(label), channels)
 
 
 def _step(signal: EdfSignal) -> float:

@@ -1,38 +1,73 @@
 """MATLAB recordings: DYNAM-O's variables, EEGLAB's or FieldTrip's struct, or one obvious vector."""
 
+import math
 import re
+from functools import cache
 from pathlib import Path
 
 from tfpeaks.core.arrays import Floats
+from tfpeaks.core.cells import number
 from tfpeaks.core.errors import InputError, listing
+from tfpeaks.core.signal import Beginning
 from tfpeaks.readers.matlab import Matlab, open_matlab
+from tfpeaks.readers.signals.fieldtrip import fieldtrip_source, fieldtrip_structs
+from tfpeaks.readers.signals.markers import Marker, plain_marker, warn_of_cuts
+from tfpeaks.readers.signals.matlab_time import AXES, timed_blocks
 from tfpeaks.readers.signals.npy import one_channel
-from tfpeaks.readers.signals.source import Channel, Source, as_channels, warn_of_boundaries
+from tfpeaks.readers.signals.source import Channel, Source, as_channels
 
 _SIGNALS = ("data", "eeg")
-_FIELDS = ("data", "eeg", "trial")  # that hold a struct's signal
+_FIELDS = ("data", "eeg")  # that hold a struct's signal
 _RATES = ("fs", "sfreq", "srate", "fsample")
-_NOT_SIGNALS = {"t", "time", "times", "t_data", "stage_times", "stage_vals", "stages"}
+_NOT_SIGNALS = {*AXES, "stage_times", "stage_vals", "stages", "sampleinfo", "trialinfo"}
 _NOT_EEG = re.compile(r"(?i)(?<![a-z])(e[ckmo]g|resp|spo2|ppg|pleth)")
 OBVIOUSLY_LONGER = 20  # times
 
 
 def matlab_source(path: Path) -> Source:
     file = open_matlab(path)
-    name = file.named(*_SIGNALS) or _field_of_struct(file) or _obvious_signal(file)
+    name = file.named(*_SIGNALS) or _field_of_struct(file)
+    if name is None and (structs := list(filter(_may_be_eeg, fieldtrip_structs(file)))):
+        preferred = [own for own in structs if own.lower() in _SIGNALS] or structs
+        if len(preferred) > 1:
+            raise InputError(f"any of {listing(preferred)} could be the EEG. Save one, as `data`.")
+        return fieldtrip_source(file, preferred[0])
+    name = name or _obvious_signal(file)
     struct = name.rpartition(".")[0]
     rate = file.named(*(f"{struct}.{rate}" for rate in _RATES), *_RATES)
     sfreq = next(iter(file.vector(rate, most=1).tolist()), None) if rate else None
     channels, samples = as_channels(file.shapes[name])
     labels = file.texts(f"{struct}.chanlocs.labels") or file.texts(f"{struct}.label")
-    warn_of_boundaries(file.texts(f"{struct}.event.type"))
+    warn_of_cuts(file.texts(f"{struct}.event.type"))
+    blocks, delay = timed_blocks(file, struct, samples, sfreq)
 
     def read(index: int) -> Floats:
         with file.open(name) as array:
-            return one_channel(array, index)
+            return blocks.place(one_channel(array, index), sfreq or 1.0)
 
     labels = labels if len(labels) == channels else [""] * channels
-    return Source([Channel(label, sfreq) for label in labels], samples=lambda _: samples, read=read)
+    return Source(
+        [Channel(label, sfreq) for label in labels],
+        samples=lambda _: samples if len(blocks.seconds) == 1 else blocks.length(sfreq or 1.0),
+        read=read,
+        beginning=Beginning(delay=delay),
+        markers=cache(lambda: _eeglab_markers(file, struct, sfreq) if sfreq else []),
+    )
+
+
+def _eeglab_markers(file: Matlab, struct: str, sfreq: float) -> list[Marker]:
+    """Return the struct's events, whose `latency` counts samples from 1."""
+    types, latencies, durations = (
+        file.texts(f"{struct}.event.{field}") for field in ("type", "latency", "duration")
+    )
+    markers = []
+    for label, latency, duration in zip(
+        types, latencies, durations or [""] * len(types), strict=False
+    ):
+        if (sample := number(latency)) is not None:
+            seconds = (number(duration) or math.nan) / sfreq
+            markers.append(Marker((sample - 1) / sfreq, seconds, plain_marker(label)))
+    return markers
 
 
 def _field_of_struct(file: Matlab) -> str | None:

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import replace
-from datetime import datetime, timedelta
+from datetime import timedelta
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -11,25 +11,38 @@ import numpy as np
 
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.cells import number
-from tfpeaks.core.errors import InputError
+from tfpeaks.core.errors import InputError, unheard
 from tfpeaks.core.signal import Beginning
 from tfpeaks.readers.companions import brainvision_file, header_text
 from tfpeaks.readers.files import parsing
 from tfpeaks.readers.matlab import is_hdf5
 from tfpeaks.readers.matlab_tags import WHOLE, check_tags
-from tfpeaks.readers.signals.source import (
-    MOST_CHANNELS,
-    Blocks,
-    Channel,
-    Source,
-    is_bad,
-    warn_of_boundaries,
-)
+from tfpeaks.readers.signals.brainvision_markers import blocks_of, entries_in, markers_of
+from tfpeaks.readers.signals.markers import Marker, plain_marker, warn_of_cuts
+from tfpeaks.readers.signals.source import MOST_CHANNELS, Channel, Source
 
 FIF_START = b"\0\0\0\x64\0\0\0\x1f"
 FIF_VOLTS, FIF_ECG = 107, 402
 VALUES_AT_ONCE = 2**24
 QUIET = {"verbose": "critical"}
+
+
+def is_read_by_mne(path: Path, start: bytes) -> bool:
+    """Return whether the file is a recording in one of these formats, or BrainVision's markers."""
+    suffixes = ".vhdr", ".vmrk", ".set", ".fif", ".fif.gz"
+    return start.startswith(FIF_START) or path.name.lower().endswith(suffixes)
+
+
+def marker_file_source(path: Path) -> Source:
+    """Return the recording whose samples a BrainVision marker file counts, with those markers."""
+    data = brainvision_file(path, header_text(path), "DataFile") or path
+    for header in (path.with_suffix(".vhdr"), data.with_suffix(".vhdr")):
+        if header.is_file():
+            return _brainvision(header, path)
+    raise InputError(
+        "these markers count samples, and the header that gives their rate is missing. Put the "
+        "set's .vhdr and data file beside them."
+    )
 
 
 def mne_source_for(path: Path, start: bytes) -> Source | None:
@@ -59,7 +72,9 @@ def raw_source(raw: Any, per_volt: list[float] | None = None) -> Source:
             data = _weighted_sum(raw, projection()[index])
             return data * per_volt[index] if per_volt else data
 
-    _warn_of_boundaries(raw)
+    markers = _markers(raw)
+    # A boundary at the first sample is none, unless something was cut out there.
+    warn_of_cuts(m.label for m in markers if m.onset > 0 or m.duration * raw.info["sfreq"] > 1.5)
     start, entries = raw.info["meas_date"], raw.info["chs"]
     clock = start and start.replace(tzinfo=None) + timedelta(seconds=raw.first_time)
     return Source(
@@ -76,7 +91,7 @@ def raw_source(raw: Any, per_volt: list[float] | None = None) -> Source:
         samples=lambda _: int(raw.n_times),
         read=read,
         beginning=Beginning(clock, float(raw.first_time)),
-        marked=lambda index: _bad_spans(raw, raw.ch_names[index]),
+        markers=lambda: markers,
     )
 
 
@@ -99,20 +114,13 @@ def _weighted_sum(raw: Any, weights: Floats) -> Floats:
     return data
 
 
-def _bad_spans(raw: Any, name: str) -> Floats:
+def _markers(raw: Any) -> list[Marker]:
     notes = raw.annotations
-    bad = [
-        is_bad(label) and (not channels or name in channels)
-        for label, channels in zip(notes.description, notes.ch_names, strict=True)
+    rows = notes.onset - raw.first_time, notes.duration, notes.description, notes.ch_names
+    return [
+        Marker(float(onset), float(duration), plain_marker(str(label)), tuple(channels))
+        for onset, duration, label, channels in zip(*rows, strict=True)
     ]
-    starts = notes.onset - raw.first_time
-    return np.column_stack([starts, starts + notes.duration])[np.array(bad, dtype=bool)]
-
-
-def _warn_of_boundaries(raw: Any) -> None:
-    notes = raw.annotations
-    removed = (notes.onset - raw.first_time > 0) | (notes.duration * raw.info["sfreq"] > 1.5)
-    warn_of_boundaries(notes.description[removed])
 
 
 def _eeglab(path: Path) -> Source:
@@ -126,7 +134,7 @@ def _eeglab(path: Path) -> Source:
     return replace(source, channels=[channel._replace(unit="µV") for channel in source.channels])
 
 
-def _brainvision(path: Path) -> Source:
+def _brainvision(path: Path, other_markers: Path | None = None) -> Source:
     header = header_text(path)
     count = re.search(r"(?im)^NumberOfChannels\s*[=:]\s*(\d+)", header)
     if count is None or len(count[1]) > 4 or int(count[1]) > MOST_CHANNELS:
@@ -135,8 +143,14 @@ def _brainvision(path: Path) -> Source:
         from mne.io import read_raw_brainvision
 
         raw = read_raw_brainvision(path, **QUIET)
-        source = raw_source(raw, per_volt=[1 / entry["range"] for entry in raw.info["chs"]])
-        blocks = _segments(path, header, int(raw.n_times), raw.info["sfreq"])
+        with unheard():  # MNE's annotations do not tell a pause from a cut
+            source = raw_source(raw, per_volt=[1 / entry["range"] for entry in raw.info["chs"]])
+    sfreq, own = raw.info["sfreq"], brainvision_file(path, header, "MarkerFile")
+    own = own if own and own.is_file() else path.with_suffix(".vmrk")
+    marked = entries_in(header_text(own)) if own.is_file() else []
+    blocks = blocks_of(marked, int(raw.n_times), sfreq)
+    if other_markers:
+        marked = entries_in(header_text(other_markers))
 
     # MNE takes a unit that it does not know, such as UV, for volts. No unit means µV here.
     infos = re.search(r"(?is)\[Channel Infos\](.*?)(?:\n\[|\Z)", header)
@@ -148,29 +162,11 @@ def _brainvision(path: Path) -> Source:
         label = name.replace(r"\1", ",").strip() or channel.label
         step = abs(number(resolution.strip()) or 1.0) if holds_integers else 0.0
         channels.append(Channel(label, channel.sfreq, unit.strip() or "µV", step=step))
-    sfreq = raw.info["sfreq"]
+    labels = [channel.label for channel in channels]
     return Source(
         channels,
         samples=lambda _: blocks.length(sfreq),
         read=lambda index: blocks.place(source.read(index), sfreq),
         beginning=source.beginning,
-        marked=lambda index: blocks.true_times(source.marked(index), sfreq),
+        markers=cache(lambda: markers_of(marked, blocks, sfreq, labels)),
     )
-
-
-def _segments(path: Path, header: str, samples: int, sfreq: float) -> Blocks:
-    """The recorder marks each restart after a pause with the time. MNE joins the parts."""
-    markers = brainvision_file(path, header, "MarkerFile") or path.with_suffix(".vmrk")
-    text = header_text(markers) if markers.is_file() else ""
-    restarts = re.findall(r"(?m)^Mk\d+=New Segment,[^,]*,(\d+),[^,]*,[^,]*,([12]\d{19})", text)
-    stored_at, seconds = [0], [0.0]
-    times = [datetime.strptime(stamp, "%Y%m%d%H%M%S%f") for _, stamp in restarts]
-    for (position, _), clock in list(zip(restarts, times, strict=True))[1:]:
-        at, since_start = int(position) - 1, (clock - times[0]).total_seconds()
-        if (
-            stored_at[-1] < at < samples
-            and since_start > seconds[-1] + (at - stored_at[-1]) / sfreq
-        ):
-            stored_at.append(at)
-            seconds.append(since_start)
-    return Blocks(np.array([*stored_at, samples]), np.array(seconds))

@@ -16,6 +16,7 @@ from tfpeaks.readers.matlab import looks_like_matlab
 from tfpeaks.readers.signals.channels import Recipe, choose
 from tfpeaks.readers.signals.ecg import ecg_labels
 from tfpeaks.readers.signals.edf import edf_source
+from tfpeaks.readers.signals.markers import spans_of_markers
 from tfpeaks.readers.signals.matlab import matlab_source
 from tfpeaks.readers.signals.mne_formats import mne_source_for
 from tfpeaks.readers.signals.npy import MAGIC, npy_source
@@ -113,7 +114,7 @@ def signal_from(
         selection.sfreq,
         selection.label,
         _beginning=source.beginning,
-        _marked=np.unique(np.vstack([source.marked(index) for index in selection.recipe]), axis=0),
+        _marked=np.unique(spans_of_markers(source.bad_markers(selection.recipe)), axis=0),
         _electrodes=tuple(parts) if len(parts) > 1 else (),
     )
 

@@ -1,6 +1,5 @@
 """What every recording format gives, and the limits that hold for all of them."""
 
-import re
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
@@ -8,9 +7,10 @@ from typing import NamedTuple
 import numpy as np
 
 from tfpeaks.core.arrays import Floats, Integers
-from tfpeaks.core.errors import InputError, warn
+from tfpeaks.core.errors import InputError
 from tfpeaks.core.hypnogram import LONGEST_SECONDS
 from tfpeaks.core.signal import Beginning
+from tfpeaks.readers.signals.markers import Marker, masks
 
 MOST_SAMPLES = 400_000_000  # of one channel: 14 days at 330 Hz
 MOST_GAP_SAMPLES = 50_000_000
@@ -36,23 +36,14 @@ class Source:
     beginning: Beginning = field(default_factory=Beginning)
     about: int | None = None  # a guess at `samples`, where counting them means reading the file
     measured_rate: Callable[[], float | None] | None = None  # where time stamps give it
-    # The spans that the file marks as bad in one channel, in seconds from the first sample.
-    marked: Callable[[int], Floats] = lambda _: np.empty((0, 2))
+    markers: Callable[[], list[Marker]] = list
     about_labels: str = ""  # for whoever asks for a label that is not there
 
-
-def is_bad(label: str) -> bool:
-    """MNE's convention for annotations, which its exports and BrainVision's files follow."""
-    return label.lower().startswith("bad")
-
-
-def warn_of_boundaries(events: Iterable[str]) -> None:
-    """EEGLAB names them `boundary`, or -99 where its events are numbers; MNE, `EDGE boundary`."""
-    if any(re.fullmatch(r"(?i)(edge )?boundary|-99(\.0*)?", event.strip()) for event in events):
-        warn(
-            "this recording was cut or joined (it has boundary events), so its times may differ "
-            "from the hypnogram's."
-        )
+    def bad_markers(self, indices: Iterable[int]) -> list[Marker]:
+        """Return the markers that mask any of these channels."""
+        labels = [channel.label for channel in self.channels]
+        own = [labels[index] for index in indices]
+        return [m for m in self.markers() if any(masks(m, label, labels) for label in own)]
 
 
 def check_size(samples: int, sfreq: float) -> None:
@@ -83,7 +74,7 @@ class Blocks(NamedTuple):
 
     def length(self, sfreq: float) -> int:
         sizes = np.diff(self.stored_at)
-        if self.seconds[-1] > LONGEST_SECONDS or (
+        if not self.seconds[-1] <= LONGEST_SECONDS or (
             self.seconds[-1] * sfreq - self.stored_at[-2] > MOST_GAP_SAMPLES
         ):
             raise InputError(
@@ -95,11 +86,11 @@ class Blocks(NamedTuple):
             raise InputError("its parts overlap or are out of order in time. Export it again.")
         return int((starts + sizes).max())
 
-    def true_times(self, spans: Floats, sfreq: float) -> Floats:
-        """Of spans that were timed as if there were no pauses. Each moves with its start."""
-        stored = self.stored_at[:-1] / sfreq
-        block = np.maximum(stored.searchsorted(spans[:, :1], "right") - 1, 0)
-        return spans + (self.seconds - stored)[block]
+    def true_times(self, spans: Integers, sfreq: float) -> Floats:
+        """Return the seconds of rows of [first, stop) samples, counted as they are stored."""
+        firsts = self.stored_at[:-1]
+        block = np.maximum(firsts.searchsorted(spans - np.array([0, 1]), "right") - 1, 0)
+        return self.seconds[block] + (spans - firsts[block]) / sfreq
 
     def place(self, data: Floats, sfreq: float) -> Floats:
         """The samples at their true times, NaN between."""

@@ -77,7 +77,9 @@ def _timing(layout: Layout, sfreq: float | None) -> Timing:
     by_clock = moment(stamps.first) is not None
     parts = [(_moments if by_clock else _numbers)(*part) for part in _cells(layout, stamps.column)]
     times = np.concatenate(parts)
-    if by_clock and times[(known := np.isfinite(times))].max() < 2 * DAY:  # they have no dates
+    if (
+        by_clock and times[(known := np.isfinite(times))].max(initial=0) < 2 * DAY
+    ):  # they have no dates
         times[known] = np.unwrap(times[known], period=DAY)
     if stamps.counts_samples and np.any(np.diff(times) < 0):  # it starts again with every packet
         return Timing(len(times))
