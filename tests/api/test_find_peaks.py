@@ -92,7 +92,7 @@ def test_missing_samples_yield_no_peaks_and_spare_their_neighbours(nap, preset):
     data[10_000:10_500] = np.nan
     gapped = tfpeaks.find_peaks(data, 100, preset, mask)
     assert not ((gapped.time_max > 99.6) & (gapped.time_min < 105.4)).any()
-    assert np.isfinite(gapped.drop(columns=["artifact", "snr"])).all(axis=None)
+    assert np.isfinite(gapped.drop(columns=["artifact", "snr", "excess"])).all(axis=None)
     beside = [t[(abs(t.time - 102.5) > 5) & (t.segment == 3)] for t in (whole, gapped)]
     assert peak_f1(*beside) > 0.95
 

@@ -192,7 +192,9 @@ def test_a_marker_file_counts_samples(tmp_path):
         read_hypnogram(tmp_path / "scored.vmrk")
 
 
-@pytest.mark.parametrize("marker", ["Stimulus,S  {n},{n}001,1,0", "Comment,awake,{n}001,1,0"])
+@pytest.mark.parametrize(
+    "marker", ["Stimulus,S  {n},{n}001,1,0", "Comment,awake,{n}001,1,0", "Comment,S{n},{n}001,1,0"]
+)
 def test_triggers_and_remarks_are_no_stages(tmp_path, marker):
     path = brainvision(tmp_path, [marker.format(n=n) for n in range(1, 5)])
     assert inputs_of(path).hypnogram() is None
@@ -237,6 +239,8 @@ def test_trials_are_placed_by_their_sample_numbers_or_refused(tmp_path):
         ("Bad Data C4-M1", "C4-M1"),
         ("bad electrode M2", "C3-M2"),
         ("BAD_C3", "C3-M2"),
+        ("BAD_pulse", "C3-M2 C4-M1"),
+        ("Bad leg movement", "C3-M2 C4-M1"),
     ],
 )
 def test_a_note_masks_what_it_is_about(note, masked):
@@ -256,6 +260,10 @@ def test_check_lists_what_will_be_masked(tmp_path):
     StudyFolder(tmp_path, [{"recording": "a", "eeg": "a.edf", "annotations": "b.csv"}])
     listed = "a: Cz: 'BAD_a' 1.0 min; 'Artifact' 0.5 min; not 'Bad Data SpO2', 'Badezimmer'"
     assert listed in command("check", tmp_path).output
+    inputs = inputs_of(tmp_path / "a.edf", annotations=tmp_path / "b.csv")
+    assert [marker.label for marker in inputs.marked_artifacts("Cz", ("*spo2",))] == [
+        "Bad Data SpO2"
+    ]
 
 
 def test_mnes_annotation_text_counts_from_its_orig_time(saved):

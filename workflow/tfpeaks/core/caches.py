@@ -6,7 +6,7 @@ from contextlib import suppress
 from functools import cache
 from pathlib import Path
 
-TRIAL_BYTES = 2**18
+TRIAL_BYTES = 2**14
 
 
 def user_cache() -> Path:

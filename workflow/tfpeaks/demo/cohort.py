@@ -14,7 +14,7 @@ from tfpeaks.demo.simulate import Night, coloured_noise
 
 MINUTES, RATE = 20, 100
 PATIENTS_FAST_SPINDLES = 0.5  # of what their rate would be otherwise
-SECOND_NIGHT_DB = (0.0, 5.0)  # the least and the most
+SECOND_NIGHT_DB = (0.0, 5.5)  # the least and the most
 NIGHTLY_GAIN = 0.04  # the SD of its logarithm
 AROUSALS, MOVEMENTS = 2, 1  # in an average night
 

@@ -14,6 +14,7 @@ from tfpeaks.core.cells import DAY, moment
 from tfpeaks.core.errors import InputError, listing, warn
 from tfpeaks.core.hypnogram import Hypnogram, Lights
 from tfpeaks.core.signal import Signal
+from tfpeaks.methods.preprocess.options import StudyArtifactOptions
 from tfpeaks.readers.files import reading
 from tfpeaks.readers.scoring.align import align, seconds_of_day
 from tfpeaks.readers.scoring.events import REVIEWED, Marks, read_marks
@@ -235,14 +236,15 @@ class Inputs:
             return []
         labels = [stored.label for stored in self._source.channels]
         electrodes = [labels[index] for index in choose(labels, channel)[1]]
-        is_named = marks.matching(pattern for pattern in patterns if "*" not in pattern)
+        usual = StudyArtifactOptions().labels
+        is_asked_for = marks.matching(pattern for pattern in patterns if pattern not in usual)
         only_as_bad = ~marks.matching(p for p in patterns if p.casefold() != "bad*")
         markers = []
         for at in np.flatnonzero(is_chosen):
             label, (start, stop) = marks.labels[at], marks.spans[at]
             is_other_word = bool(label) and only_as_bad[at] and not says_bad(label)
             is_own = any(is_about(label, electrode, labels) for electrode in electrodes)
-            if is_named[at] or (is_own and not is_other_word):
+            if is_asked_for[at] or (is_own and not is_other_word):
                 markers.append(Marker(start, stop - start, label))
         return markers
 

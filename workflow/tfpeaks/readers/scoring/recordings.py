@@ -10,7 +10,7 @@ from tfpeaks.readers.signals.mne_formats import marker_file_source
 from tfpeaks.readers.signals.reader import open_source
 from tfpeaks.readers.signals.source import Source
 
-FEWEST_STAGES, ONE_EPOCH = 3, 30.0  # less than either is a remark, and no scoring
+FEWEST_CHANGES, SHORTEST_EPOCH = 3, 2.0  # seconds
 
 
 def marker_rows(source: Source) -> Rows:
@@ -28,7 +28,9 @@ def rows_in_recording(path: Path) -> Rows:
 
 
 def has_stage_markers(source: Source) -> bool:
-    """Return whether its markers amount to a scoring of sleep."""
+    """Return whether its markers amount to a scoring, and are no remarks or triggers like `S2`."""
     staged = [marker for marker in source.markers() if stage_of_word(marker.label)]
-    is_enough = len(staged) >= FEWEST_STAGES or any(own.duration >= ONE_EPOCH for own in staged)
-    return is_enough and any(stage_of_word(marker.label) in SLEEP for marker in staged)
+    stages = {stage_of_word(marker.label) for marker in staged}
+    are_epochs = any(marker.duration >= SHORTEST_EPOCH for marker in staged)
+    are_changes = len(staged) >= FEWEST_CHANGES and "W" in stages
+    return (are_epochs or are_changes) and not stages.isdisjoint(SLEEP)

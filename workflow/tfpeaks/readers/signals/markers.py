@@ -16,10 +16,10 @@ _BAD = re.compile(
 )
 _ELECTRODE = re.compile(r"(fp|af|f[ct]?|cp?|tp?|po?|o|i)(z|\d{1,2})|[mae][12]|[lr]oc")
 _SENSOR = re.compile(
-    r"s[ap]o2|ox[iy]met\w*|oxy\w*|puls\w*|pleth\w*|ppg|(air)?flow|nasal|cannula|therm\w*|thor\w*"
-    r"|chest|abd\w*|effort|resp|rip|snore|mic|position|legs?|chin|(et)?co2|cpap|video|audio"
+    r"s[ap]o2|ox[iy]met\w*|oxy\w*|pleth\w*|ppg|(air)?flow|nasal|cannula|therm\w*|thor\w*"
+    r"|chest|abd\w*|effort|rip|mic|(et)?co2|cpap|video|audio"
 )
-_SOURCE_OF_ARTIFACTS = re.compile(r"e[ckmo]g")
+_SOURCE_OF_ARTIFACTS = re.compile(r"e[ckmo]g|puls\w*|resp|snore|position|legs?|chin")
 _TRIGGER = re.compile(r"[SR](  \d| \d\d|\d\d\d)")
 
 
@@ -67,7 +67,7 @@ def is_about(note: str, channel: str, labels: Sequence[str]) -> bool:
     `Bad ECG` is about that lead, whereas `BAD_ecg` and `ECG artifact` name what spoils the EEG.
     """
     words, own = _words(note), set(_words(channel))
-    is_prose = words[:1] == ["bad"] and note[3:4] != "_" and not re.search("(?i)art[ie]fa", note)
+    is_prose = words[:1] == ["bad"] and note[3:4] != "_" and not re.search("(?i)art[ie]f|mov", note)
     whole = [label for label in labels if _is_named(label, words, is_prose)]
     named = {word for word in words if _ELECTRODE.fullmatch(word) or _SENSOR.fullmatch(word)}
     if is_prose:
