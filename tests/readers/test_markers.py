@@ -185,7 +185,9 @@ def test_one_night_with_its_stages_bad_span_crop_and_gap_is_the_same_in_all(tmp_
 def test_a_marker_file_counts_samples(tmp_path):
     as_brainvision(tmp_path)
     assert minutes_by_stage(read_hypnogram(tmp_path / "a.vmrk"))["N2"] == 4
-    (tmp_path / "a.vmrk").rename(tmp_path / "scored.vmrk")
+    scored = (tmp_path / "a.vmrk").read_text()
+    (tmp_path / "scored.vmrk").write_text(scored)
+    (tmp_path / "a.vmrk").write_text(scored.partition("Mk3")[0])
     assert minutes_by_stage(read_hypnogram(tmp_path / "scored.vmrk"))["REM"] == 3
     (tmp_path / "a.vhdr").unlink()
     with pytest.raises(InputError, match="header that gives their rate is missing"):
@@ -309,3 +311,12 @@ def test_a_link_without_its_target_is_called_that(tmp_path):
     (tmp_path / "a.edf").symlink_to(".git/annex/objects/a.edf")
     with pytest.raises(InputError, match=r"a link to .* which is missing.*datalad get"):
         read_signal(tmp_path / "a.edf")
+
+
+@pytest.mark.parametrize("part", ["a.vmrk", "a.eeg"])
+def test_so_is_a_part_of_a_set(tmp_path, part):
+    path = as_brainvision(tmp_path)
+    (tmp_path / part).unlink()
+    (tmp_path / part).symlink_to("elsewhere")
+    with pytest.raises(InputError, match=f"{part}: this is a link to"):
+        read_signal(path)

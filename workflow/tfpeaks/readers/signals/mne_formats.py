@@ -1,5 +1,6 @@
 """BrainVision, EEGLAB and FIF files, and Raw objects, through MNE."""
 
+import os
 import re
 from dataclasses import replace
 from datetime import timedelta
@@ -14,7 +15,7 @@ from tfpeaks.core.cells import number
 from tfpeaks.core.errors import InputError, unheard
 from tfpeaks.core.signal import Beginning
 from tfpeaks.readers.companions import brainvision_file, header_text
-from tfpeaks.readers.files import parsing
+from tfpeaks.readers.files import missing_file_problem, parsing
 from tfpeaks.readers.matlab import is_hdf5
 from tfpeaks.readers.matlab_tags import WHOLE, check_tags
 from tfpeaks.readers.signals.brainvision_markers import blocks_of, entries_in, markers_of
@@ -139,6 +140,10 @@ def _brainvision(path: Path, other_markers: Path | None = None) -> Source:
     count = re.search(r"(?im)^NumberOfChannels\s*[=:]\s*(\d+)", header)
     if count is None or len(count[1]) > 4 or int(count[1]) > MOST_CHANNELS:
         raise InputError("the header gives no plausible NumberOfChannels. Export it again.")
+    for key in ("DataFile", "MarkerFile"):  # MNE would do without the markers
+        part = brainvision_file(path, header, key)
+        if part and os.path.islink(part) and (problem := missing_file_problem(part)):
+            raise InputError(f"{part.name}: {problem}")
     with parsing("BrainVision recording"):
         from mne.io import read_raw_brainvision
 
