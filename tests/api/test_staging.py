@@ -7,7 +7,7 @@ from sklearn.metrics import cohen_kappa_score
 import tfpeaks
 from signals import noise
 from tfpeaks import InputError, InputWarning, Signal
-from tfpeaks.core.hypnogram import stage_at
+from tfpeaks.core.hypnogram import model_of, stage_at
 
 pytest.importorskip("lightgbm", reason="the extra `staging` is not installed")
 
@@ -58,7 +58,7 @@ def test_noise_is_flagged_as_doubtful():
 def test_eye_and_chin_channels_are_used_at_their_own_rates(eeg, automatic):
     eog, emg = Signal(np.roll(eeg, 999), 100), Signal(noise(0, 84, sfreq=200)[: 2 * len(eeg)], 200)
     with_both = staged(eeg, eog=eog, emg=emg)
-    assert with_both._by_model.signals == "EEG+EOG+EMG"
+    assert model_of(with_both).signals == "EEG+EOG+EMG"
     assert abs(with_both.epochs.confidence - automatic.epochs.confidence).mean() > 0.02
 
 
@@ -82,7 +82,7 @@ def test_an_eye_or_chin_channel_that_fails_is_left_out(eeg, automatic, kind, sha
     dying = np.roll(eeg, 999) * np.where(np.arange(len(eeg)) < share * len(eeg), 1, left)
     with pytest.warns(InputWarning, match=f"staged without the {kind.upper()}"):
         found = staged(eeg, **{kind: Signal(dying, 100)})
-    assert found._by_model.signals == "EEG"
+    assert model_of(found).signals == "EEG"
     assert found.epochs.stage.equals(automatic.epochs.stage)
 
 

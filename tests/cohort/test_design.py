@@ -1,7 +1,7 @@
 import pytest
 
 from tfpeaks import InputError
-from tfpeaks.cohort.design import design_of, doubts_about_design
+from tfpeaks.cohort.design import design_of, design_warnings
 from tfpeaks.cohort.options import Comparison
 
 
@@ -57,6 +57,6 @@ def test_a_question_that_the_sheet_cannot_answer_is_refused(options, message):
 def test_a_group_that_is_nearly_spelt_right_is_not_dropped_in_silence(typed):
     rows, asked = sheet(8, 1), Comparison(groups=("a", "b"))
     rows[0]["group"], rows[1]["group"] = typed, "c"
-    assert doubts_about_design(design_of(asked, rows), asked) == [
+    assert design_warnings(design_of(asked, rows), asked) == [
         f"rows with {typed!r} are left out. Check the spelling."
     ]

@@ -8,7 +8,7 @@ from tfpeaks.cohort.fingerprints import (
     identification,
     principal_components,
 )
-from tfpeaks.core.hypnogram import Lights
+from tfpeaks.core.hypnogram import Lights, annotated
 from tfpeaks.measures.flags import with_flags
 from tfpeaks.measures.quality import FAMILY
 from tfpeaks.measures.sleep import sleep_statistics
@@ -58,12 +58,12 @@ def test_lights_bound_the_time_in_bed_and_aasms_wake_includes_the_last():
         (Lights(300, 6600), [105, 15, 5, 15]),
         (Lights(None, 6600), [110, 20, 5, 15]),
     ]:
-        hypnogram._lights = lights
+        hypnogram = annotated(hypnogram, lights=lights)
         found = sleep_statistics(hypnogram, find_cycles(hypnogram))
         assert [found[name] for name in names] == expected
         assert found["sleep_efficiency"] == pytest.approx(100 * 75 / expected[0])
         assert sleep_outside_bed(hypnogram) == 0
-    hypnogram._lights = Lights(1500, None)
+    hypnogram = annotated(hypnogram, lights=Lights(1500, None))
     assert sleep_outside_bed(hypnogram) == 5
 
 

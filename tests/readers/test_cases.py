@@ -18,10 +18,11 @@ from eeglabio.raw import export_set
 import tfpeaks
 from edf_files import edf_bytes, notes, signal
 from tfpeaks import InputError, InputWarning, read_annotations, read_hypnogram, read_signal
-from tfpeaks.core.hypnogram import Lights
+from tfpeaks.core.hypnogram import Lights, lights_of
+from tfpeaks.core.signal import details_of
 from tfpeaks.readers.companions import with_companions
 from tfpeaks.study.columns import Recording
-from tfpeaks.study.inputs import Inputs
+from tfpeaks.study.row_files import RowFiles
 
 TWO = np.round(30 * np.random.default_rng(0).standard_normal((2, 500)), 3)
 EPOCHS = ["W", "W", "N1", "N2", "N2", "N3"]
@@ -34,7 +35,7 @@ def placed(saved):
     def place(scoring, edf=None, **columns):
         eeg = saved(edf or edf_bytes([signal(per_record=1)], records=300), "a.edf")
         files = {"eeg": str(eeg), "hypnogram": scoring and str(saved(scoring, "stages"))}
-        return Inputs(Recording.parse({"recording": "a", **files, **columns})).hypnogram()[0]
+        return RowFiles(Recording.parse({"recording": "a", **files, **columns})).hypnogram()[0]
 
     return place
 
@@ -108,7 +109,7 @@ def test_a_late_edf_with_its_own_stages_and_with_marks(placed, saved):
     edf = late(notes=notes((630, 30, "W"), (660, 60, "N2"), (700, 2, "BAD_blink")))
     assert onset_of("N2", placed(None, edf)) == 60
     recorded = read_signal(saved(edf, "a.edf"))
-    assert recorded._marked.tolist() == [[100, 102]]
+    assert details_of(recorded).bad_spans.tolist() == [[100, 102]]
     with pytest.warns(InputWarning, match="600 s after"):
         assert read_annotations(saved("onset,duration\n700,2\n"), recorded).onset.tolist() == [100]
 
@@ -163,7 +164,7 @@ def rml(user, machine="NotScored"):
 def test_philips_files_give_the_users_staging_before_the_machines(placed):
     found = placed(rml("Wake NonREM2 REM", machine="NonREM3"))
     assert found.to_frame().values.tolist() == [[0, 60, "W"], [60, 60, "N2"], [120, 180, "REM"]]
-    assert found._lights == Lights(20, None)
+    assert lights_of(found) == Lights(20, None)
     with pytest.warns(InputWarning, match="the machine's staging"):
         assert onset_of("N3", placed(rml("NotScored", machine="Wake NonREM3"))) == 60
 
@@ -239,8 +240,8 @@ def test_lights_are_found_in_a_scoring_in_annotations_and_in_the_recording(place
         placed(table(stages), annotations=str(saved(table(lights), "notes"))),
         placed(table(stages), edf),
     ]
-    assert [hypnogram._lights for hypnogram in found] == [Lights(40, 220)] * 4
-    assert placed(table(stages + lights), hypnogram_offset=-10)._lights == Lights(30, 210)
+    assert [lights_of(hypnogram) for hypnogram in found] == [Lights(40, 220)] * 4
+    assert lights_of(placed(table(stages + lights), hypnogram_offset=-10)) == Lights(30, 210)
 
 
 @pytest.mark.parametrize("announced", [None, -1])

@@ -13,9 +13,10 @@ from edf_files import edf_bytes, notes, signal
 from studies import StudyFolder, command
 from tfpeaks import InputError, InputWarning, read_hypnogram, read_signal
 from tfpeaks.core.hypnogram import minutes_by_stage
+from tfpeaks.core.signal import details_of
 from tfpeaks.readers.signals.markers import Marker, masks
 from tfpeaks.study.columns import Recording
-from tfpeaks.study.inputs import Inputs
+from tfpeaks.study.row_files import RowFiles
 
 RATE, CROP, GAP = 100, 120, (300, 330)
 NIGHT = np.random.default_rng(0).integers(-500, 500, 600 * RATE) / 10
@@ -155,7 +156,7 @@ def as_text(folder):
 
 def inputs_of(eeg, **columns):
     cells = {name: str(value) for name, value in columns.items()}
-    return Inputs(Recording.parse({"recording": "a", "eeg": str(eeg), **cells}))
+    return RowFiles(Recording.parse({"recording": "a", "eeg": str(eeg), **cells}))
 
 
 def table(entries):
@@ -179,7 +180,7 @@ def test_one_night_with_its_stages_bad_span_crop_and_gap_is_the_same_in_all(tmp_
         assert bouts.values.tolist() == [[0, 60, "W"], [60, 240, "N2"], [300, 180, "REM"]]
         marked = inputs.own_bad_markers(None)[0] + inputs.marked_artifacts(None, ("bad*",))
         np.testing.assert_allclose([marker[:2] for marker in marked], [[280, 10]], atol=0.02)
-        assert len(recorded._marked) == (write in WITH_MARKERS)
+        assert len(details_of(recorded).bad_spans) == (write in WITH_MARKERS)
 
 
 def test_a_marker_file_counts_samples(tmp_path):
@@ -205,9 +206,9 @@ def test_triggers_and_remarks_are_no_stages(tmp_path, marker):
 def test_a_bad_interval_masks_the_channel_that_it_names(tmp_path):
     markers = ["Bad Interval,Userdefined,101,200,2", "Bad Interval,,1001,100,0"]
     path = brainvision(tmp_path, markers, ["C3", "C4"])
-    assert read_signal(path, "C3")._marked.tolist() == [[10, 11]]
+    assert details_of(read_signal(path, "C3")).bad_spans.tolist() == [[10, 11]]
     for label in ("C4", "C3-C4"):
-        assert read_signal(path, label)._marked.tolist() == [[1, 3], [10, 11]]
+        assert details_of(read_signal(path, label)).bad_spans.tolist() == [[1, 3], [10, 11]]
 
 
 @pytest.mark.parametrize("stamp", ["", ",00000000000000000000", ",20240530223001000000"])

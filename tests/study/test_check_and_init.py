@@ -13,8 +13,8 @@ from tfpeaks.cli import main
 from tfpeaks.engine.internals import Internals
 from tfpeaks.engine.wiring import Wiring
 from tfpeaks.study.columns import Recording
-from tfpeaks.study.draft import central_channel
-from tfpeaks.study.inputs import Inputs
+from tfpeaks.study.draft import proposed_channel
+from tfpeaks.study.row_files import RowFiles
 from tfpeaks.study.study import Study, read_config
 
 
@@ -120,7 +120,7 @@ def test_check_reports_every_problem_at_once(tmp_path, saved):
 def test_start_and_stop_are_seconds_or_clock_times(tmp_path, saved, start, stop, expected):
     saved(recording("Cz", start="30.05.2423.59.00"), "a.edf")
     assert (
-        Inputs(Recording(recording="a", eeg="a.edf", start=start, stop=stop), tmp_path).span()
+        RowFiles(Recording(recording="a", eeg="a.edf", start=start, stop=stop), tmp_path).span()
         == expected
     )
 
@@ -128,12 +128,12 @@ def test_start_and_stop_are_seconds_or_clock_times(tmp_path, saved, start, stop,
 def test_a_clock_time_needs_a_recording_with_one(tmp_path, saved):
     saved("1\n2\n", "a.txt")
     with pytest.raises(InputError, match="has no start time"):
-        Inputs(Recording(recording="a", eeg="a.txt", sfreq=1, start="22:00"), tmp_path).span()
+        RowFiles(Recording(recording="a", eeg="a.txt", sfreq=1, start="22:00"), tmp_path).span()
 
 
 def test_stages_inside_the_recording_are_used_and_invert_flips(tmp_path, saved):
     saved(recording("Cz", times=range(150), notes=notes((0, 150, "Sleep stage 2"))), "a.edf")
-    inputs = Inputs(Recording(recording="a", eeg="a.edf", invert=True), tmp_path)
+    inputs = RowFiles(Recording(recording="a", eeg="a.edf", invert=True), tmp_path)
     assert inputs.hypnogram()[0].to_frame().values.tolist() == [[0, 150, "N2"]]
     assert inputs.signal(None).data[10] == pytest.approx(-1)
 
@@ -195,7 +195,7 @@ def test_init_pairs_files_as_the_public_cohorts_name_them(tmp_path, saved):
     ],
 )
 def test_the_proposed_channel_is_central(labels, expected):
-    assert central_channel(labels) == expected
+    assert proposed_channel(labels) == expected
 
 
 def test_resources_follow_the_recordings_length_and_grow_on_retry(tmp_path, saved, monkeypatch):

@@ -30,7 +30,7 @@ rule learned_examples:
         scored=study.scorers_contents,
         options=study.options(signal=None, cleaning=None, artifacts=None, agreement=None),
         detector=learning.options,
-        teachers=learning.teachers,
+        training_scorers=learning.training_scorers,
         step=step("learned_examples"),
     script:
         "../scripts/step.py"

@@ -2,7 +2,6 @@
 
 import json
 from collections.abc import Mapping
-from dataclasses import replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
@@ -13,12 +12,12 @@ import xarray as xr
 from tfpeaks.api.arguments import checked_ecg, checked_events, checked_hypnogram, checked_threads
 from tfpeaks.api.peaks import outlines_on
 from tfpeaks.core.arrays import runs_of, spans_in
-from tfpeaks.core.errors import InputError, unheard
+from tfpeaks.core.errors import InputError, ignoring_warnings
 from tfpeaks.core.hypnogram import Hypnogram
-from tfpeaks.core.signal import Signal, checked_mask
+from tfpeaks.core.signal import Signal, checked_mask, details_of, with_details
 from tfpeaks.measures.families import MEASURE_MEANINGS, long_rows
 from tfpeaks.methods.detectors.two_step.options import Cnn, missing_torch
-from tfpeaks.pipeline.given import Given
+from tfpeaks.pipeline.inputs import RecordingInputs
 from tfpeaks.pipeline.settings import Settings
 from tfpeaks.pipeline.step import Run, Work
 from tfpeaks.pipeline.steps.channel_summary import channel_summary
@@ -93,14 +92,14 @@ class Analysis:
         return f"<Analysis of {self._work.channel}: {len(self.peaks):,} peaks>"
 
 
-class _InMemory(Given):
+class _ArrayInputs(RecordingInputs):
     def __init__(
         self, signal: Signal, ecg: Signal | None, scoring: Hypnogram | None, offset: float | None
     ) -> None:
         self._ecg = ecg
         self.channels, self._signals = (signal.channel,), {signal.channel: signal}
         self._duration = len(signal.data) / signal.sfreq
-        placed = self._duration, signal._beginning, offset
+        placed = self._duration, details_of(signal).beginning, offset
         self._aligned = None if scoring is None else align(scoring, *placed)
 
     def signal(self, channel: str) -> Signal:
@@ -153,9 +152,9 @@ def analyze(
     threads = checked_threads(threads)
     recorded = _with_marked(_as_signal(signal, channel), marked)
     if _is_raw(signal) and isinstance(ecg, str | None):
-        with unheard():  # reading the EEG has told what is odd about the recording
+        with ignoring_warnings():  # reading the EEG has told what is odd about the recording
             ecg = ecg_from(raw_source(signal), ecg)
-    given = _InMemory(
+    given = _ArrayInputs(
         recorded, checked_ecg(ecg, recorded), checked_hypnogram(hypnogram), hypnogram_offset
     )
     return Analysis(Work(Run(given, settings.plain(), threads, progress), recorded.channel))
@@ -185,4 +184,4 @@ def _with_marked(signal: Signal, marked: Any) -> Signal:
         spans = spans_in(checked_events(marked))
     else:
         spans = runs_of(checked_mask(marked, len(signal.data))) / signal.sfreq
-    return replace(signal, _marked=np.vstack([signal._marked, spans]))
+    return with_details(signal, bad_spans=np.vstack([details_of(signal).bad_spans, spans]))

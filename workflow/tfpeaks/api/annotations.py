@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from tfpeaks.core.errors import InputError
-from tfpeaks.core.signal import Signal
+from tfpeaks.core.signal import Signal, details_of
 from tfpeaks.readers.files import PathLike
 from tfpeaks.readers.scoring.events import read_marks
 
@@ -19,7 +19,7 @@ def read_annotations(path: PathLike, signal: Signal | None = None) -> pd.DataFra
     if signal is None:
         marks = read_marks(path)
     elif isinstance(signal, Signal):
-        marks = read_marks(path, len(signal.data) / signal.sfreq, signal._beginning)
+        marks = read_marks(path, len(signal.data) / signal.sfreq, details_of(signal).beginning)
     else:
         raise InputError(f"`signal` comes from read_signal, and is no {type(signal).__name__}.")
     columns = {

@@ -9,8 +9,8 @@ import numpy as np
 
 from tfpeaks.core.arrays import Columns, Mask, runs_holding
 from tfpeaks.core.errors import InputError, concerning
-from tfpeaks.core.hypnogram import Hypnogram, Origin, scored_time
-from tfpeaks.core.signal import Signal, checked_mask, checked_samples, checked_sfreq
+from tfpeaks.core.hypnogram import Hypnogram, Origin, annotated, scored_time
+from tfpeaks.core.signal import Signal, checked_mask, checked_samples, checked_sfreq, details_of
 from tfpeaks.core.stages import SCORED
 from tfpeaks.core.trace import Trace
 from tfpeaks.methods.preprocess.defects import with_short_gaps_bridged
@@ -63,11 +63,11 @@ def _from_yasa(theirs: Any) -> Hypnogram:
         )
     epoch = 1 / theirs.sampling_frequency
     ours = Hypnogram(epoch * np.arange(len(theirs.hypno)), epoch, theirs.hypno)
-    ours._origin = Origin(timed=False, epoch_seconds=epoch)
+    origin = Origin(timed=False, epoch_seconds=epoch)
     if theirs.start is not None:
         clock = datetime.fromisoformat(str(theirs.start)).replace(tzinfo=None)
-        ours._origin = replace(ours._origin, clocks=(clock,), elapsed=0.0)
-    return ours
+        origin = replace(origin, clocks=(clock,), elapsed=0.0)
+    return annotated(ours, origin)
 
 
 def checked_events(events: Any) -> Columns:
@@ -88,7 +88,8 @@ def checked_ecg(ecg: Any, eeg: Signal) -> Signal | None:
     """Return the ECG that goes with `eeg`: a Signal, an array at its rate, or that of its file."""
     seconds = len(eeg.data) / eeg.sfreq
     if ecg is None:
-        own = eeg._read_ecg() if eeg._read_ecg else None
+        read_ecg = details_of(eeg).read_ecg
+        own = read_ecg() if read_ecg else None
         # A caller may have cut the EEG since it was read.
         return own if own and abs(len(own.data) / own.sfreq - seconds) <= 1 else None
     if isinstance(ecg, str):

@@ -13,14 +13,15 @@ from tfpeaks.cohort.averages import subject_means
 from tfpeaks.cohort.compare import (
     add_family_p,
     compare_histogram,
-    doubt_about_size,
     map_variables,
+    sample_size_warning,
 )
 from tfpeaks.cohort.compare_measures import measure_table
 from tfpeaks.cohort.resampling import Resamples
 from tfpeaks.cohort.subject_values import KEYS, subject_values
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import InputError, listing, warn
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.results.stamp import stamp
 from tfpeaks.results.tsv import MISSING
 
@@ -47,8 +48,8 @@ def compare_histograms(
     resamples = Resamples(design, asked)
     tested = [compare_histogram(means, c, resamples, circular, asked) for c in design.contrasts]
     add_family_p(tested, resamples)
-    if doubt := doubt_about_size(tested[0].subjects.sum(), tested[0].least_p, asked.alpha):
-        warn(doubt)
+    if warning := sample_size_warning(tested[0].subjects.sum(), tested[0].least_p, asked.alpha):
+        warn(WarningKind.DESIGN, warning)
 
     maps = map_variables([tested], "frequency bin", "as the values")
     attributes = {"question": asked.question, "least_p": tested[0].least_p}
@@ -86,7 +87,9 @@ def compare_measures(
                 f"the sheet names {listing(recordings, 3)}, and the measures "
                 f"{listing(sorted(known), 3)}. Give a recording one name in both."
             )
-        warn(f"left out, as they have no measures: {listing(absent)}.")
+        warn(
+            WarningKind.SUBJECTS_LEFT_OUT, f"left out, as they have no measures: {listing(absent)}."
+        )
     labels = [label for label in table["channel"].unique() if label]
     asked.require_channels(labels)
     found = subject_values([table], design, asked, asked.pooled_name(labels))

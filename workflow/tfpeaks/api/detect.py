@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 
 from tfpeaks.api.arguments import checked_hypnogram, trace_and_mask, with_silence
 from tfpeaks.core.errors import InputError, InputWarning, warn
-from tfpeaks.core.hypnogram import Hypnogram
+from tfpeaks.core.hypnogram import Hypnogram, origin_of
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.detectors.detect import describe_events, find_events, with_snr
 from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.options import SPINDLES, DetectorOptions
@@ -24,7 +25,7 @@ from tfpeaks.methods.slow_oscillation.measure import measure_slow_oscillation
 from tfpeaks.methods.slow_oscillation.options import PhaseOptions, PowerOptions
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
 from tfpeaks.methods.spectral.night_spectra import night_background
-from tfpeaks.pipeline.given import Given
+from tfpeaks.pipeline.inputs import RecordingInputs
 from tfpeaks.readers.files import PathLike
 from tfpeaks.readers.scoring.align import length_problem
 from tfpeaks.results.learned_files import read_learned
@@ -50,7 +51,7 @@ def detect_events(
     if isinstance(settings, Cnn) and settings.model:
         given["model"] = read_model(settings.model)
     if isinstance(settings, Learned):
-        given["model"] = read_learned(settings.model or Given().trained(method)[0])
+        given["model"] = read_learned(settings.model or RecordingInputs().trained(method)[0])
     selection = select(night, settings)
     events = find_events(selection, settings, **given)
     events = describe_events(events, night, selection, _slow_oscillation(night), settings)
@@ -93,17 +94,18 @@ def checked_night(
     trace, mask = trace_and_mask(data, sfreq, artifacts)
     trace.require_seconds(1, "a detector")
     stages = checked_hypnogram(hypnogram)
-    if stages is not None and stages._origin.clocks and not stages._origin.timed:
+    if stages is not None and origin_of(stages).clocks and not origin_of(stages).timed:
         warn(
+            WarningKind.SCORING_PLACEMENT,
             "the hypnogram has clock times, and an array has none: its first row is taken as the "
-            "first sample. The workflow aligns the two by the clock."
+            "first sample. The workflow aligns the two by the clock.",
         )
     if stages is not None and (problem := length_problem(stages, trace.duration)):
-        warn(problem)
+        warn(WarningKind.SCORING_PLACEMENT, problem)
     mask = with_silence(trace, mask, stages) | np.isnan(trace.data)
     varies = np.diff(trace.data, prepend=trace.data[0]) != 0
     if problem := amplitude_problem(trace, ~mask & varies, "Pass µV; MNE's arrays are in volts."):
-        warn(problem)
+        warn(WarningKind.AMPLITUDE, problem)
     return Night(trace, mask, stages, find_cycles(stages))
 
 

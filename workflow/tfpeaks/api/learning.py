@@ -47,12 +47,12 @@ def learn_detector(
         with concerning(f"examples[{place}]"):
             checked = _example(example, settings)
         by_subject[str(example.get("subject", f"examples[{place}]"))].append(checked)
-    lesson = learn(by_subject, settings, AgreementOptions().min_overlap)
+    training = learn(by_subject, settings, AgreementOptions().min_overlap)
     try:
-        write_learned(Path(path), lesson.model)
+        write_learned(Path(path), training.model)
     except OSError as error:
         raise InputError(f"{path} cannot be written ({error.strerror}). Choose another.") from None
-    return pd.DataFrame(columns_from(lesson.curve, CURVE_MEANINGS))
+    return pd.DataFrame(columns_from(training.curve, CURVE_MEANINGS))
 
 
 def _example(given: Any, options: Learned) -> Example:

@@ -48,7 +48,7 @@ def find_peaks(
     mask = with_silence(trace, mask)
     peaks = features(from_mask(trace, mask, settings, threads, progress)).table
     background = night_background(trace, mask, None)
-    background.warn_of_problems()
+    background.amplifier.issue_warnings()
     refined = {"refined_frequency": refined_frequencies(trace, peaks)}
     masked = {"artifact": mask[trace.nearest_sample(peaks["time"])]}
     judged = background.judged(trace, peaks)

@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from tfpeaks.cohort.design import Design, default_comparison, design_of, doubts_about_design
+from tfpeaks.cohort.design import Design, default_comparison, design_of, design_warnings
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.cells import from_text, yes_or_no
 from tfpeaks.core.errors import InputError, listing, refuse_all, warn
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.study.covariates import Kind, read_covariates
 
 NAMES = ("recording", "subject", "session", "group")
@@ -71,17 +72,17 @@ def with_design(sheet: Any, keys: Mapping[str, Any]) -> tuple[list[str], Compari
     )
     refuse_all(
         [
-            f"{doubt.partition(', or declare')[0].partition(' Declare')[0].rstrip('.')}. For "
-            "categories, give the column the dtype `category`; for amounts, `float`."
+            f"{problem.text.rstrip('.')}. For categories, give the column the dtype `category`; "
+            "for amounts, `float`."
             for column in covariates
             if not pd.api.types.is_float_dtype(columns[column.title])
-            if (doubt := column.problem or column.doubt)
+            if (problem := column.error or column.ambiguity)
         ]
     )
     categorical = [title for title in used if _kind(columns[title]) == "categorical"]
     design = design_of(comparison, rows, categorical)
-    for doubt in doubts_about_design(design, comparison):
-        warn(doubt)
+    for warning in design_warnings(design, comparison):
+        warn(WarningKind.DESIGN, warning)
     return recordings, comparison, design
 
 

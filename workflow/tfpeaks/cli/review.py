@@ -17,8 +17,8 @@ from tfpeaks.core.errors import InputError, listing, missing_extra, spelling_hin
 from tfpeaks.engine.job import do_without_hdf5_locks
 from tfpeaks.readers.signals.channels import plain_label
 from tfpeaks.results.mark_files import load_marks, marks_folder
-from tfpeaks.study.inputs import Inputs
 from tfpeaks.study.names import channel_folder, recording_folder
+from tfpeaks.study.row_files import RowFiles
 from tfpeaks.study.study import Study, read_config
 
 
@@ -55,7 +55,7 @@ def review_recording(
         folder / "results/recordings" / name / place, list(study.config.detectors)
     )
     night.peaks(night.trace.start, night.trace.start + 1)  # loads the kernels
-    read_marks = Inputs(study.recordings[name], folder).marks
+    read_marks = RowFiles(study.recordings[name], folder).marks
     review = Review(
         f"{recording}, {label}, scored by {scorer}", night, marks_file, read_marks, blind
     )

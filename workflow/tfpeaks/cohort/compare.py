@@ -107,7 +107,7 @@ def add_family_p(family: Iterable[Tested], resamples: Resamples) -> None:
         tested.maps["family_p"] = tested.p_against(heaviest, resamples)
 
 
-def doubt_about_size(
+def sample_size_warning(
     subjects: int, least_p: float, alpha: float, is_pooled: bool = False
 ) -> str | None:
     if least_p == 1:

@@ -109,24 +109,26 @@ def design_of(comparison: Comparison, rows: list[Row], categorical: Collection[s
     )
 
 
-def doubts_about_design(design: Design, comparison: Comparison) -> list[str]:
+def design_warnings(design: Design, comparison: Comparison) -> list[str]:
     """What its owner should know about any result of this design."""
-    doubts = []
+    warnings = []
     if design.left_out:
-        doubts.append(f"left out for lack of a session or a value: {listing(design.left_out)}.")
+        warnings.append(f"left out for lack of a session or a value: {listing(design.left_out)}.")
     if design.near_misses:
-        doubts.append(f"rows with {listing(design.near_misses)} are left out. Check the spelling.")
+        warnings.append(
+            f"rows with {listing(design.near_misses)} are left out. Check the spelling."
+        )
     _, tested, others, *_ = design.contrasts[0]
     if comparison.adjust and tested.any() and len(tested) > others.shape[1] + 1:
         left = tested - others @ np.linalg.lstsq(others, tested)[0]
         if (share := 1 - ((left**2).sum(axis=0) / (tested**2).sum(axis=0)).min()) > MOSTLY:
             changing = ", or its change between the sessions," * bool(comparison.sessions)
-            doubts.append(
+            warnings.append(
                 f"{listing(comparison.adjust)}{changing} accounts for {share:.0%} of what is "
                 "tested, so the two can hardly be told apart. Take it out of `adjust`, and read "
                 "any difference as owed to either."
             )
-    return doubts
+    return warnings
 
 
 def _wanted(comparison: Comparison) -> list[tuple[str, Collection[str]]]:

@@ -122,10 +122,38 @@ def _bouts(starts: Floats, stops: Floats, stages: list[str]) -> tuple[Floats, ND
     return np.array(edges), np.array(names, dtype="U8")
 
 
+def origin_of(hypnogram: Hypnogram) -> Origin:
+    """Return what the scoring's file said about where its time 0 lies."""
+    return hypnogram._origin
+
+
+def lights_of(hypnogram: Hypnogram) -> Lights:
+    """Return when the lights went off and on, as far as that is marked."""
+    return hypnogram._lights
+
+
+def model_of(hypnogram: Hypnogram | None) -> ByModel | None:
+    """Return the model that made the stages, or None if a person did or there are none."""
+    return None if hypnogram is None else hypnogram._by_model
+
+
+def annotated(
+    hypnogram: Hypnogram,
+    origin: Origin | None = None,
+    lights: Lights | None = None,
+    by_model: ByModel | None = None,
+) -> Hypnogram:
+    """Return a copy with the same stages, in which whatever is given here is replaced."""
+    result = copy(hypnogram)
+    result._origin = origin or hypnogram._origin
+    result._lights = lights or hypnogram._lights
+    result._by_model = by_model or hypnogram._by_model
+    return result
+
+
 def from_model(epochs: Columns, by_model: ByModel) -> Hypnogram:
     hypnogram = Hypnogram(epochs["onset"], epochs["duration"], epochs["stage"])
-    hypnogram._by_model = by_model
-    return hypnogram
+    return annotated(hypnogram, by_model=by_model)
 
 
 def columns_of(hypnogram: Hypnogram) -> Columns:

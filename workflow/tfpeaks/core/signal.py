@@ -1,7 +1,7 @@
 """One channel as it was recorded."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import datetime, time
 from typing import Any, NamedTuple
 
@@ -22,23 +22,40 @@ class Beginning(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class SignalDetails:
+    """What a reader knows of a channel besides its samples. It is not public."""
+
+    beginning: Beginning = field(default_factory=Beginning)
+    # Rows of [start, stop), in seconds, that the file or the caller marks as bad.
+    bad_spans: Floats = field(default_factory=lambda: np.empty((0, 2)))
+    # A derivation hides the clipping of its electrodes, so the reader keeps them for the check.
+    electrodes: tuple[Floats, ...] = ()
+    # Reads the one ECG channel of the same file, which few callers need.
+    read_ecg: "Callable[[], Signal | None] | None" = None
+
+
+@dataclass(frozen=True, eq=False)
 class Signal:
     """One EEG channel: `data` in µV, NaN in gaps, sampled at `sfreq` Hz."""
 
     data: Floats
     sfreq: float
     channel: str = "EEG"
-    _beginning: Beginning = field(default_factory=Beginning, repr=False, kw_only=True)
-    # Rows of [start, stop), in seconds, that the file or the caller marks as bad.
-    _marked: Floats = field(default_factory=lambda: np.empty((0, 2)), repr=False, kw_only=True)
-    # A derivation hides the clipping of its electrodes, so the reader keeps them for the check.
-    _electrodes: tuple[Floats, ...] = field(default=(), repr=False, kw_only=True)
-    # Reads the one ECG channel of the same file, which few callers need.
-    _read_ecg: "Callable[[], Signal | None] | None" = field(default=None, repr=False, kw_only=True)
+    _details: SignalDetails = field(default_factory=SignalDetails, repr=False, kw_only=True)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "data", checked_samples(self.data))
         object.__setattr__(self, "sfreq", checked_sfreq(self.sfreq))
+
+
+def details_of(signal: Signal) -> SignalDetails:
+    """Return what the reader knew of the channel besides its samples."""
+    return signal._details
+
+
+def with_details(signal: Signal, **changes: Any) -> Signal:
+    """Return the same channel with these fields of its SignalDetails replaced."""
+    return replace(signal, _details=replace(signal._details, **changes))
 
 
 def checked_samples(data: Any) -> Floats:

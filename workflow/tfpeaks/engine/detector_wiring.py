@@ -10,7 +10,7 @@ from tfpeaks.engine.wiring import Wildcards
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.detectors.registry import as_settings, module_of
 from tfpeaks.methods.detectors.two_step.options import POOLED, Cnn, Snr
-from tfpeaks.study.inputs import located
+from tfpeaks.study.row_files import located
 from tfpeaks.study.study import Study
 
 Files = Callable[[Wildcards], list[str]]

@@ -13,7 +13,7 @@ from tfpeaks.engine.step_code import names_in
 from tfpeaks.engine.wiring import Wildcards
 from tfpeaks.pipeline.settings import Settings
 from tfpeaks.results.mark_files import scorer_files
-from tfpeaks.study.inputs import Inputs, located
+from tfpeaks.study.row_files import RowFiles, located
 from tfpeaks.study.study import Study
 
 
@@ -32,7 +32,7 @@ class GroupWiring:
 
     def each_staged(self, pattern: str) -> Callable[[Wildcards], list[str]]:
         rows = self.study.recordings.items()
-        return lambda _: [pattern.format(recording=k) for k, r in rows if Inputs(r).wants_staging]
+        return lambda _: [pattern.format(recording=k) for k, r in rows if RowFiles(r).wants_staging]
 
     def each_channel(self, *patterns: str) -> Callable[[Wildcards], list[str]]:
         return lambda _: [

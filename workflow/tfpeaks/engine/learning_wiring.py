@@ -38,7 +38,9 @@ class LearningWiring:
         return dict(self.study.config.detectors[wildcards.label].plain())
 
     def _channels(self, wildcards: Wildcards) -> list[tuple[str, str]]:
-        return list(dict.fromkeys(marked[:2] for marked in self.study.lessons(wildcards.label)))
+        return list(
+            dict.fromkeys(marked[:2] for marked in self.study.training_marks(wildcards.label))
+        )
 
     def examples(self, pattern: str) -> Files:
         return lambda w: [
@@ -50,8 +52,8 @@ class LearningWiring:
         return [self._subject_of(recording) for recording, _ in self._channels(wildcards)]
 
     def scorers(self, wildcards: Wildcards) -> list[str]:
-        return sorted({marked.scorer for marked in self.study.lessons(wildcards.label)})
+        return sorted({marked.scorer for marked in self.study.training_marks(wildcards.label)})
 
-    def teachers(self, w: Wildcards) -> list[list[Any]]:
-        lessons = self.study.lessons(w.label)
-        return [[m.scorer, m.in_viewer] for m in lessons if m[:2] == (w.recording, w.channel)]
+    def training_scorers(self, w: Wildcards) -> list[list[Any]]:
+        trainings = self.study.training_marks(w.label)
+        return [[m.scorer, m.in_viewer] for m in trainings if m[:2] == (w.recording, w.channel)]

@@ -17,9 +17,9 @@ from tfpeaks.engine.lock import disown
 from tfpeaks.engine.warm import start_warm_process
 from tfpeaks.engine.wiring import Wiring
 from tfpeaks.study.config import Config
-from tfpeaks.study.doubts import doubts_about
 from tfpeaks.study.home import require_posix
 from tfpeaks.study.study import Study, read_config
+from tfpeaks.study.warnings import study_warnings
 
 MADE_PER_RECORDING = Path(".snakemake", "tfpeaks.per_recording")
 MANY_RECORDINGS = 200
@@ -41,8 +41,8 @@ def open_study(workflow: Any, changes: Mapping[str, Any]) -> Wiring:
         study = Study.open(Path(), config)
         if snakemake.is_main_process:
             study.validate(snakemake.has_own_environments)
-            for doubt in doubts_about(study) + _advice(study):
-                print(f"{WARNING}{doubt}", file=sys.stderr)
+            for warning in study_warnings(study) + _advice(study):
+                print(f"{WARNING}{warning}", file=sys.stderr)
     except InputError as error:
         sys.exit(f"error: {error}")
     rules = snakemake.rules_folder

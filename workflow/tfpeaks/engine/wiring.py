@@ -16,8 +16,8 @@ from tfpeaks.engine.internals import Internals
 from tfpeaks.readers.companions import with_companions
 from tfpeaks.results.mark_files import as_spans, load_marks, scorer_files
 from tfpeaks.study.columns import Recording
-from tfpeaks.study.inputs import Inputs, located
 from tfpeaks.study.names import is_simulated
+from tfpeaks.study.row_files import RowFiles, located
 from tfpeaks.study.study import Study
 
 Wildcards = Any
@@ -74,7 +74,7 @@ class Wiring:
         ]
 
     def _files(self, wildcards: Wildcards, columns: tuple[str, ...]) -> list[Path]:
-        inputs = Inputs(self._row(wildcards))
+        inputs = RowFiles(self._row(wildcards))
         typed = [path for column in columns for path in inputs.files(column)]
         return [file for path in typed for file in self._companions(located(path, Path()))]
 
@@ -97,7 +97,7 @@ class Wiring:
     def if_staged(self, pattern: str) -> Callable[[Wildcards], list[str]]:
         """The file, if a model is to stage the recording."""
         return lambda w: (
-            [pattern.format(recording=w.recording)] * Inputs(self._row(w)).wants_staging
+            [pattern.format(recording=w.recording)] * RowFiles(self._row(w)).wants_staging
         )
 
     def scorers(self, wildcards: Wildcards) -> list[str]:
@@ -117,7 +117,7 @@ class Wiring:
         row = self._row(wildcards)
         if row.hypnogram is not None and not is_simulated(row.hypnogram):
             with suppress(InputError), warnings.catch_warnings(action="ignore"):
-                if scoring := Inputs(row).scoring():
+                if scoring := RowFiles(row).scoring():
                     return outline_of(scoring)
         return None
 
@@ -137,7 +137,7 @@ class Wiring:
     def _read_extent(self, recording: str) -> tuple[float, float]:
         try:
             with warnings.catch_warnings(action="ignore"):
-                return Inputs(self.study.recordings[recording]).extent()
+                return RowFiles(self.study.recordings[recording]).extent()
         except (InputError, KeyError):  # yet to be simulated, or about to fail
             return 3600.0, 100.0
 

@@ -6,8 +6,9 @@ import numpy as np
 
 from tfpeaks.core.arrays import Mask, mean_vector
 from tfpeaks.core.errors import warn
-from tfpeaks.core.hypnogram import in_stages
+from tfpeaks.core.hypnogram import in_stages, model_of
 from tfpeaks.core.stages import ALL_SLEEP, SCORED, SLEEP, UNSCORED
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.measures.family import Family, Measure, Row
 from tfpeaks.measures.peaks import clean_peaks, in_band
 from tfpeaks.measures.results import Results
@@ -35,7 +36,7 @@ def rows(night: Results) -> Iterator[Row]:
 
 
 def _staging(night: Results) -> Row:
-    by_model = night.hypnogram and night.hypnogram._by_model
+    by_model = model_of(night.hypnogram)
     if not by_model:
         return {"staged_by_model": 0}
     return {
@@ -91,9 +92,10 @@ def _slow_waves(night: Results) -> Row:
     minutes = night.trace.minutes(form.sways & night.clean(*SLEEP))
     if minutes >= MUCH_SWAY:
         warn(
+            WarningKind.SWAY,
             f"for {minutes:.0f} min of clean sleep the signal sways below 0.4 Hz, as from sweat or "
             "breathing. That raises SO-power and may pass for slow waves. Mark those spans as "
-            "artifacts, or use another channel."
+            "artifacts, or use another channel.",
         )
     return {
         "sway_minutes": minutes,

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from tfpeaks.core.arrays import Columns, Integers, Mask
+from tfpeaks.core.errors import Notice
 from tfpeaks.core.hypnogram import Hypnogram, in_stages
 from tfpeaks.core.trace import Trace
 from tfpeaks.methods.cleaning.findings import Findings
@@ -22,7 +23,7 @@ class Events(NamedTuple):
     table: Columns
     options: DetectorOptions
     summary: list[dict[str, Any]]
-    warnings: list[str]
+    warnings: list[Notice]
     # For the learned detector, the spans of a model that never saw this subject; None without one.
     held_out: list[list[float]] | None = None
 

@@ -2,7 +2,14 @@
 
 import numpy as np
 
-from tfpeaks.core.hypnogram import Hypnogram, between, minutes_by_stage, spans_of
+from tfpeaks.core.hypnogram import (
+    Hypnogram,
+    between,
+    lights_of,
+    minutes_by_stage,
+    model_of,
+    spans_of,
+)
 from tfpeaks.core.stages import SCORED, SLEEP
 from tfpeaks.measures.family import Family, Measure
 from tfpeaks.methods.sleep.bed import time_in_bed
@@ -16,7 +23,9 @@ def sleep_statistics(hypnogram: Hypnogram | None, cycles: Cycles) -> dict[str, f
     if hypnogram is None or (bed := time_in_bed(hypnogram)) is None:
         return {}
     lights = {
-        f"lights_{k}": time for k, time in hypnogram._lights._asdict().items() if time is not None
+        f"lights_{k}": time
+        for k, time in lights_of(hypnogram)._asdict().items()
+        if time is not None
     }
     hypnogram = between(hypnogram, *bed)
     minutes, sleep = minutes_by_stage(hypnogram), spans_of(hypnogram, SLEEP) / 60
@@ -29,7 +38,7 @@ def sleep_statistics(hypnogram: Hypnogram | None, cycles: Cycles) -> dict[str, f
         "unscored_minutes": round(in_bed - asleep - minutes["W"], 8) + 0.0,
         "cycles": int(cycles.complete.sum()),
         **lights,
-        "staged_by_model": int(hypnogram._by_model is not None),
+        "staged_by_model": int(model_of(hypnogram) is not None),
     }
     if len(sleep):
         onset, end = sleep[0, 0], sleep[-1, 1]

@@ -13,14 +13,16 @@ from tfpeaks.pipeline.step import Work
 from tfpeaks.results.learned_files import read_held_out, read_learned
 
 
-def examples_in(work: Work, options: Learned, teachers: list[tuple[str, bool]]) -> list[Example]:
-    """`teachers` names the scorers, and whether each marked in the viewer."""
+def examples_in(
+    work: Work, options: Learned, training_scorers: list[tuple[str, bool]]
+) -> list[Example]:
+    """`training_scorers` names the scorers, and whether each marked in the viewer."""
     selection = select(night_of(work, options), options)
     cells, labels = cells_of(selection, options.band), work.options("agreement", AgreementOptions)
     return [
         example_of(cells, spindles, scored.reviewed)
-        for scored in work.given.marks(work.channel)
-        if (scored.scorer, scored.in_viewer) in teachers
+        for scored in work.inputs.marks(work.channel)
+        if (scored.scorer, scored.in_viewer) in training_scorers
         if (spindles := scored.spindles(labels)) is not None
     ]
 
@@ -28,14 +30,14 @@ def examples_in(work: Work, options: Learned, teachers: list[tuple[str, bool]]) 
 def models_of(work: Work, options: Learned) -> list[LearnedModel]:
     """The first finds the events."""
     if options.model:
-        return [read_learned(work.given.located(options.model))]
-    model, held_out = work.given.trained(work.detector)
+        return [read_learned(work.inputs.located(options.model))]
+    model, held_out = work.inputs.trained(work.detector)
     return [read_learned(model), *read_held_out(held_out)]
 
 
 def fair_events(work: Work, selection: Selection, options: Learned, own: Floats) -> Floats | None:
     """Those of a model that never saw this subject, if any. `own` are the first model's."""
     for place, model in enumerate(models_of(work, options)):
-        if not model.saw(work.given.subject):
+        if not model.saw(work.inputs.subject):
             return spans_in(find_events(selection, options, model=model)) if place else own
     return None

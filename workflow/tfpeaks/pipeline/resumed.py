@@ -8,22 +8,22 @@ from tfpeaks.methods.cleaning.findings import Findings
 from tfpeaks.methods.peaks.options import PeakOptions
 from tfpeaks.methods.preprocess.defects import SOUND, Artifacts
 from tfpeaks.methods.preprocess.digitisation import Digitisation
-from tfpeaks.pipeline.given import Given
+from tfpeaks.pipeline.inputs import RecordingInputs
 from tfpeaks.pipeline.step import Run, Work
-from tfpeaks.pipeline.steps.artifacts import Masked, artifacts
+from tfpeaks.pipeline.steps.artifacts import MaskResult, artifacts
 from tfpeaks.pipeline.steps.clean import Clean, clean
 
 
 def from_mask(
     trace: Trace, mask: Mask, options: PeakOptions, threads: int = 1, progress: bool = False
 ) -> Work:
-    work = Work(Run(Given(), {"peaks": options.plain()}, threads, progress))
+    work = Work(Run(RecordingInputs(), {"peaks": options.plain()}, threads, progress))
     nothing = np.broadcast_to(False, len(mask))
     clean.assume(
         work,
         Clean(trace, np.broadcast_to(np.int8(SOUND), len(mask)), Digitisation(), Findings(), []),
     )
     artifacts.assume(
-        work, Masked(Artifacts(mask, nothing, nothing, ~nothing), np.empty((0, 2)), [])
+        work, MaskResult(Artifacts(mask, nothing, nothing, ~nothing), np.empty((0, 2)), [])
     )
     return work

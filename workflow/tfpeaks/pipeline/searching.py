@@ -18,7 +18,7 @@ from tfpeaks.pipeline.steps.hypnogram import hypnogram
 def night_of(work: Work, options: DetectorOptions) -> Night:
     (trace, defects, *_), (found, poor, _), staged = clean(work), artifacts(work), hypnogram(work)
     if getattr(options, "subtract_channel_mean", False):
-        total, count = np.zeros_like(trace.data), len(work.given.channels)
+        total, count = np.zeros_like(trace.data), len(work.inputs.channels)
         for other, *_ in work.from_each_channel(clean):
             if count < 2 or len(other.data) != len(total):
                 raise InputError(

@@ -7,6 +7,7 @@ from tfpeaks.core.errors import InputError, concerning, warn
 from tfpeaks.core.hypnogram import ByModel, scored_time
 from tfpeaks.core.signal import Signal
 from tfpeaks.core.trace import Trace
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.preprocess.defects import SOUND, is_dropout
 from tfpeaks.methods.preprocess.levels import find_extremes
 from tfpeaks.methods.preprocess.options import ArtifactOptions, DefectOptions, SignalOptions
@@ -32,7 +33,10 @@ def stage(signals: Mapping[str, Signal], span: tuple[float, float]) -> tuple[Col
         try:
             traces[kind] = _sound_companion(signals[kind], span, unusable, SILENT_DB[kind])
         except InputError as error:
-            warn(f"it was staged without the {kind.upper()}, {signals[kind].channel}: {error}")
+            warn(
+                WarningKind.STAGING_INCOMPLETE,
+                f"it was staged without the {kind.upper()}, {signals[kind].channel}: {error}",
+            )
     epochs = staged_epochs(traces, unusable)
     return epochs, described(epochs, traces)
 

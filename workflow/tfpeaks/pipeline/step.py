@@ -10,9 +10,9 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import Any, Generic, TypeVar
 
-from tfpeaks.core.errors import listening
+from tfpeaks.core.errors import collecting_warnings
 from tfpeaks.core.options import Options
-from tfpeaks.pipeline.given import Given
+from tfpeaks.pipeline.inputs import RecordingInputs
 
 Result = TypeVar("Result")
 Model = TypeVar("Model", bound=Options)
@@ -29,14 +29,14 @@ class Per(Enum):
 class Run:
     """One recording on its way through the steps, in memory."""
 
-    given: Given
+    inputs: RecordingInputs
     sections: Mapping[str, Any]  # of the config; a rule passes only those that its step may read
     threads: int = 1
     progress: bool = False
     results: dict[Key, Any] = field(default_factory=dict)
 
     def obtain(self, step: "Step[Result]", work: "Work") -> Result:
-        with listening():
+        with collecting_warnings():
             return step.compute(work)
 
     def forget(self, channel: str) -> None:
@@ -56,12 +56,12 @@ class Work:
     detector: str = ""
 
     @property
-    def given(self) -> Given:
-        return self.run.given
+    def inputs(self) -> RecordingInputs:
+        return self.run.inputs
 
     @property
     def names(self) -> dict[str, str]:
-        return {"recording": self.given.recording, "channel": self.given.label(self.channel)}
+        return {"recording": self.inputs.recording, "channel": self.inputs.label(self.channel)}
 
     def options(self, section: str, model: type[Model]) -> Model:
         """The keys of a section that `model` has. One that the rule did not pass is an error."""
@@ -75,7 +75,7 @@ class Work:
         return [replace(self, detector=label) for label in self.run.sections["detectors"]]
 
     def each_channel(self) -> list["Work"]:
-        return [replace(self, channel=channel) for channel in self.given.channels]
+        return [replace(self, channel=channel) for channel in self.inputs.channels]
 
     def from_each_channel(self, step: Callable[["Work"], Result]) -> Iterator[Result]:
         for other in self.each_channel():

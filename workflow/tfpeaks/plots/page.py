@@ -8,6 +8,7 @@ from pathlib import Path
 from matplotlib.figure import Figure
 
 from tfpeaks.core.errors import InputError, warn
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.plots.style import house_style
 from tfpeaks.results.stamp import atomically
 
@@ -27,7 +28,10 @@ def saved_figure(path: Path, size: tuple[float, float], dpi: float = PRINT_DPI) 
             raise
         except Exception as error:
             problem = f"{path.name} could not be drawn ({type(error).__name__}: {error})"[:300]
-            warn(f"{problem}. No number depends on it. Please report this.")
+            warn(
+                WarningKind.FIGURE_FAILED,
+                f"{problem}. No number depends on it. Please report this.",
+            )
             figure = Figure(figsize=(size[0], 1), dpi=SCREEN_DPI)
             figure.text(
                 0.5, 0.5, textwrap.fill(problem), ha="center", va="center", parse_math=False

@@ -13,7 +13,7 @@ from matplotlib.colorbar import Colorbar
 from matplotlib.image import AxesImage
 
 from tfpeaks.core.arrays import Floats
-from tfpeaks.core.hypnogram import Hypnogram, spans_of, stairs_of
+from tfpeaks.core.hypnogram import Hypnogram, model_of, spans_of, stairs_of
 from tfpeaks.core.stages import BY_DEPTH
 
 PAGE_WIDTH = 7.2  # inches: two columns of a journal
@@ -90,7 +90,7 @@ def add_colour_bar(
 
 def draw_hypnogram(axes: Axes, hypnogram: Hypnogram | None) -> None:
     axes.set_ylim(-0.6, len(BY_DEPTH) - 0.2)
-    axes.set_ylabel("Stage, by\na model" if hypnogram and hypnogram._by_model else "Stage")
+    axes.set_ylabel("Stage, by\na model" if model_of(hypnogram) else "Stage")
     if hypnogram is None:
         axes.set_yticks([])
         write_notice(axes, "No hypnogram: all clean time counts as sleep")

@@ -21,6 +21,7 @@ from tfpeaks.core.cells import number
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.hypnogram import LONGEST_SECONDS
 from tfpeaks.core.signal import Clock
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.readers.files import first_bytes, parsing
 
 BLOCK = 256  # bytes of the main header, and of each signal's
@@ -177,8 +178,9 @@ def _whole_records(data_bytes: int, record_bytes: int, stated: int) -> int:
         raise InputError(_damaged("record sizes do not fit the size of the file"))
     if present != stated or rest:
         warn(
+            WarningKind.RECORDS_MISSING,
             f"the header announces {stated} records, and the file holds {present} whole ones"
-            f"{' and part of another' if rest else ''}. The whole ones were read."
+            f"{' and part of another' if rest else ''}. The whole ones were read.",
         )
     return present
 

@@ -10,12 +10,12 @@ from tfpeaks.results.tsv import read_table
 SMALL_GAIN = 0.02  # in F1, from the last doubling of the marks
 
 
-def lesson_of(curve: Path, figure: Path) -> dict[str, Any]:
+def training_summary(curve: Path, figure: Path) -> dict[str, Any]:
     table, sidecar = read_table(curve)
     rows = [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
-    lesson = sidecar | {"label": curve.parent.name, "who": and_list(sidecar["scorers"])}
+    training = sidecar | {"label": curve.parent.name, "who": and_list(sidecar["scorers"])}
     if not rows:
-        return lesson | {"last": None}
+        return training | {"last": None}
     halved = min(rows[:-1], key=lambda row: abs(2 * row["marks"] - rows[-1]["marks"]), default=None)
     advice = "There are too few marks to tell whether more would help. Mark more."
     if halved:
@@ -23,18 +23,18 @@ def lesson_of(curve: Path, figure: Path) -> dict[str, Any]:
         advice = f"With {halved['marks']:.0f} marks it was {halved['f1']:.2f}, so more marks " + (
             "are unlikely to help much." if is_flat else "will probably still help."
         )
-    return lesson | {"last": rows[-1], "advice": advice, "figure": embedded(figure)}
+    return training | {"last": rows[-1], "advice": advice, "figure": embedded(figure)}
 
 
-def lesson_sentence(lesson: dict[str, Any]) -> str:
-    subjects = f"{lesson['subjects']} subject" + "s" * (lesson["subjects"] > 1)
+def training_sentence(training: dict[str, Any]) -> str:
+    subjects = f"{training['subjects']} subject" + "s" * (training["subjects"] > 1)
     trained = (
-        f"The detector {lesson['label']} was trained on {lesson['marks']} spindles marked in "
-        f"{lesson['minutes']:.0f} min of {subjects}"
+        f"The detector {training['label']} was trained on {training['marks']} spindles marked in "
+        f"{training['minutes']:.0f} min of {subjects}"
     )
-    if not lesson["last"]:
+    if not training["last"]:
         return f"{trained}; its agreement on other subjects is not known."
     return (
         f"{trained}; on subjects left out of training, its by-event F1 was "
-        f"{lesson['last']['f1']:.2f} (intersection over union of {lesson['min_overlap']:g})."
+        f"{training['last']['f1']:.2f} (intersection over union of {training['min_overlap']:g})."
     )

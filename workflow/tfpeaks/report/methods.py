@@ -8,27 +8,22 @@ import pandas as pd
 from tfpeaks.cohort.design import FEWEST_PER_SIDE
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.hypnogram import ByModel
-from tfpeaks.core.stages import WITHOUT_STAGES
 from tfpeaks.core.version import __version__
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.peaks.options import PeakOptions
-from tfpeaks.methods.preprocess.artifacts import BAND_SKIPPED
 from tfpeaks.methods.preprocess.options import ArtifactOptions
 from tfpeaks.methods.sleep.cycles import LEAST_LIGHTENING, LEAST_NREM, LEAST_REM, LONG_NREM
 from tfpeaks.methods.slow_oscillation.options import HistogramOptions, PhaseOptions, PowerOptions
-from tfpeaks.methods.spectral.amplifier import (
-    ANALYSED,
-    HIGH_PASSED,
-    INTERFERENCE,
-    LINE_REACH,
-    LOW_PASSED,
-)
+from tfpeaks.methods.spectral.amplifier import ANALYSED, LINE_REACH
 from tfpeaks.methods.spectral.background import CLEAR
 from tfpeaks.methods.spectral.night_spectra import APERIODIC, WINDOW
 from tfpeaks.report.cleaning import cleaning_methods
 from tfpeaks.report.detector_methods import detector_sentence
-from tfpeaks.report.learning import lesson_sentence
+from tfpeaks.report.learning import training_sentence
 from tfpeaks.report.references import Citations
+from tfpeaks.report.warnings import recordings_warned
 from tfpeaks.report.wording import and_list, worded
+from tfpeaks.results.warning_records import ChannelWarning
 from tfpeaks.study.config import Config
 
 BREAK = "\n"
@@ -47,18 +42,19 @@ class Outcome(NamedTuple):
     sleep: pd.DataFrame
     tested: list[tuple[Comparison, str]]  # and how each was resampled
     has_reliability: bool = False
-    lessons: Sequence[dict[str, Any]] = ()
+    trainings: Sequence[dict[str, Any]] = ()
     staged: Sequence[ByModel] = ()  # the recordings that a model staged
+    warnings: Sequence[ChannelWarning] = ()
 
 
 def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
     """The paragraphs, one to a line, and the works that they cite."""
     quality, cite = outcome.quality, Citations()
 
-    def exception(warning: str, what: str) -> str:
-        warned = quality["recording"][quality["warnings"].str.contains(warning, regex=False)]
-        share = f"{warned.nunique()} of the {quality['recording'].nunique()} recordings"
-        return f"In {share} {what}." if len(warned) else ""
+    def exception(kind: WarningKind, what: str) -> str:
+        warned = recordings_warned(outcome.warnings, kind)
+        share = f"{len(warned)} of the {quality['recording'].nunique()} recordings"
+        return f"In {share} {what}." if warned else ""
 
     rate = config.signal.resample
     at_rate = "its own rate" if rate == "native" else f"{rate:g} Hz"
@@ -67,28 +63,32 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
         _staging(outcome.staged, quality["recording"].nunique(), cite),
         cleaning_methods(config.cleaning, quality, cite),
         _artifacts(config.artifacts),
-        exception(BAND_SKIPPED, "the sampling rate was too low for the upper band"),
+        exception(
+            WarningKind.ARTIFACT_BAND_SKIPPED, "the sampling rate was too low for the upper band"
+        ),
         BREAK,
         _peaks(config.peaks, cite),
         _clear_peaks(),
         exception(
-            INTERFERENCE,
+            WarningKind.INTERFERENCE,
             f"clear peaks within {LINE_REACH:g} Hz of steady interference were left out",
         ),
         exception(
-            LOW_PASSED, "clear peaks were judged only up to the cut-off of a low-pass filter"
+            WarningKind.LOW_PASSED,
+            "clear peaks were judged only up to the cut-off of a low-pass filter",
         ),
         exception(
-            HIGH_PASSED, "a high-pass filter had left no slow oscillation to relate clear peaks to"
+            WarningKind.HIGH_PASSED,
+            "a high-pass filter had left no slow oscillation to relate clear peaks to",
         ),
         _slow_oscillation(config.so_power, config.so_phase),
         _histograms(config.histograms),
         _MODES,
         BREAK,
         *(detector_sentence(label, options, cite) for label, options in config.detectors.items()),
-        *map(lesson_sentence, outcome.lessons),
+        *map(training_sentence, outcome.trainings),
         exception(
-            WITHOUT_STAGES,
+            WarningKind.NO_HYPNOGRAM,
             "there was no hypnogram, so all artifact-free time was used, wake included",
         ),
         _sleep(outcome.sleep, cite),

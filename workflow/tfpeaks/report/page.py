@@ -12,7 +12,7 @@ import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
 from tfpeaks.cohort.design import Row
-from tfpeaks.core.stages import WITHOUT_STAGES
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.measures.events import ALL
 from tfpeaks.measures.polarity import COHORT_INVERTED
 from tfpeaks.methods.detectors.learned.options import Learned
@@ -21,9 +21,11 @@ from tfpeaks.report.cleaning import cleaning_rows, inverted_cohort, what_was_rem
 from tfpeaks.report.comparisons import comparison_of
 from tfpeaks.report.findings import cautions_about, cluster_sentences, flags_by_kind
 from tfpeaks.report.thumbnails import embedded, thumbnail
+from tfpeaks.report.warnings import grouped_warnings, recordings_warned
 from tfpeaks.report.wording import cell, with_interval
 from tfpeaks.results.group_histograms import group_of, opened_stack
 from tfpeaks.results.group_tables import read_frame
+from tfpeaks.results.warning_records import read_channel_warnings
 from tfpeaks.study.config import Config
 from tfpeaks.study.names import channel_folder, recording_folder
 
@@ -59,8 +61,8 @@ def render_report(
     environment.filters["cell"] = cell
     environment.filters["joined"] = lambda *titles: reduce(or_, titles)
     searched = events[events["stage"] == ALL]
-    is_unstaged = quality["warnings"].str.contains(WITHOUT_STAGES, regex=False)
-    unstaged = set(quality["recording"][is_unstaged])
+    warnings = read_channel_warnings(files["quality"])
+    unstaged = set(recordings_warned(warnings, WarningKind.NO_HYPNOGRAM))
     by_detector = _by_subject(
         searched,
         ["channel", "detector"],
@@ -80,7 +82,8 @@ def render_report(
     return environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
         subjects=len({row["subject"] for row in sheet}),
         cohort=cohort,
-        flagged=quality[(quality["flags"] != "") | (quality["warnings"] != "")].to_dict("records"),
+        flagged=quality[quality["flags"] != ""].to_dict("records"),
+        warnings=grouped_warnings(warnings),
         comparisons=[
             each | {"found": cluster_sentences(each["clusters"], each["has_pairs"])}
             for each in comparisons

@@ -10,6 +10,7 @@ from PIL import Image
 
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import warn
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.plots.histograms import COLOURS, firm_values, firmness, histogram_limits
 from tfpeaks.plots.style import FAINT
 
@@ -27,7 +28,10 @@ def thumbnail(histograms: dict[str, tuple[Floats, Floats]]) -> str:
         try:
             picture.paste(_half(kind, values, counts), (place * SIZE[0] // 2, 0))
         except Exception as error:  # no picture may cost a study its report
-            warn(f"a thumbnail could not be drawn ({type(error).__name__}). Please report this.")
+            warn(
+                WarningKind.FIGURE_FAILED,
+                f"a thumbnail could not be drawn ({type(error).__name__}). Please report this.",
+            )
     buffer = io.BytesIO()
     picture.save(buffer, "JPEG", quality=70)
     return _address("jpeg", buffer.getvalue())

@@ -27,6 +27,7 @@ def write_with_sheet(
     meanings: Meanings,
     sheet: list[Row],
     parameters: Mapping[str, Any],
+    attributes: Mapping[str, Any] | None = None,
 ) -> None:
     rows = (
         pd.DataFrame(sheet, dtype=object).set_index("recording", drop=False).loc[table["recording"]]
@@ -34,7 +35,7 @@ def write_with_sheet(
     titles = _sheet_titles(sheet, meanings)
     columns = {name: rows[title].to_numpy() for name, title in titles.items()}
     columns |= {name: table[name].to_numpy() for name in meanings}
-    write_table(path, columns, _sheet_meanings(titles) | dict(meanings), parameters)
+    write_table(path, columns, _sheet_meanings(titles) | dict(meanings), parameters, attributes)
 
 
 def write_long(

@@ -7,7 +7,17 @@ from typing import Any
 import numpy as np
 
 from tfpeaks.core.arrays import Columns, Floats, Integers, runs_of, spans_in
-from tfpeaks.core.hypnogram import ByModel, Hypnogram, Lights, columns_of, from_model
+from tfpeaks.core.errors import Notice, warnings_as_json, warnings_from_json
+from tfpeaks.core.hypnogram import (
+    ByModel,
+    Hypnogram,
+    Lights,
+    annotated,
+    columns_of,
+    from_model,
+    lights_of,
+    model_of,
+)
 from tfpeaks.core.stages import SCORED
 from tfpeaks.core.trace import Trace
 from tfpeaks.core.variables import Variable, variable
@@ -119,18 +129,18 @@ def write_hypnogram(
     """The bouts inside `span`. With no hypnogram that is one unscored bout, marked as such."""
     bouts = columns_of(hypnogram or Hypnogram([0], [span[1]], ["unscored"]))
     starts, stops = np.clip(spans_in(bouts), *span).T
-    lights = hypnogram._lights.moved(0, *span) if hypnogram else Lights()
+    lights = lights_of(hypnogram).moved(0, *span) if hypnogram else Lights()
     inside = stops - starts > 1e-6
     columns = {"onset": starts, "duration": stops - starts, "stage": bouts["stage"]}
+    about = {"scored": hypnogram is not None, "lights": lights._asdict(), **attributes}
+    if by_model := model_of(hypnogram):
+        about["by_model"] = by_model._asdict()
     write_table(
         path,
         {name: values[inside] for name, values in columns.items()},
         SPAN_MEANINGS | STAGE_MEANING,
         parameters,
-        {"scored": hypnogram is not None, "lights": lights._asdict(), **attributes}
-        | (
-            {"by_model": hypnogram._by_model._asdict()} if hypnogram and hypnogram._by_model else {}
-        ),
+        about,
     )
 
 
@@ -139,13 +149,12 @@ def read_stored_hypnogram(path: Path) -> Hypnogram | None:
     if not sidecar["scored"]:
         return None
     hypnogram = Hypnogram(bouts["onset"], bouts["duration"], bouts["stage"])
-    hypnogram._lights = Lights(**sidecar.get("lights", {}))
-    hypnogram._by_model = ByModel(**sidecar["by_model"]) if "by_model" in sidecar else None
-    return hypnogram
+    by_model = ByModel(**sidecar["by_model"]) if "by_model" in sidecar else None
+    return annotated(hypnogram, lights=Lights(**sidecar.get("lights", {})), by_model=by_model)
 
 
 def write_staging(
-    path: Path, epochs: Columns, by_model: ByModel, row: Mapping[str, Any], warnings: list[str]
+    path: Path, epochs: Columns, by_model: ByModel, row: Mapping[str, Any], warnings: list[Notice]
 ) -> None:
     meanings = {
         **SPAN_MEANINGS,
@@ -153,10 +162,12 @@ def write_staging(
         "confidence": ("1", "the probability that the model gives to that stage"),
         **{f"probability_{stage}": ("1", f"that it gives to {stage}") for stage in SCORED},
     }
-    write_table(path, epochs, meanings, row, {"by_model": by_model._asdict(), "warnings": warnings})
+    write_table(
+        path, epochs, meanings, row, {"by_model": by_model._asdict(), **warnings_as_json(warnings)}
+    )
 
 
-def read_staging(path: Path) -> tuple[Hypnogram, list[str]]:
-    """The stages, and the doubts about them."""
+def read_staging(path: Path) -> tuple[Hypnogram, list[Notice]]:
+    """The stages, and the warnings about them."""
     epochs, sidecar = read_table(path)
-    return from_model(epochs, ByModel(**sidecar["by_model"])), sidecar["warnings"]
+    return from_model(epochs, ByModel(**sidecar["by_model"])), warnings_from_json(sidecar)

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from tfpeaks.core.arrays import Floats
+from tfpeaks.core.errors import Notice, warnings_as_json, warnings_from_json
 from tfpeaks.core.variables import Variables, variable
 from tfpeaks.methods.spectral.amplifier import Amplifier, RollOff
 from tfpeaks.methods.spectral.background import Background
@@ -41,7 +42,7 @@ def aperiodic_power(exponent: Floats, offset: Floats) -> Floats:
     )
 
 
-def write_spectra(path: Path, spectra: Spectra, warnings: list[str]) -> None:
+def write_spectra(path: Path, spectra: Spectra, warnings: list[Notice]) -> None:
     power, minutes, exponent, offset, background = vars(spectra).values()
     variables: Variables = AXES | {
         name: variable(dimensions, values, *meaning)
@@ -59,15 +60,15 @@ def write_spectra(path: Path, spectra: Spectra, warnings: list[str]) -> None:
             "time term", background.terms, "dB", "polynomial that snr is measured from"
         ),
     }
-    found = {"band": background.band, **vars(background.amplifier), "warnings": warnings}
+    found = {"band": background.band, **vars(background.amplifier), **warnings_as_json(warnings)}
     write_netcdf(path, variables, PARAMETERS, {"found": json.dumps(found)})
 
 
-def read_spectra(path: Path) -> tuple[Spectra, list[str]]:
+def read_spectra(path: Path) -> tuple[Spectra, list[Notice]]:
     variables, attributes = read_netcdf(path)
     found, values = json.loads(attributes["found"]), {n: v.values for n, v in variables.items()}
     roll_off = found["roll_off"] and RollOff(*found["roll_off"])
     amplifier = Amplifier(found["lines"], roll_off, found["high_pass"])
     background = Background(values["time"], values["background"], tuple(found["band"]), amplifier)
     power, minutes, exponent, offset = (values[name] for name in BY_STAGE)
-    return Spectra(power, minutes, exponent, offset, background), found["warnings"]
+    return Spectra(power, minutes, exponent, offset, background), warnings_from_json(found)

@@ -17,7 +17,7 @@ from bokeh.models import (
 from bokeh.plotting import figure
 from bokeh.transform import transform
 
-from tfpeaks.core.hypnogram import stairs_of
+from tfpeaks.core.hypnogram import model_of, stairs_of
 from tfpeaks.core.stages import BY_DEPTH
 from tfpeaks.review.night import ReviewedNight
 
@@ -114,7 +114,7 @@ class Panels:
         if night.hypnogram is not None:
             times, rows = stairs_of(night.hypnogram)
             plot.line(times / 3600, rows, color=INK)
-            plot.yaxis.axis_label = "By a model" if night.hypnogram._by_model else None
+            plot.yaxis.axis_label = "By a model" if model_of(night.hypnogram) else None
         plot.yaxis.ticker = list(range(len(BY_DEPTH)))
         plot.yaxis.major_label_overrides = dict(enumerate(BY_DEPTH))
         plot.xaxis.axis_label, plot.grid.visible = "Hours", False

@@ -13,16 +13,17 @@ from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import InputError, InputWarning, concerning, listing, warn
 from tfpeaks.core.hypnogram import between, minutes_by_stage
 from tfpeaks.core.stages import SCORED, STAGES, WITHOUT_STAGES
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.preprocess.digitisation import coarse_steps_problem
 from tfpeaks.methods.preprocess.prepare import require_analysable
 from tfpeaks.readers.signals.markers import spans_of_markers
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, read_yaml
-from tfpeaks.study.doubts import doubts_about
 from tfpeaks.study.home import CONFIG_FILE
-from tfpeaks.study.inputs import Inputs
 from tfpeaks.study.names import is_simulated
+from tfpeaks.study.row_files import RowFiles
 from tfpeaks.study.study import Study, read_config
+from tfpeaks.study.warnings import study_warnings
 
 TITLES = ("recording", "duration", "rate", "unit", "channels", "ECG", *STAGES, "offset")
 
@@ -61,7 +62,7 @@ def check_study(folder: Path) -> Findings:
         findings.problems += study.staging_problems()
         findings.problems += [] if study.sheet_problems else study.comparison_problems()
         findings.covariates = list(map(str, study.covariates))
-        findings.warnings += doubts_about(study)
+        findings.warnings += study_warnings(study)
         findings.rows = [_check_row(study, row, findings) for row in study.sheet]
     return findings
 
@@ -80,7 +81,7 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
     cells = {"recording": row.recording}
     if not row.include:
         return cells | {"channels": "(excluded)"}
-    inputs, prefix = Inputs(row, study.folder), f"{row.recording}: "
+    inputs, prefix = RowFiles(row, study.folder), f"{row.recording}: "
     if is_simulated(row.eeg) and not inputs.eeg.exists():
         return cells | {"channels": "(to be simulated)"}
 
@@ -92,7 +93,9 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
             with concerning(f"{inputs.eeg}, {selection.label}"):
                 require_analysable(selection.sfreq, stop - start)
             if problem := coarse_steps_problem(selection.step, selection.sfreq):
-                warn(f"{selection.label}: if its unit is right, {problem}")
+                warn(
+                    WarningKind.COARSE_STEPS, f"{selection.label}: if its unit is right, {problem}"
+                )
     cells["rate"] = ", ".join(dict.fromkeys(f"{s.sfreq:.10g} Hz" for s in found))
     cells["unit"] = ", ".join(dict.fromkeys(s.unit for s in found))
     cells["channels"] = ", ".join(s.label for s in found)
@@ -113,7 +116,7 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
             cells |= {stage: f"{abs(value):.1f}" for stage, value in scored.items()}
             cells["offset"] = f"{aligned[1]:.10g} s"
         else:
-            warn(WITHOUT_STAGES)
+            warn(WarningKind.NO_HYPNOGRAM, WITHOUT_STAGES)
     for channel in row.channels or (None,):
         with findings.noting(prefix):
             lines = _masked(inputs, channel, study.config.artifacts.labels)
@@ -124,7 +127,7 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
     return cells
 
 
-def _masked(inputs: Inputs, channel: str | None, patterns: tuple[str, ...]) -> Iterator[str]:
+def _masked(inputs: RowFiles, channel: str | None, patterns: tuple[str, ...]) -> Iterator[str]:
     """Yield a line on what the markers and annotations will mask in a channel, if there is any."""
     markers = inputs.marked_artifacts(channel, patterns)
     own, passed_over = inputs.own_bad_markers(channel)

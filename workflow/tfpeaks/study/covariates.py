@@ -20,13 +20,25 @@ _NAMES_CATEGORIES = re.compile(
 MOST_CODES = 9
 
 
+class CellProblem(NamedTuple):
+    """What is wrong or unclear in a column."""
+
+    text: str  # the cause, and any remedy that lies in the cells themselves
+    config_remedy: str = ""  # how the sentence goes on for those who have a config
+
+    def __str__(self) -> str:
+        return self.text + self.config_remedy
+
+
 class Covariate(NamedTuple):
+    """One column of the sheet, as it was understood."""
+
     title: str
     kind: Kind
     cells: dict[str, str]  # numbers with a decimal point and no thousands marks; words as typed
-    problem: str | None = None  # it cannot even be carried along
-    doubt: str | None = None  # it cannot be used in a comparison
-    remark: str | None = None  # whoever uses it should look
+    error: CellProblem | None = None  # it cannot even be carried along
+    ambiguity: CellProblem | None = None  # it cannot be used in a comparison
+    warning: CellProblem | None = None  # whoever uses it should look
 
     def __str__(self) -> str:
         given = [cell for cell in self.cells.values() if not _is_missing(cell, self.kind)]
@@ -53,23 +65,29 @@ def read_covariates(columns: Mapping[str, Cells], declared: Mapping[str, Kind]) 
 
 
 def _read(title: str, cells: Cells, declared: Kind | None, points_are_decimal: bool) -> Covariate:
-    given = {row: cell for row, cell in cells.items() if cell.lower() not in BLANKS}
-    words = {row: cell for row, cell in given.items() if number(cell) is None}
+    filled = {row: cell for row, cell in cells.items() if cell.lower() not in BLANKS}
+    words = {row: cell for row, cell in filled.items() if number(cell) is None}
     if declared == "categorical":
-        return Covariate(title, declared, dict(cells), remark=_spellings(title, given))
+        return Covariate(title, declared, dict(cells), warning=_spellings(title, filled))
     if not words:
         plain = {row: _plain(cell) for row, cell in cells.items()}
-        problem = _thousands(title, given, points_are_decimal or declared == "numeric")
-        doubt, remark = (None, None) if declared else _codes(title, given)
-        return Covariate(title, "numeric", plain, problem, doubt, remark)
+        error = _thousands(title, filled, points_are_decimal or declared == "numeric")
+        could_be_codes = None if declared else _codes(title, filled)
+        if _NAMES_CATEGORIES.search(title):
+            return Covariate(title, "numeric", plain, error, ambiguity=could_be_codes)
+        warning = could_be_codes if _counts_up(filled) else None
+        return Covariate(title, "numeric", plain, error, warning=warning)
 
     row = next(iter(words))
     not_a_number = f"{_place(title, row, words[row])} is not a number. Write the bare number"
     if declared == "numeric":
-        return Covariate(title, "categorical", dict(cells), problem=f"{not_a_number}.")
-    measures = sum(bool(_WITH_UNIT.fullmatch(cell)) for cell in given.values())
-    doubt = f"{not_a_number}, {_or_declare(title)}" if 2 * measures >= len(given) else None
-    return Covariate(title, "categorical", dict(cells), doubt=doubt or _spellings(title, given))
+        return Covariate(title, "categorical", dict(cells), error=CellProblem(f"{not_a_number}."))
+    amounts = sum(bool(_WITH_UNIT.fullmatch(cell)) for cell in filled.values())
+    if 2 * amounts >= len(filled):
+        ambiguity: CellProblem | None = CellProblem(not_a_number, _or_declare(title))
+    else:
+        ambiguity = _spellings(title, filled)
+    return Covariate(title, "categorical", dict(cells), ambiguity=ambiguity)
 
 
 def _place(title: str, row: str, cell: str) -> str:
@@ -77,7 +95,7 @@ def _place(title: str, row: str, cell: str) -> str:
 
 
 def _or_declare(title: str) -> str:
-    return f"or declare `covariates: {{{title}: categorical}}` in the config."
+    return f", or declare `covariates: {{{title}: categorical}}` in the config."
 
 
 def _plain(cell: str) -> str:
@@ -91,45 +109,52 @@ def _decimal_marks(cells: Cells) -> set[str]:
     return {m[1] for c in sure if (m := re.search(r"([.,])\d+$", c)) and c.count(m[1]) == 1}
 
 
-def _thousands(title: str, given: Cells, points_are_decimal: bool) -> str | None:
-    """`1,500` is always in doubt. `1.500` is where it is padded, or stands beside 750."""
+def _thousands(title: str, given: Cells, points_are_decimal: bool) -> CellProblem | None:
+    """`1,500` is always ambiguous. `1.500` is where it is padded, or stands beside 750."""
     marks = _decimal_marks(given)
-    doubtful = {row: cell for row, cell in given.items() if could_be_thousands(cell)}
+    ambiguous = {row: cell for row, cell in given.items() if could_be_thousands(cell)}
     hundreds = any(re.fullmatch(r"[1-9]\d\d", cell) for cell in given.values())
-    padded = not points_are_decimal and all(cell.endswith("00") for cell in doubtful.values())
-    for row, cell in doubtful.items():
+    padded = not points_are_decimal and all(cell.endswith("00") for cell in ambiguous.values())
+    for row, cell in ambiguous.items():
         if cell[-4] not in marks and (cell[-4] == "," or marks or hundreds or padded):
             whole, fraction = cell.replace(cell[-4], ""), f"{number(cell):.15g}"
-            return (
+            return CellProblem(
                 f"{_place(title, row, cell)} could be {whole} or {fraction}. Write it without a "
                 f"thousands mark, or with other than three decimals."
             )
     return None
 
 
-def _spellings(title: str, given: Cells) -> str | None:
+def _spellings(title: str, filled: Cells) -> CellProblem | None:
+    """Return the first two cells that differ only in case or punctuation, if any do."""
     first: dict[str, tuple[str, str]] = {}
-    for row, cell in given.items():
+    for row, cell in filled.items():
         other_row, other = first.setdefault(re.sub(r"[\s._]", "", cell.casefold()), (row, cell))
         if other != cell:
-            return (
+            return CellProblem(
                 f"{_place(title, row, cell)} and {other[:40]!r} in that of {other_row} would be "
-                f"two categories. Spell them alike, {_or_declare(title)}"
+                "two categories. Spell them alike",
+                _or_declare(title),
             )
     return None
 
 
-def _codes(title: str, given: Cells) -> tuple[str | None, str | None]:
-    """A doubt or a remark about whole numbers that may be names. With two, it comes to the same."""
-    values = {number(cell) or 0.0 for cell in given.values()}
+def _codes(title: str, filled: Cells) -> CellProblem | None:
+    """Return a problem if the numbers could be codes. Two codes give the same test either way."""
+    values = {number(cell) or 0.0 for cell in filled.values()}
     if len(values) < 3 or not all(value.is_integer() for value in values):
-        return None, None
-    row = next(iter(given))
-    text = (
-        f"{_place(title, row, given[row])} and the other values could be amounts or codes. Declare "
-        f"`covariates: {{{title}: categorical}}` in the config, or `numeric`."
+        return None
+    row = next(iter(filled))
+    return CellProblem(
+        f"{_place(title, row, filled[row])} and the other values could be amounts or codes.",
+        f" Declare `covariates: {{{title}: categorical}}` in the config, or `numeric`.",
     )
-    if _NAMES_CATEGORIES.search(title):
-        return text, None
-    counting = min(values) in (0, 1) and max(values) - min(values) + 1 == len(values) <= MOST_CODES
-    return None, text if counting and len(values) < len(given) else None
+
+
+def _counts_up(filled: Cells) -> bool:
+    """Return whether a few numbers count up from 0 or 1 and repeat, as codes do."""
+    values = {number(cell) or 0.0 for cell in filled.values()}
+    if not values or min(values) not in (0, 1):
+        return False
+    has_no_holes = max(values) - min(values) + 1 == len(values)
+    return has_no_holes and len(values) <= MOST_CODES and len(values) < len(filled)

@@ -12,8 +12,10 @@ import numpy as np
 from tfpeaks.core.errors import InputError, listing
 from tfpeaks.methods.preprocess.options import LOWEST_RATE
 from tfpeaks.readers.files import reading
+from tfpeaks.readers.scoring.errors import ColumnNeededError
 from tfpeaks.readers.scoring.formats import may_hold_stages
-from tfpeaks.readers.scoring.stages import UnknownStageError, read_hypnogram
+from tfpeaks.readers.scoring.stages import read_hypnogram
+from tfpeaks.readers.signals.central import central_channel
 from tfpeaks.readers.signals.channels import plain_label
 from tfpeaks.readers.signals.reader import open_source
 from tfpeaks.readers.signals.source import Source
@@ -42,7 +44,7 @@ _ROLE_WORD = re.compile(
     r"|stages?|staging|sleepstages?|scoring|scores?|annot(ations?)?|\d+s"
 )
 _SLEEP_EDF = re.compile(r"(S[CT]\d{3})(\d)[A-Z]\w-(?:PSG|Hypnogram)")
-_CENTRAL = ("c3", "c4", "cz", r"c3\W?[am]2", r"c4\W?[am]1", r"c[34z]-.*", r".*-c[34z]", "eeg")
+STANDARD_DERIVATIONS = [("c3", "m2"), ("c3", "a2"), ("c4", "m1"), ("c4", "a1")]
 _IF_EVENTS = "A file of events goes in a column `marks` or `annotations`."
 FEWEST_SAMPLES = 1500  # half a minute at 50 Hz
 MOST_STAGES, MOST_CODES = 50_000, 20  # rows of a scoring, and different numbers in it
@@ -132,11 +134,10 @@ def _needs(scoring: Path) -> str | None:
     """The column that the user must fill in to read it; empty if none; None if it has no stages."""
     try:
         read_hypnogram(scoring)
-    except InputError as error:
-        if "Choose one with `stage_column`" in str(error):
-            return "stage_column"
-        has_unknown_word = isinstance(error, UnknownStageError)
-        return "stage_codes" if has_unknown_word or "bare numbers" in str(error) else None
+    except ColumnNeededError as error:
+        return error.column
+    except InputError:
+        return None
     return ""
 
 
@@ -194,26 +195,28 @@ def _written(path: Path, study: Path) -> str:
     return str(path.relative_to(study) if path.is_relative_to(study) else path)
 
 
-def central_channel(labels: list[str]) -> str | None:
-    """A central electrode against the opposite mastoid, if the file has or can derive one."""
-    plain = {plain_label(label): label for label in labels if labels.count(label) == 1}
-    montages = [("c3", "m2"), ("c3", "a2"), ("c4", "m1"), ("c4", "a1")]
-    for electrode, reference in montages:
-        if f"{electrode}-{reference}" in plain:
-            return plain[f"{electrode}-{reference}"]
-    for electrode, reference in montages:
-        if electrode in plain and reference in plain:
+def proposed_channel(labels: list[str]) -> str | None:
+    """Return the channel to put into the draft, or None if no label looks like EEG.
+
+    The first choice is a standard derivation that the file has or can derive. The next is any
+    central channel, and the last is any whose label says EEG.
+    """
+    unique = {plain_label(label): label for label in labels if labels.count(label) == 1}
+    for electrode, reference in STANDARD_DERIVATIONS:
+        if f"{electrode}-{reference}" in unique:
+            return unique[f"{electrode}-{reference}"]
+    for electrode, reference in STANDARD_DERIVATIONS:
+        if electrode in unique and reference in unique:
             return f"{electrode}-{reference}".upper()
-    for pattern in _CENTRAL:
-        for name, label in plain.items():
-            if re.fullmatch(pattern, name):
-                return label
-    return next((label for label in plain.values() if label.upper().startswith("EEG")), None)
+    if central := central_channel([unique[plain] for plain in sorted(unique)]):
+        return central
+    called_eeg = (label for label in unique.values() if label.upper().startswith("EEG"))
+    return unique.get("eeg") or next(called_eeg, None)
 
 
 def _choose_channel(row: dict[str, str], source: Source) -> list[str]:
     labels = [channel.label for channel in source.channels]
-    row["channels"] = labels[0] if len(labels) == 1 else central_channel(labels) or ""
+    row["channels"] = labels[0] if len(labels) == 1 else proposed_channel(labels) or ""
     remarks = ["fill in `sfreq`."] if not (source.channels[0].sfreq or source.measured_rate) else []
     if len(labels) > 1 and not row["channels"]:
         remarks.append("no channel looks like central EEG. Fill in `channels`.")

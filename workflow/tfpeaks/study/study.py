@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 
 from tfpeaks.cohort.design import Row, default_comparison, design_of
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.core.errors import InputError, concerning, refuse_all, spelling_hint, unheard
+from tfpeaks.core.errors import InputError, concerning, ignoring_warnings, refuse_all, spelling_hint
 from tfpeaks.demo.comparisons import DEMO_COMPARISONS
 from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.two_step.options import Cnn, missing_torch
@@ -22,12 +22,12 @@ from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, overlaid, read_yaml
 from tfpeaks.study.covariates import Covariate, read_covariates
 from tfpeaks.study.home import CONFIG_FILE, require_study
-from tfpeaks.study.inputs import Inputs, located
 from tfpeaks.study.names import channel_folder, is_simulated, recording_folder
+from tfpeaks.study.row_files import RowFiles, located
 from tfpeaks.study.sheet import read_sheet
 
 if TYPE_CHECKING:  # few studies pay for the imports of the learned detector
-    from tfpeaks.study.lessons import Marked
+    from tfpeaks.study.training_marks import MarkCount
 
 FILE_COLUMNS = ("eeg", "hypnogram", "annotations", "marks")
 
@@ -65,7 +65,7 @@ class Study:
     def _only_channel(self, row: Recording) -> str:
         try:
             with warnings.catch_warnings(action="ignore"):
-                return Inputs(row, self.folder).only_channel()
+                return RowFiles(row, self.folder).only_channel()
         except SeveralChannelsError:
             raise
         except InputError:  # its own job will report it, and the other recordings can go on
@@ -89,7 +89,7 @@ class Study:
         return {name.casefold() for c in declared for name in (c.tested_column, *c.adjust)}
 
     def covariate_problems(self) -> list[str]:
-        """What is in doubt is refused only where a result would depend on it."""
+        """What is ambiguous is refused only where a result would depend on it."""
         titles = [column.title for column in self.covariates]
         problems = [
             f"covariates: the sheet has no covariate '{name}'. "
@@ -99,7 +99,7 @@ class Study:
         ]
         for column in self.covariates:
             needed = column.title.casefold() in self.modelled()
-            if problem := column.problem or (column.doubt if needed else None):
+            if problem := column.error or (column.ambiguity if needed else None):
                 problems.append(f"{self.config.recordings}: {problem}")
         return problems
 
@@ -169,12 +169,15 @@ class Study:
     def _has_stages(self, row: Recording) -> bool:
         if row.hypnogram is not None:
             return True
-        with unheard(), suppress(InputError):  # a file that cannot be read is reported elsewhere
-            return Inputs(row, self.folder).scoring() is not None
+        with (
+            ignoring_warnings(),
+            suppress(InputError),
+        ):  # a file that cannot be read is reported elsewhere
+            return RowFiles(row, self.folder).scoring() is not None
         return False
 
     def missing_files(self, row: Recording) -> list[str]:
-        inputs = Inputs(row, self.folder)
+        inputs = RowFiles(row, self.folder)
         typed = {path: column for column in FILE_COLUMNS for path in inputs.files(column)}
         return [
             f"{row.recording}: {column} {path}: {problem}"
@@ -201,30 +204,30 @@ class Study:
                 from tfpeaks.results.learned_files import read_learned
 
                 try:
-                    read_learned(located(path, self.folder)) if path else self.lessons(label)
+                    read_learned(located(path, self.folder)) if path else self.training_marks(label)
                 except InputError as error:
                     problems.append(f"detectors: {label}: {error}")
         return problems
 
     @cached_property
-    def _marked(self) -> "list[Marked]":
-        from tfpeaks.study.lessons import spindles_marked
+    def _marked(self) -> "list[MarkCount]":
+        from tfpeaks.study.training_marks import spindles_marked
 
-        marked: list[Marked] = []
+        marked: list[MarkCount] = []
         for name, row in self.recordings.items():
-            with unheard(), concerning(row.recording):
-                inputs, channels = Inputs(row, self.folder), list(self.channels(name))
+            with ignoring_warnings(), concerning(row.recording):
+                inputs, channels = RowFiles(row, self.folder), list(self.channels(name))
                 marked += spindles_marked(inputs, channels, self.config.agreement)
         return marked
 
-    def lessons(self, label: str) -> "list[Marked]":
+    def training_marks(self, label: str) -> "list[MarkCount]":
         """The marks that a learned detector is trained on."""
-        from tfpeaks.study.lessons import to_learn_from
+        from tfpeaks.study.training_marks import to_learn_from
 
         return to_learn_from(self._marked, self.config.detectors[label].scorer)
 
     def staging_problems(self, own_environments: bool = False) -> list[str]:
-        wanted = any(Inputs(row, self.folder).wants_staging for row in self.recordings.values())
+        wanted = any(RowFiles(row, self.folder).wants_staging for row in self.recordings.values())
         problem = missing_yasa() if wanted and not own_environments else None
         return [f"`hypnogram: auto`: {problem}"] if problem else []
 

@@ -13,15 +13,16 @@ from tfpeaks.cohort.compare import (
     add_family_p,
     cluster_rows,
     compare_histogram,
-    doubt_about_size,
     map_variables,
+    sample_size_warning,
 )
-from tfpeaks.cohort.design import Design, design_of, doubts_about_design
+from tfpeaks.cohort.design import Design, design_of, design_warnings
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.resampling import Resamples
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import listing, warn
 from tfpeaks.core.variables import Variables, variable
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.engine.job import Job
 from tfpeaks.measures.background import LEVEL
 from tfpeaks.methods.slow_oscillation.histograms import KINDS, axis_of
@@ -40,8 +41,8 @@ def main(job: Job) -> None:
     comparison = Comparison.parse(job.params["options"])
     design = design_of(comparison, job.params["sheet"], job.params["categorical"])
     resamples = Resamples(design, comparison)
-    for doubt in doubts_about_design(design, comparison):
-        warn(doubt)
+    for warning in design_warnings(design, comparison):
+        warn(WarningKind.DESIGN, warning)
     results: dict[str, Site] = {}
     samples, firm, by_frequency = [], {}, {}
     with opened_stack(job.input["histograms"]) as stack:
@@ -163,10 +164,13 @@ def _sample(
         if subject not in complete and any(having.intersection(side) for side in sides)
     ]
     floor = min(tested.least_p for each in results.values() for tested in each)
-    if doubt := doubt_about_size(len(complete), floor, alpha, comparison.pool_channels):
-        warn(f"{site}: {doubt}")
+    if warning := sample_size_warning(len(complete), floor, alpha, comparison.pool_channels):
+        warn(WarningKind.DESIGN, f"{site}: {warning}")
     if partly:
-        warn(f"{site}: left out, as only one session has this channel: {listing(partly)}.")
+        warn(
+            WarningKind.SUBJECTS_LEFT_OUT,
+            f"{site}: left out, as only one session has this channel: {listing(partly)}.",
+        )
     q = {kind: each[0].maps["q"] for kind, each in results.items()}
     return {
         "channel": site,

@@ -6,11 +6,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import Any
 
-from tfpeaks.core.errors import listening
+from tfpeaks.core.errors import collecting_warnings
 from tfpeaks.engine.costs import MOST_THREADS
 from tfpeaks.engine.forks import CAN_FORK, in_forks
-from tfpeaks.engine.from_sheet import FromSheet
 from tfpeaks.engine.job import Job
+from tfpeaks.engine.sheet_inputs import SheetInputs
 from tfpeaks.pipeline.step import Key, Result, Run, Step, Work
 
 
@@ -21,7 +21,7 @@ class JobRun(Run):
     """
 
     def __init__(self, job: Job, tasks: Iterable[Key], files: ExitStack) -> None:
-        super().__init__(FromSheet(job), job.params.get("options", {}), job.threads)
+        super().__init__(SheetInputs(job), job.params.get("options", {}), job.threads)
         self.pending, self.begun, self.stored = set(tasks), set[Key](), set[Key]()
         self._is_whole, self._open_files = "tasks" in job.params, files
         self._declared = {*job.paths("input"), *job.paths("output")}
@@ -32,7 +32,7 @@ class JobRun(Run):
         key = step.key(work)
         self.pending.remove(key)
         self.begun.add(key)
-        with listening():
+        with collecting_warnings():
             step.write(work)
         self.stored.add(key)
         if step.once_stored_is_read:

@@ -1,12 +1,13 @@
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.hypnogram import ByModel
 from tfpeaks.engine.job import Job
-from tfpeaks.report.learning import lesson_of
+from tfpeaks.report.learning import training_summary
 from tfpeaks.report.methods import Outcome, methods_of
 from tfpeaks.report.page import render_report
 from tfpeaks.results.group_tables import read_frame
 from tfpeaks.results.stamp import read_json, write_text
 from tfpeaks.results.tsv import read_sidecar
+from tfpeaks.results.warning_records import read_channel_warnings
 from tfpeaks.study.config import Config
 from tfpeaks.study.names import is_simulated
 
@@ -36,9 +37,10 @@ def main(job: Job) -> None:
     quality, sleep, reliability = (
         read_frame(job.input[name]) for name in ("quality", "sleep_statistics", "reliability")
     )
-    lessons = list(map(lesson_of, job.input["curves"], job.input["curve_figures"]))
+    trainings = list(map(training_summary, job.input["curves"], job.input["curve_figures"]))
     staged = [ByModel(**read_json(path)["by_model"]) for path in job.input["staging"]]
-    outcome = Outcome(quality, sleep, tested, len(reliability) > 0, lessons, staged)
+    warnings = read_channel_warnings(job.input["quality"])
+    outcome = Outcome(quality, sleep, tested, len(reliability) > 0, trainings, staged, warnings)
     methods, papers = methods_of(config, outcome)
     page = render_report(
         job.input,
@@ -46,7 +48,7 @@ def main(job: Job) -> None:
         excluded=[row["recording"] for row in rows if not row["include"]],
         simulated=sum(row["include"] and is_simulated(row["eeg"]) for row in rows),
         methods=methods,
-        lessons=lessons,
+        trainings=trainings,
         staged_by_model=len(staged),
         config=config,
         papers=papers,

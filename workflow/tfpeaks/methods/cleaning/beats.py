@@ -8,6 +8,7 @@ from scipy.ndimage import median_filter
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.signal import Signal
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.cleaning.channel import Channel, at_working_rate
 from tfpeaks.methods.cleaning.findings import NO_BEATS, SLOWEST_RATE, Beats
 from tfpeaks.methods.cleaning.rhythm import REFRACTORY
@@ -34,8 +35,9 @@ def find_beats(channels: Iterable[Channel], ecg: Signal | None, span: tuple[floa
         return from_ecg
     if ecg is not None and missing > 0.25:
         warn(
+            WarningKind.ECG_UNUSED,
             f"the ECG ({ecg.channel}) shows no usable heartbeat in {missing:.0%} of the recording, "
-            "so there the beats were looked for in the EEG."
+            "so there the beats were looked for in the EEG.",
         )
     in_eeg = _beats_in_eeg(channels)
     if not len(in_eeg):

@@ -6,6 +6,7 @@ import numpy as np
 
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import warn
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.cleaning.beats import LONGEST_PAUSE
 from tfpeaks.methods.cleaning.channel import Channel
 from tfpeaks.methods.cleaning.findings import (
@@ -50,8 +51,9 @@ def clean_channel(channel: Channel, beats: Beats, options: CleaningOptions) -> C
     findings = _about_the_beats(channel, beats)
     if options.heartbeat and not findings.looked_for_beats:
         warn(
+            WarningKind.HEARTBEATS_NOT_SEARCHED,
             f"at {channel.lowest_rate:g} Hz the signal is too slow to show heartbeats, so any "
-            f"that it has were left in. That takes {SLOWEST_RATE:g} Hz, or a faster ECG channel."
+            f"that it has were left in. That takes {SLOWEST_RATE:g} Hz, or a faster ECG channel.",
         )
     if (recorded := survey(channel)) is None:
         return Cleaned(None, findings._replace(looked_for_beats=False))

@@ -9,6 +9,7 @@ from tfpeaks.core.arrays import Columns, Floats, spans_in
 from tfpeaks.core.errors import warn
 from tfpeaks.core.hypnogram import stage_at
 from tfpeaks.core.trace import Trace
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.detectors.options import DetectorOptions, ProminenceOptions, SpindleOptions
 from tfpeaks.methods.detectors.registry import method_of, module_of
 from tfpeaks.methods.detectors.selection import Night, Selection
@@ -26,8 +27,9 @@ def find_events(selection: Selection, options: DetectorOptions, **given: Any) ->
         selection.trace.require_frequency(band[1], f"the band of {method_of(options)}")
     if not selection.searched.any():
         warn(
+            WarningKind.NO_CLEAN_TIME,
             f"{method_of(options)} has nothing to search: no clean time is left in "
-            f"{', '.join(options.stages)}{' of the chosen cycles' * bool(options.cycles)}."
+            f"{', '.join(options.stages)}{' of the chosen cycles' * bool(options.cycles)}.",
         )
     recipe = import_module(f"tfpeaks.methods.detectors.recipes.{module_of(options)}")
     return recipe.detect(selection, options, **given)

@@ -7,6 +7,7 @@ from pydantic import Field, model_validator
 
 from tfpeaks.core.errors import warn
 from tfpeaks.core.options import Count, NonNegative, Positive
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.spectral.options import BaselineOptions
 
 COARSEST_STEP_FOR_PHASE = 0.2  # seconds
@@ -103,6 +104,7 @@ def warn_if_unfit_for_phase(options: PeakOptions) -> None:
     step = options.decimate_time * options.step_seconds
     if step > COARSEST_STEP_FOR_PHASE:
         warn(
+            WarningKind.COARSE_PHASE,
             f"the watershed sees a column only every {step:g} s (preset `{options.preset}`), which "
-            "is too coarse for SO-phase. Use `fast` or a finer preset for phase results."
+            "is too coarse for SO-phase. Use `fast` or a finer preset for phase results.",
         )

@@ -7,14 +7,13 @@ from scipy.signal import cheby1
 from tfpeaks.core.arrays import Floats, Mask, bridged, dilated
 from tfpeaks.core.errors import warn
 from tfpeaks.core.trace import Trace
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.filters import envelope, zero_phase
 from tfpeaks.methods.preprocess.defects import Artifacts
 from tfpeaks.methods.preprocess.dynamo2026 import iterated_median_limits, nearly_flat, too_white
 from tfpeaks.methods.preprocess.levels import find_extremes
 from tfpeaks.methods.preprocess.options import ArtifactOptions
 from tfpeaks.methods.preprocess.prepare import MAD_TO_SD
-
-BAND_SKIPPED = "were not looked for"  # the report finds the warning by this
 
 
 def find_mask(trace: Trace, unusable: Mask, scored: Mask, options: ArtifactOptions) -> Artifacts:
@@ -50,8 +49,9 @@ def _detect(trace: Trace, unusable: Mask, scored: Mask, options: ArtifactOptions
     ]:
         if cutoff >= trace.top_frequency:
             warn(
-                f"artifacts above {cutoff:g} Hz {BAND_SKIPPED}: the recording carries only "
-                f"{trace.top_frequency:g} Hz."
+                WarningKind.ARTIFACT_BAND_SKIPPED,
+                f"artifacts above {cutoff:g} Hz were not looked for: the recording carries only "
+                f"{trace.top_frequency:g} Hz.",
             )
             continue
         level = _log_envelope(data, trace.sfreq, cutoff, options)

@@ -7,7 +7,7 @@ import numpy as np
 
 from tfpeaks.core.arrays import Floats, Integers, Mask
 from tfpeaks.core.errors import InputError
-from tfpeaks.core.signal import Signal
+from tfpeaks.core.signal import Signal, details_of
 from tfpeaks.core.trace import Trace
 from tfpeaks.methods.preprocess.defects import (
     BRIDGED,
@@ -39,7 +39,7 @@ def prepare(
     require_analysable(signal.sfreq, (stop - first) / signal.sfreq)
     data, filled = with_short_gaps_bridged(signal.data[first:stop], signal.sfreq, defect_options)
     defects = find_defects(data, signal.sfreq, defect_options)
-    for electrode in signal._electrodes:
+    for electrode in details_of(signal).electrodes:
         clipped = find_defects(electrode[first:stop], signal.sfreq, defect_options) == CLIPPED
         defects[clipped & (defects == SOUND)] = CLIPPED
     if not (defects == SOUND).any():
@@ -54,7 +54,7 @@ def prepare(
     sfreq = signal.sfreq * ratio.numerator / ratio.denominator
     trace = Trace(resampled, sfreq, signal.sfreq, first / signal.sfreq)
     marks[resample_mask(filled, ratio)] = BRIDGED
-    marks[trace.mask_of_spans(signal._marked)] = MARKED
+    marks[trace.mask_of_spans(details_of(signal).bad_spans)] = MARKED
     for defect in (CLIPPED, FLAT, MISSING):
         marks[resample_mask(defects == defect, ratio)] = defect
     return trace, marks

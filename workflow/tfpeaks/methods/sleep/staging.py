@@ -13,6 +13,7 @@ from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.hypnogram import DOUBTFUL, SHORT_HOURS, ByModel
 from tfpeaks.core.stages import SCORED, SLEEP, UNSCORED
 from tfpeaks.core.trace import Trace
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.sleep.nights import nights_in, surely_asleep
 
 RATE, EPOCH = 100, 3000  # Hz, samples
@@ -78,8 +79,9 @@ def _by_night(
     is_nap = is_day & runs_holding(np.isin(rough, SLEEP), surely_asleep(rough))
     if is_nap.sum() >= FEWEST_EPOCHS:
         warn(
+            WarningKind.STAGING_INCOMPLETE,
             f"only the night was staged. Outside it, {is_nap.sum() / 2:g} min look like sleep, "
-            "and are unscored. To stage a nap, crop to it with `start` and `stop`."
+            "and are unscored. To stage a nap, crop to it with `start` and `stop`.",
         )
     return np.where(is_day & ~is_nap, "W", _likeliest(shares)), shares
 
@@ -107,14 +109,19 @@ def described(epochs: Columns, traces: Mapping[str, Trace]) -> ByModel:
     confidence, hours = float(epochs["confidence"][known].mean()), known.sum() / 120
     if hours < SHORT_HOURS:
         warn(
+            WarningKind.STAGING_UNRELIABLE,
             f"it was staged by a model from a short recording ({hours:.2g} h). The model expects "
-            "a whole night, and can be far off on less. Check the stages, or give a hypnogram."
+            "a whole night, and can be far off on less. Check the stages, or give a hypnogram.",
         )
     if confidence < DOUBTFUL:
         warn(
+            WarningKind.STAGING_UNRELIABLE,
             f"it was staged by a model that is unsure (mean confidence {confidence:.2f}). Check "
-            "the stages, or give a hypnogram."
+            "the stages, or give a hypnogram.",
         )
     if (rate := traces["eeg"].native_sfreq) <= SLOWEST:
-        warn(f"the staging model was not made for signals of {rate:g} Hz. Check the stages.")
+        warn(
+            WarningKind.STAGING_UNRELIABLE,
+            f"the staging model was not made for signals of {rate:g} Hz. Check the stages.",
+        )
     return ByModel(f"YASA {version('yasa')}", "+".join(traces).upper(), confidence, float(hours))

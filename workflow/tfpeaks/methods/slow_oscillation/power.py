@@ -8,6 +8,7 @@ import numpy as np
 from tfpeaks.core.arrays import Floats, Mask, bridged, counts_in, mask_of, runs_holding, runs_of
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.trace import Trace
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.slow_oscillation.options import PowerOptions
 from tfpeaks.methods.slow_oscillation.series import SlowPower
 from tfpeaks.methods.spectral.multitaper import Multitaper
@@ -53,8 +54,9 @@ def slow_power(
         values = _normalised(decibels, asleep[grid.centre_samples], options)
     if np.isnan(values).all():
         warn(
+            WarningKind.NO_CLEAN_TIME,
             f"there is no {options.window_seconds:g} s window of sleep without an artifact, so "
-            "SO-power is missing and its histogram is empty."
+            "SO-power is missing and its histogram is empty.",
         )
     overview = _coarser(spectra, grid.frequencies, grid.df)
     return SlowPower(grid.times, decibels, values, options.normalization, *overview)

@@ -8,6 +8,7 @@ from tfpeaks.core.arrays import Columns, Floats, Mask, rows_of
 from tfpeaks.core.errors import warn
 from tfpeaks.core.hypnogram import Hypnogram, in_stages, stage_at
 from tfpeaks.core.variables import Variables, variable
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.slow_oscillation.histograms import CLEAR_PREFIX, SO_AXES, Bins, Counter
 from tfpeaks.methods.slow_oscillation.options import HistogramOptions
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
@@ -43,7 +44,10 @@ def relate_to_slow_oscillation(
     frequency = peaks["refined_frequency" if options.use_refined_frequency else "frequency"]
     counted = counted_time(slow, hypnogram, reach, options.stages)
     if not counted.any():
-        warn(f"there is no clean time in {', '.join(options.stages)}, so the histograms are empty.")
+        warn(
+            WarningKind.NO_CLEAN_TIME,
+            f"there is no clean time in {', '.join(options.stages)}, so the histograms are empty.",
+        )
 
     stage = stage_at(hypnogram, time)
     artifact = slow.artifacts[slow.trace.nearest_sample(time)]
@@ -51,8 +55,9 @@ def relate_to_slow_oscillation(
     low, high = options.frequency_range
     if high > reach.band[1] or low < reach.band[0]:
         warn(
+            WarningKind.BAND_NARROWED,
             "the spectrogram's edges leave only {:g} to {:g} Hz in which peaks can be counted in "
-            "full. Rows and bands that reach outside are missing.".format(*reach.band)
+            "full. Rows and bands that reach outside are missing.".format(*reach.band),
         )
     included = ~artifact & (frequency >= low) & (frequency < high)
     if hypnogram is not None:

@@ -7,8 +7,9 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tfpeaks.core.arrays import Floats, Mask, runs_of
+from tfpeaks.core.errors import warn
+from tfpeaks.core.warning_kinds import WarningKind
 
-INTERFERENCE, LOW_PASSED, HIGH_PASSED = "steady interference", "low-passed", "high-passed"
 ANALYSED = (3.5, 25.0)  # Hz in which peaks are told from chance
 SLOW = (0.5, 1.5)  # Hz
 LINES = (2.0, 30.0)  # Hz in which they are looked for
@@ -57,26 +58,31 @@ class Amplifier:
             whole &= np.less_equal(high, line - reach) | np.greater_equal(low, line + reach)
         return np.asarray(whole)
 
-    def problems(self) -> list[str]:
-        problems = []
+    def issue_warnings(self) -> None:
+        """Warn of each line and filter that takes something from the results."""
         if self.lines:
-            problems.append(
-                f"there is {INTERFERENCE} at {' and '.join(f'{f:.1f}' for f in self.lines)} "
-                f"Hz. Within {LINE_REACH:g} Hz of it the histograms of all peaks have false bands, "
-                "and clear peaks are missing."
+            frequencies = " and ".join(f"{line:.1f}" for line in self.lines)
+            warn(
+                WarningKind.INTERFERENCE,
+                f"there is steady interference at {frequencies} Hz. Within {LINE_REACH:g} Hz of it "
+                "the histograms of all peaks have false bands, and clear peaks are missing.",
+                frequency=float(self.lines[0]),
             )
         if self.roll_off:
-            problems.append(
-                f"the signal is {LOW_PASSED} at about {self.roll_off.cutoff:.0f} Hz. Above that, "
-                "clear peaks and band power are missing. Use the unfiltered recording if you can."
+            warn(
+                WarningKind.LOW_PASSED,
+                f"the signal is low-passed at about {self.roll_off.cutoff:.0f} Hz. Above that, "
+                "clear peaks and band power are missing. Use the unfiltered recording if you can.",
+                frequency=float(self.roll_off.cutoff),
             )
         if self.high_pass:
-            problems.append(
-                f"the signal is {HIGH_PASSED} at about {self.high_pass:.2g} Hz, so no slow "
+            warn(
+                WarningKind.HIGH_PASSED,
+                f"the signal is high-passed at about {self.high_pass:.2g} Hz, so no slow "
                 "oscillation is left. SO-power and SO-phase mean nothing, and the clear peaks' "
-                "histograms and coupling are missing. Use the unfiltered recording."
+                "histograms and coupling are missing. Use the unfiltered recording.",
+                frequency=float(self.high_pass),
             )
-        return problems
 
 
 def examine(frequencies: Floats, levels: Floats, windows: int) -> Amplifier:

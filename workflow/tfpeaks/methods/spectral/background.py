@@ -7,7 +7,6 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from tfpeaks.core.arrays import Columns, Floats, Integers, Mask, counts_in
-from tfpeaks.core.errors import warn
 from tfpeaks.core.trace import Trace
 from tfpeaks.methods.spectral.amplifier import ANALYSED, Amplifier
 from tfpeaks.methods.spectral.aperiodic import fit_floor, log_terms
@@ -80,10 +79,6 @@ class Background:
         """The columns `snr` and `clear` of a table of peaks."""
         snr = self.snr(trace, peaks["time"], peaks["frequency"])
         return {"snr": snr, "clear": snr > CLEAR}
-
-    def warn_of_problems(self) -> None:
-        for problem in self.amplifier.problems():
-            warn(problem)
 
 
 def local_background(trace: Trace, artifacts: Mask, amplifier: Amplifier) -> Background:

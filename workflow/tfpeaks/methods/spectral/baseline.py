@@ -8,6 +8,7 @@ from tfpeaks.core.arrays import Floats, Integers, Mask
 from tfpeaks.core.errors import warn
 from tfpeaks.core.kernel import kernel
 from tfpeaks.core.parallel import ordered_map, with_progress
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.spectral.multitaper import Multitaper
 from tfpeaks.methods.spectral.spectrogram import Baseline
 
@@ -34,8 +35,9 @@ def find_baseline(blocks: Iterable[Floats], clean: Mask, rows: int, percentile: 
     levels = lowest.percentile(percentile).astype(np.float32)
     if np.isnan(levels).any():
         warn(
+            WarningKind.NO_CLEAN_TIME,
             "no part of the signal is clean, so there is no baseline and there are no peaks. "
-            "Look at the channel and at its artifact mask."
+            "Look at the channel and at its artifact mask.",
         )
         return Baseline(np.full_like(levels, np.nan), floor=0.0)
     return Baseline(levels, floor=float((minimum / levels).min()))

@@ -6,13 +6,21 @@ from typing import NamedTuple
 import numpy as np
 
 from tfpeaks.core.arrays import Columns, accepted
-from tfpeaks.core.errors import heard, listing, warn
+from tfpeaks.core.errors import (
+    Notice,
+    collected_warnings,
+    listing,
+    warn,
+    warnings_as_json,
+    warnings_from_json,
+)
 from tfpeaks.core.hypnogram import LONGEST_SECONDS, spans_of
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.measures.agreement import FAMILY
 from tfpeaks.methods.detectors.agreement_table import EventList, agreement_rows
 from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.options import SLOW_WAVES, SPINDLES, AgreementOptions
-from tfpeaks.pipeline.given import Scored
+from tfpeaks.pipeline.inputs import ScorerMarks
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.events import events
 from tfpeaks.pipeline.steps.features import features
@@ -23,26 +31,27 @@ from tfpeaks.results.tsv import columns_from, read_table, write_table
 EVERYWHERE = np.array([[0.0, LONGEST_SECONDS]])
 
 
-class Agreed(NamedTuple):
+class AgreementResult(NamedTuple):
     table: Columns
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 @step(Per.CHANNEL)
-def agreement(work: Work) -> Agreed:
+def agreement(work: Work) -> AgreementResult:
     options = work.options("agreement", AgreementOptions)
     lists = [_detected(detector) for detector in work.each_detector()]
-    for scored in work.given.marks(work.channel):
+    for scored in work.inputs.marks(work.channel):
         is_taken = scored.in_viewer and any(scored.scorer == entry.name for entry in lists)
         lists += _marked(scored.scorer + " (viewer)" * is_taken, scored, options)
     for entry in lists:
         if entry.saw_marks and any(other.by_person for other in lists):
             warn(
+                WarningKind.NO_HELD_OUT_MODEL,
                 f"{entry.name} was trained on this subject, and no model is at hand that was not. "
-                "So its agreement with the marks is missing. Train on marks in more subjects."
+                "So its agreement with the marks is missing. Train on marks in more subjects.",
             )
     rows = agreement_rows(lists, accepted(features(work).table), options.min_overlap)
-    return Agreed(columns_from(rows, FAMILY.columns), heard())
+    return AgreementResult(columns_from(rows, FAMILY.columns), collected_warnings())
 
 
 def _detected(work: Work) -> EventList:
@@ -57,13 +66,14 @@ def _detected(work: Work) -> EventList:
     return found._replace(for_people=np.reshape(held_out, (-1, 2)))
 
 
-def _marked(name: str, scored: Scored, options: AgreementOptions) -> Iterator[EventList]:
+def _marked(name: str, scored: ScorerMarks, options: AgreementOptions) -> Iterator[EventList]:
     waves, spindles = scored.marks.labelled(options.slow_wave_labels), scored.spindles(options)
     labels = set(scored.marks.labels)
     if labels - {REVIEWED} and spindles is not None and not len(spindles):
         warn(
+            WarningKind.MARKS_UNUSED,
             f"{name} marked no spindle or slow wave, only {listing(sorted(labels))}. "
-            "If these are some, set `agreement.spindle_labels`."
+            "If these are some, set `agreement.spindle_labels`.",
         )
     for kind, spans in [(SPINDLES, spindles), (SLOW_WAVES, waves if len(waves) else None)]:
         if spans is not None:
@@ -75,10 +85,10 @@ def _marked(name: str, scored: Scored, options: AgreementOptions) -> Iterator[Ev
 def _write(work: Work) -> None:
     (table, warnings), options = agreement(work), work.options("agreement", AgreementOptions)
     path = work.file("agreement.tsv")
-    write_table(path, table, FAMILY.columns, options.plain(), {"warnings": warnings})
+    write_table(path, table, FAMILY.columns, options.plain(), warnings_as_json(warnings))
 
 
 @agreement.preferred_reader
-def _read(work: Work) -> Agreed:
+def _read(work: Work) -> AgreementResult:
     table, sidecar = read_table(work.file("agreement.tsv"))
-    return Agreed(table, sidecar["warnings"])
+    return AgreementResult(table, warnings_from_json(sidecar))

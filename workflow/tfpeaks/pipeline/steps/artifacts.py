@@ -5,7 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from tfpeaks.core.arrays import Floats
-from tfpeaks.core.errors import heard, unheard
+from tfpeaks.core.errors import (
+    Notice,
+    collected_warnings,
+    ignoring_warnings,
+    warnings_as_json,
+    warnings_from_json,
+)
 from tfpeaks.core.hypnogram import scored_time
 from tfpeaks.methods.preprocess.artifacts import find_mask
 from tfpeaks.methods.preprocess.defects import Artifacts, is_unusable
@@ -16,35 +22,37 @@ from tfpeaks.results.signal_files import read_artifacts, write_artifacts
 from tfpeaks.results.tsv import read_sidecar
 
 
-class Masked(NamedTuple):
+class MaskResult(NamedTuple):
     found: Artifacts
     poor: Floats  # the spans of poor signal, which a detector may be told to search
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 @step(Per.CHANNEL)
-def artifacts(work: Work) -> Masked:
-    given, options = work.given, work.options("artifacts", StudyArtifactOptions)
+def artifacts(work: Work) -> MaskResult:
+    given, options = work.inputs, work.options("artifacts", StudyArtifactOptions)
     trace, defects, *_ = clean(work)
     # Not from the step `hypnogram`, or a change of stages would find the peaks again.
-    with unheard():
+    with ignoring_warnings():
         stages, _ = given.hypnogram() or (None, None)
         poor = given.annotations().labelled(["poor*"])
     marked = trace.mask_of_spans(given.marked_artifacts(work.channel, options.labels))
     found = find_mask(trace, is_unusable(defects) | marked, scored_time(trace, stages), options)
-    return Masked(found, poor, heard())
+    return MaskResult(found, poor, collected_warnings())
 
 
 @artifacts.writer
 def _write(work: Work) -> None:
     found, poor, warnings = artifacts(work)
     parameters = work.options("artifacts", StudyArtifactOptions).plain()
-    attributes = {"poor_signal": poor.tolist(), "warnings": warnings}
+    attributes = {"poor_signal": poor.tolist(), **warnings_as_json(warnings)}
     write_artifacts(work.file("artifacts.tsv"), clean(work).trace, found, parameters, attributes)
 
 
 @artifacts.reader
-def _read(work: Work) -> Masked:
+def _read(work: Work) -> MaskResult:
     path = work.file("artifacts.tsv")
     found, sidecar = read_artifacts(path, clean(work).trace), read_sidecar(path)
-    return Masked(found, np.reshape(sidecar["poor_signal"], (-1, 2)), sidecar["warnings"])
+    return MaskResult(
+        found, np.reshape(sidecar["poor_signal"], (-1, 2)), warnings_from_json(sidecar)
+    )

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from tfpeaks.core.errors import heard
+from tfpeaks.core.errors import collected_warnings, warnings_as_json, without_repeats
 from tfpeaks.measures.families import families
 from tfpeaks.measures.options import BandOptions
 from tfpeaks.measures.results import Results
@@ -52,9 +52,9 @@ def channel_summary(work: Work) -> dict[str, Any]:
         counted.warnings,
         *(found.warnings for found in detected.values()),
         agreed.warnings,
-        heard(),
+        collected_warnings(),
     ]
-    return {"rows": rows, "warnings": list(dict.fromkeys(w for each in told for w in each))}
+    return {"rows": rows, **warnings_as_json(without_repeats(w for each in told for w in each))}
 
 
 @channel_summary.writer

@@ -9,7 +9,7 @@ from tfpeaks.results.stamp import write_json
 
 @step(Per.RECORDING)
 def checksums(work: Work) -> dict[str, dict[str, str | int]]:
-    return {path: checksum(Path(path)) for path in work.given.files()}
+    return {path: checksum(Path(path)) for path in work.inputs.files()}
 
 
 @checksums.writer

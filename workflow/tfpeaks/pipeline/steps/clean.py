@@ -3,8 +3,9 @@
 from typing import NamedTuple
 
 from tfpeaks.core.arrays import Floats, Integers
-from tfpeaks.core.errors import heard, warn
+from tfpeaks.core.errors import Notice, collected_warnings, warn
 from tfpeaks.core.trace import Trace
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.cleaning.channel import Channel
 from tfpeaks.methods.cleaning.clean import clean_channel
 from tfpeaks.methods.cleaning.findings import Findings
@@ -25,7 +26,7 @@ class Clean(NamedTuple):
     defects: Integers
     digitisation: Digitisation
     findings: Findings
-    warnings: list[str]
+    warnings: list[Notice]
     removed: Floats | None = None  # µV by sample; it is kept for the file, and not read back
 
 
@@ -35,11 +36,13 @@ def clean(work: Work) -> Clean:
     beats, told = heartbeats(work)
     loaded = load(work)
     if problem := coarse_steps_problem(loaded.digitisation.step, loaded.trace.native_sfreq):
-        warn(problem)
+        warn(WarningKind.COARSE_STEPS, problem)
     channel = Channel(loaded.trace, is_unusable(loaded.defects))
     removed, findings = clean_channel(channel, beats, work.options("cleaning", CleaningOptions))
     trace = loaded.trace if removed is None else channel.less(removed).trace
-    return Clean(trace, loaded.defects, loaded.digitisation, findings, told + heard(), removed)
+    return Clean(
+        trace, loaded.defects, loaded.digitisation, findings, told + collected_warnings(), removed
+    )
 
 
 @clean.writer
@@ -48,7 +51,7 @@ def _write(work: Work) -> None:
     parameters = load(work).parameters | {
         "cleaning": work.options("cleaning", CleaningOptions).plain()
     }
-    attributes = {"channel": work.given.label(work.channel), **stored_findings(findings, warnings)}
+    attributes = {"channel": work.inputs.label(work.channel), **stored_findings(findings, warnings)}
     attributes |= digitisation._asdict()
     write_signal(work.file("signal.nc"), trace, defects, parameters, attributes, removed)
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 from tfpeaks.core.arrays import spans_in
-from tfpeaks.core.errors import heard
+from tfpeaks.core.errors import collected_warnings, warnings_as_json, warnings_from_json
 from tfpeaks.measures.events import summarize_events
 from tfpeaks.measures.results import Events
 from tfpeaks.methods.detectors.detect import describe_events, with_snr
@@ -28,7 +28,7 @@ def events(work: Work) -> Events:
     selection = select(night := night_of(work, options), options)
     if options.merge_channels:
         tables = list(work.from_each_channel(unmerged_events))
-        place = work.given.channels.index(work.channel)
+        place = work.inputs.channels.index(work.channel)
         found = merge_across_channels(tables, options.min_interval, place)
     else:
         found = detected(work, selection, options)
@@ -39,14 +39,16 @@ def events(work: Work) -> Events:
     fair = None
     if isinstance(options, Learned):
         fair = fair_events(work, selection, options, spans_in(table))
-    return Events(table, options, summary, heard(), None if fair is None else fair.tolist())
+    return Events(
+        table, options, summary, collected_warnings(), None if fair is None else fair.tolist()
+    )
 
 
 @events.writer
 def _write(work: Work) -> None:
     table, _, summary, warnings, held_out = events(work)
     meanings = event_meanings(slow_oscillation(work).series.power.normalization)
-    attributes: dict[str, Any] = {**work.names, "summary": summary, "warnings": warnings}
+    attributes: dict[str, Any] = {**work.names, "summary": summary, **warnings_as_json(warnings)}
     attributes |= {} if held_out is None else {"held_out": held_out}
     path = work.file(f"events/{work.detector}.tsv")
     write_table(path, table, meanings, work.detector_settings, attributes)
@@ -56,4 +58,6 @@ def _write(work: Work) -> None:
 def _read(work: Work) -> Events:
     table, sidecar = read_table(work.file(f"events/{work.detector}.tsv"))
     options = from_settings(sidecar["parameters"])
-    return Events(table, options, sidecar["summary"], sidecar["warnings"], sidecar.get("held_out"))
+    return Events(
+        table, options, sidecar["summary"], warnings_from_json(sidecar), sidecar.get("held_out")
+    )

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.core.errors import heard, unheard
+from tfpeaks.core.errors import Notice, collected_warnings, ignoring_warnings
 from tfpeaks.methods.cleaning.beats import find_beats
 from tfpeaks.methods.cleaning.channel import Channel
 from tfpeaks.methods.cleaning.findings import Beats
@@ -18,25 +18,27 @@ class Heartbeats(NamedTuple):
     """The beats, and what was said while they were looked for."""
 
     beats: Beats
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 @step(Per.RECORDING)
 def heartbeats(work: Work) -> Heartbeats:
     """Return the beats in the ECG, and in the clearest EEG channel where the ECG has none."""
-    with unheard():  # what is odd about the span is told with the hypnogram
-        span = work.given.span()
+    with ignoring_warnings():  # what is odd about the span is told with the hypnogram
+        span = work.inputs.span()
     first = work.each_channel()[0]  # which stays in memory, since it is cleaned next
     channels = (
         Channel(trace, is_unusable(defects)) for trace, defects, *_ in first.from_each_channel(load)
     )
-    times, from_ecg = find_beats(channels, work.given.ecg(), span)
-    return Heartbeats(Beats(np.round(times, 5), from_ecg), heard())  # rounded as they are stored
+    times, from_ecg = find_beats(channels, work.inputs.ecg(), span)
+    return Heartbeats(
+        Beats(np.round(times, 5), from_ecg), collected_warnings()
+    )  # rounded as they are stored
 
 
 @heartbeats.writer
 def _write(work: Work) -> None:
-    write_beats(work.file("heartbeats.tsv"), *heartbeats(work), work.given.described("ecg"))
+    write_beats(work.file("heartbeats.tsv"), *heartbeats(work), work.inputs.described("ecg"))
 
 
 @heartbeats.reader

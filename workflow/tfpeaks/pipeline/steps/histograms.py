@@ -3,7 +3,7 @@
 from typing import Any, NamedTuple
 
 from tfpeaks.core.arrays import Columns
-from tfpeaks.core.errors import heard
+from tfpeaks.core.errors import Notice, collected_warnings, warnings_as_json, warnings_from_json
 from tfpeaks.core.variables import Variables
 from tfpeaks.methods.peaks.options import warn_if_unfit_for_phase
 from tfpeaks.methods.peaks.refine import refined_frequencies
@@ -20,16 +20,16 @@ from tfpeaks.results.peak_files import peak_meanings
 from tfpeaks.results.tsv import read_table, write_table
 
 
-class Counted(NamedTuple):
+class HistogramResult(NamedTuple):
     peaks: Columns
     histograms: Variables
     attributes: dict[str, Any]
     parameters: dict[str, Any]
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 @step(Per.CHANNEL)
-def histograms(work: Work) -> Counted:
+def histograms(work: Work) -> HistogramResult:
     options, stages = work.options("histograms", HistogramOptions), hypnogram(work).stages
     slow, parameters = slow_oscillation(work)
     peaks, peak_options = features(work)
@@ -38,7 +38,7 @@ def histograms(work: Work) -> Counted:
     peaks = peaks | {"refined_frequency": refined_frequencies(slow.trace, peaks)}
     related = relate_to_slow_oscillation(peaks, reach, background, slow, stages, options)
     parameters = parameters | {"peaks": peak_options.plain(), "histograms": options.plain()}
-    return Counted(*related, parameters, heard())
+    return HistogramResult(*related, parameters, collected_warnings())
 
 
 @histograms.writer
@@ -46,12 +46,14 @@ def _write(work: Work) -> None:
     peaks, arrays, attributes, parameters, warnings = histograms(work)
     attributes = work.names | attributes
     write_netcdf(work.file("histograms.nc"), arrays, parameters, attributes)
-    meanings, described = peak_meanings(attributes["normalization"]), {"warnings": warnings}
+    meanings, described = peak_meanings(attributes["normalization"]), warnings_as_json(warnings)
     write_table(work.file("peaks.tsv"), peaks, meanings, parameters, attributes | described)
 
 
 @histograms.preferred_reader
-def _read(work: Work) -> Counted:
+def _read(work: Work) -> HistogramResult:
     peaks, sidecar = read_table(work.file("peaks.tsv"))
     arrays, attributes = read_netcdf(work.file("histograms.nc"))
-    return Counted(peaks, arrays, attributes, sidecar["parameters"], sidecar["warnings"])
+    return HistogramResult(
+        peaks, arrays, attributes, sidecar["parameters"], warnings_from_json(sidecar)
+    )

@@ -2,11 +2,18 @@
 
 from typing import NamedTuple
 
-from tfpeaks.core.errors import heard, warn
+from tfpeaks.core.errors import (
+    Notice,
+    collected_warnings,
+    warn,
+    warnings_as_json,
+    warnings_from_json,
+)
 from tfpeaks.core.hypnogram import Hypnogram, between
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.sleep.bed import sleep_outside_bed
 from tfpeaks.methods.sleep.cycles import Cycles, find_cycles, marked_cycles
-from tfpeaks.pipeline.given import SCORING_COLUMNS
+from tfpeaks.pipeline.inputs import SCORING_COLUMNS
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.results.event_files import read_cycles, write_cycles
 from tfpeaks.results.signal_files import read_stored_hypnogram, write_hypnogram
@@ -15,40 +22,43 @@ from tfpeaks.results.tsv import read_sidecar
 COLUMNS = *SCORING_COLUMNS, "annotations", "sfreq", "start", "stop"
 
 
-class Staged(NamedTuple):
+class HypnogramResult(NamedTuple):
     stages: Hypnogram | None
     cycles: Cycles
-    warnings: list[str]
+    warnings: list[Notice]
     offset: float | None = None
     has_marked_cycles: bool = False
 
 
 @step(Per.RECORDING)
-def hypnogram(work: Work) -> Staged:
-    span, (aligned, offset) = work.given.span(), work.given.hypnogram() or (None, None)
+def hypnogram(work: Work) -> HypnogramResult:
+    span, (aligned, offset) = work.inputs.span(), work.inputs.hypnogram() or (None, None)
     stages = aligned and between(aligned, *span)
     if stages is None:
-        work.given.lacks_stages()
+        work.inputs.note_missing_hypnogram()
     elif (outside := sleep_outside_bed(stages)) > 1:
         warn(
+            WarningKind.SLEEP_OUTSIDE_BED,
             f"{outside:.3g} min of sleep lie before lights off or after lights on, and are not in "
-            "the sleep statistics. Check those marks."
+            "the sleep statistics. Check those marks.",
         )
-    marked = work.given.annotations().labelled(["cycle*", "sleep cycle*"])
+    marked = work.inputs.annotations().labelled(["cycle*", "sleep cycle*"])
     cycles = marked_cycles(marked) if len(marked) else find_cycles(stages)
-    return Staged(stages, cycles, heard(), offset, len(marked) > 0)
+    return HypnogramResult(stages, cycles, collected_warnings(), offset, len(marked) > 0)
 
 
 @hypnogram.writer
 def _write(work: Work) -> None:
-    staged, row = hypnogram(work), work.given.described(*COLUMNS)
+    staged, row = hypnogram(work), work.inputs.described(*COLUMNS)
     source = "annotations" if staged.has_marked_cycles else "hypnogram"
     write_cycles(work.file("cycles.tsv"), staged.cycles, row, source)
-    attributes = {"offset": staged.offset, "warnings": staged.warnings}
-    write_hypnogram(work.file("hypnogram.tsv"), staged.stages, work.given.span(), row, attributes)
+    attributes = {"offset": staged.offset, **warnings_as_json(staged.warnings)}
+    write_hypnogram(work.file("hypnogram.tsv"), staged.stages, work.inputs.span(), row, attributes)
 
 
 @hypnogram.preferred_reader
-def _read(work: Work) -> Staged:
+def _read(work: Work) -> HypnogramResult:
     path, cycles = work.file("hypnogram.tsv"), read_cycles(work.file("cycles.tsv"))
-    return Staged(read_stored_hypnogram(path), cycles, read_sidecar(path)["warnings"])
+    return HypnogramResult(
+        read_stored_hypnogram(path), cycles, warnings_from_json(read_sidecar(path))
+    )

@@ -4,6 +4,7 @@ from typing import Any, NamedTuple
 
 from tfpeaks.core.arrays import Integers
 from tfpeaks.core.errors import concerning
+from tfpeaks.core.signal import details_of
 from tfpeaks.core.trace import Trace
 from tfpeaks.methods.preprocess.defects import SOUND
 from tfpeaks.methods.preprocess.digitisation import Digitisation, digitisation_of
@@ -14,7 +15,7 @@ from tfpeaks.results.netcdf import opening, parameters_of
 from tfpeaks.results.signal_files import read_defects, read_digitisation, read_trace, write_signal
 
 
-class Loaded(NamedTuple):
+class LoadedChannel(NamedTuple):
     """A channel as it was recorded, at the rate of the analysis."""
 
     trace: Trace
@@ -24,23 +25,25 @@ class Loaded(NamedTuple):
 
 
 @step(Per.CHANNEL)
-def load(work: Work) -> Loaded:
+def load(work: Work) -> LoadedChannel:
     """Return the channel's samples and their defects."""
-    given, options = work.given, work.options("signal", SignalOptions)
+    given, options = work.inputs, work.options("signal", SignalOptions)
     defect_options = work.options("artifacts", DefectOptions)
     signal, span = given.signal(work.channel), given.span()
     with concerning(given.origin(work.channel)):
         trace, defects = prepare(signal, options, defect_options, span)
         first, stop = (round(seconds * signal.sfreq) for seconds in span)
-        digitisation = digitisation_of([e[first:stop] for e in signal._electrodes or [signal.data]])
+        digitisation = digitisation_of(
+            [e[first:stop] for e in details_of(signal).electrodes or [signal.data]]
+        )
         if problem := amplitude_problem(trace, defects == SOUND, step=digitisation.step):
-            given.doubt_amplitude(problem, options.check_amplitude)
+            given.handle_odd_amplitude(problem, options.check_amplitude)
     parameters = {
         "signal": options.plain(),
         "defects": defect_options.plain(),
         **given.described("sfreq", "unit", "invert", "start", "stop"),
     }
-    return Loaded(trace, defects, digitisation, parameters)
+    return LoadedChannel(trace, defects, digitisation, parameters)
 
 
 @load.writer
@@ -50,8 +53,8 @@ def _write(work: Work) -> None:
 
 
 @load.reader
-def _read(work: Work) -> Loaded:
+def _read(work: Work) -> LoadedChannel:
     path = work.file("recorded.nc")
     with opening(path) as file:
         parameters = parameters_of(file)
-    return Loaded(read_trace(path), read_defects(path), read_digitisation(path), parameters)
+    return LoadedChannel(read_trace(path), read_defects(path), read_digitisation(path), parameters)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from tfpeaks.core.errors import heard
+from tfpeaks.core.errors import Notice, collected_warnings
 from tfpeaks.methods.spectral.night_spectra import Spectra, night_spectra
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.artifacts import artifacts
@@ -11,16 +11,16 @@ from tfpeaks.pipeline.steps.hypnogram import hypnogram
 from tfpeaks.results.spectra_files import read_spectra, write_spectra
 
 
-class Examined(NamedTuple):
+class SpectraResult(NamedTuple):
     spectra: Spectra
-    warnings: list[str]
+    warnings: list[Notice]
 
 
 @step(Per.CHANNEL)
-def spectra(work: Work) -> Examined:
+def spectra(work: Work) -> SpectraResult:
     found = night_spectra(clean(work).trace, artifacts(work).found.mask, hypnogram(work).stages)
-    found.background.warn_of_problems()
-    return Examined(found, heard())
+    found.background.amplifier.issue_warnings()
+    return SpectraResult(found, collected_warnings())
 
 
 @spectra.writer
@@ -29,5 +29,5 @@ def _write(work: Work) -> None:
 
 
 @spectra.reader
-def _read(work: Work) -> Examined:
-    return Examined(*read_spectra(work.file("spectra.nc")))
+def _read(work: Work) -> SpectraResult:
+    return SpectraResult(*read_spectra(work.file("spectra.nc")))

@@ -39,7 +39,7 @@ def _prepared(work: Work, options: DetectorOptions) -> dict[str, Any]:
     pool = replace(work, channel=POOLED) if options.pool_channels else work
     if not isinstance(options, Cnn):
         return {"threshold": snr_labels(pool).threshold}
-    saved = options.model and read_model(work.given.located(options.model))
+    saved = options.model and read_model(work.inputs.located(options.model))
     return {"model": saved or train_cnn(pool)}
 
 

@@ -11,10 +11,12 @@ from tfpeaks.core.hypnogram import (
     end_of,
     lengthened,
     minutes_by_stage,
+    origin_of,
     spans_of,
 )
 from tfpeaks.core.signal import Beginning, Clock
 from tfpeaks.core.stages import SCORED, SLEEP
+from tfpeaks.core.warning_kinds import WarningKind
 
 SPARE_EPOCHS = 2  # by which a bare list may be longer or shorter than the recording
 MUCH_LONGER = 0.2  # share of a recording that may follow the end of its scoring without a remark
@@ -27,7 +29,7 @@ def align(
     hypnogram: Hypnogram, duration: float, beginning: Beginning, offset: float | None = None
 ) -> tuple[Hypnogram, float]:
     """The hypnogram from the first sample to the last, and the seconds by which it was moved."""
-    length, origin = end_of(hypnogram), hypnogram._origin
+    length, origin = end_of(hypnogram), origin_of(hypnogram)
     if offset is None:
         offset = _offset(hypnogram, duration, beginning)
     if offset >= duration or offset + length <= 0:
@@ -39,20 +41,26 @@ def align(
         hypnogram = lengthened(hypnogram, min(origin.holds_until, duration - offset))
         if origin.holds_until > duration - offset:
             warn(
-                "the last stage is said to last a day or more, and was cut at the recording's end."
+                WarningKind.SCORING_PLACEMENT,
+                "the last stage is said to last a day or more, and was cut at the recording's end.",
             )
     aligned = between(hypnogram, 0.0, duration, offset)
     before, after = minutes_by_stage(hypnogram), minutes_by_stage(aligned)
     lost = sum(before[stage] - after[stage] for stage in SLEEP)
     if lost * 60 > origin.epoch_seconds + 1:  # the last epoch often ends late
-        warn(f"{lost:.3g} min of scored sleep lie outside the recording, and were cut.")
+        warn(
+            WarningKind.SCORING_PLACEMENT,
+            f"{lost:.3g} min of scored sleep lie outside the recording, and were cut.",
+        )
     elif beginning.clock is None and offset == 0 and _ends_early(hypnogram, duration):
-        warn(_lengths(length, duration))  # no header vouches for the rate
+        warn(
+            WarningKind.SCORING_PLACEMENT, _lengths(length, duration)
+        )  # no header vouches for the rate
     return aligned, offset
 
 
 def _offset(hypnogram: Hypnogram, duration: float, beginning: Beginning) -> float:
-    origin, length = hypnogram._origin, end_of(hypnogram)
+    origin, length = origin_of(hypnogram), end_of(hypnogram)
     by_clock = shift_by_clock(origin, length, duration, beginning.clock, _REMEDY)
     if by_clock is not None:
         return by_clock
@@ -70,8 +78,9 @@ def _offset(hypnogram: Hypnogram, duration: float, beginning: Beginning) -> floa
     if origin.clocks and not origin.timed and origin.elapsed != 0:
         cause = "they do not fit its start time" if beginning.clock else "it has no start time"
         warn(
+            WarningKind.SCORING_PLACEMENT,
             f"the scoring's clock times could not be placed in the recording, as {cause}. The "
-            f"scoring was put at {stated or 0:.10g} s; if that is wrong, {_REMEDY}."
+            f"scoring was put at {stated or 0:.10g} s; if that is wrong, {_REMEDY}.",
         )
     return stated or 0.0
 
@@ -94,9 +103,10 @@ def _counts_from_before_the_crop(
         )
     if fits_the_crop:
         warn(
+            WarningKind.SCORING_PLACEMENT,
             f"the first sample lies {delay:.10g} s after the recording's original start. The "
             f"scoring was taken to count from the {'original start' if before else 'first sample'}"
-            f"; if it does not, set `hypnogram_offset` to {0 if before else -delay:.10g}."
+            f"; if it does not, set `hypnogram_offset` to {0 if before else -delay:.10g}.",
         )
     return before
 
@@ -104,14 +114,16 @@ def _counts_from_before_the_crop(
 def length_problem(hypnogram: Hypnogram, duration: float) -> str | None:
     """For an array, whose first sample is the hypnogram's time 0."""
     beyond = spans_of(hypnogram, SLEEP).max(initial=0) - duration
-    if beyond > SPARE_EPOCHS * hypnogram._origin.epoch_seconds or _ends_early(hypnogram, duration):
+    if beyond > SPARE_EPOCHS * origin_of(hypnogram).epoch_seconds or _ends_early(
+        hypnogram, duration
+    ):
         return _lengths(end_of(hypnogram), duration)
     return None
 
 
 def _ends_early(hypnogram: Hypnogram, duration: float) -> bool:
     """One that also begins late is taken to be of a chosen part."""
-    spare = SPARE_EPOCHS * hypnogram._origin.epoch_seconds
+    spare = SPARE_EPOCHS * origin_of(hypnogram).epoch_seconds
     begins = spans_of(hypnogram, SCORED)[:, 0].min(initial=duration)
     return bool(
         begins <= spare and duration - end_of(hypnogram) > max(spare, MUCH_LONGER * duration)
@@ -148,8 +160,9 @@ def shift_by_clock(
         shift = _shift_by_time_of_day(origin, length, duration, start, remedy)
     if shift is not None and origin.zone is not None:
         warn(
+            WarningKind.SCORING_PLACEMENT,
             f"the stamps are in {_zone_name(origin.zone)}, and were taken as local time, which is "
-            f"what a recording's start is. If the two differ, {remedy}."
+            f"what a recording's start is. If the two differ, {remedy}.",
         )
     return shift
 

@@ -11,6 +11,7 @@ from tfpeaks.core.cells import DAY
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.hypnogram import LONGEST_SECONDS
 from tfpeaks.core.signal import Beginning
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.readers.files import PathLike, reading
 from tfpeaks.readers.scoring.align import LATE, shift_by_clock, stated_shift
 from tfpeaks.readers.scoring.formats import event_rows
@@ -74,7 +75,8 @@ def _shift(rows: Rows, length: float, duration: float, beginning: Beginning) -> 
     if delay < LATE or rows.bands is not None:  # only the viewer's have frequencies
         return shift
     warn(
+        WarningKind.MARKS_PLACEMENT,
         f"the first sample lies {delay:.10g} s after the recording's original start, "
-        "from which the marks were taken to count. If they count from the first sample, add that."
+        "from which the marks were taken to count. If they count from the first sample, add that.",
     )
     return shift - delay

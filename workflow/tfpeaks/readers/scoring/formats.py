@@ -11,6 +11,7 @@ import numpy as np
 from tfpeaks.core.cells import BLANKS, from_text, number
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.hypnogram import Origin
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.readers.edf import edf_start, has_edf_suffix, looks_like_edf, open_edf
 from tfpeaks.readers.edf_annotations import first_sample_clock, first_sample_delay, read_annotations
 from tfpeaks.readers.encodings import encoding_problem
@@ -79,7 +80,7 @@ def event_rows(path: Path) -> Rows:
     ]
     labels = [from_text(cell) for cell in worded[0].cells] if worded else [""] * len(table.lines)
     if problem := encoding_problem(content, " ".join(set(labels))):
-        warn(problem)
+        warn(WarningKind.TEXT_ENCODING, problem)
     rows = rows_from(table, labels)
     edges = [
         c.cells
@@ -150,7 +151,10 @@ def _edf_rows(path: Path) -> Rows:
     edf = open_edf(path)
     annotations, damaged = read_annotations(edf)
     if damaged:
-        warn(f"{damaged} annotations are damaged and were skipped. Their time is unscored.")
+        warn(
+            WarningKind.SCORING_PASSED_OVER,
+            f"{damaged} annotations are damaged and were skipped. Their time is unscored.",
+        )
     clock = first_sample_clock(edf)
     entries = ((onset, seconds, plain_marker(text)) for onset, seconds, text in annotations)
     return timed_rows(entries, Origin((clock,) if clock else (), delay=first_sample_delay(edf)))

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tfpeaks.core.errors import unheard
+from tfpeaks.core.errors import ignoring_warnings
 from tfpeaks.core.hypnogram import Origin
 from tfpeaks.core.stages import SLEEP, stage_of_word
 from tfpeaks.readers.scoring.rows import Rows, timed_rows
@@ -22,7 +22,7 @@ def marker_rows(source: Source) -> Rows:
 
 def rows_in_recording(path: Path) -> Rows:
     """Return the markers of a recording, or of a BrainVision marker file."""
-    with unheard():  # what is odd about a recording is told when its signal is read
+    with ignoring_warnings():  # what is odd about a recording is told when its signal is read
         is_marker_file = path.suffix.lower() == ".vmrk"
         return marker_rows(marker_file_source(path) if is_marker_file else open_source(path))
 

@@ -7,6 +7,7 @@ import numpy as np
 from tfpeaks.core.cells import number
 from tfpeaks.core.errors import InputError, listing
 from tfpeaks.core.stages import UNSCORED, fold, stage_of_word
+from tfpeaks.readers.scoring.errors import StageColumnNeededError
 from tfpeaks.readers.scoring.layout import Column, Table
 from tfpeaks.readers.scoring.rows import Rows
 from tfpeaks.readers.scoring.timing import rows_from
@@ -26,7 +27,7 @@ def scored_rows(table: Table, stage_column: str | None) -> Rows:
         )
     found = rows_from(table, stage_labels(table, stage_column))
     if any(_compete(found, *pair) for pair in combinations(list(scorers.values())[:20], 2)):
-        raise InputError(
+        raise StageColumnNeededError(
             f"the file has {len(scorers)} scorers: {listing(scorers)}. Choose one with "
             "`stage_column`."
         )
@@ -80,7 +81,7 @@ def stage_labels(table: Table, stage_column: str | None) -> list[str]:
         raise InputError("no column holds stages. Check the file, or set `stage_column`.")
     first, *others = candidates
     if not all(_says_the_same(first, other) for other in others):
-        raise InputError(
+        raise StageColumnNeededError(
             f"several columns could hold the stages: {_names(table, candidates)}. Choose one with "
             "`stage_column`."
         )

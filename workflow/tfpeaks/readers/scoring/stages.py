@@ -9,10 +9,12 @@ import numpy as np
 from tfpeaks.core.arrays import Floats, Mask
 from tfpeaks.core.cells import BLANKS, DAY, number
 from tfpeaks.core.errors import InputError, listing, warn
-from tfpeaks.core.hypnogram import SLACK, Hypnogram, Origin
+from tfpeaks.core.hypnogram import SLACK, Hypnogram, Origin, annotated
 from tfpeaks.core.stages import NREM, STAGES, UNSCORED, stage_of_word
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.readers.files import PathLike, reading
 from tfpeaks.readers.scoring.codes import ADVICE, IGNORE, parse_codes
+from tfpeaks.readers.scoring.errors import NoStagesError, StageCodesNeededError
 from tfpeaks.readers.scoring.formats import stage_rows
 from tfpeaks.readers.scoring.lights import lights_among
 from tfpeaks.readers.scoring.rows import Rows
@@ -28,14 +30,6 @@ _EVENT = re.compile(
 _MOVEMENT = re.compile(r"(?i)^(mt|mvt|art)$|mo[uv]|beweg")
 _START_OR_END = re.compile(r"(?i)record|start|^end")
 _OF_SLEEP = re.compile(r"(?i)rem|sws|sleep|wake|\bnr?\d?\b")
-
-
-class NoStagesError(InputError):
-    """The file was read, and names no stage."""
-
-
-class UnknownStageError(InputError):
-    """The file names stages, and also words that the user must explain."""
 
 
 def read_hypnogram(
@@ -73,7 +67,8 @@ def hypnogram_from(rows: Rows, stage_codes: Any, epoch_seconds: float | None) ->
             hypnogram = _from_timed(rows, stages, stated)
         events = rows.events or rows
         if events.onsets is not None:
-            hypnogram._lights = lights_among(events.labels, events.onsets, events.durations)
+            lights = lights_among(events.labels, events.onsets, events.durations)
+            hypnogram = annotated(hypnogram, lights=lights)
     return hypnogram
 
 
@@ -104,7 +99,7 @@ def _stages_of(rows: Rows, stage_codes: Any) -> list[str]:
     are_triggers = rows.onsets is not None and any(stage_of_word(x) in NREM for x in meanings)
     if unexplained and not are_triggers:
         if codes is None:
-            raise InputError(
+            raise StageCodesNeededError(
                 f"the stages are bare numbers ({listing(numbers)}), which mean different stages "
                 f"in different labs. {ADVICE}"
             )
@@ -132,7 +127,7 @@ def _unknown(rows: Rows, doubtful: Mask) -> InputError:
     word = rows.labels[row][:30]
     others = sorted({rows.labels[at] for at in np.flatnonzero(doubtful)} - {rows.labels[row]})
     more = f" So it is with {listing(others, 5)}; `*={IGNORE}` passes over all unknown words."
-    return UnknownStageError(
+    return StageCodesNeededError(
         f"{rows.place(row)}: {word!r} stands where a stage should, but names none. Correct it, or "
         f"say what it is in `stage_codes`: `{word}=N2`, or `{word}={IGNORE}` for another event."
         + more
@@ -141,15 +136,17 @@ def _unknown(rows: Rows, doubtful: Mask) -> InputError:
 
 
 def _with_origin(hypnogram: Hypnogram, origin: Origin, epoch: float) -> Hypnogram:
-    hypnogram._origin = replace(origin, epoch_seconds=epoch)
-    return hypnogram
+    return annotated(hypnogram, replace(origin, epoch_seconds=epoch))
 
 
 def _from_list(rows: Rows, stages: Any, epoch: float) -> Hypnogram:
     if np.any(stages == UNKNOWN):
         raise _unknown(rows, stages == UNKNOWN)
     if rows.lines and rows.durations is None and len(set(np.diff(rows.lines))) > 1:
-        warn("empty lines between the stages were skipped. Write `?` for an unscored epoch.")
+        warn(
+            WarningKind.SCORING_PASSED_OVER,
+            "empty lines between the stages were skipped. Write `?` for an unscored epoch.",
+        )
     kept = stages != IGNORE
     durations = np.full(kept.sum(), epoch) if rows.durations is None else rows.durations[kept]
     hypnogram = Hypnogram(np.cumsum(durations) - durations, durations, stages[kept])

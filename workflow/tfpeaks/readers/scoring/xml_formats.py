@@ -11,7 +11,9 @@ from tfpeaks.core.cells import number
 from tfpeaks.core.errors import InputError, listing, warn
 from tfpeaks.core.hypnogram import Origin
 from tfpeaks.core.stages import SCORED, stage_of_word
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.readers.files import MOST_ROWS, parsing
+from tfpeaks.readers.scoring.errors import StageColumnNeededError
 from tfpeaks.readers.scoring.rows import Rows, timed_rows
 
 POOR_SIGNAL = "poor signal"
@@ -104,7 +106,10 @@ def _philips_stages(root: Element) -> Rows:
     if not any(stage_of_word(stage.get("Type", "")) in SCORED for stage in stages):
         stages = root.findall(".//MachineStaging//Stage")
         if any(stage_of_word(stage.get("Type", "")) in SCORED for stage in stages):
-            warn("no person has staged this file, so the machine's staging was used.")
+            warn(
+                WarningKind.MACHINE_STAGING,
+                "no person has staged this file, so the machine's staging was used.",
+            )
     starts = sorted((_number(s.get("Start", ""), "Start"), s.get("Type", "")) for s in stages)
     end = number(_text(root, ".//Session/Duration")) or math.nan
     ends = [
@@ -144,7 +149,7 @@ def _rater(root: Element, name: str | None) -> Element:
     if name in raters:
         return raters[name]
     if len(raters) != 1:
-        raise InputError(
+        raise StageColumnNeededError(
             f"the file has {len(raters)} raters: {listing(raters)}. Choose one with `stage_column`."
         )
     return next(iter(raters.values()))

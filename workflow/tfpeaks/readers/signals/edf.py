@@ -8,6 +8,7 @@ import numpy as np
 from tfpeaks.core.arrays import Floats, Integers
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.signal import Beginning
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.readers.edf import Edf, EdfSignal, open_edf
 from tfpeaks.readers.edf_annotations import (
     Annotation,
@@ -105,5 +106,8 @@ def _unbroken_records(edf: Edf) -> tuple[Integers, Floats]:
         )
     firsts = np.concatenate([[0], np.flatnonzero(gaps > JITTER) + 1])
     if len(firsts) > 1 and not edf.discontinuous:
-        warn("the header calls the recording continuous, but its records have gaps. They are kept.")
+        warn(
+            WarningKind.UNDECLARED_GAPS,
+            "the header calls the recording continuous, but its records have gaps. They are kept.",
+        )
     return np.append(firsts, edf.records), times[firsts] - times[0]

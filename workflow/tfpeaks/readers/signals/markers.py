@@ -8,6 +8,7 @@ import numpy as np
 
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import warn
+from tfpeaks.core.warning_kinds import WarningKind
 
 # MNE writes `BAD_blink`. Glued on, only a capital or a known word tells it from `Badezimmer`.
 _BAD = re.compile(
@@ -99,6 +100,7 @@ def warn_of_cuts(labels: Iterable[str]) -> None:
     cut = re.compile(r"(?i)(edge )?boundary|-99(\.0*)?|new segment(/.*)?")
     if any(cut.fullmatch(label.strip()) for label in labels):
         warn(
+            WarningKind.CUT_OR_JOINED,
             "this recording was cut or joined (it has boundary events), so its times may differ "
-            "from the hypnogram's."
+            "from the hypnogram's.",
         )

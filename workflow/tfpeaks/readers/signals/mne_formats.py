@@ -12,7 +12,7 @@ import numpy as np
 
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.cells import number
-from tfpeaks.core.errors import InputError, unheard
+from tfpeaks.core.errors import InputError, ignoring_warnings
 from tfpeaks.core.signal import Beginning
 from tfpeaks.readers.companions import brainvision_file, header_text
 from tfpeaks.readers.files import missing_file_problem, parsing
@@ -148,7 +148,7 @@ def _brainvision(path: Path, other_markers: Path | None = None) -> Source:
         from mne.io import read_raw_brainvision
 
         raw = read_raw_brainvision(path, **QUIET)
-        with unheard():  # MNE's annotations do not tell a pause from a cut
+        with ignoring_warnings():  # MNE's annotations do not tell a pause from a cut
             source = raw_source(raw, per_volt=[1 / entry["range"] for entry in raw.info["chs"]])
     sfreq, own = raw.info["sfreq"], brainvision_file(path, header, "MarkerFile")
     own = own if own and own.is_file() else path.with_suffix(".vmrk")

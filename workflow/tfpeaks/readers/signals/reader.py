@@ -1,15 +1,14 @@
 """Open a recording of any format, and read one channel or derivation of it in µV."""
 
 from contextlib import suppress
-from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import NamedTuple
 
 import numpy as np
 
-from tfpeaks.core.errors import InputError, listing, unheard
-from tfpeaks.core.signal import Signal, checked_sfreq
+from tfpeaks.core.errors import InputError, ignoring_warnings, listing
+from tfpeaks.core.signal import Signal, checked_sfreq, with_details
 from tfpeaks.readers.edf import BLOCK, edf_start, has_edf_suffix, looks_like_edf
 from tfpeaks.readers.files import PathLike, first_bytes, reading
 from tfpeaks.readers.matlab import looks_like_matlab
@@ -56,11 +55,11 @@ def read_signal(
         signal = signal_from(source, channel, sfreq, unit)
     if len(ecg_labels(source)) != 1:
         return signal
-    return replace(signal, _read_ecg=partial(_ecg_of_file, file.absolute(), sfreq))
+    return with_details(signal, read_ecg=partial(_ecg_of_file, file.absolute(), sfreq))
 
 
 def _ecg_of_file(path: Path, sfreq: float | None) -> Signal | None:
-    with suppress(InputError), unheard(), reading(path):  # the file may be gone by now
+    with suppress(InputError), ignoring_warnings(), reading(path):  # the file may be gone by now
         return ecg_from(open_source(path, sfreq), None, sfreq)
     return None
 
@@ -109,13 +108,11 @@ def signal_from(
             parts.append(source.read(index))
             parts[-1] *= factor
         data = sum(parts[1:], start=parts[0])
-    return Signal(
-        data,
-        selection.sfreq,
-        selection.label,
-        _beginning=source.beginning,
-        _marked=np.unique(spans_of_markers(source.bad_markers(selection.recipe)), axis=0),
-        _electrodes=tuple(parts) if len(parts) > 1 else (),
+    return with_details(
+        Signal(data, selection.sfreq, selection.label),
+        beginning=source.beginning,
+        bad_spans=np.unique(spans_of_markers(source.bad_markers(selection.recipe)), axis=0),
+        electrodes=tuple(parts) if len(parts) > 1 else (),
     )
 
 

@@ -7,6 +7,7 @@ import numpy as np
 from sklearn.linear_model import LogisticRegression
 
 from tfpeaks.core.errors import InputError, warn
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.detectors.agreement import Agreement, agreement
 from tfpeaks.methods.detectors.learned.examples import (
     ENOUGH_MARKS,
@@ -25,7 +26,7 @@ MOST_CELLS = 500_000  # in one fit; of more, an even sample does as well
 MOST_FOLDS, DRAWS, PAGE = 10, 3, 300  # the curve draws pages of so many cells
 
 
-class Lesson(NamedTuple):
+class Training(NamedTuple):
     model: LearnedModel
     held_out: list[LearnedModel]  # each lacks some of the subjects
     curve: list[dict[str, Any]]  # their agreement on those, by the number of marks trained on
@@ -33,7 +34,7 @@ class Lesson(NamedTuple):
 
 def learn(
     examples: Mapping[str, Sequence[Example]], options: Learned, min_overlap: float
-) -> Lesson:
+) -> Training:
     """`examples` are by subject."""
     subjects = {name: joined(own) for name, own in sorted(examples.items())}
     everyone = joined(list(subjects.values()))
@@ -42,8 +43,9 @@ def learn(
         raise InputError("all that was reviewed is marked. Add reviewed time without spindles.")
     if everyone.findable_marks < ENOUGH_MARKS:
         warn(
+            WarningKind.FEW_TRAINING_MARKS,
             f"the detector learnt from only {everyone.findable_marks} marks. It does better from "
-            f"{ENOUGH_MARKS} on."
+            f"{ENOUGH_MARKS} on.",
         )
     trainer, held_out, folds = _Trainer(options, min_overlap), [], []
     for fold in range(count := min(MOST_FOLDS, len(subjects)) * (len(subjects) > 1)):
@@ -53,7 +55,7 @@ def learn(
         if _is_enough(train):
             held_out.append(trainer.fit(train, others))
             folds.append((train, test, held_out[-1]))
-    return Lesson(trainer.fit(everyone, list(subjects)), held_out, list(trainer.curve(folds)))
+    return Training(trainer.fit(everyone, list(subjects)), held_out, list(trainer.curve(folds)))
 
 
 def _is_enough(example: Example) -> bool:

@@ -6,6 +6,7 @@ import numpy as np
 
 from tfpeaks.core.arrays import Floats, Integers, Mask, mask_of, runs_of
 from tfpeaks.core.errors import InputError, warn
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.detectors.events import lasting, merged, wholly_in, widened
 from tfpeaks.methods.detectors.selection import Selection
 from tfpeaks.methods.detectors.signals import butterworth
@@ -82,8 +83,9 @@ def threshold_of(ratios: list[Floats], options: Snr) -> float:
     )
     if threshold < 0:
         warn(
+            WarningKind.LOW_SNR_THRESHOLD,
             f"the SNR threshold is {threshold:.1f} dB. A share of the windows is always labelled, "
-            "and below 0 dB they may hold no spindles. Look at the events before you use them."
+            "and below 0 dB they may hold no spindles. Look at the events before you use them.",
         )
     return threshold
 

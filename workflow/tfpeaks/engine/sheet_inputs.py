@@ -7,21 +7,22 @@ from typing import Any
 import numpy as np
 
 from tfpeaks.core.arrays import Floats
-from tfpeaks.core.errors import InputError, warn
+from tfpeaks.core.errors import InputError, warn, warn_again
 from tfpeaks.core.hypnogram import Hypnogram, between
 from tfpeaks.core.signal import Signal
 from tfpeaks.core.stages import WITHOUT_STAGES
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.engine.job import Job
-from tfpeaks.pipeline.given import Given, Scored
+from tfpeaks.pipeline.inputs import RecordingInputs, ScorerMarks
 from tfpeaks.readers.scoring.events import Marks
 from tfpeaks.readers.signals.markers import spans_of_markers
 from tfpeaks.results.signal_files import read_staging
 from tfpeaks.study.columns import Recording
-from tfpeaks.study.inputs import Inputs, located
 from tfpeaks.study.marks import marks_in, viewers_marks
+from tfpeaks.study.row_files import RowFiles, located
 
 
-class FromSheet(Given):
+class SheetInputs(RecordingInputs):
     """A channel is named by its folder."""
 
     def __init__(self, job: Job) -> None:
@@ -31,16 +32,16 @@ class FromSheet(Given):
         self.channels = tuple(job.params.get("channels", ()))
 
     @cached_property
-    def _inputs(self) -> Inputs:
-        return Inputs(Recording.parse(self._params["row"]))
+    def _inputs(self) -> RowFiles:
+        return RowFiles(Recording.parse(self._params["row"]))
 
     @cached_property
     def _hypnogram(self) -> tuple[Hypnogram, float] | None:
         if not self._inputs.wants_staging:
             return self._inputs.hypnogram()
-        stages, doubts = read_staging(*self._files["staging"])
-        for doubt in doubts:
-            warn(doubt)
+        stages, notices = read_staging(*self._files["staging"])
+        for notice in notices:
+            warn_again(notice)
         return self._inputs.with_lights(between(stages, 0.0, self._inputs.duration)), 0.0
 
     def label(self, channel: str) -> str:
@@ -55,7 +56,7 @@ class FromSheet(Given):
     def origin(self, channel: str) -> str:
         return f"{self._inputs.eeg}, {self.label(channel)}"
 
-    def doubt_amplitude(self, problem: str, checked: bool) -> None:
+    def handle_odd_amplitude(self, problem: str, checked: bool) -> None:
         if checked:
             raise InputError(f"{problem} To go on as it is, set `signal.check_amplitude: false`.")
 
@@ -65,8 +66,8 @@ class FromSheet(Given):
     def hypnogram(self) -> tuple[Hypnogram, float] | None:
         return self._hypnogram
 
-    def lacks_stages(self) -> None:
-        warn(WITHOUT_STAGES)
+    def note_missing_hypnogram(self) -> None:
+        warn(WarningKind.NO_HYPNOGRAM, WITHOUT_STAGES)
 
     def annotations(self) -> Marks:
         return self._inputs.annotations
@@ -80,7 +81,7 @@ class FromSheet(Given):
             ]
         )
 
-    def marks(self, channel: str) -> list[Scored]:
+    def marks(self, channel: str) -> list[ScorerMarks]:
         return marks_in(self._inputs, channel)
 
     def trained(self, label: str) -> tuple[Path, Path]:

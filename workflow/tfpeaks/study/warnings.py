@@ -2,13 +2,13 @@
 
 from collections.abc import Iterator
 
-from tfpeaks.cohort.design import design_of, doubts_about_design
+from tfpeaks.cohort.design import design_of, design_warnings
 from tfpeaks.core.errors import InputError, listing
 from tfpeaks.readers.encodings import REMEDY, unusual_words
 from tfpeaks.readers.files import decoded, encoding_of, small_file
 from tfpeaks.readers.table import EXCEL
 from tfpeaks.study.columns import OptionalColumns
-from tfpeaks.study.inputs import located
+from tfpeaks.study.row_files import located
 from tfpeaks.study.sheet import column_name
 from tfpeaks.study.study import Study
 
@@ -31,9 +31,9 @@ _OTHER_TITLES = {
 _MEANT = {other: column for column, others in _OTHER_TITLES.items() for other in others.split()}
 
 
-def doubts_about(study: Study) -> list[str]:
+def study_warnings(study: Study) -> list[str]:
     checks = _encoding, _titles, _covariates, _spellings, _comparisons
-    return [doubt for check in checks for doubt in check(study)] if study.recordings else []
+    return [warning for check in checks for warning in check(study)] if study.recordings else []
 
 
 def _encoding(study: Study) -> Iterator[str]:
@@ -61,8 +61,10 @@ def _titles(study: Study) -> Iterator[str]:
 
 def _covariates(study: Study) -> Iterator[str]:
     for column in study.covariates:
-        if doubt := column.remark if column.title.casefold() in study.modelled() else column.doubt:
-            yield doubt
+        # An ambiguous column that a comparison uses is refused, and needs no warning.
+        is_used = column.title.casefold() in study.modelled()
+        if problem := column.warning if is_used else column.ambiguity:
+            yield str(problem)
 
 
 def _spellings(study: Study) -> Iterator[str]:
@@ -85,9 +87,7 @@ def _comparisons(study: Study) -> Iterator[str]:
                 having.setdefault(label, set()).add(row.recording)
         for name, comparison in study.comparisons().items():
             design = design_of(comparison, study.described_rows(), study.categorical())
-            yield from (
-                f"comparisons: {name}: {d}" for d in doubts_about_design(design, comparison)
-            )
+            yield from (f"comparisons: {name}: {d}" for d in design_warnings(design, comparison))
             everyone, labels = len(design.subjects), comparison.channels or having
             most = max(len(design.complete_in(having.get(label, set()))) for label in labels)
             if most < everyone and not comparison.pool_channels:

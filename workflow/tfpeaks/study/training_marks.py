@@ -7,12 +7,12 @@ from tfpeaks.core.errors import InputError, listing, spelling_hint
 from tfpeaks.methods.detectors.agreement import centred_in
 from tfpeaks.methods.detectors.learned.examples import require_marks
 from tfpeaks.methods.detectors.options import AgreementOptions
-from tfpeaks.study.inputs import Inputs
 from tfpeaks.study.marks import marks_in
 from tfpeaks.study.names import recording_folder
+from tfpeaks.study.row_files import RowFiles
 
 
-class Marked(NamedTuple):
+class MarkCount(NamedTuple):
     recording: str  # as its folder is named, and the channel too
     channel: str
     scorer: str
@@ -21,8 +21,8 @@ class Marked(NamedTuple):
 
 
 def spindles_marked(
-    inputs: Inputs, channels: list[str], labels: AgreementOptions
-) -> Iterator[Marked]:
+    inputs: RowFiles, channels: list[str], labels: AgreementOptions
+) -> Iterator[MarkCount]:
     """The sheet does not say on which channel its marks were made: the first is taken."""
     recording = recording_folder(inputs.row.recording)
     for channel in channels:
@@ -30,10 +30,10 @@ def spindles_marked(
             spans = scored.spindles(labels)
             if spans is not None and (scored.in_viewer or channel == channels[0]):
                 count = int(centred_in(spans, scored.reviewed).sum())
-                yield Marked(recording, channel, scored.scorer, scored.in_viewer, count)
+                yield MarkCount(recording, channel, scored.scorer, scored.in_viewer, count)
 
 
-def to_learn_from(marked: list[Marked], scorers: tuple[str, ...]) -> list[Marked]:
+def to_learn_from(marked: list[MarkCount], scorers: tuple[str, ...]) -> list[MarkCount]:
     known = sorted({each.scorer for each in marked if each.spindles})
     if not known:
         raise InputError(

@@ -12,16 +12,18 @@ import numpy as np
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.cells import DAY, moment
 from tfpeaks.core.errors import InputError, listing, warn
-from tfpeaks.core.hypnogram import Hypnogram, Lights
+from tfpeaks.core.hypnogram import Hypnogram, Lights, annotated, lights_of
 from tfpeaks.core.signal import Signal
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.preprocess.options import StudyArtifactOptions
 from tfpeaks.readers.files import reading
 from tfpeaks.readers.scoring.align import align, seconds_of_day
+from tfpeaks.readers.scoring.errors import NoStagesError
 from tfpeaks.readers.scoring.events import REVIEWED, Marks, read_marks
 from tfpeaks.readers.scoring.formats import may_hold_stages
 from tfpeaks.readers.scoring.lights import lights_among
 from tfpeaks.readers.scoring.recordings import marker_rows
-from tfpeaks.readers.scoring.stages import NoStagesError, read_hypnogram
+from tfpeaks.readers.scoring.stages import read_hypnogram
 from tfpeaks.readers.signals.channels import choose
 from tfpeaks.readers.signals.ecg import ecg_labels
 from tfpeaks.readers.signals.markers import Marker, is_about, says_bad
@@ -46,7 +48,7 @@ def located(typed: str, folder: Path) -> Path:
     return path if "\\" not in typed or path.exists() else folder / typed.replace("\\", "/")
 
 
-class Inputs:
+class RowFiles:
     def __init__(self, row: Recording, folder: Path = Path()) -> None:
         self.row = row
         self.folder = folder
@@ -92,12 +94,14 @@ class Inputs:
                 try:
                     select(source, *ecg_arguments(source, self.row.ecg, self.row.sfreq))
                     return self.row.ecg
-                except InputError as error:  # no refusal: older sheets may have such a covariate
-                    warn(f"the column `ecg` is not used: {error}")
+                except InputError as error:  # no refusal: it may be a covariate
+                    warn(WarningKind.ECG_UNUSED, f"the column `ecg` is not used: {error}")
         if len(labels) > 1:
             warn(
+                WarningKind.ECG_UNUSED,
                 f"the file has several ECG channels, {listing(labels)}, so heartbeats are looked "
-                "for in the EEG. To use one, or the difference of two, name it in the column `ecg`."
+                "for in the EEG. To use one, or the difference of two, name it in the column "
+                "`ecg`.",
             )
         return labels[0] if len(labels) == 1 else None
 
@@ -109,7 +113,10 @@ class Inputs:
             with self._recording() as source:
                 return ecg_from(source, label, self.row.sfreq)
         except InputError as error:
-            warn(f"the ECG cannot be read, so heartbeats are looked for in the EEG: {error}")
+            warn(
+                WarningKind.ECG_UNUSED,
+                f"the ECG cannot be read, so heartbeats are looked for in the EEG: {error}",
+            )
             return None
 
     @cached_property
@@ -133,7 +140,10 @@ class Inputs:
                 f"of a recording of {self.duration:.10g} s. Correct them."
             )
         if start < 0:
-            warn(f"`start` lies {-start:.10g} s before the recording begins.")
+            warn(
+                WarningKind.EARLY_START,
+                f"`start` lies {-start:.10g} s before the recording begins.",
+            )
         return max(start, 0.0), min(stop, self.duration)
 
     def _seconds(self, instant: float | str, after: float | None) -> float:
@@ -170,7 +180,10 @@ class Inputs:
             if row.hypnogram is not None:
                 raise
             if not isinstance(error, NoStagesError):
-                warn(f"the recording's own annotations were not used as a hypnogram: {error}")
+                warn(
+                    WarningKind.SCORING_PASSED_OVER,
+                    f"the recording's own annotations were not used as a hypnogram: {error}",
+                )
             return None
         return scoring
 
@@ -184,8 +197,8 @@ class Inputs:
         return self.with_lights(hypnogram), offset
 
     def with_lights(self, hypnogram: Hypnogram) -> Hypnogram:
-        if hypnogram._lights == Lights():
-            hypnogram._lights = self._lights_elsewhere()
+        if lights_of(hypnogram) == Lights():
+            return annotated(hypnogram, lights=self._lights_elsewhere())
         return hypnogram
 
     def _lights_elsewhere(self) -> Lights:
@@ -217,8 +230,9 @@ class Inputs:
         ends_early = len(marks.spans) >= FEW_MARKS and stop - last > LAST_PART * (stop - start)
         if ends_early and self.row.marks_stop is None:
             warn(
+                WarningKind.MARKS_END_EARLY,
                 f"the marks of {whose} end at {last:.0f} s, but count as complete up to "
-                f"{stop:.0f} s. Set `marks_stop` to where the scoring ended."
+                f"{stop:.0f} s. Set `marks_stop` to where the scoring ended.",
             )
         return np.array([[start, stop]])
 
@@ -228,9 +242,10 @@ class Inputs:
         is_chosen = marks.matching(patterns) | (not any(marks.labels))
         if len(marks.spans) and not np.any(np.diff(marks.spans[is_chosen]) > 0):
             warn(
+                WarningKind.MARKS_UNUSED,
                 f"{self.row.annotations} marks no span as an artifact: none of its "
                 f"{len(marks.spans)} entries has a duration and a label like {listing(patterns)}. "
-                "If it should, set `artifacts.labels`."
+                "If it should, set `artifacts.labels`.",
             )
         if not is_chosen.any():
             return []

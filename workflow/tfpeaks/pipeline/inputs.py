@@ -9,13 +9,14 @@ from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.hypnogram import Hypnogram
 from tfpeaks.core.signal import Signal
+from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.detectors.options import AgreementOptions
 from tfpeaks.readers.scoring.events import Marks
 
 SCORING_COLUMNS = ("hypnogram", "stage_codes", "stage_column", "epoch_seconds", "hypnogram_offset")
 
 
-class Scored(NamedTuple):
+class ScorerMarks(NamedTuple):
     """One person's marks."""
 
     scorer: str
@@ -30,7 +31,7 @@ class Scored(NamedTuple):
         return None if only_waves else spans
 
 
-class Given:
+class RecordingInputs:
     """As it stands, a recording of which nothing is known but what a subclass adds."""
 
     recording = ""
@@ -51,8 +52,8 @@ class Given:
         """What a message about the signal begins with."""
         return channel
 
-    def doubt_amplitude(self, problem: str, checked: bool) -> None:
-        warn(problem)
+    def handle_odd_amplitude(self, problem: str, checked: bool) -> None:
+        warn(WarningKind.AMPLITUDE, problem)
 
     def span(self) -> tuple[float, float]:
         raise NotImplementedError
@@ -61,7 +62,7 @@ class Given:
         """On the recording's time axis, with the offset that put it there."""
         return None
 
-    def lacks_stages(self) -> None:
+    def note_missing_hypnogram(self) -> None:
         """A caller who passes no hypnogram knows that."""
 
     def annotations(self) -> Marks:
@@ -70,7 +71,7 @@ class Given:
     def marked_artifacts(self, channel: str, labels: tuple[str, ...]) -> Floats:
         return np.empty((0, 2))
 
-    def marks(self, channel: str) -> list[Scored]:
+    def marks(self, channel: str) -> list[ScorerMarks]:
         return []
 
     def trained(self, label: str) -> tuple[Path, Path]:
