@@ -12,6 +12,7 @@ plugins:
         python:
           paths: [workflow]
           options:
+            docstring_style: numpy
             show_root_heading: true
             separate_signature: true
             merge_init_into_class: true

@@ -11,7 +11,7 @@ import resource
 import socket
 import sys
 
-from tfpeaks.engine import warm
+from tfpeaks.engine.running import warm
 
 os.environ.update(warm.ONE_THREAD)
 
@@ -21,10 +21,16 @@ from snakemake.cli import get_argument_parser
 
 import tfpeaks
 from tfpeaks.cli import main
-from tfpeaks.engine import opening, step_code
+from tfpeaks.engine.planning import opening, step_code
 from tfpeaks.plots.style import house_style
 
-for package in ("engine", "engine.adapters", "pipeline.steps", "measures"):
+for package in (
+    "engine.planning",
+    "engine.running",
+    "engine.adapters",
+    "pipeline.steps",
+    "measures",
+):
     for name in step_code.names_in(package):
         __import__(f"tfpeaks.{package}.{name}")
 get_argument_parser()

@@ -39,7 +39,8 @@ class Run:
 def _forks():
     context = multiprocessing.get_context("forkserver")
     context.set_forkserver_preload(["preloaded"])
-    with mock.patch.dict(os.environ, PYTHONPATH=str(ROOT / "tests")):
+    folders = os.pathsep.join(str(ROOT / name) for name in ("tests", "workflow"))
+    with mock.patch.dict(os.environ, PYTHONPATH=folders):
         multiprocessing.forkserver.ensure_running()
     return context
 

@@ -16,7 +16,7 @@ from rattler import MatchSpec
 import tfpeaks
 from studies import ROOT, command
 from tfpeaks.core.code_digest import PACKAGE, sources_of
-from tfpeaks.engine.step_code import MEASURES, NIGHT_STEPS, step
+from tfpeaks.engine.planning.step_code import MEASURES, NIGHT_STEPS, step
 from tfpeaks.methods.detectors.registry import METHODS, module_of
 
 PYPI_NAMES = {"matplotlib-base": "matplotlib", "mne-base": "mne", "pytorch": "torch"}
@@ -102,7 +102,7 @@ def test_each_rule_is_complete_and_its_environment_covers_its_imports(rule):
     assert ("\n    group:" in text) != ("localrule: True" in text)
     name = re.search(r'step\("(\w+)"', text)[1]
     if name in NIGHT_STEPS:  # by these names a whole recording's job finds its files and its cost
-        assert name == rule == re.search(r'study.cost\(\s*"(\w+)"', text)[1]
+        assert name == rule == re.search(r'recording.cost\(\s*"(\w+)"', text)[1]
     also = MEASURES if "MEASURES" in text else ()
     cases = [(found, also) for found in re.findall(r"envs/(\w+)\.yaml", text)]
     if "detectors.environment" in text:

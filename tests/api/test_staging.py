@@ -2,6 +2,7 @@ import logging
 
 import numpy as np
 import pytest
+from scipy.signal import resample_poly
 from sklearn.metrics import cohen_kappa_score
 
 import tfpeaks
@@ -55,11 +56,31 @@ def test_noise_is_flagged_as_doubtful():
         staged(20 * noise(0, 60))
 
 
-def test_eye_and_chin_channels_are_used_at_their_own_rates(eeg, automatic):
-    eog, emg = Signal(np.roll(eeg, 999), 100), Signal(noise(0, 84, sfreq=200)[: 2 * len(eeg)], 200)
-    with_both = staged(eeg, eog=eog, emg=emg)
-    assert model_of(with_both).signals == "EEG+EOG+EMG"
-    assert abs(with_both.epochs.confidence - automatic.epochs.confidence).mean() > 0.02
+@pytest.mark.filterwarnings("ignore")  # YASA's own, about its stored model
+def test_eye_and_chin_channels_give_what_yasa_makes_of_the_same_three_signals(eeg):
+    import mne
+    import yasa
+
+    # Both rates carry the same chin signal, whose tone waxes and wanes.
+    tone = np.exp(np.sin(np.arange(len(eeg)) / 20_000))
+    chin = resample_poly(5 * tone * noise(0, 84)[: len(eeg)], 2, 1)
+    eye = np.roll(eeg, 99_900)
+    raw = mne.io.RawArray(
+        np.array([eeg, eye, resample_poly(chin, 1, 2)]) / 1e6,
+        mne.create_info(["C3", "LOC", "Chin"], 100, "eeg"),
+        verbose="error",
+    )
+    theirs = yasa.SleepStaging(raw, "C3", eog_name="LOC", emg_name="Chin").predict().proba
+
+    def distance(eog, emg):
+        ours = staged(eeg, eog=eog, emg=emg)
+        assert model_of(ours).signals == "EEG+EOG+EMG"
+        found = ours.epochs[[f"probability_{stage}" for stage in ("N1", "N2", "N3", "REM")]]
+        return np.abs(found.to_numpy() - theirs[["N1", "N2", "N3", "REM"]].to_numpy()).mean()
+
+    print(distance(Signal(eye, 100), Signal(chin, 200)), distance(Signal(eye, 100), Signal(resample_poly(chin, 1, 2), 100)), distance(Signal(chin, 200), Signal(eye, 100)))
+    assert distance(Signal(eye, 100), Signal(chin, 200)) < 0.002
+    assert distance(Signal(chin, 200), Signal(eye, 100)) > 0.01  # so a mix-up would show
 
 
 def test_what_cannot_be_staged_is_refused(eeg):

@@ -11,10 +11,11 @@ from hypothesis import strategies as st
 from mne.stats import permutation_cluster_1samp_test
 from scipy import ndimage, stats
 
+from cohort import plain_statistics as plain
 from cohorts import PAIRED, SLOPE, TWO, Plan, sheet_of
 from tfpeaks import compare_histograms
 from tfpeaks.cohort.design import Contrast
-from tfpeaks.cohort.regression import BinModels
+from tfpeaks.cohort.outcome_models import OutcomeModels
 from tfpeaks.cohort.resampling import Batch
 
 
@@ -78,24 +79,13 @@ def test_a_covariate_gets_its_slope_and_pearsons_r():
     assert (found.difference, found.effect_size) == pytest.approx((line.slope, line.rvalue))
 
 
-def slow_freedom(design, terms):
-    """From the n by n matrices of its definition."""
-    inverse = np.linalg.inv(design.T @ design)
-    residual = np.eye(len(design)) - design @ inverse @ design.T
-    rows = np.linalg.solve(
-        np.linalg.cholesky(inverse[:terms, :terms]), (inverse @ design.T)[:terms]
-    )
-    forms = [np.diag(a * b / np.diag(residual)) @ residual for a in rows for b in rows]
-    return terms * (terms + 1) / sum(2 * np.trace(form @ form) for form in forms)
-
-
 @given(st.integers(0, 1000), st.integers(1, 3))
 def test_each_bin_and_resample_is_statsmodels_hc2_on_the_subjects_who_have_it(seed, terms):
     design, values = (
         np.c_[noise(20, terms + 1, seed=seed), np.ones(20)],
         noise(20, 2, seed=seed + 1, holes=0.1),
     )
-    models = BinModels(
+    models = OutcomeModels(
         values, Contrast("", design[:, :terms], design[:, terms:], np.zeros(20, int), 1)
     )
     signs, order = np.sign(noise(1, 20, seed=seed + 2)), np.random.default_rng(seed).permutation(20)
@@ -122,13 +112,13 @@ def test_each_bin_and_resample_is_statsmodels_hc2_on_the_subjects_who_have_it(se
         )
         assert (
             models.fit.t[column],
-            models.fit.freedom[column],
+            models.fit.df[column],
             flipped[column],
             permuted[column],
         ) == pytest.approx(
             (
                 robust_t(y, x),
-                slow_freedom(x, terms),
+                plain.robust_test(y, x[:, :terms], x[:, terms:])["df"],
                 robust_t(left * signs[0, has], x),
                 robust_t(left, moved[has]),
             )

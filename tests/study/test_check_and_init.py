@@ -10,8 +10,8 @@ from scoring_samples import FORMATS
 from studies import StudyFolder
 from tfpeaks import InputError
 from tfpeaks.cli import main
-from tfpeaks.engine.internals import Internals
-from tfpeaks.engine.wiring import Wiring
+from tfpeaks.engine.planning.internals import Internals
+from tfpeaks.engine.planning.recording_wiring import RecordingWiring
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.draft import proposed_channel
 from tfpeaks.study.row_files import RowFiles
@@ -203,7 +203,7 @@ def test_resources_follow_the_recordings_length_and_grow_on_retry(tmp_path, save
         saved(edf_bytes([signal(per_record=100 * seconds)], 20, seconds * 10), f"{name}.edf")
     StudyFolder(tmp_path, [{"recording": name, "eeg": f"{name}.edf"} for name in ("nap", "days")])
     monkeypatch.chdir(tmp_path)
-    wiring = Wiring(Study.open(tmp_path, read_config(tmp_path)), Internals(None))
+    wiring = RecordingWiring(Study.open(tmp_path, read_config(tmp_path)), Internals(None))
     nap, days = (SimpleNamespace(recording=name) for name in ("nap", "days"))
     for asked in wiring.cost("artifacts", (150, 90), (3, 2)).values():
         assert asked(nap, 1) < asked(days, 1) < asked(days, 2)

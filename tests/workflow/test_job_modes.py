@@ -13,7 +13,6 @@ import pytest
 import tfpeaks.methods
 from edf_files import edf_bytes, signal
 from studies import ROOT, WHOLE, StudyFolder, command
-from tfpeaks.engine.internals import Internals
 from tfpeaks.measures.families import families
 from tfpeaks.results.mark_files import Mark, change_marks
 from tfpeaks.review.night import ReviewedNight
@@ -249,27 +248,3 @@ def test_a_new_measure_is_one_file(tmp_path):
         "| `highest` | µV | the highest sample |"
         in (tmp_path / "copy/docs/measures.md").read_text()
     )
-
-
-def test_a_snakemake_without_any_of_the_internals_costs_only_speed(tmp_path):
-    study = StudyFolder(tmp_path, detectors={}, **WHOLE)
-    study.add_night("a", minutes=1)
-    changed = (
-        "from tfpeaks.cli import main; from tfpeaks.engine.internals import Internals\n"
-        "Internals.__init__ = lambda self, _: setattr(self, '_workflow', object())\nmain()"
-    )
-    study.run("results/recordings/a/Cz/peaks.tsv", program=[sys.executable, "-c", changed])
-    assert (study.of("a") / "summary.png").exists()
-
-
-def test_this_snakemake_has_all_the_internals(tmp_path):
-    (tmp_path / "Snakefile").write_text(
-        "from tfpeaks.engine.internals import Internals\nknown = Internals(workflow)\n"
-        "Internals._look_up = lambda self, path, _: eval(f'workflow.{path}')\n"
-        "for name, member in vars(Internals).items():\n"
-        "    if isinstance(member, property): print('has', name, getattr(known, name) is not None)\n"
-        "workflow.register_resource('_cores', 1)\nrule all:\n    input: []\n"
-    )
-    run = command("--dry-run", cwd=tmp_path, program=[sys.executable, "-m", "snakemake"])
-    questions = sum(isinstance(member, property) for member in vars(Internals).values())
-    assert (run.code, run.output.count(" True\n")) == (0, questions), run.output

@@ -1,10 +1,17 @@
-from tfpeaks.engine.detector_wiring import DetectorWiring
-from tfpeaks.engine.group_wiring import GroupWiring
-from tfpeaks.engine.learning_wiring import LearningWiring
-from tfpeaks.engine.opening import begin_run, open_study
-from tfpeaks.engine.recording_wiring import ANALYSED_COLUMNS, ANY, RecordingWiring
-from tfpeaks.engine.step_code import MEASURES, step
-from tfpeaks.engine.wiring import CHANNEL, CHANNEL_LOG, RECORDING, RECORDING_LOG
+# The objects below give the other rules their inputs, parameters and resources.
+from tfpeaks.engine.planning.detector_wiring import DetectorWiring
+from tfpeaks.engine.planning.group_wiring import GroupWiring
+from tfpeaks.engine.planning.internals import Internals
+from tfpeaks.engine.planning.opening import begin_run, open_study
+from tfpeaks.engine.planning.recording_wiring import (
+    CHANNEL,
+    CHANNEL_LOG,
+    RECORDING,
+    RECORDING_LOG,
+    RecordingWiring,
+)
+from tfpeaks.engine.planning.step_code import MEASURES, step
+from tfpeaks.engine.planning.whole_recording import ANALYSED_COLUMNS, ANY, WholeRecordingRules
 from tfpeaks.measures.options import BandOptions
 from tfpeaks.methods.detectors.two_step.options import for_labelling, for_training
 from tfpeaks.methods.peaks.options import MergeOptions, TrimOptions, WatershedOptions
@@ -13,23 +20,25 @@ from tfpeaks.methods.spectral.options import BaselineOptions
 from tfpeaks.pipeline.inputs import SCORING_COLUMNS
 from tfpeaks.study.study import FILE_COLUMNS
 
-study = open_study(workflow, config)
+internals = Internals(workflow)
+study = open_study(internals, config)
 settings = study.config
-detectors = DetectorWiring(study.study)
-learning = LearningWiring(study.study)
-cohort = GroupWiring(study.study)
-whole = RecordingWiring(study, detectors)
+recording = RecordingWiring(study, internals)
+detectors = DetectorWiring(study)
+cohort = GroupWiring(study)
+whole = WholeRecordingRules(recording, detectors)
+cluster_job = recording.cluster_job
 
-intermediate = str if settings.keep_intermediates else lambda path: temp(whole.temporary(path))
+intermediate = str if settings.keep_intermediates else lambda path: temp(whole.kept_in_memory(path))
 outlines = {"outlines": f"{CHANNEL}/outlines.nc"} if settings.peaks.outlines else {}
 
 
 onstart:
-    begin_run(study)
+    begin_run(study, internals)
 
 
 wildcard_constraints:
     **cohort.constraints(),
-    recording=whole.in_steps,
+    recording=whole.recordings_in_steps,
     channel="[^/]+",
     label=r"[\w-]+",

@@ -21,12 +21,12 @@ rule unmerged_events:
         f"{CHANNEL_LOG}/unmerged_{{label}}.log",
     priority: 4
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         detectors.environment
     threads: 1
     resources:
-        **study.cost("unmerged_events", megabytes=(500, 90), seconds=(10, 2)),
+        **recording.cost("unmerged_events", megabytes=(500, 90), seconds=(10, 2)),
     params:
         options=detectors.options(),
         channels=detectors.channels,
@@ -50,18 +50,18 @@ rule events:
         f"{CHANNEL_LOG}/events_{{label}}.log",
     priority: 5
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         detectors.environment
     threads: 1
     resources:
-        **study.cost("events", megabytes=(500, 90), seconds=(10, 2)),
+        **recording.cost("events", megabytes=(500, 90), seconds=(10, 2)),
     params:
         options=detectors.options(),
         channels=detectors.channels,
         saved_model=detectors.saved_contents,
-        names=study.names,
-        subject=learning.subject,
+        names=recording.names,
+        subject=detectors.subject,
         step=detectors.step("events"),
     script:
         "../scripts/step.py"
@@ -79,14 +79,14 @@ rule events_figure:
         f"{CHANNEL_LOG}/figure_{{label}}.log",
     priority: 6
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("events_figure", megabytes=(300, 10), seconds=(5, 0.1)),
+        **recording.cost("events_figure", megabytes=(300, 10), seconds=(5, 0.1)),
     params:
-        names=study.names,
+        names=recording.names,
         step=step("events_figure"),
     script:
         "../scripts/step.py"
@@ -98,8 +98,8 @@ rule agreement:
         **staged,
         features=rules.features.output.features,
         events=event_tables,
-        files=study.files("marks"),
-        scorers=study.scorers,
+        files=recording.files("marks"),
+        scorers=recording.scorers,
     output:
         agreement=f"{CHANNEL}/agreement.tsv",
         sidecar=f"{CHANNEL}/agreement.json",
@@ -107,17 +107,17 @@ rule agreement:
         f"{CHANNEL_LOG}/agreement.log",
     priority: 6
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("agreement", megabytes=(300, 5), seconds=(3, 0.1)),
+        **recording.cost("agreement", megabytes=(300, 5), seconds=(3, 0.1)),
     params:
-        options=study.options(agreement=None) | detectors.labels_only,
-        row=study.row("marks", "marks_start", "marks_stop", "sfreq", "start", "stop"),
-        contents=study.contents("marks"),
-        scored=study.scorers_contents,
+        options=recording.options(agreement=None) | detectors.labels_only,
+        row=recording.row("marks", "marks_start", "marks_stop", "sfreq", "start", "stop"),
+        contents=recording.contents("marks"),
+        scored=recording.scorers_contents,
         step=step("agreement"),
     script:
         "../scripts/step.py"

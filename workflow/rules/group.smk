@@ -30,14 +30,14 @@ rule channel_summary:
         f"{CHANNEL_LOG}/channel_summary.log",
     priority: 6
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("channel_summary", megabytes=(300, 50), seconds=(3, 0.5)),
+        **recording.cost("channel_summary", megabytes=(300, 50), seconds=(3, 0.5)),
     params:
-        options=study.options(summary=BandOptions) | detectors.labels_only,
+        options=recording.options(summary=BandOptions) | detectors.labels_only,
         step=step("channel_summary", *MEASURES),
     script:
         "../scripts/step.py"
@@ -146,7 +146,7 @@ rule comparison:
     log:
         "results/logs/group/comparison_{name}.log",
     group:
-        study.group("cohort")
+        cluster_job("cohort")
     conda:
         "../../envs/cohort.yaml"
     threads: 1
@@ -179,7 +179,7 @@ rule measure_comparison:
     log:
         "results/logs/group/comparison_{table}.log",
     group:
-        study.group("cohort")
+        cluster_job("cohort")
     conda:
         "../../envs/cohort.yaml"
     threads: 1
@@ -209,7 +209,7 @@ rule fingerprints:
     log:
         "results/logs/group/fingerprints.log",
     group:
-        study.group("cohort")
+        cluster_job("cohort")
     conda:
         "../../envs/cohort.yaml"
     threads: 1

@@ -13,14 +13,14 @@ rule spectrogram:
         f"{CHANNEL_LOG}/spectrogram.log",
     priority: 10
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
-    threads: study.threads
+    threads: recording.threads
     resources:
-        **study.cost("spectrogram", megabytes=(300, 25), seconds=(10, 2.5)),
+        **recording.cost("spectrogram", megabytes=(300, 25), seconds=(10, 2.5)),
     params:
-        options=study.options(peaks=BaselineOptions),
+        options=recording.options(peaks=BaselineOptions),
         step=step("spectrogram"),
     script:
         "../scripts/step.py"
@@ -36,14 +36,14 @@ rule watershed:
         f"{CHANNEL_LOG}/watershed.log",
     priority: 11
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
-    threads: study.threads
+    threads: recording.threads
     resources:
-        **study.cost("watershed", megabytes=(300, 5), seconds=(10, 5)),
+        **recording.cost("watershed", megabytes=(300, 5), seconds=(10, 5)),
     params:
-        options=study.options(peaks=WatershedOptions),
+        options=recording.options(peaks=WatershedOptions),
         step=step("watershed"),
     script:
         "../scripts/step.py"
@@ -60,14 +60,14 @@ rule merge:
         f"{CHANNEL_LOG}/merge.log",
     priority: 12
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
-    threads: study.threads
+    threads: recording.threads
     resources:
-        **study.cost("merge", megabytes=(300, 5), seconds=(10, 7)),
+        **recording.cost("merge", megabytes=(300, 5), seconds=(10, 7)),
     params:
-        options=study.options(peaks=MergeOptions),
+        options=recording.options(peaks=MergeOptions),
         step=step("merge"),
     script:
         "../scripts/step.py"
@@ -84,14 +84,14 @@ rule trim:
         f"{CHANNEL_LOG}/trim.log",
     priority: 13
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
-    threads: study.threads
+    threads: recording.threads
     resources:
-        **study.cost("trim", megabytes=(300, 5), seconds=(15, 3.5)),
+        **recording.cost("trim", megabytes=(300, 5), seconds=(15, 3.5)),
     params:
-        options=study.options(peaks=TrimOptions),
+        options=recording.options(peaks=TrimOptions),
         step=step("trim"),
     script:
         "../scripts/step.py"
@@ -105,21 +105,21 @@ rule features:
         signal=rules.clean.output.signal,
     output:
         **outlines,
-        features=(str if outlines else whole.temporary)(f"{CHANNEL}/features.nc"),
+        features=(str if outlines else whole.kept_in_memory)(f"{CHANNEL}/features.nc"),
     log:
         f"{CHANNEL_LOG}/features.log",
     priority: 14
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
-    threads: study.threads
+    threads: recording.threads
     resources:
-        **study.cost(
-            "features", megabytes=(300, 20), seconds=(10, 2 + 6 * settings.peaks.is_two_pass)
+        **recording.cost(
+            "features", megabytes=(300, 20), seconds=(10, 8 if settings.peaks.is_two_pass else 2)
         ),
     params:
-        options=study.options(peaks=None),
+        options=recording.options(peaks=None),
         step=step("features"),
     script:
         "../scripts/step.py"

@@ -5,8 +5,8 @@ for layout in whole.layouts(rules):
         name:
             layout.rule
         input:
-            files=study.files(*FILE_COLUMNS),
-            scorers=study.scorers,
+            files=recording.files(*FILE_COLUMNS),
+            scorers=recording.scorers,
             models=detectors.saved_models,
             learned=learned_models,
             staging=by_model,
@@ -27,19 +27,19 @@ for layout in whole.layouts(rules):
             recording=layout.recordings,
         conda:
             detectors.environment
-        threads: study.threads_for(len(layout.channels))
+        threads: recording.threads_for(len(layout.channels))
         resources:
             **whole.cost(layout),
         params:
             tasks=layout.tasks,
             channels=layout.channels,
-            channels_are_apart=detectors.channels_are_apart,
-            names=study.names,
-            subject=learning.subject,
-            row=study.row(*ANALYSED_COLUMNS),
-            paths=study.paths(*FILE_COLUMNS),
-            contents=study.contents(*FILE_COLUMNS),
-            scored=study.scorers_contents,
+            channels_are_independent=detectors.channels_are_independent,
+            names=recording.names,
+            subject=detectors.subject,
+            row=recording.row(*ANALYSED_COLUMNS),
+            paths=recording.paths(*FILE_COLUMNS),
+            contents=recording.contents(*FILE_COLUMNS),
+            scored=recording.scorers_contents,
             saved_model=detectors.saved_contents,
             options=whole.options,
             step=whole.step,

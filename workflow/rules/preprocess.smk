@@ -2,7 +2,7 @@
 rule hypnogram:
     """Read the stages, place them on the recording's time axis, and find the cycles."""
     input:
-        files=study.files("eeg", "hypnogram", "annotations"),
+        files=recording.files("eeg", "hypnogram", "annotations"),
         staging=by_model,
     output:
         hypnogram=f"{RECORDING}/hypnogram.tsv",
@@ -13,15 +13,15 @@ rule hypnogram:
         f"{RECORDING_LOG}/hypnogram.log",
     priority: 2
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("hypnogram", megabytes=(200, 0), seconds=(3, 0.2)),
+        **recording.cost("hypnogram", megabytes=(200, 0), seconds=(3, 0.2)),
     params:
-        row=study.row(*SCORING_COLUMNS, "annotations", "sfreq", "start", "stop"),
-        contents=study.contents("eeg", "hypnogram", "annotations"),
+        row=recording.row(*SCORING_COLUMNS, "annotations", "sfreq", "start", "stop"),
+        contents=recording.contents("eeg", "hypnogram", "annotations"),
         step=step("hypnogram"),
     script:
         "../scripts/step.py"
@@ -33,24 +33,24 @@ staged = {"hypnogram": rules.hypnogram.output.hypnogram, "cycles": rules.hypnogr
 rule load:
     """Read one channel in µV, crop it and resample it."""
     input:
-        files=study.files("eeg"),
+        files=recording.files("eeg"),
     output:
-        signal=temp(whole.temporary(f"{CHANNEL}/recorded.nc")),
+        signal=temp(whole.kept_in_memory(f"{CHANNEL}/recorded.nc")),
     log:
         f"{CHANNEL_LOG}/load.log",
     priority: 1
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("load", megabytes=(200, 40), seconds=(3, 0.5), at_own_rate=True),
+        **recording.cost("load", megabytes=(200, 40), seconds=(3, 0.5), at_own_rate=True),
     params:
-        row=study.row("sfreq", "unit", "invert", "start", "stop"),
-        names=study.names,
-        contents=study.contents("eeg"),
-        options=study.options(signal=None, artifacts=DefectOptions),
+        row=recording.row("sfreq", "unit", "invert", "start", "stop"),
+        names=recording.names,
+        contents=recording.contents("eeg"),
+        options=recording.options(signal=None, artifacts=DefectOptions),
         step=step("load"),
     script:
         "../scripts/step.py"
@@ -59,8 +59,8 @@ rule load:
 rule heartbeats:
     """Find the recording's heartbeats in its ECG, or else in its EEG."""
     input:
-        signals=study.each_channel(rules.load.output.signal),
-        files=study.files("eeg"),
+        signals=recording.each_channel(rules.load.output.signal),
+        files=recording.files("eeg"),
     output:
         heartbeats=f"{RECORDING}/heartbeats.tsv",
         sidecar=f"{RECORDING}/heartbeats.json",
@@ -68,16 +68,16 @@ rule heartbeats:
         f"{RECORDING_LOG}/heartbeats.log",
     priority: 2
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("heartbeats", megabytes=(300, 70), seconds=(20, 1), at_own_rate=True),
+        **recording.cost("heartbeats", megabytes=(300, 70), seconds=(20, 1), at_own_rate=True),
     params:
-        row=study.row("ecg", "sfreq", "start", "stop"),
-        channels=study.channel_folders,
-        contents=study.contents("eeg"),
+        row=recording.row("ecg", "sfreq", "start", "stop"),
+        channels=recording.channel_folders,
+        contents=recording.contents("eeg"),
         step=step("heartbeats"),
     script:
         "../scripts/step.py"
@@ -94,15 +94,15 @@ rule clean:
         f"{CHANNEL_LOG}/clean.log",
     priority: 3
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("clean", megabytes=(300, 60), seconds=(10, 0.5)),
+        **recording.cost("clean", megabytes=(300, 60), seconds=(10, 0.5)),
     params:
-        names=study.names,
-        options=study.options(cleaning=None),
+        names=recording.names,
+        options=recording.options(cleaning=None),
         step=step("clean"),
     script:
         "../scripts/step.py"
@@ -119,14 +119,14 @@ rule cleaning_figure:
         f"{CHANNEL_LOG}/cleaning_figure.log",
     priority: 6
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("cleaning_figure", megabytes=(300, 10), seconds=(3, 0.1)),
+        **recording.cost("cleaning_figure", megabytes=(300, 10), seconds=(3, 0.1)),
     params:
-        names=study.names,
+        names=recording.names,
         step=step("cleaning_figure"),
     script:
         "../scripts/step.py"
@@ -136,7 +136,7 @@ rule artifacts:
     """Mask what is missing, flat, clipped, marked, near-silent, noisy or outlying."""
     input:
         signal=rules.clean.output.signal,
-        files=study.files("annotations"),
+        files=recording.files("annotations"),
         staging=by_model,
     output:
         artifacts=f"{CHANNEL}/artifacts.tsv",
@@ -145,19 +145,19 @@ rule artifacts:
         f"{CHANNEL_LOG}/artifacts.log",
     priority: 3
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("artifacts", megabytes=(150, 90), seconds=(3, 2)),
+        **recording.cost("artifacts", megabytes=(150, 90), seconds=(3, 2)),
     params:
-        row=study.row(*SCORING_COLUMNS, "annotations", "sfreq"),
-        contents=study.contents("annotations"),
-        scored=study.scored_artifacts,
+        row=recording.row(*SCORING_COLUMNS, "annotations", "sfreq"),
+        contents=recording.contents("annotations"),
+        scored=recording.scored_artifacts,
         # Not the hypnogram itself: it matters here which time is scored, but not as what.
-        scored_time=study.scored_time,
-        options=study.options(artifacts=None),
+        scored_time=recording.scored_time,
+        options=recording.options(artifacts=None),
         step=step("artifacts"),
     script:
         "../scripts/step.py"
@@ -175,12 +175,12 @@ rule spectra:
         f"{CHANNEL_LOG}/spectra.log",
     priority: 4
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("spectra", megabytes=(200, 25), seconds=(3, 0.5)),
+        **recording.cost("spectra", megabytes=(200, 25), seconds=(3, 0.5)),
     params:
         step=step("spectra"),
     script:

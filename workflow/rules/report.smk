@@ -1,7 +1,7 @@
 rule checksums:
     """SHA-256 of each of a recording's files."""
     input:
-        files=study.files(*FILE_COLUMNS),
+        files=recording.files(*FILE_COLUMNS),
         hypnogram=rules.hypnogram.output.hypnogram,  # ties it to the recording's cluster job
     output:
         checksums=f"{RECORDING}/checksums.json",
@@ -9,15 +9,15 @@ rule checksums:
         f"{RECORDING_LOG}/checksums.log",
     priority: 2
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("checksums", megabytes=(100, 0), seconds=(30, 3)),
+        **recording.cost("checksums", megabytes=(100, 0), seconds=(30, 3)),
     params:
-        paths=study.paths(*FILE_COLUMNS),
-        contents=study.contents(*FILE_COLUMNS),
+        paths=recording.paths(*FILE_COLUMNS),
+        contents=recording.contents(*FILE_COLUMNS),
         step=step("checksums"),
     script:
         "../scripts/step.py"
@@ -65,15 +65,15 @@ rule study_report:
         comparison_figures=cohort.each_comparison(rules.comparison.output.figure),
         measure_tables=cohort.each_measure_table(rules.measure_comparison.output.table),
         measure_figures=cohort.each_measure_table(rules.measure_comparison.output.figure),
-        curves=learning.each_trained(rules.learn_detector.output.curve),
-        curve_figures=learning.each_trained(rules.learn_detector.output.figure),
+        curves=detectors.each_trained(rules.learn_detector.output.curve),
+        curve_figures=detectors.each_trained(rules.learn_detector.output.figure),
         staging=cohort.each_staged(rules.stage_sleep.output.sidecar),
     output:
         report="results/report.html",
     log:
         "results/logs/group/report.log",
     group:
-        study.group("cohort")
+        cluster_job("cohort")
     conda:
         "../../envs/cohort.yaml"
     threads: 1

@@ -10,7 +10,7 @@ rule simulate_night:
         subject=r"[a-z]+\d+",
         night=r"night\d+",
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1

@@ -10,14 +10,14 @@ rule slow_oscillation:
         f"{CHANNEL_LOG}/slow_oscillation.log",
     priority: 4
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("slow_oscillation", megabytes=(150, 70), seconds=(3, 2)),
+        **recording.cost("slow_oscillation", megabytes=(150, 70), seconds=(3, 2)),
     params:
-        options=study.options(so_power=None, so_phase=None),
+        options=recording.options(so_power=None, so_phase=None),
         step=step("slow_oscillation"),
     script:
         "../scripts/step.py"
@@ -40,15 +40,15 @@ rule histograms:
         f"{CHANNEL_LOG}/histograms.log",
     priority: 5
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("histograms", megabytes=(250, 70), seconds=(2, 0.7)),
+        **recording.cost("histograms", megabytes=(250, 70), seconds=(2, 0.7)),
     params:
-        options=study.options(histograms=None),
-        names=study.names,
+        options=recording.options(histograms=None),
+        names=recording.names,
         step=step("histograms"),
     script:
         "../scripts/step.py"
@@ -71,12 +71,12 @@ rule modes:
         f"{CHANNEL_LOG}/modes.log",
     priority: 6
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("modes", megabytes=(250, 40), seconds=(8, 0.5)),
+        **recording.cost("modes", megabytes=(250, 40), seconds=(8, 0.5)),
     params:
         step=step("modes"),
     script:
@@ -104,14 +104,14 @@ rule summary_figure:
         f"{CHANNEL_LOG}/summary_figure.log",
     priority: 6
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("summary_figure", megabytes=(300, 50), seconds=(5, 1)),
+        **recording.cost("summary_figure", megabytes=(300, 50), seconds=(5, 1)),
     params:
-        names=study.names,
+        names=recording.names,
         step=step("summary_figure"),
     script:
         "../scripts/step.py"

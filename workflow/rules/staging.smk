@@ -2,7 +2,7 @@
 rule stage_sleep:
     """Let YASA's model stage the night."""
     input:
-        files=study.files("eeg"),
+        files=recording.files("eeg"),
     output:
         epochs=f"{RECORDING}/staging.tsv",
         sidecar=f"{RECORDING}/staging.json",
@@ -12,18 +12,18 @@ rule stage_sleep:
         recording=ANY,
     priority: 2
     group:
-        study.group("staging")
+        cluster_job("staging")
     conda:
         "../../envs/staging.yaml"
     threads: 1
     resources:
-        **study.cost("stage_sleep", megabytes=(600, 120), seconds=(30, 3), at_own_rate=True),
+        **recording.cost("stage_sleep", megabytes=(600, 120), seconds=(30, 3), at_own_rate=True),
     params:
-        row=study.row("channels", "eog", "emg", "sfreq", "unit", "invert", "start", "stop"),
-        contents=study.contents("eeg"),
+        row=recording.row("channels", "eog", "emg", "sfreq", "unit", "invert", "start", "stop"),
+        contents=recording.contents("eeg"),
         step=step("stage_sleep"),
     script:
         "../scripts/step.py"
 
 
-by_model = study.if_staged(rules.stage_sleep.output.epochs)
+by_model = recording.if_staged(rules.stage_sleep.output.epochs)

@@ -20,12 +20,12 @@ rule snr_labels:
         f"{CHANNEL_LOG}/snr_labels_{{label}}.log",
     priority: 4
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/night.yaml"
     threads: 1
     resources:
-        **study.cost("snr_labels", megabytes=(500, 90), seconds=(10, 2)),
+        **recording.cost("snr_labels", megabytes=(500, 90), seconds=(10, 2)),
     params:
         options=detectors.options(for_labelling),
         channels=detectors.channels,
@@ -48,12 +48,12 @@ rule train_cnn:
         f"{CHANNEL_LOG}/train_{{label}}.log",
     priority: 4
     group:
-        study.group("recording")
+        cluster_job("recording")
     conda:
         "../../envs/cnn.yaml"
     threads: 1
     resources:
-        **study.cost("train_cnn", megabytes=(800, 60), seconds=(60, 5)),
+        **recording.cost("train_cnn", megabytes=(800, 60), seconds=(60, 5)),
     params:
         options=detectors.options(for_training),
         channels=detectors.channels,

@@ -1,5 +1,5 @@
 """The script of every rule. It runs what the rule's `step` names."""
 
-from tfpeaks.engine.launch import launch
+from tfpeaks.engine.running.launch import launch
 
 launch(globals()["snakemake"])

@@ -41,9 +41,29 @@ if TYPE_CHECKING:
 
 
 class Analysis:
-    """What `analyze` returns: `peaks` as in peaks.tsv, and `histograms` as in histograms.nc.
+    """The results of one channel, as `analyze` returns them.
 
-    `modes`, `events` and `measures` are computed when first asked for.
+    The `modes`, `events` and `measures` are computed when they are first asked for.
+
+    Attributes
+    ----------
+    peaks : DataFrame
+        One row for each TF-peak, with the columns of peaks.tsv: those of `find_peaks`, and the
+        `stage`, `so_power` and `so_phase` (rad) at its time.
+    histograms : xarray.Dataset
+        The variables of histograms.nc, such as `so_power_histogram` (peaks a minute) and
+        `so_phase_histogram` (shares of a row).
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> hypnogram = tfpeaks.read_hypnogram("night1_stages.csv")
+    >>> result = tfpeaks.analyze(signal, hypnogram)
+    >>> result.histograms.so_power_histogram.dims
+    ('frequency', 'so_power')
+    >>> list(result.events)
+    ['sigma_peaks', 'moelle2011', 'aasm_massimini2004']
     """
 
     peaks: pd.DataFrame
@@ -58,34 +78,83 @@ class Analysis:
 
     @cached_property
     def modes(self) -> pd.DataFrame:
-        """One row for each rhythm, as in modes.tsv."""
+        """A DataFrame with one row for each rhythm, as in modes.tsv."""
         return pd.DataFrame(modes(self._work))
 
     @cached_property
     def events(self) -> dict[str, pd.DataFrame]:
-        """Each detector's table, by its label."""
+        """A DataFrame for each detector, by its label, as `detect_events` gives it."""
         return {w.detector: pd.DataFrame(events(w).table) for w in self._work.each_detector()}
 
     @cached_property
     def measures(self) -> pd.DataFrame:
-        """Every scalar result, as in measures.tsv."""
+        """A DataFrame with one row for each scalar result, as in measures.tsv."""
         rows = long_rows(channel_summary(self._work)["rows"], self._work.channel)
         return pd.DataFrame(columns_from(list(rows), MEASURE_MEANINGS))
 
     def plot(self) -> "Figure":
-        """The summary figure: the course of the night, the peaks, histograms and modes."""
+        """Draw the night on one page: its course, its peaks, its histograms and its modes.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure of summary.png.
+
+        Examples
+        --------
+        >>> import tfpeaks
+        >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+        >>> hypnogram = tfpeaks.read_hypnogram("night1_stages.csv")
+        >>> result = tfpeaks.analyze(signal, hypnogram)
+        >>> result.plot().savefig("night1.pdf")
+        """
         with shown_figure(SIZE) as figure:
             summary_figure(self._work)(figure)
         return figure
 
     def plot_cleaning(self) -> "Figure":
-        """The mean heartbeat, and the spectrum before and after the cleaning."""
+        """Draw the mean heartbeat, and the spectrum before and after the cleaning.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure of cleaning.png.
+
+        Examples
+        --------
+        >>> import tfpeaks
+        >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+        >>> hypnogram = tfpeaks.read_hypnogram("night1_stages.csv")
+        >>> result = tfpeaks.analyze(signal, hypnogram)
+        >>> figure = result.plot_cleaning()
+        """
         with shown_figure(CLEANING_SIZE) as figure:
             cleaning_figure(self._work)(figure)
         return figure
 
     def plot_outlines(self, start: float, stop: float, ax: "Axes | None" = None) -> "Axes":
-        """Draw the outlines of the peaks from `start` to `stop` seconds over their spectrogram."""
+        """Draw the outlines of the peaks over a stretch of their spectrogram.
+
+        Parameters
+        ----------
+        start, stop : float
+            The stretch to draw, in seconds from the first sample.
+        ax : matplotlib.axes.Axes, optional
+            Where to draw. The default is a new figure.
+
+        Returns
+        -------
+        matplotlib.axes.Axes
+            The axes that were drawn on.
+
+        Examples
+        --------
+        >>> import tfpeaks
+        >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+        >>> hypnogram = tfpeaks.read_hypnogram("night1_stages.csv")
+        >>> result = tfpeaks.analyze(signal, hypnogram)
+        >>> axes = result.plot_outlines(120, 140)
+        """
         return outlines_on(ax, self._work, start, stop)
 
     def __repr__(self) -> str:
@@ -93,11 +162,14 @@ class Analysis:
 
 
 class _ArrayInputs(RecordingInputs):
+    """A caller's signal and stages, as the steps ask for them."""
+
     def __init__(
         self, signal: Signal, ecg: Signal | None, scoring: Hypnogram | None, offset: float | None
     ) -> None:
         self._ecg = ecg
-        self.channels, self._signals = (signal.channel,), {signal.channel: signal}
+        self.channels = (signal.channel,)
+        self._signals = {signal.channel: signal}
         self._duration = len(signal.data) / signal.sfreq
         placed = self._duration, details_of(signal).beginning, offset
         self._aligned = None if scoring is None else align(scoring, *placed)
@@ -129,17 +201,54 @@ def analyze(
     progress: bool = False,
     **sections: Any,
 ) -> Analysis:
-    """Take one channel through all that the workflow does: peaks, modes, events and measures.
+    """Take one channel through all that the workflow does.
 
-    `signal` comes from `read_signal`, or is an `mne.io.Raw` of which `channel` is taken. With no
-    `hypnogram`, all clean time counts as sleep. `resample` is a rate in Hz, or "native". The other
-    keywords are sections of the config: `analyze(signal, hypnogram, peaks={"preset": "stable"})`.
+    The signal is resampled, cleaned of heartbeats and steady lines, and masked. Then its peaks are
+    found and related to the slow oscillation.
 
-    `artifacts` adds to the mask: one bool for each of the signal's samples, or a table of `onset`
-    and `duration`. It may also be its section of the config, with those under the key `marked`.
+    Parameters
+    ----------
+    signal : Signal or mne.io.Raw
+        The EEG, from `read_signal` or `Signal(data, sfreq)`.
+    hypnogram : Hypnogram, optional
+        The stages; YASA's Hypnogram and the table of `to_frame` are taken too. Without them, all
+        clean time counts as sleep.
+    artifacts : array of bool, DataFrame or dict, optional
+        What to mask besides what is found: one bool for each sample, or a table of `onset` and
+        `duration` in seconds. A dict is the config's section `artifacts`, with those under the key
+        `marked`.
+    resample : float or "native"
+        The rate of the analysis, in Hz.
+    channel : str, optional
+        The label or derivation to take from a Raw.
+    ecg : Signal, array or str, optional
+        An ECG, as for `clean_signal`, or its label in a Raw. The default is the recording's one ECG
+        channel.
+    hypnogram_offset : float, optional
+        Seconds from the first sample to the hypnogram's time 0. It overrides the files' clock
+        times.
+    threads : int
+        Threads for finding the peaks. The result does not depend on them.
+    progress : bool
+        Whether to show a progress bar.
+    **sections
+        Sections of the config, such as `peaks={"preset": "stable"}`.
 
-    The heartbeat and steady lines are removed first, as by `clean_signal`, whose `ecg` this takes
-    too. Of a Raw, `ecg` may be a label; by default it is the one ECG channel.
+    Returns
+    -------
+    Analysis
+        Its `peaks`, `histograms`, `modes`, `events` and `measures` hold what the workflow's files
+        do, and its `plot` methods draw them.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> hypnogram = tfpeaks.read_hypnogram("night1_stages.csv")
+    >>> result = tfpeaks.analyze(signal, hypnogram)
+    >>> clear = result.peaks.query("clear and stage == 'N2' and 12 <= frequency < 16")
+    >>> round(clear.refined_frequency.median() * 2) / 2
+    13.5
     """
     is_section = isinstance(artifacts, Mapping) and "onset" not in artifacts
     section = dict(artifacts) if is_section else {"marked": artifacts}
@@ -154,10 +263,10 @@ def analyze(
     if _is_raw(signal) and isinstance(ecg, str | None):
         with ignoring_warnings():  # reading the EEG has told what is odd about the recording
             ecg = ecg_from(raw_source(signal), ecg)
-    given = _ArrayInputs(
+    inputs = _ArrayInputs(
         recorded, checked_ecg(ecg, recorded), checked_hypnogram(hypnogram), hypnogram_offset
     )
-    return Analysis(Work(Run(given, settings.plain(), threads, progress), recorded.channel))
+    return Analysis(Work(Run(inputs, settings.plain(), threads, progress), recorded.channel))
 
 
 def _is_raw(signal: Any) -> bool:

@@ -10,11 +10,28 @@ from tfpeaks.readers.scoring.events import read_marks
 
 
 def read_annotations(path: PathLike, signal: Signal | None = None) -> pd.DataFrame:
-    """Marked spans from a table, EDF+ or XML file: `onset` and `duration` in seconds, and `label`.
+    """Read marked spans from a table, an EDF+ file or an XML file.
 
-    The label is empty where the file has none. The viewer's marks also have `frequency_min` and
-    `frequency_max`. Marks given by the clock, or made before a crop, need the `signal` that they
-    belong to.
+    Parameters
+    ----------
+    path : str or Path
+        The file.
+    signal : Signal, optional
+        The channel that the marks belong to. It is needed for marks that are given by the clock, or
+        that were made before the recording was cropped.
+
+    Returns
+    -------
+    DataFrame
+        `onset` and `duration` in seconds, and `label`, which is empty where the file has none. The
+        viewer's marks also have `frequency_min` and `frequency_max` in Hz.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> marks = tfpeaks.read_annotations("night1_marks.csv")
+    >>> list(marks)
+    ['onset', 'duration', 'label']
     """
     if signal is None:
         marks = read_marks(path)

@@ -21,6 +21,7 @@ from tfpeaks.methods.preprocess.options import DefectOptions
 def trace_and_mask(
     data: Any, sfreq: Any, artifacts: Any = None, options: DefectOptions | None = None
 ) -> tuple[Trace, Mask]:
+    """Return a caller's samples with their short gaps bridged, and the caller's mask."""
     rate, samples = checked_sfreq(sfreq), checked_samples(data)
     samples, filled = with_short_gaps_bridged(samples, rate, options or DefectOptions())
     mask = checked_mask(artifacts, len(samples))
@@ -29,12 +30,13 @@ def trace_and_mask(
 
 
 def with_silence(trace: Trace, mask: Mask, hypnogram: Hypnogram | None = None) -> Mask:
-    """What no threshold may come from, whatever mask the caller gave."""
+    """Return the mask with the near-silent stretches added, from which no threshold may come."""
     unusable = mask | np.isnan(trace.data)
     return mask | near_silent(trace, unusable, scored_time(trace, hypnogram))
 
 
 def checked_threads(threads: Any) -> int:
+    """Return the number of threads, or refuse what is none."""
     if not isinstance(threads, numbers.Integral) or int(threads) < 1:
         raise InputError(f"threads must be a whole number from 1, not {threads!r}.")
     return int(threads)
@@ -71,6 +73,7 @@ def _from_yasa(theirs: Any) -> Hypnogram:
 
 
 def checked_events(events: Any) -> Columns:
+    """Return a caller's table of events as columns, with `onset` and `duration` as floats."""
     try:
         columns = {str(name): np.asarray(events[name]) for name in events}
         spans = {name: columns[name].astype(float) for name in ("onset", "duration")}

@@ -15,11 +15,33 @@ from tfpeaks.methods.preprocess.options import ArtifactOptions
 
 
 def find_artifacts(data: ArrayLike, sfreq: float, **options: Any) -> Mask:
-    """One bool per sample: true where it is missing, flat, clipped, near-silent or an artifact.
+    """Find the samples that are missing, flat, clipped, near-silent or artifacts.
 
     The method is DYNAM-O's (Stokes et al. 2023): the log envelope above 25 Hz and above 0.1 Hz,
-    less its moving median, is masked beyond 3.5 SD. A gap so short that the other functions bridge
-    it costs them nothing, though it is true here. The keywords are the config's `artifacts:`.
+    less its moving median, is masked beyond 3.5 SD.
+
+    Parameters
+    ----------
+    data : array
+        One channel in µV, with NaN in gaps.
+    sfreq : float
+        Its sampling rate in Hz.
+    **options
+        The keys of the config's `artifacts`, such as `broadband_criterion=4`.
+
+    Returns
+    -------
+    array of bool
+        True for each sample that is masked. A gap that is short enough to be bridged is true here
+        too, but costs the other functions nothing.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> mask = tfpeaks.find_artifacts(signal.data, signal.sfreq)
+    >>> mask.shape == signal.data.shape
+    True
     """
     settings = ArtifactOptions.parse(options)
     trace, _ = trace_and_mask(data, sfreq, options=settings)

@@ -39,6 +39,13 @@ def clean_signal(signal: Signal, ecg: Any = None, **options: Any) -> Signal:
     -------
     Signal
         The cleaned EEG in µV, at the same rate. Missing, flat and clipped samples are left alone.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> cleaned = tfpeaks.clean_signal(signal)
+    >>> peaks = tfpeaks.find_peaks(cleaned.data, cleaned.sfreq)
     """
     settings = CleaningOptions.parse(options)
     if not isinstance(signal, Signal):

@@ -1,4 +1,4 @@
-"""`compare_histograms` and `compare_measures`."""
+"""The functions `compare_histograms` and `compare_measures`."""
 
 import json
 from typing import Any
@@ -31,12 +31,39 @@ def compare_histograms(
 ) -> xr.Dataset:
     """Test histograms bin by bin and by clusters, as the workflow does.
 
-    `values` is [recording, frequency, bin], NaN where missing, and `sheet` has a row for each
-    recording, in the same order. With `circular`, as for SO-phase, the last bin borders on the
-    first. The keywords are a comparison's keys in the config: `groups=["patient", "control"]`.
+    Parameters
+    ----------
+    values : array or xarray.DataArray
+        The histograms as [recording, frequency, bin], NaN where missing, in the order of the sheet.
+    sheet : DataFrame
+        One row for each recording, with any of `recording`, `subject`, `session`, `group` and
+        covariates. Give a column of codes the dtype `category`.
+    circular : bool
+        Whether the last bin borders on the first, as for SO-phase.
+    **comparison
+        The keys of a comparison in the config, such as `groups=["patient", "control"]` and
+        `adjust=["age"]`.
 
-    Gives `difference`, `effect_size`, `t`, `df`, `p`, `q`, `n`, `cluster`, `cluster_p` and
-    `family_p`. With three or more groups these test all at once, and `pair_t` and so on each pair.
+    Returns
+    -------
+    xarray.Dataset
+        Maps over frequency and bin: `difference` (in the unit of the values), `effect_size`, `t`,
+        `df`, `p`, `q`, `n`, the number of the bin's `cluster`, its `cluster_p`, and its `family_p`,
+        which decides. With three or more groups these test all at once, and `pair_t` and its like
+        test each pair.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import tfpeaks
+    >>> sheet = pd.DataFrame({"recording": range(20), "group": ["patient", "control"] * 10})
+    >>> random = np.random.default_rng(0)
+    >>> rates = random.normal(5, 1, (20, 12, 16))
+    >>> rates[::2, 4:8, 4:8] -= 2  # the simulated patients lack something
+    >>> maps = tfpeaks.compare_histograms(rates, sheet, groups=["patient", "control"])
+    >>> bool(maps.family_p[5, 5] <= 0.05)
+    True
     """
     rows, asked, design = with_design(sheet, comparison)
     if asked.channels or asked.pool_channels:
@@ -69,12 +96,40 @@ def compare_histograms(
 def compare_measures(
     measures: pd.DataFrame, /, sheet: pd.DataFrame, **comparison: Any
 ) -> pd.DataFrame:
-    """Test every scalar measure, as the workflow does for `comparisons/{name}_measures.tsv`.
+    """Test every scalar measure, as the workflow does.
 
-    The first table is like measures.tsv. It needs `recording`, `measure` and `value`; `channel`,
-    `source`, `stage` and `band` tell measures apart, and the `unit` rad marks an angle. `sheet` has
-    a row for each `recording`. The keywords are a comparison's keys in the config, so `measures=`
-    names the primary ones.
+    Parameters
+    ----------
+    measures : DataFrame
+        A table like measures.tsv, passed by position. It needs `recording`, `measure` and `value`.
+        The columns `channel`, `source`, `stage` and `band` tell measures apart, and the `unit` rad
+        marks an angle.
+    sheet : DataFrame
+        One row for each recording, with any of `recording`, `subject`, `session`, `group` and
+        covariates. Give a column of codes the dtype `category`. `recording` is needed.
+    **comparison
+        The keys of a comparison in the config, such as `groups=["patient", "control"]` and
+        `adjust=["age"]`. The keyword `measures` names the primary ones.
+
+    Returns
+    -------
+    DataFrame
+        The table `comparisons/{name}_measures.tsv`, with a row for each measure and contrast: the
+        sides' means, the `difference` with `ci_low` and `ci_high` in the measure's unit, the
+        `effect_size`, the uncorrected `p`, and the corrected `family_p`.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import pandas as pd
+    >>> import tfpeaks
+    >>> sheet = pd.DataFrame({"recording": range(20), "group": ["patient", "control"] * 10})
+    >>> random = np.random.default_rng(0)
+    >>> rates = random.normal(5, 1, 20) - 2 * (sheet.group == "patient")  # simulated
+    >>> measures = sheet.assign(measure="rate", value=rates)
+    >>> table = tfpeaks.compare_measures(measures, sheet, groups=["patient", "control"])
+    >>> table.query("family_p <= 0.05").contrast.tolist()
+    ['patient minus control']
     """
     if "recording" not in map(str.casefold, map(str, getattr(sheet, "columns", ["recording"]))):
         raise InputError("the sheet needs the column `recording`, to be matched with the measures.")

@@ -25,7 +25,7 @@ from tfpeaks.methods.slow_oscillation.measure import measure_slow_oscillation
 from tfpeaks.methods.slow_oscillation.options import PhaseOptions, PowerOptions
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation
 from tfpeaks.methods.spectral.night_spectra import night_background
-from tfpeaks.pipeline.inputs import RecordingInputs
+from tfpeaks.pipeline.inputs import MODEL_NEEDED
 from tfpeaks.readers.files import PathLike
 from tfpeaks.readers.scoring.align import length_problem
 from tfpeaks.results.learned_files import read_learned
@@ -40,20 +40,54 @@ def detect_events(
     artifacts: ArrayLike | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """Spindles or slow waves in one channel of µV, one row each, in order of time.
+    """Find spindles or slow waves in one channel.
 
-    `method` and the keywords are those of docs/detectors.md. The hypnogram's time 0 is the first
-    sample. With it, only `stages` are searched; with `artifacts`, only the clean samples; with
-    neither, all but gaps and silence. Thresholds come from what is searched.
+    Thresholds come from the time that is searched: the detector's `stages` if there is a hypnogram,
+    without the artifacts, gaps and near-silence.
+
+    Parameters
+    ----------
+    data : array
+        One channel in µV, with NaN in gaps.
+    sfreq : float
+        Its sampling rate in Hz.
+    method : str
+        A detector, such as `sigma_peaks`, `moelle2011` or `aasm_massimini2004`.
+    hypnogram : Hypnogram, optional
+        The sleep stages, with their time 0 at the first sample.
+    artifacts : array of bool, optional
+        True for each sample to leave out, as `find_artifacts` gives.
+    **options
+        The detector's options, such as `band=(11, 16)` and `stages=["N2"]`.
+
+    Returns
+    -------
+    DataFrame
+        One row for each event, in order of time: `onset`, `duration` and `peak_time` in seconds,
+        `amplitude` in µV from peak to peak, `frequency` in Hz, `stage`, `cycle`, `so_power` in dB
+        and `so_phase` in rad. Spindles also have `snr` in dB; slow waves have `trough` and `peak`
+        in µV, and `slope` in µV/s.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> hypnogram = tfpeaks.read_hypnogram("night1_stages.csv")
+    >>> spindles = tfpeaks.detect_events(signal.data, signal.sfreq, "moelle2011", hypnogram)
+    >>> round(spindles.frequency.median() * 2) / 2
+    13.5
     """
-    settings, given = options_for(method, options), dict[str, Any]()
+    settings = options_for(method, options)
+    prepared: dict[str, Any] = {}
     night = checked_night(data, sfreq, hypnogram, artifacts, settings)
     if isinstance(settings, Cnn) and settings.model:
-        given["model"] = read_model(settings.model)
+        prepared["model"] = read_model(settings.model)
     if isinstance(settings, Learned):
-        given["model"] = read_learned(settings.model or RecordingInputs().trained(method)[0])
+        if not settings.model:
+            raise InputError(MODEL_NEEDED)
+        prepared["model"] = read_learned(settings.model)
     selection = select(night, settings)
-    events = find_events(selection, settings, **given)
+    events = find_events(selection, settings, **prepared)
     events = describe_events(events, night, selection, _slow_oscillation(night), settings)
     if settings.finds == SPINDLES:
         background = night_background(night.trace, night.artifacts, night.hypnogram)
@@ -69,10 +103,39 @@ def train_cnn(
     artifacts: ArrayLike | None = None,
     **options: Any,
 ) -> dict[str, Any]:
-    """Train the network of the method `cnn`, and save it for `detect_events(..., model=path)`.
+    """Train the network of the method `cnn` on one channel, and save it.
 
-    Gives the `losses` by epoch, the number of `examples` in each, and the
-    `agreement_with_snr_labels` on the windows held out, which is no measure of accuracy.
+    This needs the extra `cnn`.
+
+    Parameters
+    ----------
+    data : array
+        One channel in µV, with NaN in gaps.
+    sfreq : float
+        Its sampling rate in Hz.
+    path : str or Path
+        Where to save the model, for `detect_events(..., "cnn", model=path)`.
+    hypnogram : Hypnogram, optional
+        The sleep stages, with their time 0 at the first sample.
+    artifacts : array of bool, optional
+        True for each sample to leave out, as `find_artifacts` gives.
+    **options
+        The options of `cnn`.
+
+    Returns
+    -------
+    dict
+        The `losses` by epoch, the number of `examples` in each, and the `agreement_with_snr_labels`
+        on the windows that were held out, which is no measure of accuracy.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> small = {"filters": [4, 8], "kernels_ms": [32, 128], "percentile": 90, "min_updates": 50}
+    >>> course = tfpeaks.train_cnn(signal.data, signal.sfreq, "model.npz", **small)
+    >>> course["losses"][-1] < course["losses"][0]
+    True
     """
     settings = Cnn.parse(options)
     selections = [select(checked_night(data, sfreq, hypnogram, artifacts, settings), settings)]
@@ -86,6 +149,7 @@ def train_cnn(
 def checked_night(
     data: Any, sfreq: Any, hypnogram: Any, artifacts: Any, options: DetectorOptions
 ) -> Night:
+    """Return a caller's arrays as a detector sees them, and warn of what looks wrong."""
     for name in ("merge_channels", "pool_channels", "subtract_channel_mean"):
         if getattr(options, name, False):
             raise InputError(f"`{name}` needs all of a recording's channels: use the workflow.")
@@ -110,7 +174,7 @@ def checked_night(
 
 
 def _slow_oscillation(night: Night) -> SlowOscillation:
-    """With the defaults. A signal too short for SO-power has one window, of its own length."""
+    """Return SO-power and SO-phase by the defaults. A short signal is one window long."""
     seconds = min(PowerOptions().window_seconds, night.trace.duration)
     power = PowerOptions(window_seconds=seconds, time_bandwidth=max(1, seconds / 2))
     with warnings.catch_warnings(action="ignore", category=InputWarning):  # the column shows it

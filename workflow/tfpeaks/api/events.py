@@ -25,10 +25,38 @@ def event_properties(
     artifacts: ArrayLike | None = None,
     **options: Any,
 ) -> pd.DataFrame:
-    """`events` from any source, with the properties of the most prominent TF-sigma peak in each.
+    """Describe events from any source by the most prominent TF-sigma peak in each.
 
-    These are the columns that begin with `tf_`. `tf_fallback` flags events that hold no peak, and
-    were measured at their middle (Dimitrov et al. 2021).
+    The method is that of Dimitrov et al. 2021.
+
+    Parameters
+    ----------
+    data : array
+        One channel in µV, with NaN in gaps.
+    sfreq : float
+        Its sampling rate in Hz.
+    events : DataFrame
+        One row for each event, with `onset` and `duration` in seconds.
+    artifacts : array of bool, optional
+        True for each sample to leave out, as `find_artifacts` gives.
+    **options
+        The options of the prominence, as for `sigma_peaks`.
+
+    Returns
+    -------
+    DataFrame
+        The events with `tf_log_prominence`, `tf_duration` in seconds, `tf_frequency` and
+        `tf_bandwidth` in Hz, and `tf_fallback`, which is true for an event that holds no peak and
+        was measured at its middle.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> spindles = tfpeaks.detect_events(signal.data, signal.sfreq, "moelle2011")
+    >>> described = tfpeaks.event_properties(signal.data, signal.sfreq, spindles)
+    >>> round(described.tf_frequency.median() * 2) / 2
+    13.5
     """
     from tfpeaks.methods.detectors.prominence import prominence_series, properties_of
 
@@ -49,11 +77,37 @@ def compare_events(
     min_overlap: float = 0.2,
     peaks: pd.DataFrame | None = None,
 ) -> dict[str, float]:
-    """Counts, `precision`, `recall` and `f1` of `events` against `reference`.
+    """Score events against those of a reference, matched one to one.
 
-    Events match one to one, at an intersection over union of at least `min_overlap`. With `span`,
-    one or several (start, stop) in seconds, only events centred there count. With the `peaks` of
-    `find_peaks`, `share_with_tf_peak` is the share of `events` that coincide with one.
+    Parameters
+    ----------
+    events : DataFrame
+        One row for each event, with `onset` and `duration` in seconds.
+    reference : DataFrame
+        The same of the reference.
+    span : pair of floats, or a list of pairs, optional
+        (start, stop) in seconds. Only the events that are centred there count.
+    min_overlap : float
+        The least intersection over union of a match.
+    peaks : DataFrame, optional
+        The table of `find_peaks`.
+
+    Returns
+    -------
+    dict
+        The counts `events`, `reference_events` and `matches`, and `precision`, `recall` and `f1`
+        from 0 to 1. With `peaks`, `share_with_tf_peak` is the share of the events that coincide
+        with one.
+
+    Examples
+    --------
+    >>> import pandas as pd
+    >>> import tfpeaks
+    >>> found = pd.DataFrame({"onset": [10.0, 20.0], "duration": 1.0})
+    >>> marked = pd.DataFrame({"onset": [10.2], "duration": 1.0})
+    >>> scores = tfpeaks.compare_events(found, marked)
+    >>> scores["precision"], scores["recall"]
+    (0.5, 1.0)
     """
     if not 0 <= min_overlap <= 1:
         raise InputError(f"min_overlap is a share from 0 to 1, not {min_overlap!r}.")
@@ -73,7 +127,28 @@ def compare_events(
 
 
 def to_annotations(events: pd.DataFrame, description: str = "event") -> "mne.Annotations":
-    """For `raw.set_annotations`: onsets count from the first sample."""
+    """Turn events into annotations for MNE.
+
+    Parameters
+    ----------
+    events : DataFrame
+        One row for each event, with `onset` and `duration` in seconds.
+    description : str
+        The label that all of them get.
+
+    Returns
+    -------
+    mne.Annotations
+        For `raw.set_annotations`, with onsets in seconds from the first sample.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> spindles = tfpeaks.detect_events(signal.data, signal.sfreq, "moelle2011")
+    >>> len(tfpeaks.to_annotations(spindles, "spindle")) == len(spindles)
+    True
+    """
     import mne
 
     columns = checked_events(events)
@@ -88,7 +163,35 @@ def plot_events(
     start: float | None = None,
     seconds: float = 60.0,
 ) -> "Figure":
-    """Events as boxes on the spectrogram, under the hypnogram; by default where most are."""
+    """Draw events as boxes on the spectrogram, under the hypnogram.
+
+    Parameters
+    ----------
+    data : array
+        One channel in µV, with NaN in gaps.
+    sfreq : float
+        Its sampling rate in Hz.
+    events : DataFrame
+        One row for each event, with `onset` and `duration` in seconds.
+    hypnogram : Hypnogram, optional
+        The sleep stages, with their time 0 at the first sample.
+    start : float, optional
+        Where the spectrogram begins, in seconds. The default is where most events are.
+    seconds : float
+        Its length.
+
+    Returns
+    -------
+    matplotlib.figure.Figure
+        A new figure.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> spindles = tfpeaks.detect_events(signal.data, signal.sfreq, "moelle2011")
+    >>> figure = tfpeaks.plot_events(signal.data, signal.sfreq, spindles)
+    """
     from tfpeaks.plots.events import SIZE, draw_events
     from tfpeaks.plots.page import shown_figure
 

@@ -28,14 +28,36 @@ NEEDED, OPTIONAL = ("data", "sfreq", "marks", "reviewed"), ("hypnogram", "artifa
 def learn_detector(
     examples: Iterable[Mapping[str, Any]], path: PathLike, **options: Any
 ) -> pd.DataFrame:
-    """Fit a spindle detector to a person's marks, for `detect_events(..., "learned", model=path)`.
+    """Fit a spindle detector to a person's marks, and save it.
 
-    Each example is a dict of `data` in µV, `sfreq`, `marks` (a table of `onset` and `duration`) and
-    `reviewed`, the (start, stop) seconds in which every spindle is marked. It may have a
-    `hypnogram`, `artifacts`, and a `subject`; without one, it counts as a subject of its own.
+    Parameters
+    ----------
+    examples : list of dict
+        Each has `data` in µV, `sfreq` in Hz, `marks` (a table of `onset` and `duration` in seconds)
+        and `reviewed`, the (start, stop) seconds in which every spindle is marked. It may have a
+        `hypnogram`, `artifacts` and a `subject`; without one, it counts as a subject of its own.
+    path : str or Path
+        Where to save the model, for `detect_events(..., "learned", model=path)`.
+    **options
+        The options of `learned`, such as `band` and `stages`.
 
-    Gives the agreement on subjects left out of training, by the number of `marks` trained on. The
-    last row is the one to report. With one subject there is none.
+    Returns
+    -------
+    DataFrame
+        The agreement on subjects who were left out of training, by the number of `marks` trained
+        on: `events`, `reference_events`, `matches`, `precision`, `recall` and `f1`. The last row is
+        the one to report. With one subject there is none.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> marks = tfpeaks.read_annotations("night1_marks.csv")
+    >>> example = {"data": signal.data, "sfreq": 100, "marks": marks, "reviewed": [(0, 720)]}
+    >>> curve = tfpeaks.learn_detector([example], "model.json")
+    >>> spindles = tfpeaks.detect_events(signal.data, 100, "learned", model="model.json")
+    >>> tfpeaks.compare_events(spindles, marks)["f1"] > 0.7
+    True
     """
     settings, by_subject = Learned.parse(options), defaultdict(list)
     if settings.model or settings.scorer:
@@ -55,21 +77,25 @@ def learn_detector(
     return pd.DataFrame(columns_from(training.curve, CURVE_MEANINGS))
 
 
-def _example(given: Any, options: Learned) -> Example:
-    if not isinstance(given, Mapping) or not set(NEEDED) <= set(given):
+def _example(example: Any, options: Learned) -> Example:
+    if not isinstance(example, Mapping) or not set(NEEDED) <= set(example):
         raise InputError(f"an example is a dict with the keys {listing(NEEDED)}.")
-    for key in set(given) - {*NEEDED, *OPTIONAL}:
+    for key in set(example) - {*NEEDED, *OPTIONAL}:
         raise InputError(f"unknown key {key!r}. {spelling_hint(str(key), NEEDED + OPTIONAL)}")
     try:
-        reviewed = np.array(given["reviewed"], dtype=float, ndmin=2)
+        reviewed = np.array(example["reviewed"], dtype=float, ndmin=2)
         if reviewed.shape[1:] != (2,) or not np.all(reviewed[:, 0] < reviewed[:, 1]):
             raise ValueError
     except (TypeError, ValueError):
         raise InputError("`reviewed` must list (start, stop) pairs of seconds.") from None
     night = checked_night(
-        given["data"], given["sfreq"], given.get("hypnogram"), given.get("artifacts"), options
+        example["data"],
+        example["sfreq"],
+        example.get("hypnogram"),
+        example.get("artifacts"),
+        options,
     )
-    marks = spans_in(checked_events(given["marks"]))
+    marks = spans_in(checked_events(example["marks"]))
     if np.any(marks[:, 0] > night.trace.stop) or np.any(reviewed[:, 0] > night.trace.stop):
         raise InputError(f"marks lie outside the signal's {night.trace.stop:g} s. Give seconds.")
     return example_of(cells_of(select(night, options), options.band), marks, reviewed)

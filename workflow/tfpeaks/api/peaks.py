@@ -29,17 +29,48 @@ def find_peaks(
     progress: bool = False,
     **options: Any,
 ) -> pd.DataFrame:
-    """The watershed time-frequency peaks of one channel (Stokes et al. 2023), in order of time.
+    """Find the time-frequency peaks of one channel by the watershed method (Stokes et al. 2023).
 
-    `preset` is `paper`, `precision`, `fast`, `draft`, `stable` or `two_pass`; the other keywords
-    are those of `peaks:` in the config. `artifacts`, one bool per sample, keeps those samples out
-    of the baseline, as near-silent stretches always are; peaks there stay in the table, flagged.
-    The result is the same for any `threads`.
+    Parameters
+    ----------
+    data : array
+        One channel in µV, with NaN in gaps.
+    sfreq : float
+        Its sampling rate in Hz.
+    preset : str
+        `fast`, `stable`, `two_pass`, `precision`, `paper` or `draft`.
+    artifacts : array of bool, optional
+        True for each sample to keep out of the baseline, as near-silent stretches always are. Peaks
+        there stay in the table, and are flagged.
+    threads : int
+        The result does not depend on them.
+    progress : bool
+        Whether to show a progress bar.
+    **options
+        The keys of the config's `peaks`.
 
-    Times are seconds from the first sample, frequencies Hz, and heights ratios to the baseline.
-    `snr` is a peak's power over the aperiodic background, in dB, and it is `clear` above 6.
-    `excess` is its power less that background, in µV²/Hz.
-    `refined_frequency` is the oscillation's own, which the centroid `frequency` exceeds a little.
+    Returns
+    -------
+    DataFrame
+        One row for each peak, in order of time:
+
+        - `time` (s) and `frequency` (Hz) of its centroid, and the oscillation's own
+        `refined_frequency`, which is a little lower;
+        - its box: `duration`, `time_min`, `time_max` (s), `bandwidth`, `frequency_min` and
+        `frequency_max` (Hz);
+        - `height`, as a ratio to the baseline, `volume` and `area` (s Hz), and its `segment`;
+        - `snr`, its power over the aperiodic background (dB), which is `clear` above 6, and
+        `excess`, its power less that background (µV²/Hz);
+        - `artifact`, which is true if it lies in the mask.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> peaks = tfpeaks.find_peaks(signal.data, signal.sfreq)
+    >>> spindles = peaks.query("clear and 12 <= frequency < 16")
+    >>> round(spindles.refined_frequency.median() * 2) / 2
+    13.5
     """
     settings = PeakOptions.parse({"preset": preset, **options})
     trace, mask = trace_and_mask(data, sfreq, artifacts)
@@ -66,9 +97,35 @@ def plot_outlines(
     ax: "Axes | None" = None,
     **options: Any,
 ) -> "Axes":
-    """Draw the outlines of the peaks from `start` to `stop` seconds over their spectrogram.
+    """Draw the outlines of the peaks over a stretch of their spectrogram.
 
     Pass the whole signal: these are then the peaks that `find_peaks` gives with the same keywords.
+
+    Parameters
+    ----------
+    data : array
+        One channel in µV, with NaN in gaps.
+    sfreq : float
+        Its sampling rate in Hz.
+    start, stop : float
+        The stretch to draw, in seconds from the first sample.
+    artifacts : array of bool, optional
+        True for each sample to leave out, as `find_artifacts` gives.
+    ax : matplotlib.axes.Axes, optional
+        Where to draw. The default is a new figure.
+    **options
+        The keys of the config's `peaks`, and `preset`.
+
+    Returns
+    -------
+    matplotlib.axes.Axes
+        The axes that were drawn on.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> axes = tfpeaks.plot_outlines(signal.data, signal.sfreq, 120, 140)
     """
     settings = PeakOptions.parse(options)
     trace, mask = trace_and_mask(data, sfreq, artifacts)
@@ -76,6 +133,7 @@ def plot_outlines(
 
 
 def outlines_on(axes: "Axes | None", work: Work, start: float, stop: float) -> "Axes":
+    """Draw the outlines of a work's peaks, on new axes if none are given, and return the axes."""
     from tfpeaks.plots.outlines import draw_outlines
     from tfpeaks.plots.page import shown_figure
     from tfpeaks.plots.style import PAGE_WIDTH

@@ -19,17 +19,18 @@ NAMES = ("recording", "subject", "session", "group")
 
 
 def texts_of(column: pd.Series) -> NDArray[np.object_]:
+    """Return a column's cells as the texts that a sheet would hold; empty where missing."""
     codes, values = pd.factorize(column)
     return np.array([*(from_text(_text(value)) for value in values), ""], object)[codes]
 
 
 def _text(value: Any) -> str:
-    """pandas reads the codes 1 and 2 as 1.0 and 2.0 once one is missing."""
+    """Return a cell as text. pandas reads the codes 1 and 2 as 1.0 and 2.0 once one is missing."""
     return value.strip() if isinstance(value, str) else re.sub(r"^(-?\d+)\.0$", r"\1", str(value))
 
 
 def _as_typed(value: Any) -> Any:
-    """A keyword's value as the config would have it. Its names may come from the DataFrame."""
+    """Return a keyword's value as the config would have it, as it may come from the DataFrame."""
     if isinstance(value, Mapping):
         return {key: _as_typed(part) for key, part in value.items()}
     if pd.api.types.is_list_like(value):
@@ -38,7 +39,7 @@ def _as_typed(value: Any) -> Any:
 
 
 def with_design(sheet: Any, keys: Mapping[str, Any]) -> tuple[list[str], Comparison, Design]:
-    """The names of all the sheet's recordings, the comparison, and its design."""
+    """Return the names of all the sheet's recordings, the comparison, and its design."""
     if not isinstance(sheet, pd.DataFrame) or sheet.empty:
         raise InputError("the sheet must be a DataFrame with a row for each recording.")
     columns = {_title(title): column for title, column in sheet.items()}

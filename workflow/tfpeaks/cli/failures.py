@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from tfpeaks.engine.job import ERROR
+from tfpeaks.engine.running.job import ERROR
 
 LOGS = Path("results", "logs")
 

@@ -14,7 +14,7 @@ from urllib.parse import urlsplit
 import click
 
 from tfpeaks.core.errors import InputError, listing, missing_extra, spelling_hint
-from tfpeaks.engine.job import do_without_hdf5_locks
+from tfpeaks.engine.running.job import do_without_hdf5_locks
 from tfpeaks.readers.signals.channels import plain_label
 from tfpeaks.results.mark_files import load_marks, marks_folder
 from tfpeaks.study.names import channel_folder, recording_folder

@@ -6,7 +6,8 @@ import numpy as np
 
 from tfpeaks.cohort.design import Contrast
 from tfpeaks.cohort.effects import CONFIDENCE
-from tfpeaks.cohort.regression import BinModels, critical_t, p_of
+from tfpeaks.cohort.outcome_models import OutcomeModels
+from tfpeaks.cohort.regression import critical_t, p_value
 from tfpeaks.cohort.two_counts import readings_of
 from tfpeaks.core.arrays import Floats
 
@@ -25,10 +26,11 @@ def cluster_reading(
     """Return the columns of READING_MEANINGS for a row of the table of clusters."""
     rows = subjects.frequencies >= cluster["frequency_min"]
     rows &= subjects.frequencies <= cluster["frequency_max"]
-    values = subjects.same_size[:, rows].sum(axis=1), subjects.background[:, rows].mean(axis=1)
-    fit = BinModels(np.column_stack(values), contrast).fit
-    p = p_of(fit.t, fit.freedom)
-    margin = critical_t(1 - CONFIDENCE, fit.freedom)[0] * fit.error[0]
+    rates = subjects.same_size[:, rows].sum(axis=1)
+    levels = subjects.background[:, rows].mean(axis=1)
+    fit = OutcomeModels(np.column_stack([rates, levels]), contrast).fit
+    p = p_value(fit.t, fit.df)
+    margin = critical_t(1 - CONFIDENCE, fit.df)[0] * fit.standard_error[0]
     same_size, background = zip(fit.difference, p, strict=True)
     reading = readings_of((cluster["mean_difference"], cluster["p"]), same_size, background, alpha)
     return {

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import ndimage, sparse
 from scipy.sparse.csgraph import connected_components
 
-from tfpeaks.cohort.regression import BinModels, critical_t
+from tfpeaks.cohort.outcome_models import OutcomeModels
+from tfpeaks.cohort.regression import critical_t
 from tfpeaks.cohort.resampling import Resamples
 from tfpeaks.core.arrays import Floats, Integers
 
@@ -15,40 +16,50 @@ _SHARING_A_SIDE = np.pad(ndimage.generate_binary_structure(2, 1)[None], [(1, 1),
 
 
 class Clusters(NamedTuple):
-    bins: Integers  # flat indices of all that lie in some cluster
-    numbers: Integers  # of their clusters, from 0
-    masses: Floats  # by number
+    """The clusters of one or several maps."""
+
+    bins: Integers  # flat indices of all bins that lie in some cluster
+    numbers: Integers  # the cluster of each of those bins, from 0
+    masses: Floats  # of each cluster: the sum of its bins' |t| over the critical value
 
 
 def clusters_in(maps: Floats, circular: bool) -> Clusters:
-    """`maps` is t over its critical value, [map, frequency, bin]. A cluster has one sign.
+    """Return the clusters of `maps` [map, frequency, bin], which hold t over its critical value.
 
-    With `circular`, the last column borders on the first.
+    A cluster is a set of bins beyond ±1, all of one sign, that are joined by their sides. With
+    `circular`, the last column borders on the first.
     """
-    labels, positive = ndimage.label(maps > 1, _SHARING_A_SIDE)
-    below, negative = ndimage.label(maps < -1, _SHARING_A_SIDE)
-    np.add(below, positive, out=labels, where=below > 0)
+    labels, positive_count = ndimage.label(maps > 1, _SHARING_A_SIDE)
+    negative_labels, negative_count = ndimage.label(maps < -1, _SHARING_A_SIDE)
+    np.add(negative_labels, positive_count, out=labels, where=negative_labels > 0)
     bins = np.flatnonzero(labels)
     numbers = labels.ravel()[bins] - 1
     if circular and len(bins):
-        ends, first = labels[..., [0, -1]].reshape(-1, 2), maps[..., 0].ravel()
-        joined = ends[ends.all(axis=1) & (first * maps[..., -1].ravel() > 0)] - 1
-        count = positive + negative
+        ends = labels[..., [0, -1]].reshape(-1, 2)
+        have_one_sign = maps[..., 0].ravel() * maps[..., -1].ravel() > 0
+        joined = ends[ends.all(axis=1) & have_one_sign] - 1
+        count = positive_count + negative_count
         seams = sparse.coo_array((np.ones(len(joined)), joined.T), shape=(count, count))
         numbers = connected_components(seams, directed=False)[1][numbers]
-    return Clusters(bins, numbers, np.bincount(numbers, np.abs(maps.ravel()[bins])).astype(float))
+    masses = np.bincount(numbers, np.abs(maps.ravel()[bins])).astype(float)
+    return Clusters(bins, numbers, masses)
 
 
 def heaviest_by_chance(
-    models: BinModels, resamples: Resamples, shape: tuple[int, int], circular: bool, alpha: float
+    models: OutcomeModels,
+    resamples: Resamples,
+    shape: tuple[int, int],
+    circular: bool,
+    alpha: float,
 ) -> Floats:
-    """The mass of each resample's heaviest cluster."""
-    size, heaviest = shape[0] * shape[1], np.zeros(resamples.count)
+    """Return the mass of each resample's heaviest cluster (Maris and Oostenveld 2007)."""
+    size = shape[0] * shape[1]
+    heaviest = np.zeros(resamples.count)
     for batch in resamples.batches(int(np.clip(VALUES_PER_BATCH // size, 1, 1000))):
-        own = heaviest[batch.rows]
-        maps = np.zeros((len(own), size))
-        for bins, t, freedom in models.resampled(batch):
-            maps[:, bins] = t / critical_t(alpha, freedom, models.contrast.terms)
-        found = clusters_in(maps.reshape(-1, *shape), circular)
-        np.maximum.at(own, found.bins // size, found.masses[found.numbers])
+        of_batch = heaviest[batch.rows]  # a view
+        maps = np.zeros((len(of_batch), size))
+        for bins, t, df in models.resampled(batch):
+            maps[:, bins] = t / critical_t(alpha, df, models.contrast.terms)
+        clusters = clusters_in(maps.reshape(-1, *shape), circular)
+        np.maximum.at(of_batch, clusters.bins // size, clusters.masses[clusters.numbers])
     return heaviest

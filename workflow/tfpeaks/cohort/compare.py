@@ -9,7 +9,8 @@ from tfpeaks.cohort.clusters import Clusters, clusters_in, heaviest_by_chance
 from tfpeaks.cohort.design import FEWEST_PER_SIDE, Contrast
 from tfpeaks.cohort.effects import EFFECT_SIZE, effect_sizes, q_values
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.cohort.regression import BinModels, critical_t, p_of
+from tfpeaks.cohort.outcome_models import OutcomeModels
+from tfpeaks.cohort.regression import critical_t, p_value
 from tfpeaks.cohort.resampling import Resamples
 from tfpeaks.cohort.two_counts import READING_MEANINGS
 from tfpeaks.core.arrays import Floats, Mask
@@ -47,17 +48,17 @@ CLUSTER_MEANINGS = {
 
 
 class Tested(NamedTuple):
-    """One contrast in one histogram."""
+    """The test of one contrast in one histogram."""
 
     contrast: Contrast
     maps: dict[str, Floats]  # [frequency, bin], as MAP_MEANINGS names them
     clusters: Clusters
-    heaviest: Floats  # by resample
+    heaviest: Floats  # the mass of each resample's heaviest cluster
     subjects: Mask  # those who have any bin
     least_p: float  # 1 if nothing could be tested
 
     def p_against(self, heaviest: Floats, resamples: Resamples) -> Floats:
-        """The map of the clusters' p."""
+        """Return a map with each cluster's p in its bins, from the null distribution `heaviest`."""
         p = np.full(self.maps["t"].shape, np.nan)
         shares = np.maximum(resamples.p(heaviest, self.clusters.masses), self.least_p)
         p.flat[self.clusters.bins] = shares[self.clusters.numbers]
@@ -67,20 +68,24 @@ class Tested(NamedTuple):
 def compare_histogram(
     values: Floats, contrast: Contrast, resamples: Resamples, circular: bool, comparison: Comparison
 ) -> Tested:
-    """`values` is [subject, frequency, bin]: each subject's mean, or their paired difference."""
+    """Return the test of one histogram, bin by bin and by clusters.
+
+    `values` is [subject, frequency, bin]: each subject's mean, or their paired difference.
+    """
     shape, terms = (values.shape[1], values.shape[2]), contrast.terms
-    models = BinModels(values.reshape(-1, shape[0] * shape[1]), contrast)
+    models = OutcomeModels(values.reshape(-1, shape[0] * shape[1]), contrast)
     fit = models.fit
-    p = p_of(fit.t, fit.freedom, terms)
-    scaled = fit.t / critical_t(comparison.cluster_alpha, fit.freedom, terms)
+    p = p_value(fit.t, fit.df, terms)
+    scaled = fit.t / critical_t(comparison.cluster_alpha, fit.df, terms)
     clusters = clusters_in(scaled.reshape(1, *shape), circular)
     numbers = np.full(len(p), np.nan)
-    numbers[clusters.bins] = 1 + np.argsort(np.argsort(-clusters.masses))[clusters.numbers]
+    rank_by_mass = 1 + np.argsort(np.argsort(-clusters.masses))
+    numbers[clusters.bins] = rank_by_mass[clusters.numbers]
     maps = {
         "difference": fit.difference,
         "effect_size": effect_sizes(fit, terms, comparison),
         "t": fit.t,
-        "df": fit.freedom,
+        "df": fit.df,
         "p": p,
         "q": q_values(p, comparison),
         "cluster": numbers,
@@ -100,7 +105,7 @@ def compare_histogram(
 
 
 def add_family_p(family: Iterable[Tested], resamples: Resamples) -> None:
-    """Each cluster against the heaviest that the same resample has anywhere."""
+    """Add the map `family_p`, which judges a cluster by each resample's heaviest in any test."""
     members = list(family)
     heaviest = np.max([tested.heaviest for tested in members], axis=0)
     for tested in members:
@@ -110,12 +115,13 @@ def add_family_p(family: Iterable[Tested], resamples: Resamples) -> None:
 def sample_size_warning(
     subjects: int, least_p: float, alpha: float, is_pooled: bool = False
 ) -> str | None:
+    """Return a warning if so few subjects cannot give a significant cluster, or else None."""
     if least_p == 1:
         pool = " If their sites differ, declare the comparison with `pool_channels: true`."
         return (
             f"nothing can be tested with these subjects ({subjects}): the least attainable p is 1. "
             f"Each side needs {FEWEST_PER_SIDE}, and values that vary. Add subjects or adjust for "
-            f"less.{pool * (not is_pooled)}"
+            f"less.{'' if is_pooled else pool}"
         )
     if least_p > alpha:
         return (
@@ -126,7 +132,7 @@ def sample_size_warning(
 
 
 def map_variables(by_site: list[list[Tested]], dimensions: str, units: str) -> Variables:
-    """The first contrast's maps along `channel`, and those of any pairs along `pair` too."""
+    """Return the maps of the first contrast by channel, and those of any pairs by `pair` too."""
     variables, pairs = {}, [tested.contrast.name for tested in by_site[0][1:]]
     for name, meaning in MAP_MEANINGS.items():
         maps = np.array([[tested.maps[name] for tested in site] for site in by_site])
@@ -142,10 +148,12 @@ def map_variables(by_site: list[list[Tested]], dimensions: str, units: str) -> V
 def cluster_rows(
     tested: Tested, frequencies: Floats, centres: Floats, alpha: float
 ) -> list[dict[str, Any]]:
+    """Return a row of CLUSTER_MEANINGS for each cluster, the heaviest first."""
     maps, rows = tested.maps, []
     for number in range(1, len(tested.clusters.masses) + 1):
         at = np.nonzero(maps["cluster"] == number)
-        peak, p = np.abs(maps["difference"][at]).argmax(), maps["cluster_p"][at][0]
+        peak = np.abs(maps["difference"][at]).argmax()
+        p = maps["cluster_p"][at][0]
         rows.append(
             {
                 "contrast": tested.contrast.name,

@@ -17,19 +17,25 @@ ALL_OR_NONE = ("sampling_rate", "staged_by_model", "heartbeat_removed", "interfe
 
 
 class Confounds:
-    """From a table of tested measures. Each is judged by its own p: a warning should come early."""
+    """The confounds that differ, in a table of tested measures.
+
+    Each is judged by its uncorrected p, because a warning should come too early and not too late.
+    """
 
     def __init__(self, table: pd.DataFrame, alpha: float) -> None:
+        # By contrast and channel, and then by the measure that differs.
         self._texts: dict[tuple[str, str], dict[str, str]] = {}
-        for place, key in enumerate(
-            zip(table["source"].tolist(), table["measure"].tolist(), strict=True)
-        ):
-            if key in CONFOUNDS and _differs(row := table.iloc[place], alpha):
+        keys = zip(table["source"].tolist(), table["measure"].tolist(), strict=True)
+        for place, key in enumerate(keys):
+            if key not in CONFOUNDS:
+                continue
+            row = table.iloc[place]
+            if _differs(row, alpha):
                 texts = self._texts.setdefault((row["contrast"], row["channel"]), {})
-                texts[key[1]] = CONFOUNDS[key] + _amount(row)
+                texts[row["measure"]] = CONFOUNDS[key] + _amount(row)
 
     def of(self, contrast: str, channel: str, measure: str = "") -> str:
-        """Those of the whole recording and of the channel. Nothing explains itself."""
+        """Return the confounds of the recording and the channel as one text, but for `measure`."""
         texts = self._texts.get((contrast, ""), {}) | self._texts.get((contrast, channel), {})
         if "total_sleep_time" in texts:
             texts.pop("clean_sleep_minutes", None)
@@ -50,5 +56,6 @@ def _amount(row: pd.Series) -> str:
 
 
 def confounds_of(table: pd.DataFrame, alpha: float) -> list[str]:
+    """Return the text of the confounds for each row of a table of tested measures."""
     rows = table["contrast"], table["channel"], table["measure"]
     return list(map(Confounds(table, alpha).of, *rows))

@@ -8,34 +8,46 @@ from tfpeaks.core.stages import ALL_SLEEP, SLEEP
 from tfpeaks.measures.events import ALL
 
 
-def copies_among(found: SubjectValues, is_primary: Mask) -> Mask:
+def copies_among(values: SubjectValues, is_primary: Mask) -> Mask:
     """Return which measures to leave out, so that none is tested and listed twice.
 
     Of `sleep` (or a detector's `all`) and the one stage that equals it, the stage is kept, unless
     only the other was named as primary.
     """
-    is_copy = np.zeros(len(found.keys), dtype=bool)
-    for _, family in found.keys.groupby(["channel", "source"], sort=False):
-        places = {key[1:]: key[0] for key in family[["stage", "band", "measure"]].itertuples()}
-        overall = {key[1:]: place for key, place in places.items() if key[0] in (ALL_SLEEP, ALL)}
+    is_copy = np.zeros(len(values.keys), dtype=bool)
+    for _, keys in values.keys.groupby(["channel", "source"], sort=False):
+        columns = {
+            (stage, band, measure): column
+            for column, stage, band, measure in keys[["stage", "band", "measure"]].itertuples()
+        }
+        for whole, part in _pairs_of_equal_stage(values, columns):
+            is_copy[part if is_primary[whole] and not is_primary[part] else whole] = True
+        # The quality measures have the stage in their names, and the convaluess need that of sleep.
+        of_sleep = columns.get(("", "", f"artifact_share_{ALL_SLEEP}"))
         for stage in SLEEP:
-            pairs = [
-                (at, places[stage, *key]) for key, at in overall.items() if (stage, *key) in places
-            ]
-            if pairs and _are_equal(found, pairs):
-                for whole, part in pairs:
-                    is_copy[part if is_primary[whole] and not is_primary[part] else whole] = True
-                break
-        # The quality measures have the stage in their names, and the confounds need that of sleep.
-        for stage in SLEEP:
-            pair = [
-                places.get(("", "", f"artifact_share_{name}"), -1) for name in (ALL_SLEEP, stage)
-            ]
-            if min(pair) >= 0 and _are_equal(found, [(pair[0], pair[1])]):
-                is_copy[pair[1]] = not is_primary[pair[1]]
+            of_stage = columns.get(("", "", f"artifact_share_{stage}"))
+            if of_sleep is None or of_stage is None:
+                continue
+            if _are_equal(values, [(of_sleep, of_stage)]):
+                is_copy[of_stage] = not is_primary[of_stage]
     return is_copy
 
 
-def _are_equal(found: SubjectValues, pairs: list[tuple[int, int]]) -> bool:
-    wholes, parts = (found.values[..., list(columns)] for columns in zip(*pairs, strict=True))
+def _pairs_of_equal_stage(
+    values: SubjectValues, columns: dict[tuple[str, str, str], int]
+) -> list[tuple[int, int]]:
+    """Return the columns of all sleep, each with that of the one stage that equals it in all."""
+    for stage in SLEEP:
+        pairs = [
+            (column, columns[stage, band, measure])
+            for (whole, band, measure), column in columns.items()
+            if whole in (ALL_SLEEP, ALL) and (stage, band, measure) in columns
+        ]
+        if pairs and _are_equal(values, pairs):
+            return pairs
+    return []
+
+
+def _are_equal(values: SubjectValues, pairs: list[tuple[int, int]]) -> bool:
+    wholes, parts = (values.values[..., list(columns)] for columns in zip(*pairs, strict=True))
     return bool(np.isfinite(parts).any() and np.allclose(wholes, parts, 1e-6, 0, equal_nan=True))

@@ -17,7 +17,7 @@ Row = dict[str, str]  # of the sheet: recording, subject, session, group and the
 Value = float | str | None
 MISSING_WORDS = {"", "n/a", "na", "nan", "#n/a"}  # not `none` or `-`, which may be categories
 FEWEST_PER_SIDE = 3
-MOSTLY = 0.9  # of what is tested, for the adjusted columns to draw a warning
+COLLINEAR = 0.9  # R² of the tested term on the adjusted columns, from which they draw a warning
 OVERALL = "all groups"
 
 
@@ -26,20 +26,24 @@ class Contrast(NamedTuple):
 
     name: str
     tested: Floats  # [subject, term]
-    others: Floats
+    nuisance: Floats  # [subject, term]: the intercept, unless that is tested, and the adjustments
     sides: Integers  # from 0, the first; -1 for who takes no part; all 0 if there are no sides
     side_count: int
 
     @property
     def terms(self) -> int:
+        """The number of tested terms: one, or one fewer than there are groups."""
         return int(self.tested.shape[1])
 
     @property
     def members(self) -> Mask:
+        """Which subjects take part."""
         return self.sides >= 0
 
 
 class Design(NamedTuple):
+    """Who enters a comparison, with which recordings, and what is tested."""
+
     subjects: list[str]
     # By subject: those to average, and with sessions those to subtract.
     recordings: list[list[list[str]]]
@@ -49,12 +53,17 @@ class Design(NamedTuple):
     near_misses: list[str]  # cells that were not chosen, but nearly spell what is
 
     def complete_in(self, recordings: set[str]) -> dict[str, int]:
-        """The subjects who have one of these in every session, and how many they have in all."""
-        own = ([len(recordings.intersection(side)) for side in sides] for sides in self.recordings)
-        return {s: sum(counts) for s, counts in zip(self.subjects, own, strict=True) if all(counts)}
+        """Return the subjects who have one of these recordings in every session, with how many."""
+        complete = {}
+        for subject, sessions in zip(self.subjects, self.recordings, strict=True):
+            counts = [len(recordings.intersection(session)) for session in sessions]
+            if all(counts):
+                complete[subject] = sum(counts)
+        return complete
 
 
 def column_named(name: str, rows: list[Row]) -> str:
+    """Return the sheet's own spelling of a column's title, or refuse a title that it lacks."""
     for title in rows[0]:
         if title.casefold() == name.casefold():
             return title
@@ -62,7 +71,7 @@ def column_named(name: str, rows: list[Row]) -> str:
 
 
 def default_comparison(rows: list[Row]) -> Comparison | None:
-    """The second group minus the first, if there are two groups of different subjects."""
+    """Return the second group minus the first, if there are two of different subjects."""
     members = {(row["group"], row["subject"]): None for row in rows if row["group"]}
     groups = list(dict.fromkeys(group for group, _ in members))
     if len(groups) != 2 or len({subject for _, subject in members}) < len(members):
@@ -71,7 +80,7 @@ def default_comparison(rows: list[Row]) -> Comparison | None:
 
 
 def design_of(comparison: Comparison, rows: list[Row], categorical: Collection[str] = ()) -> Design:
-    """`categorical` names the columns whose numbers are codes."""
+    """Return the design of a comparison. `categorical` names columns whose numbers are codes."""
     tested = column_named(comparison.tested_column, rows)
     adjusted = [column_named(name, rows) for name in comparison.adjust]
     if comparison.covariate and tested in categorical:
@@ -79,38 +88,46 @@ def design_of(comparison: Comparison, rows: list[Row], categorical: Collection[s
             f"the column '{tested}' holds categories, which have no slope. Compare two of them "
             f"with `groups` and `column: {tested}`."
         )
-    numeric = {
+    is_numeric = {
         column: column not in (*categorical, "group") and _is_numeric(column, rows, must=False)
         for column in adjusted
     }
     is_slope = bool(comparison.covariate) and _is_numeric(tested, rows, must=True)
 
+    # A subject enters if they have every session, a tested value, and all that is adjusted for.
     nights = _nights(comparison, rows)
-    complete = {subject: sides for subject, sides in nights.items() if all(sides)}
-    values = {
-        subject: 1.0 if comparison.is_paired else _value(_joined(sides), tested, is_slope)
-        for subject, sides in complete.items()
+    complete = {subject: sessions for subject, sessions in nights.items() if all(sessions)}
+    tested_values = {
+        subject: 1.0 if comparison.is_paired else _value(_joined(sessions), tested, is_slope)
+        for subject, sessions in complete.items()
     }
-    columns = [_adjusted(complete, column, numeric[column]) for column in adjusted]
+    adjustments = [_adjusted(complete, column, is_numeric[column]) for column in adjusted]
     subjects = [
         subject
-        for subject, value in values.items()
-        if value is not None and all(None not in column[subject] for column in columns)
+        for subject, value in tested_values.items()
+        if value is not None and all(None not in column[subject] for column in adjustments)
     ]
-    others = [term for column in columns for term in _terms([column[s] for s in subjects])]
-    own = [values[subject] for subject in subjects]
+
+    adjusting_terms = []
+    for column in adjustments:
+        adjusting_terms += _terms([column[subject] for subject in subjects])
+    values = [tested_values[subject] for subject in subjects]
+    recordings = [
+        [[row["recording"] for row in session] for session in nights[subject]]
+        for subject in subjects
+    ]
     return Design(
         subjects,
-        [[[row["recording"] for row in side] for side in nights[s]] for s in subjects],
-        own,
-        _contrasts(comparison, own, others),
-        sorted(nights.keys() - subjects, key=list(nights).index),
-        _near_misses(comparison, rows),
+        recordings,
+        values,
+        _contrasts(comparison, values, adjusting_terms),
+        left_out=sorted(nights.keys() - subjects, key=list(nights).index),
+        near_misses=_near_misses(comparison, rows),
     )
 
 
 def design_warnings(design: Design, comparison: Comparison) -> list[str]:
-    """What its owner should know about any result of this design."""
+    """Return what a user should know about any result of this design."""
     warnings = []
     if design.left_out:
         warnings.append(f"left out for lack of a session or a value: {listing(design.left_out)}.")
@@ -118,28 +135,39 @@ def design_warnings(design: Design, comparison: Comparison) -> list[str]:
         warnings.append(
             f"rows with {listing(design.near_misses)} are left out. Check the spelling."
         )
-    _, tested, others, *_ = design.contrasts[0]
-    if comparison.adjust and tested.any() and len(tested) > others.shape[1] + 1:
-        left = tested - others @ np.linalg.lstsq(others, tested)[0]
-        if (share := 1 - ((left**2).sum(axis=0) / (tested**2).sum(axis=0)).min()) > MOSTLY:
-            changing = ", or its change between the sessions," * bool(comparison.sessions)
-            warnings.append(
-                f"{listing(comparison.adjust)}{changing} accounts for {share:.0%} of what is "
-                "tested, so the two can hardly be told apart. Take it out of `adjust`, and read "
-                "any difference as owed to either."
-            )
+    if comparison.adjust and (share := _share_explained(design.contrasts[0])) > COLLINEAR:
+        or_change = ", or its change between the sessions," if comparison.sessions else ""
+        warnings.append(
+            f"{listing(comparison.adjust)}{or_change} accounts for {share:.0%} of what is "
+            "tested, so the two can hardly be told apart. Take it out of `adjust`, and read "
+            "any difference as owed to either."
+        )
     return warnings
 
 
+def _share_explained(contrast: Contrast) -> float:
+    """Return the largest R² of a tested term on the nuisance terms; 0 with too few subjects."""
+    tested, nuisance = contrast.tested, contrast.nuisance
+    if not tested.any() or len(tested) <= nuisance.shape[1] + 1:
+        return 0.0
+    residuals = tested - nuisance @ np.linalg.lstsq(nuisance, tested)[0]
+    return float(1 - ((residuals**2).sum(axis=0) / (tested**2).sum(axis=0)).min())
+
+
 def _wanted(comparison: Comparison) -> list[tuple[str, Collection[str]]]:
-    """Columns, and the values that a row must have in each."""
-    wanted: list[tuple[str, Collection[str]]] = [(c, [v]) for c, v in comparison.where.items()]
-    wanted += [(comparison.tested_column, comparison.groups)] if comparison.groups else []
-    wanted += [(comparison.session_column, comparison.sessions)] if comparison.sessions else []
+    """Return the columns that choose the rows, each with the values that a row may have there."""
+    wanted: list[tuple[str, Collection[str]]] = []
+    wanted += [(column, [value]) for column, value in comparison.where.items()]
+    if comparison.groups:
+        wanted.append((comparison.tested_column, comparison.groups))
+    if comparison.sessions:
+        wanted.append((comparison.session_column, comparison.sessions))
     return wanted
 
 
 def _near_misses(comparison: Comparison, rows: list[Row]) -> list[str]:
+    """Return the cells that were not chosen, but differ from a chosen value only in spelling."""
+
     def plain(text: str) -> str:
         return re.sub(r"[\s_\x00]|\.$", "", unicodedata.normalize("NFKC", text).casefold())
 
@@ -152,7 +180,7 @@ def _near_misses(comparison: Comparison, rows: list[Row]) -> list[str]:
 
 
 def _nights(comparison: Comparison, rows: list[Row]) -> dict[str, list[list[Row]]]:
-    """Each subject's chosen rows: all in one list, or in one for each session."""
+    """Return each subject's chosen rows: all in one list, or in one list for each session."""
     chosen = rows
     for name, levels in _wanted(comparison):
         column = column_named(name, rows)
@@ -176,6 +204,7 @@ def _joined(sides: list[list[Row]]) -> list[Row]:
 
 
 def _is_numeric(column: str, rows: list[Row], must: bool) -> bool:
+    """Return whether a column holds numbers. Refuse stray words, or any word if it `must`."""
     cells = [row[column] for row in rows if row[column].lower() not in BLANKS]
     words = [cell for cell in cells if number(cell) is None]
     if words and (must or 2 * len(words) < len(cells)):
@@ -186,7 +215,7 @@ def _is_numeric(column: str, rows: list[Row], must: bool) -> bool:
 
 
 def _value(rows: list[Row], column: str, numeric: bool) -> Value:
-    """A subject's one value: the mean of their numbers, or their one word."""
+    """Return a subject's one value: the mean of their numbers, or their one word."""
     cells = [row[column] for row in rows if row[column].lower() not in MISSING_WORDS]
     if numeric:
         numbers = [value for cell in cells if (value := number(cell)) is not None]
@@ -204,7 +233,7 @@ def _value(rows: list[Row], column: str, numeric: bool) -> Value:
 def _adjusted(
     nights: dict[str, list[list[Row]]], column: str, numeric: bool
 ) -> dict[str, list[Value]]:
-    """Each subject's value; or their two, if anyone's changes between the sessions."""
+    """Return each subject's value; or their two, if anyone's changes between the sessions."""
     by_side = {
         subject: [_value(side, column, numeric) for side in sides]
         for subject, sides in nights.items()
@@ -215,38 +244,50 @@ def _adjusted(
 
 
 def _terms(values: list[list[Value]]) -> list[Floats]:
-    """A level is centred, so that a paired effect is that of the average subject.
+    """Return the model's columns for one adjusted column: the number, or a dummy for each category.
 
-    A change is not: the effect is then that of a subject in whom nothing changed.
+    A value that a subject has throughout is centred, so that a paired effect is that of the average
+    subject. A change between sessions is not: the effect is then that of a subject in whom nothing
+    changed. Columns that do not vary are dropped, and the rest are scaled to at most 1.
     """
-    table = np.array(values)
-    expanded = [table] if table.dtype.kind == "f" else [table == w for w in np.unique(table)[1:]]
-    terms = [
-        part[:, 0] - (1.0 * part[:, 1] if part.shape[1] == 2 else part.mean())
-        for part in expanded
-        if part.size and np.ptp(1.0 * part) > 0
-    ]
+    table = np.array(values)  # [subject, 1 or 2 sessions]
+    if table.dtype.kind == "f":
+        columns = [table]
+    else:
+        columns = [(table == category).astype(float) for category in np.unique(table)[1:]]
+    terms = []
+    for column in columns:
+        if column.size and np.ptp(column) > 0:
+            is_change = column.shape[1] == 2
+            terms.append(column[:, 0] - (column[:, 1] if is_change else column.mean()))
     return [term / np.abs(term).max() for term in terms if term.any()]
 
 
-def _contrasts(comparison: Comparison, values: list[Value], terms: list[Floats]) -> list[Contrast]:
-    ones, no_sides = np.ones((len(values), 1)), np.zeros(len(values), dtype=int)
-    others = np.column_stack([ones, *terms])
+def _contrasts(
+    comparison: Comparison, values: list[Value], adjusting_terms: list[Floats]
+) -> list[Contrast]:
+    """Return the comparison's contrasts, from each subject's group or covariate."""
+    intercept = np.ones((len(values), 1))
+    nuisance = np.column_stack([intercept, *adjusting_terms])
+    one_side = np.zeros(len(values), dtype=int)
 
     def centred(tested: Floats) -> Floats:
         return tested - tested.mean(axis=0) if len(tested) else tested
 
     def between(name: str, *groups: str) -> Contrast:
         sides = np.array([groups.index(str(v)) if v in groups else -1 for v in values], dtype=int)
-        tested = centred(1.0 * (sides[:, None] == np.arange(len(groups) - 1)))
-        return Contrast(name, tested, others, sides, len(groups))
+        dummies = (sides[:, None] == np.arange(len(groups) - 1)).astype(float)
+        return Contrast(name, centred(dummies), nuisance, sides, len(groups))
 
     if groups := comparison.groups:
         pairs = [between(" minus ".join(pair), *pair) for pair in combinations(groups, 2)]
         return pairs if len(groups) == 2 else [between(OVERALL, *groups), *pairs]
-    if comparison.sessions:
-        return [Contrast(" minus ".join(comparison.sessions), ones, others[:, 1:], no_sides, 1)]
-    slope, name = np.array(values, dtype=float), f"slope over {comparison.covariate}"
-    if len(set(values)) == 2:
-        return [Contrast(name, centred(slope[:, None]), others, 1 * (slope < slope.max()), 2)]
-    return [Contrast(name, centred(slope[:, None]), others, no_sides, 1)]
+    if comparison.sessions:  # the values are changes, so it is their mean that is tested
+        name = " minus ".join(comparison.sessions)
+        return [Contrast(name, intercept, nuisance[:, 1:], one_side, 1)]
+    name = f"slope over {comparison.covariate}"
+    covariate = np.array(values, dtype=float)
+    tested = centred(covariate[:, None])
+    if len(set(values)) == 2:  # two groups by another name, each of which must be large enough
+        return [Contrast(name, tested, nuisance, (covariate < covariate.max()).astype(int), 2)]
+    return [Contrast(name, tested, nuisance, one_side, 1)]

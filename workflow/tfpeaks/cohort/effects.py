@@ -5,7 +5,7 @@ from mne.stats import fdr_correction
 from scipy.special import nctdtrinc
 
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.cohort.regression import Fit
+from tfpeaks.cohort.outcome_models import Fit
 from tfpeaks.core.arrays import Floats
 
 CONFIDENCE = 0.95
@@ -16,30 +16,37 @@ EFFECT_SIZE = (
 
 
 def effect_sizes(fit: Fit, terms: int, comparison: Comparison) -> Floats:
+    """Return each outcome's effect size, of the kind that EFFECT_SIZE names for the comparison."""
     if terms > 1:
         return fit.cohens_f
     if comparison.covariate:
-        return np.sign(fit.t) * _correlation(fit.relative)
+        return np.sign(fit.t) * _correlation(fit.partial_f)
     return fit.difference / fit.sd
 
 
 def effect_intervals(fit: Fit, comparison: Comparison) -> Floats:
-    """[limit, bin]: the least and the greatest true effect that could give this t."""
+    """Return the confidence limits of each effect size, as [lower and upper, outcome].
+
+    They are the two noncentralities of a t distribution at which the observed t would just be
+    significant, scaled as t is scaled to the effect size.
+    """
     tails = np.array([[1 + CONFIDENCE], [1 - CONFIDENCE]]) / 2
-    tested = np.isfinite(fit.error)
-    centres = np.full((2, len(tested)), np.nan)
-    centres[:, tested] = nctdtrinc(fit.freedom[tested], tails, fit.t[tested])
+    is_tested = np.isfinite(fit.standard_error)
+    noncentrality = np.full((2, len(is_tested)), np.nan)
+    noncentrality[:, is_tested] = nctdtrinc(fit.df[is_tested], tails, fit.t[is_tested])
     if comparison.covariate:
-        return _correlation(centres * fit.relative / np.where(fit.t == 0, np.nan, np.abs(fit.t)))
-    return centres * fit.error / fit.sd
+        size_of_t = np.where(fit.t == 0, np.nan, np.abs(fit.t))
+        return _correlation(noncentrality * fit.partial_f / size_of_t)
+    return noncentrality * fit.standard_error / fit.sd
 
 
-def _correlation(relative: Floats) -> Floats:
-    return relative / np.sqrt(1 + relative**2)
+def _correlation(partial_f: Floats) -> Floats:
+    """Return the partial r, from f² = r² / (1 − r²)."""
+    return partial_f / np.sqrt(1 + partial_f**2)
 
 
 def q_values(p: Floats, comparison: Comparison) -> Floats:
-    """Adjusted for the false discovery rate, among those that were tested."""
+    """Return the p-values adjusted for the false discovery rate, among those that are not NaN."""
     tested, q = np.isfinite(p), np.full(p.shape, np.nan)
     if tested.any():
         dependence = "indep" if comparison.fdr == "bh" else "negcorr"

@@ -18,7 +18,7 @@ CUSTOMARY = {("density", ALL), ("rate", ALL_SLEEP), ("frequency", "")}  # the la
 
 
 def highlights_of(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
-    """The primary measures, the significant ones and the customary rates, as `shown_as` says.
+    """Return the primary, the significant and the customary rows; `shown_as` says which.
 
     Where there are too many, each measure keeps one channel: the scalp maps have the others. Counts
     and agreement mostly repeat a rate, and stand aside.
@@ -55,7 +55,8 @@ def highlights_of(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
 
 
 def label_of(row: Mapping[Any, Any], with_channel: bool = True) -> str:
+    """Return a short name for a row's measure, stage and channel."""
     stage = "" if row["stage"] in (ALL, ALL_SLEEP) else row["stage"]
     what = " ".join(filter(None, [row["source"], row["band"], row["measure"]]))
     channel = "pooled" if row["channel"].count(" + ") > 1 else row["channel"]
-    return ", ".join(filter(None, [what, stage, channel * with_channel]))
+    return ", ".join(filter(None, [what, stage, channel if with_channel else ""]))

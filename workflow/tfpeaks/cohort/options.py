@@ -36,11 +36,12 @@ class Primary(Options):
     channel: Name | None = None
 
     @property
-    def given(self) -> dict[str, str]:
+    def named(self) -> dict[str, str]:
+        """The keys that were given, with their values."""
         return self.model_dump(exclude_none=True)
 
     def __str__(self) -> str:
-        return "{" + ", ".join(f"{key}: {value}" for key, value in self.given.items()) + "}"
+        return "{" + ", ".join(f"{key}: {value}" for key, value in self.named.items()) + "}"
 
 
 def _by_name(value: Any) -> Any:
@@ -102,17 +103,20 @@ class Comparison(Options):
 
     @property
     def tested_column(self) -> str:
+        """The title of the sheet's column that holds the groups, sessions or covariate."""
         return self.covariate or self.column or ("group" if self.groups else "session")
 
     @property
     def session_column(self) -> str:
+        """The title of the sheet's column that holds the sessions."""
         return self.tested_column if self.is_paired else "session"
 
     def pooled_name(self, labels: Sequence[str]) -> str:
-        """Of all channels as one, if they are pooled."""
-        return " + ".join(self.channels or labels) * self.pool_channels
+        """Return the name of all channels as one, or an empty text if they are not pooled."""
+        return " + ".join(self.channels or labels) if self.pool_channels else ""
 
     def require_channels(self, labels: Collection[str]) -> None:
+        """Refuse a comparison that names a channel that is not among the labels."""
         if unknown := set(self.channels) - set(labels):
             raise InputError(
                 f"no recording has the channel {listing(sorted(unknown))}; there are "
@@ -121,6 +125,7 @@ class Comparison(Options):
 
     @property
     def question(self) -> str:
+        """What is compared, in a few words, such as `patient minus control, adjusted for age`."""
         groups, change = self.groups or (), " minus ".join(self.sessions or ())
         asked = (" minus " if len(groups) == 2 else " against ").join(groups)
         if change:

@@ -19,14 +19,16 @@ BIASED = "depends on the number of events; compare a `_ppc` measure instead"
 
 
 def is_biased(measure: str) -> bool:
+    """Return whether a measure depends on the number of events, and so must not be compared."""
     return measure in declared() and declared()[measure].is_biased
 
 
 def primary_rows(keys: pd.DataFrame, comparison: Comparison) -> Mask:
+    """Return which rows of `keys` the comparison names as primary. Refuse a name without a row."""
     chosen = np.zeros(len(keys), dtype=bool)
     for primary in comparison.measures:
         rows = np.ones(len(keys), dtype=bool)
-        for key, value in primary.given.items():
+        for key, value in primary.named.items():
             check_primary(primary, {key: keys[key][rows]})
             rows &= (keys[key].str.casefold() == value.casefold()).to_numpy()
         chosen |= rows
@@ -72,8 +74,8 @@ def check_primary(primary: Primary, choices: Mapping[str, Iterable[str]]) -> Non
     """Refuse what names none of the choices. A key that has none listed may have any value."""
     if is_biased(primary.measure.casefold()):
         raise InputError(f"measures: {primary.measure} {BIASED}.")
-    for key in primary.given.keys() & choices.keys():
-        value, known = primary.given[key], [name for name in dict.fromkeys(choices[key]) if name]
+    for key in primary.named.keys() & choices.keys():
+        value, known = primary.named[key], [name for name in dict.fromkeys(choices[key]) if name]
         if value.casefold() not in map(str.casefold, known):
             match = closest(value, known)
             remedy = f"Choose from {listing(known, 30)}." if known else f"Leave `{key}` out."

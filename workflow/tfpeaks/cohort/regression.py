@@ -1,190 +1,178 @@
-"""One linear model in every bin, each on the subjects who have that bin.
+"""The robust t of a linear model, for many outcomes and many resamples at once.
 
-Standard errors are HC2, which allows every subject a noise of their own. The degrees of freedom are
-Bell and McCaffrey's, and for several terms at once those of an approximate Hotelling's T².
+An outcome is one bin of a histogram, or one measure. Its model, over the n subjects, is
+
+    y = X β + Z γ + ε,
+
+where X holds the q tested terms (a group's indicator, say) and Z the nuisance terms (the intercept
+and what is adjusted for). The test is of β = 0, and allows each subject a variance of their own.
+
+1. Z is projected out of X, and the rest is factored as Q R with orthonormal Q. The *effects*
+   θ = Qᵀy equal R β, so they are zero exactly if β is. U = [Q, Z] is an orthonormal basis of the
+   whole model. The residuals are e = y − U Uᵀy, and subject i has the leverage hᵢ = Σⱼ Uᵢⱼ².
+
+2. The covariance of the effects is estimated as HC2 (MacKinnon and White 1985):
+
+       Vₛₜ = Σᵢ wₛₜᵢ eᵢ²,  with the weights  wₛₜᵢ = Qᵢₛ Qᵢₜ / (1 − hᵢ).
+
+3. The statistic is t = θ / √V for one term. For two groups with nothing adjusted, that is Welch's
+   t. For several terms it is the root of Wald's statistic per term, t = √(θᵀ V⁻¹ θ / q).
+
+4. The degrees of freedom are η = q (q + 1) / Σₛₜ Var(Vₛₜ), where the variance is that under
+   independent standard normal errors. So η depends on the design alone. For one term these are the
+   degrees of freedom of Bell and McCaffrey (2002); for several, those of the approximate Hotelling
+   test of Tipton and Pustejovsky (2015). Then t² (η − q + 1) / η follows F(q, η − q + 1).
+
+tests/cohort/plain_statistics.py has the same steps for one outcome, with textbook matrices.
 """
-
-from collections.abc import Iterator
-from typing import NamedTuple
 
 import numpy as np
 from scipy.special import fdtrc, fdtri
 
-from tfpeaks.cohort.design import FEWEST_PER_SIDE, Contrast
-from tfpeaks.cohort.resampling import Batch
+from tfpeaks.cohort.matrices import NEGLIGIBLE, RANK_TOLERANCE, residuals_of
 from tfpeaks.core.arrays import Floats, Integers, Mask
 
-NEGLIGIBLE = 1e-9
-FEWEST_LEFT = 2  # subjects beyond the number of terms
-BINS_PER_BLOCK = 256
+FEWEST_RESIDUAL_DF = 2  # subjects beyond the number of all terms
 
 
-def patterns_of(present: Mask) -> Iterator[tuple[Mask, Integers]]:
-    """Each set of rows that some columns have, and those columns. Real data have few."""
-    columns: dict[bytes, list[int]] = {}
-    for column, packed in enumerate(np.packbits(present, axis=0).T):
-        columns.setdefault(packed.tobytes(), []).append(column)
-    for alike in columns.values():
-        yield present[:, alike[0]], np.array(alike)
+def p_value(t: Floats, df: Floats, terms: int | Integers = 1) -> Floats:
+    """Return the two-sided p of a robust t with `df` degrees of freedom (η), by step 4."""
+    denominator_df = _denominator_df(df, terms)
+    return fdtrc(terms, denominator_df, t**2 * denominator_df / df)
 
 
-def basis_of(terms: Floats) -> Floats:
-    """Orthonormal columns that span the terms, which may repeat each other."""
-    vectors, sizes, _ = np.linalg.svd(terms, full_matrices=False)
-    return vectors[:, sizes > 1e-7 * max(sizes.max(initial=0), 1)]
+def critical_t(alpha: float, df: Floats, terms: int | Integers = 1) -> Floats:
+    """Return the |t| whose `p_value` is `alpha`."""
+    denominator_df = _denominator_df(df, terms)
+    return np.sqrt(fdtri(terms, denominator_df, 1 - alpha) * df / denominator_df)
 
 
-def p_of(t: Floats, freedom: Floats, terms: int | Integers = 1) -> Floats:
-    """Two-sided. `t` squared is Wald's statistic over the number of terms."""
-    left = np.where(freedom > terms - 1, freedom - terms + 1, np.nan)
-    return fdtrc(terms, left, t**2 * left / freedom)
+def _denominator_df(df: Floats, terms: int | Integers) -> Floats:
+    """Return η − q + 1, or NaN where that is not positive."""
+    return np.where(df > terms - 1, df - terms + 1, np.nan)
 
 
-def critical_t(alpha: float, freedom: Floats, terms: int | Integers = 1) -> Floats:
-    left = np.where(freedom > terms - 1, freedom - terms + 1, np.nan)
-    return np.sqrt(fdtri(terms, left, 1 - alpha) * freedom / left)
+class RobustModel:
+    """All of the test that follows from the design alone, whatever the outcome.
 
+    It holds several *arrangements* at once, each with its own X, because a permutation test deals
+    the rows of X out anew for every resample. The data as observed are a single arrangement.
 
-class Model:
-    """All that follows from the design alone. Its first axis runs over arrangements of subjects."""
+    Parameters
+    ----------
+    nuisance_basis : [subject, nuisance term]
+        Z, with orthonormal columns.
+    tested : [arrangement, subject, tested term]
+        X.
+    has_enough_subjects : [arrangement]
+        False where a side is too small to be tested.
 
-    def __init__(self, others: Floats, tested: Floats, enough: Mask) -> None:
-        """`others` is orthonormal [subject, term], and `tested` [arrangement, subject, term]."""
-        count, subjects, self.terms = tested.shape
-        own, scales = np.linalg.qr(tested - others @ (others.T @ tested))
-        sizes = np.diagonal(scales, axis1=1, axis2=2)
-        self.own, self.scales = own * np.sign(sizes)[:, None], scales * np.sign(sizes)[..., None]
-        self.estimable = (np.abs(sizes) > 1e-7 * np.linalg.norm(tested, axis=1)).all(axis=1)
-        self.basis = np.dstack([self.own, np.broadcast_to(others, (count, *others.shape))])
-        self.left = subjects - self.basis.shape[2]
+    Attributes
+    ----------
+    tested_basis : [arrangement, subject, tested term]
+        Q.
+    triangle : [arrangement, tested term, tested term]
+        R, with a positive diagonal, so that one term's effect has the sign of its coefficient.
+    is_estimable : [arrangement]
+        False if the nuisance terms and the other tested terms explain some tested term wholly.
+    hc2_weights : [tested term, tested term, arrangement, subject]
+        w.
+    df : [arrangement]
+        η, or NaN if the arrangement cannot be tested.
+    """
 
-        # A subject with a term to themselves has no residual, and must not enter the estimate.
-        leverage = (self.basis**2).sum(axis=2)
-        alone = leverage > 1 - NEGLIGIBLE
-        decisive = (alone & ((self.own**2).sum(axis=2) > NEGLIGIBLE)).any(axis=1)
-        weights = np.einsum("ais,ait->stai", self.own, self.own)
-        self.weights = weights / np.where(alone, np.inf, 1 - leverage)
-        self.grams = self.basis.mT @ (self.weights[..., None] * self.basis)
+    def __init__(self, nuisance_basis: Floats, tested: Floats, has_enough_subjects: Mask) -> None:
+        arrangements, subjects, self.terms = tested.shape
 
-        spread = (self.weights**2 * (1 - 2 * leverage)).sum(axis=(0, 1, 3))
-        spread += (self.grams**2).sum(axis=(0, 1, 3, 4))
-        testable = enough & self.estimable & ~decisive & (self.left >= FEWEST_LEFT)
-        self.freedom = self.terms * (self.terms + 1) / (2 * np.where(testable, spread, np.nan))
+        # Step 1.
+        q_factor, r_factor = np.linalg.qr(residuals_of(tested, nuisance_basis))
+        diagonal = np.diagonal(r_factor, axis1=1, axis2=2)
+        self.tested_basis = q_factor * np.sign(diagonal)[:, None]
+        self.triangle = r_factor * np.sign(diagonal)[..., None]
+        adds_something = np.abs(diagonal) > RANK_TOLERANCE * np.linalg.norm(tested, axis=1)
+        self.is_estimable = adds_something.all(axis=1)
+        nuisance = np.broadcast_to(nuisance_basis, (arrangements, *nuisance_basis.shape))
+        self._basis = np.dstack([self.tested_basis, nuisance])  # U
+        leverage = (self._basis**2).sum(axis=2)
 
-    def t(self, residuals: Floats, signs: Floats) -> Floats:
-        """[resample, bin], for the residuals [subject, bin] times the signs [resample, subject].
+        # Step 2. A subject with a term to themselves, such as the only one from some site, is
+        # fitted exactly. Their residual says nothing of their variance, so their weight is 0.
+        is_fitted_exactly = leverage > 1 - NEGLIGIBLE
+        products = np.einsum("ais,ait->stai", self.tested_basis, self.tested_basis)
+        self.hc2_weights = products / np.where(is_fitted_exactly, np.inf, 1 - leverage)
+        # G = Uᵀ diag(w) U, one small matrix for each pair of tested terms.
+        self._weighted_gram = self._basis.mT @ (self.hc2_weights[..., None] * self._basis)
 
-        The new residuals are never formed: their weighted squares expand into matrix products.
+        # Step 4. With M = I − U Uᵀ, Var(Vₛₜ) = 2 trace((diag(w) M)²). Multiplied out, that trace
+        # is Σᵢ wᵢ² (1 − 2 hᵢ) + Σ G², which needs no matrix of n by n.
+        traces = (self.hc2_weights**2 * (1 - 2 * leverage)).sum(axis=(0, 1, 3))
+        traces += (self._weighted_gram**2).sum(axis=(0, 1, 3, 4))
+
+        # If such a subject also moves the effects, their variance would be missing from V.
+        moves_effects = (self.tested_basis**2).sum(axis=2) > NEGLIGIBLE
+        lacks_a_variance = (is_fitted_exactly & moves_effects).any(axis=1)
+        residual_df = subjects - self._basis.shape[2]
+        is_testable = has_enough_subjects & self.is_estimable & ~lacks_a_variance
+        is_testable &= residual_df >= FEWEST_RESIDUAL_DF
+        self.df = self.terms * (self.terms + 1) / (2 * np.where(is_testable, traces, np.nan))
+
+    def t(self, null_residuals: Floats, signs: Floats) -> Floats:
+        """Return the robust t, as [resample, outcome]; NaN where there is none.
+
+        Parameters
+        ----------
+        null_residuals : [subject, outcome]
+            r, the outcomes less their fit by the nuisance terms alone. They give the same t as the
+            outcomes themselves.
+        signs : [resample, subject]
+            Each resample's outcome is y = signs × r: the wild bootstrap. All ones give the observed
+            t. Either this has one row, or the model has one arrangement; the other one then runs
+            over the resamples.
         """
 
-        def along(vectors: Floats) -> Floats:
+        def dot_with_outcomes(vectors: Floats) -> Floats:
+            """Return vᵀy for vectors [arrangement, subject, j], as [j, resample, outcome].
+
+            The signs are put on the few vectors, and not on the many outcomes.
+            """
             signed = np.moveaxis(vectors, 2, 0) * signs
-            return (signed.reshape(-1, len(residuals)) @ residuals).reshape(*signed.shape[:2], -1)
+            products = signed.reshape(-1, len(null_residuals)) @ null_residuals
+            return products.reshape(*signed.shape[:2], -1)
 
-        fitted, squares = along(self.basis), residuals**2
-        effects = fitted[: self.terms]
+        coordinates = dot_with_outcomes(self._basis)  # c = Uᵀy
+        effects = coordinates[: self.terms]  # θ
+        squares = null_residuals**2  # y², whatever the signs
+
+        # Step 2, without forming the residuals e = y − U c of every resample:
+        #     Σᵢ wᵢ eᵢ² = Σᵢ wᵢ yᵢ² + cᵀ (U G − 2 diag(w) U)ᵀ y.
         covariance = np.empty((self.terms, *effects.shape))
-        for one, other in zip(*np.triu_indices(self.terms), strict=True):
-            weights, gram = self.weights[one, other], self.grams[one, other]
-            explained = along(self.basis @ gram - 2 * weights[..., None] * self.basis)
-            covariance[one, other] = weights @ squares + np.einsum("jrb,jrb->rb", fitted, explained)
-            covariance[other, one] = covariance[one, other]
-        t = _standardised(effects, covariance, NEGLIGIBLE * squares.mean(axis=0))
-        return t if np.isfinite(self.freedom).all() else t + 0 * self.freedom[:, None]
+        for row, column in zip(*np.triu_indices(self.terms), strict=True):
+            weights = self.hc2_weights[row, column]
+            gram = self._weighted_gram[row, column]
+            bracket = self._basis @ gram - 2 * weights[..., None] * self._basis
+            correction = np.einsum("jrb,jrb->rb", coordinates, dot_with_outcomes(bracket))
+            covariance[row, column] = weights @ squares + correction
+            covariance[column, row] = covariance[row, column]
+
+        t = _wald_t(effects, covariance, least_variance=NEGLIGIBLE * squares.mean(axis=0))
+        is_testable = np.isfinite(self.df)
+        return t if is_testable.all() else np.where(is_testable[:, None], t, np.nan)
 
 
-def _standardised(effects: Floats, covariance: Floats, least_variance: Floats) -> Floats:
-    """One effect over its standard error; or the root mean square of several, made independent."""
-    scores = []
+def _wald_t(effects: Floats, covariance: Floats, least_variance: Floats) -> Floats:
+    """Return step 3's t from effects [term, ...] and their covariance [term, term, ...].
+
+    θᵀ V⁻¹ θ is found by Gaussian elimination on the first axes, for all resamples and outcomes at
+    once: each effect is standardised, and then regressed out of those that follow. The result is
+    NaN where a variance is under `least_variance`, as when no subject differs from their group.
+    """
+    z_scores = []
     while len(effects):
         variance = np.where(covariance[0, 0] > least_variance, covariance[0, 0], np.nan)
-        scores.append(effects[0] / np.sqrt(variance))
-        share = covariance[1:, 0] / variance
-        effects = effects[1:] - share * effects[0]
-        covariance = covariance[1:, 1:] - share[:, None] * covariance[0, 1:]
-    return scores[0] if len(scores) == 1 else np.sqrt(np.mean(np.square(scores), axis=0))
-
-
-class Fit(NamedTuple):
-    """By bin. NaN where it cannot be had."""
-
-    n: Floats
-    difference: Floats  # of several groups: between the highest and the lowest
-    t: Floats
-    freedom: Floats
-    error: Floats  # the standard error of the difference
-    sd: Floats  # of the values as measured: within the groups, or of the paired changes
-    cohens_f: Floats  # the SD of the groups' adjusted means, over that within the groups
-    relative: Floats  # the tested terms' root sum of squares, over that of the residuals
-
-
-class _Block(NamedTuple):
-    subjects: Mask
-    bins: Integers
-    others: Floats
-    model: Model
-    residuals: Floats  # of the model without the tested terms
-
-
-class BinModels:
-    def __init__(self, values: Floats, contrast: Contrast) -> None:
-        """`values` is [subject, bin], NaN where missing."""
-        self.contrast, self._blocks = contrast, []
-        present = np.isfinite(values) & contrast.members[:, None]
-        self.fit = Fit(*np.full((len(Fit._fields), values.shape[1]), np.nan))
-        self.fit.n[:] = present.sum(axis=0)
-        for subjects, alike in patterns_of(present):
-            if subjects.sum() < contrast.terms:
-                continue
-            others = basis_of(contrast.others[subjects])
-            model = self._model(others, np.flatnonzero(subjects)[None])
-            for start in range(0, len(alike) * model.estimable[0], BINS_PER_BLOCK):
-                bins = alike[start : start + BINS_PER_BLOCK]
-                own = values[np.ix_(subjects, bins)]
-                residuals = own - others @ (others.T @ own)
-                residuals *= np.abs(residuals).max(axis=0) > NEGLIGIBLE * np.abs(own).max(axis=0)
-                self._blocks.append(block := _Block(subjects, bins, others, model, residuals))
-                self._fit(block, own)
-
-    def _model(self, others: Floats, subjects: Integers) -> Model:
-        sides = self.contrast.sides[subjects][..., None] == np.arange(self.contrast.side_count)
-        enough = sides.sum(axis=1).min(axis=1) >= FEWEST_PER_SIDE
-        return Model(others, self.contrast.tested[subjects], enough)
-
-    def _fit(self, block: _Block, values: Floats) -> None:
-        fit, (subjects, bins, _, model, residuals) = self.fit, block
-        effects = model.own[0].T @ residuals
-        estimates = np.linalg.solve(model.scales[0], effects)
-        highest, lowest = estimates.max(axis=0, initial=0), estimates.min(axis=0, initial=0)
-        fit.difference[bins] = estimates[0] if model.terms == 1 else highest - lowest
-        fit.t[bins] = t = model.t(residuals, np.ones((1, len(residuals))))[0]
-        left = np.where(np.isfinite(t), (residuals - model.own[0] @ effects) ** 2, np.nan)
-        fit.freedom[bins] = model.freedom + 0 * t
-        # An effect size is in the SD that a reader sees, which adjusting must not shrink.
-        unadjusted = basis_of(
-            np.column_stack([np.ones(len(values)), self.contrast.tested[subjects]])
-        )
-        squares = np.square(values - unadjusted @ (unadjusted.T @ values)).sum(axis=0)
-        sd = np.sqrt(squares / max(len(values) - unadjusted.shape[1], 1))
-        fit.sd[bins] = np.where(np.isfinite(t), sd, np.nan)
-        tested = self.contrast.tested[subjects]
-        fitted = (tested - tested.mean(axis=0)) @ estimates
-        fit.cohens_f[bins] = np.sqrt(
-            np.square(fitted).sum(axis=0) / np.where(np.isfinite(t), squares, np.nan)
-        )
-        fit.relative[bins] = np.sqrt((effects**2).sum(axis=0) / left.sum(axis=0))
-        if model.terms == 1:
-            fit.error[bins] = np.sqrt(model.weights[0, 0, 0] @ left) / model.scales[0, 0, 0]
-
-    def resampled(self, batch: Batch) -> Iterator[tuple[Integers, Floats, Floats]]:
-        """Some bins at a time: they, their t [resample, bin], and its degrees of freedom."""
-        members, orders, before = self.contrast.members, batch.orders, None
-        if orders is not None:  # those who take part change places among themselves
-            orders = orders.copy()
-            orders[:, members] = orders[members[orders]].reshape(len(orders), -1)
-        for subjects, bins, others, own_model, residuals in self._blocks:
-            if own_model is not before:
-                before = own_model
-                model = before if orders is None else self._model(others, orders[:, subjects])
-            if np.isfinite(model.freedom).any():
-                yield bins, model.t(residuals, batch.signs[:, subjects]), model.freedom[:, None]
+        z_scores.append(effects[0] / np.sqrt(variance))
+        slopes = covariance[1:, 0] / variance
+        effects = effects[1:] - slopes * effects[0]
+        covariance = covariance[1:, 1:] - slopes[:, None] * covariance[0, 1:]
+    if len(z_scores) == 1:
+        return z_scores[0]
+    return np.sqrt(np.mean(np.square(z_scores), axis=0))

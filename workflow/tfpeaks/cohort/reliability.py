@@ -22,7 +22,10 @@ RELIABILITY_MEANINGS = {
 
 
 def nights_of(sheet: list[SheetRow]) -> list[str]:
-    """The sessions, if subjects share them. Else, as with dates, the order in the sheet."""
+    """Return which night each recording is: its session if subjects share them, else its order.
+
+    Sessions that are dates, for example, differ between subjects and so name no common night.
+    """
     counts = Counter(row["subject"] for row in sheet)
     visits = [(row["subject"], row["session"]) for row in sheet if counts[row["subject"]] > 1]
     sessions = {session for _, session in visits}
@@ -37,7 +40,7 @@ def nights_of(sheet: list[SheetRow]) -> list[str]:
 
 
 class Repeats:
-    """Gathers the values of all nights, one night at a time."""
+    """The values of all nights, gathered one night at a time."""
 
     def __init__(self, sheet: list[SheetRow]) -> None:
         self._sheet = sheet
@@ -46,7 +49,7 @@ class Repeats:
         )
 
     def add(self, night: int, rows: Iterable[Row]) -> None:
-        """Angles are left out: this ICC does not apply to them."""
+        """Take in the long rows of the night at this place in the sheet, but for angles."""
         for row in rows:
             family = row["family"]
             if family.is_auxiliary:
@@ -64,6 +67,7 @@ class Repeats:
                 self._values[key][night] = row["value"]
 
     def reliability_rows(self) -> list[dict[str, Any]]:
+        """Return a row of RELIABILITY_MEANINGS for each measure that has an ICC."""
         values = np.array(list(self._values.values())).reshape(-1, len(self._sheet)).T
         subjects, groups = ([row[key] for row in self._sheet] for key in ("subject", "group"))
         found = intraclass_correlations(values, subjects, nights_of(self._sheet), groups)

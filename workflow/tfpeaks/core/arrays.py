@@ -13,12 +13,12 @@ Columns = dict[str, NDArray[Any]]  # a table, without the cost of importing pand
 
 
 def runs_of(mask: Mask) -> Integers:
-    """The unbroken stretches of true values, as rows of [start, stop)."""
+    """Return the unbroken stretches of true values, as rows of [start, stop)."""
     return np.flatnonzero(np.diff(mask, prepend=False, append=False)).reshape(-1, 2)
 
 
 def mask_of(runs: ArrayLike, size: int) -> Mask:
-    """True inside any [start, stop) row of `runs`, which may overlap or reach outside."""
+    """Return a mask that is true in any [start, stop) row; rows may overlap or reach outside."""
     mask = np.zeros(size, dtype=bool)
     for start, stop in np.clip(np.reshape(runs, (-1, 2)), 0, size).tolist():
         mask[start:stop] = True
@@ -26,23 +26,23 @@ def mask_of(runs: ArrayLike, size: int) -> Mask:
 
 
 def dilated(mask: Mask, samples: int) -> Mask:
-    """Each run of true values, longer by so many samples on both sides."""
+    """Return the mask with each run of true values longer by so many samples on both sides."""
     return mask_of(runs_of(mask) + np.array([-samples, samples]), len(mask))
 
 
 def counts_in(runs: Integers, mask: Mask) -> Integers:
-    """The true values inside each [start, stop) row."""
+    """Return the number of true values inside each [start, stop) row."""
     return np.diff(np.flatnonzero(mask).searchsorted(runs)).ravel()
 
 
 def runs_holding(mask: Mask, seeds: Mask) -> Mask:
-    """The runs of `mask` in which some seed lies."""
+    """Return the mask with only those of its runs in which some seed lies."""
     runs = runs_of(mask)
     return mask_of(runs[counts_in(runs, seeds) > 0], len(mask))
 
 
 def bridged(data: Floats, bad: Mask) -> Floats:
-    """A float64 copy with straight lines across the `bad` samples, so that it can be filtered."""
+    """Return a float64 copy with straight lines across the `bad` samples, fit for filtering."""
     result = data.astype(np.float64)
     if bad.all():
         result[:] = 0.0
@@ -54,30 +54,34 @@ def bridged(data: Floats, bad: Mask) -> Floats:
 
 
 def wrapped(angles: Floats) -> Floats:
-    """Angles in [-π, π)."""
+    """Return the angles moved by whole turns into [-π, π)."""
     return (angles + np.pi) % (2 * np.pi) - np.pi
 
 
 def mean_vector(angles: Floats) -> tuple[float, float]:
-    """Its angle and its length."""
+    """Return the angle and the length of the mean of unit vectors at these angles."""
     mean = np.exp(1j * angles).mean()
     return float(np.angle(mean)), float(abs(mean))
 
 
 def phase_consistency(length: float, count: int) -> float | None:
-    """The mean cosine between all pairs of angles, from the length of their mean vector."""
+    """Return the mean cosine between all pairs of angles, from their mean vector's length.
+
+    This is the pairwise phase consistency of Vinck et al. 2010. One angle has none.
+    """
     return (count * length**2 - 1) / (count - 1) if count > 1 else None
 
 
 def rows_of(table: Columns, rows: Mask | Integers) -> Columns:
+    """Return the table with only the chosen rows."""
     return {name: values[rows] for name, values in table.items()}
 
 
 def spans_in(events: Columns) -> Floats:
-    """Rows of [start, stop), in seconds."""
+    """Return the events as rows of [start, stop), in seconds."""
     return np.column_stack([events["onset"], events["onset"] + events["duration"]])
 
 
 def accepted(table: Columns) -> Columns:
-    """Without the rows that were kept only to show why they are rejected."""
+    """Return the table without the rows that were kept only to show why they are rejected."""
     return rows_of(table, table["rejected"] == "") if "rejected" in table else table

@@ -34,7 +34,10 @@ _MONTHS = ["jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct",
 
 
 def number(cell: str) -> float | None:
-    """With a decimal point or a decimal comma. Thousands marks count only where they must be."""
+    """Return the number in a cell, or None. It may have a decimal point or a decimal comma.
+
+    A mark counts as one of thousands only where the cell can be read in no other way.
+    """
     text = cell.replace("−", "-") if len(cell) < 40 else ""
     if not _NUMBER.fullmatch(text):
         grouped = _GROUPED.fullmatch(text)
@@ -45,29 +48,32 @@ def number(cell: str) -> float | None:
 
 
 def could_be_thousands(cell: str) -> bool:
-    """True for the likes of `1,234` and `1.234`, which two countries read differently."""
+    """Return whether a cell is like `1,234` or `1.234`, which countries read differently."""
     return bool(_NUMBER.fullmatch(cell) and _GROUPED.fullmatch(cell))
 
 
 def from_text(cell: str) -> str:
-    """Without the apostrophe that keeps a would-be formula text."""
+    """Return a stored cell without the apostrophe that kept it from being a formula."""
     return cell[1:] if cell.startswith("'") and FORMULA.match(cell) else cell
 
 
 def yes_or_no(cell: str) -> bool | None:
+    """Return what a cell says in any of several languages, or None if it says neither."""
     value = number(cell)
     word = fold(cell) if value is None else f"{value:g}"
     return True if word in _YES else False if word in _NO else None
 
 
 class Moment(NamedTuple):
+    """A time of day as it was typed."""
+
     seconds: float  # since midnight
     date: str  # as typed; empty if there is none
     zone: int | None = None  # seconds ahead of UTC, if it says
 
 
 def moment(cell: str) -> Moment | None:
-    """A time such as `22:30`, `10:30:00 PM` or `30.05.2024 20:59:00,000`."""
+    """Return the time in a cell such as `22:30`, `10:30:00 PM` or `30.05.2024 20:59:00,000`."""
     match = _CLOCK.fullmatch(cell) if len(cell) < 50 else None
     if match is None or (match["date"] and not any(readings_of_date(match["date"]))):
         return None
@@ -76,7 +82,7 @@ def moment(cell: str) -> Moment | None:
     if minutes > 59 or seconds >= 61 or (match["half"] and hours > 12):
         return None
     if match["half"]:
-        hours = hours % 12 + 12 * (match["half"].lower() == "p")
+        hours = hours % 12 + (12 if match["half"].lower() == "p" else 0)
     zone = 0 if match["zone"] else None
     if ahead := match["ahead"]:
         zone = int(ahead) * 3600 + int(ahead[0] + match["and"]) * 60
@@ -84,13 +90,13 @@ def moment(cell: str) -> Moment | None:
 
 
 def is_spreadsheet_time(cell: str) -> bool:
-    """True for a date or time that has lost its format, and shows as a number of days."""
+    """Return whether a cell is a date or time that has lost its format, and counts days."""
     days = number(cell) if re.fullmatch(r"\d+[.,]\d{4,}", cell) else None
     return days is not None and (days < 1 or SERIAL_DATES[0] <= days < SERIAL_DATES[1])
 
 
 def readings_of_date(text: str) -> tuple[date | None, date | None]:
-    """The date with the day first and with the month first. Where no doubt is possible, twice."""
+    """Return the date with the day first and with the month first; None where impossible."""
     match = _DATE.fullmatch(text.strip().lower())
     if match is None:
         return None, None

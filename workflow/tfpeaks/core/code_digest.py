@@ -17,7 +17,7 @@ def _text(path: Path) -> str:
 
 
 def sources_of(path: Path) -> set[Path]:
-    """A source file and every library module that it imports, directly or not."""
+    """Return a source file and every library module that it imports, directly or not."""
     found, pending = {path}, [path]
     while pending:
         for module in set(_IMPORT.findall(_text(pending.pop()))) - _NO_BEARING_ON_RESULTS:
@@ -30,6 +30,6 @@ def sources_of(path: Path) -> set[Path]:
 
 @cache
 def code_digest(path: Path) -> str:
-    """Changes with the text of `path` or of anything it imports, and not with where they lie."""
+    """Return a digest of the text of `path` and all that it imports, wherever they lie."""
     texts = sorted(_text(source) for source in sources_of(path))
     return hashlib.sha256("\0".join(texts).encode()).hexdigest()[:16]

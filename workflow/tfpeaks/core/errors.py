@@ -15,11 +15,40 @@ from tfpeaks.core.warning_kinds import WarningKind
 
 
 class InputError(ValueError):
-    """A file, an option or an array that cannot be used. The message gives cause and remedy."""
+    """A file, an option or an array that cannot be used. It is a ValueError.
+
+    Parameters
+    ----------
+    message : str
+        The cause and the remedy.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> try:
+    ...     tfpeaks.Hypnogram([0], [30], ["dozing"])
+    ... except tfpeaks.InputError as error:
+    ...     print(error)
+    'dozing' name no stage. Use W, N1, N2, N3, REM, unscored.
+    """
 
 
 class InputWarning(UserWarning):
-    """Input that was used, but that its owner should look at."""
+    """Input that was used, but that its owner should look at. It is a UserWarning.
+
+    Parameters
+    ----------
+    message : str
+        What is odd, and what follows from it.
+
+    Examples
+    --------
+    To make every such warning an error:
+
+    >>> import warnings
+    >>> import tfpeaks
+    >>> warnings.simplefilter("error", tfpeaks.InputWarning)
+    """
 
 
 class Notice(NamedTuple):

@@ -20,7 +20,8 @@ if TYPE_CHECKING:
 SLACK = 0.05  # seconds; files round their onsets, which is neither a gap nor an overlap
 LONGEST_SECONDS = 14 * 86_400
 LAST_EPOCH = 30  # seconds
-SHORT_HOURS, DOUBTFUL = 4.0, 0.7  # below these, a model's stages and their confidence are flagged
+SHORT_HOURS = 4.0  # a model's stages of a shorter recording are flagged
+DOUBTFUL = 0.7  # and so are those with a lower mean confidence
 
 
 @dataclass(frozen=True)
@@ -37,17 +38,18 @@ class Origin:
 
 
 class Lights(NamedTuple):
-    """Seconds on the hypnogram's axis; None where the scoring does not say."""
+    """When the lights went off and on, in seconds; None where the scoring does not say."""
 
     off: float | None = None
     on: float | None = None
 
     def moved(self, shift: float, start: float, stop: float) -> "Lights":
+        """Return the times moved by `shift` seconds, and kept between `start` and `stop`."""
         return Lights(*(None if t is None else min(max(t + shift, start), stop) for t in self))
 
 
 class ByModel(NamedTuple):
-    """Who made stages that no person did."""
+    """The model that made a hypnogram, and how sure it was."""
 
     name: str
     signals: str  # such as EEG+EOG
@@ -56,10 +58,29 @@ class ByModel(NamedTuple):
 
 
 class Hypnogram:
-    """Sleep stages from `onset` for `duration` seconds; time between and beyond is `unscored`.
+    """Sleep stages over time. Time between and beyond the rows is `unscored`.
 
-    Each stage is `W`, `N1`, `N2`, `N3`, `REM`, `unscored`, or a common word for one of them.
-    After `stage_sleep`, `epochs` is a table with the model's `confidence` in each; else None.
+    Parameters
+    ----------
+    onset : array
+        The start of each epoch or bout, in seconds.
+    duration : array or float
+        The length of each, or of all, in seconds.
+    stage : list of str
+        `W`, `N1`, `N2`, `N3`, `REM`, `unscored`, or a common word for one of them.
+
+    Attributes
+    ----------
+    epochs : DataFrame or None
+        After `stage_sleep`, each epoch's `onset`, `duration`, `stage`, `confidence` and the
+        `probability_` of each stage.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> hypnogram = tfpeaks.Hypnogram([0, 30, 60], 30, ["W", "N2", "N2"])
+    >>> hypnogram
+    <Hypnogram, minutes: W 0.5, N1 0, N2 1, N3 0, REM 0, unscored 0>
     """
 
     epochs: "pd.DataFrame | None" = None
@@ -87,7 +108,20 @@ class Hypnogram:
         self._lights = Lights()
 
     def to_frame(self) -> "pd.DataFrame":
-        """One row per unbroken bout: `onset` and `duration` in seconds, and `stage`."""
+        """Return the stages as a table.
+
+        Returns
+        -------
+        DataFrame
+            One row for each unbroken bout: `onset` and `duration` in seconds, and `stage`.
+
+        Examples
+        --------
+        >>> import tfpeaks
+        >>> hypnogram = tfpeaks.Hypnogram([0, 30, 60], 30, ["W", "N2", "N2"])
+        >>> hypnogram.to_frame().duration.tolist()
+        [30.0, 60.0]
+        """
         import pandas as pd
 
         return pd.DataFrame(columns_of(self))
@@ -99,7 +133,7 @@ class Hypnogram:
 
 
 def _bouts(starts: Floats, stops: Floats, stages: list[str]) -> tuple[Floats, NDArray[np.str_]]:
-    """Edges and stages of bouts that follow each other without a gap, from 0 or earlier."""
+    """Return the edges and stages of bouts that follow without a gap, from 0 or earlier."""
     edges = [float(starts.min(initial=0))]
     names: list[str] = []
     for start, stop, stage in sorted(zip(starts.tolist(), stops.tolist(), stages, strict=True)):
@@ -152,26 +186,30 @@ def annotated(
 
 
 def from_model(epochs: Columns, by_model: ByModel) -> Hypnogram:
+    """Return the hypnogram of a model's epochs."""
     hypnogram = Hypnogram(epochs["onset"], epochs["duration"], epochs["stage"])
     return annotated(hypnogram, by_model=by_model)
 
 
 def columns_of(hypnogram: Hypnogram) -> Columns:
+    """Return the bouts as the columns `onset`, `duration` and `stage`."""
     edges = hypnogram._edges
     return {"onset": edges[:-1], "duration": np.diff(edges), "stage": hypnogram._stages}
 
 
 def stairs_of(hypnogram: Hypnogram) -> tuple[Floats, Floats]:
-    """The line that draws it: times, and places in BY_DEPTH with NaN for what is unscored."""
+    """Return the line that draws the stages: times, and places in BY_DEPTH or NaN if unscored."""
     rows = [BY_DEPTH.index(stage) if stage in BY_DEPTH else np.nan for stage in hypnogram._stages]
     return hypnogram._edges.repeat(2)[1:-1], np.repeat(rows, 2)
 
 
 def end_of(hypnogram: Hypnogram) -> float:
+    """Return the second at which the last bout ends."""
     return float(hypnogram._edges[-1])
 
 
 def stage_at(hypnogram: Hypnogram | None, times: Floats) -> NDArray[np.str_]:
+    """Return the stage at each time; `unscored` outside the hypnogram, or if there is none."""
     if hypnogram is None:
         return np.full(len(times), UNSCORED)
     names = np.array([UNSCORED, *hypnogram._stages, UNSCORED])
@@ -179,17 +217,18 @@ def stage_at(hypnogram: Hypnogram | None, times: Floats) -> NDArray[np.str_]:
 
 
 def spans_of(hypnogram: Hypnogram, stages: Iterable[str]) -> Floats:
-    """Rows of [start, stop), in seconds, of the bouts in any of `stages`."""
+    """Return the bouts in any of `stages`, as rows of [start, stop) in seconds."""
     chosen = np.isin(hypnogram._stages, list(stages))
     return np.column_stack([hypnogram._edges[:-1][chosen], hypnogram._edges[1:][chosen]])
 
 
 def minutes_by_stage(hypnogram: Hypnogram) -> dict[str, float]:
+    """Return the minutes in each stage, `unscored` included."""
     return {stage: float(np.diff(spans_of(hypnogram, [stage])).sum()) / 60 for stage in STAGES}
 
 
 def in_stages(trace: Trace, hypnogram: Hypnogram | None, stages: tuple[str, ...]) -> Mask:
-    """The samples in any of `stages`. With no hypnogram, that is all of them."""
+    """Return which samples lie in any of `stages`. With no hypnogram, all do."""
     if hypnogram is None:
         return np.ones(len(trace.data), dtype=bool)
     if UNSCORED in stages:
@@ -198,7 +237,7 @@ def in_stages(trace: Trace, hypnogram: Hypnogram | None, stages: tuple[str, ...]
 
 
 def scored_time(trace: Trace, hypnogram: Hypnogram | None) -> Mask:
-    """The samples that may set a threshold: all of them, if none is scored.
+    """Return the samples that may set a threshold: the scored ones, or all if none is.
 
     A recording seldom ends with its last epoch, and that remainder counts as scored.
     """
@@ -210,7 +249,7 @@ def scored_time(trace: Trace, hypnogram: Hypnogram | None) -> Mask:
 
 
 def outline_of(hypnogram: Hypnogram) -> str:
-    """All that decides where the scored time will lie in a recording."""
+    """Return a text that changes only if the scored time would lie elsewhere in a recording."""
     bouts = runs_of(hypnogram._stages != UNSCORED)
     origin = hypnogram._origin
     placed_by = origin.clocks, origin.elapsed, origin.delay, origin.holds_until
@@ -218,7 +257,7 @@ def outline_of(hypnogram: Hypnogram) -> str:
 
 
 def between(hypnogram: Hypnogram, start: float, stop: float, shift: float = 0.0) -> Hypnogram:
-    """Moved by `shift` seconds, and covering 0 to `stop` with nothing scored before `start`."""
+    """Return the stages moved by `shift` s, from 0 to `stop`, and unscored before `start`."""
     edges = np.clip(hypnogram._edges + shift, start, stop)
     edges = np.concatenate([[0.0], edges, [stop]])
     result = Hypnogram(edges[:-1], np.diff(edges), [UNSCORED, *hypnogram._stages, UNSCORED])
@@ -228,7 +267,7 @@ def between(hypnogram: Hypnogram, start: float, stop: float, shift: float = 0.0)
 
 
 def lengthened(hypnogram: Hypnogram, stop: float) -> Hypnogram:
-    """With its last stage held until `stop`."""
+    """Return the hypnogram with its last stage held until `stop`."""
     result = copy(hypnogram)
     result._edges = np.append(hypnogram._edges[:-1], max(stop, end_of(hypnogram)))
     return result

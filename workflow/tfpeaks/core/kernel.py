@@ -42,7 +42,8 @@ def kernel(function: Function) -> Function:
         settings: Any = numba.config
         previous, settings.CACHE_DIR = settings.CACHE_DIR, str(root / _cache_name(function))
         with suppress(RuntimeError):
-            compiled._cache = _ForgivingCache(function)  # as `enable_caching` sets numba's own
+            # This is how `enable_caching` sets numba's own.
+            compiled._cache = _ForgivingCache(function)  # noqa: SLF001
         settings.CACHE_DIR = previous
     return cast(Function, compiled)
 
@@ -53,18 +54,18 @@ def subroutine(function: Function) -> Function:
 
 
 def in_place(function: Function) -> Function:
-    """A subroutine that makes and returns no array, and so need not count references to any."""
+    """Compile a subroutine that makes and returns no array, and so counts no references."""
     return _for_kernels(function, _nrt=False)
 
 
 def inlined(function: Function) -> Function:
-    """One of those that is called too often to pay for a call."""
+    """Compile an `in_place` subroutine that is called too often to pay for a call."""
     # Unlike njit, this compiles no second copy for an argument that starts as a constant.
     return cast(Function, register_jitable(**_SETTINGS, _nrt=False, forceinline=True)(function))
 
 
 def reduction(function: Function) -> Function:
-    """One of those whose sums may be taken in any order, which lets them use vector registers."""
+    """Compile an `in_place` subroutine whose sums may be reordered, to use vector registers."""
     return _for_kernels(function, _nrt=False, fastmath={"reassoc", "nsz"})
 
 
@@ -73,17 +74,12 @@ def _for_kernels(function: Function, **settings: Any) -> Function:
 
 
 def _cache_name(function: Callable[..., Any]) -> str:
-    """One folder per state of the code and kind of processor.
+    """Return the name of a cache folder for this state of the code and kind of processor.
 
-    numba notices no edit outside a function's own file, and two kinds of cluster node that fill
-    one folder at the same moment can be handed each other's machine code.
+    numba notices no edit outside a function's own file, and two kinds of cluster node that fill one
+    folder at the same moment can be handed each other's machine code.
     """
     code = code_digest(Path(function.__code__.co_filename))
     features = get_host_cpu_features().flatten()
     identity = f"{code} {numba.__version__} {get_host_cpu_name()} {features}"
     return hashlib.sha256(identity.encode()).hexdigest()[:16]
-
-
-@kernel
-def load_compiler() -> None:
-    """Does nothing, but the first kernel called in a process makes numba load all its parts."""

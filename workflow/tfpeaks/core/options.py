@@ -40,11 +40,12 @@ class Options(BaseModel):
         raise AssertionError("a failed validation has a cause")
 
     def plain(self, step: type["Options"] | None = None) -> dict[str, Any]:
-        """The values as JSON types: all of them, or only those that `step` reads."""
+        """Return the values as JSON types: all of them, or only those that `step` has."""
         return self.model_dump(mode="json", include=set(step.model_fields) if step else None)
 
     @classmethod
     def hint(cls, key: str) -> str:
+        """Return the advice that goes with the refusal of an unknown key."""
         return spelling_hint(key, cls.model_fields)
 
     @model_validator(mode="before")
@@ -66,7 +67,7 @@ class Options(BaseModel):
 
 
 def _as_chosen(value: Any, annotation: Any) -> Any:
-    """A choice may be typed in any letter case, and with stray spaces."""
+    """Return the choice that a word means, in any letter case and with stray spaces."""
     if not isinstance(value, str):
         return value
     word = value.strip().lower()

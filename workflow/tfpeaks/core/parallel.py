@@ -12,7 +12,7 @@ Result = TypeVar("Result")
 def ordered_map(
     function: Callable[[Item], Result], items: Iterable[Item], threads: int
 ) -> Iterator[Result]:
-    """Like `map`. Only `function` runs on other threads."""
+    """Yield the function's result for each item, in order. Only it runs on other threads."""
     if threads == 1:
         yield from map(function, items)
         return
@@ -27,6 +27,7 @@ def ordered_map(
 
 
 def with_progress(items: Iterable[Item], total: int, title: str, show: bool) -> Iterable[Item]:
+    """Return the items, which advance a progress bar as they are taken if `show` is true."""
     if not show:
         return items
     from rich.console import Console

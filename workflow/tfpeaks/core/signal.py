@@ -36,7 +36,25 @@ class SignalDetails:
 
 @dataclass(frozen=True, eq=False)
 class Signal:
-    """One EEG channel: `data` in µV, NaN in gaps, sampled at `sfreq` Hz."""
+    """One EEG channel.
+
+    Parameters
+    ----------
+    data : array
+        The samples in µV. Masked and infinite values become NaN, which marks a gap.
+    sfreq : float
+        The sampling rate in Hz.
+    channel : str
+        The channel's name in results and figures.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import tfpeaks
+    >>> signal = tfpeaks.Signal(np.zeros(3000), 100, "Cz")
+    >>> len(signal.data) / signal.sfreq
+    30.0
+    """
 
     data: Floats
     sfreq: float
@@ -59,7 +77,10 @@ def with_details(signal: Signal, **changes: Any) -> Signal:
 
 
 def checked_samples(data: Any) -> Floats:
-    """One channel of float64, with NaN for anything masked or infinite. `data` is left alone."""
+    """Return one channel of float64, with NaN for what is masked or infinite.
+
+    `data` itself is never changed.
+    """
     try:
         if np.iscomplexobj(data):
             raise TypeError
@@ -81,6 +102,7 @@ def checked_samples(data: Any) -> Floats:
 
 
 def checked_sfreq(sfreq: Any) -> float:
+    """Return a sampling rate in Hz as a float, or refuse what is none."""
     try:
         rate = float(sfreq)
     except (TypeError, ValueError):
@@ -94,6 +116,7 @@ def checked_sfreq(sfreq: Any) -> float:
 
 
 def checked_mask(artifacts: Any, samples: int) -> Mask:
+    """Return a caller's mask as one bool for each sample; all false if there is none."""
     if artifacts is None:
         return np.zeros(samples, dtype=bool)
     mask = np.squeeze(artifacts)

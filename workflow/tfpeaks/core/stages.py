@@ -40,20 +40,20 @@ _WORD_AMID_FILLER = re.compile(rf"(?:{_FILLER})+(.+?)(?:{_FILLER})*|(.+?)(?:{_FI
 
 
 def fold(text: str) -> str:
-    """Lower-case letters and digits only, so that `Éveil` equals `EVEIL` and `N 2` equals `n2`."""
+    """Return only the letters and digits, in lower case and without accents: `Éveil` is `eveil`."""
     return "".join(c for c in unicodedata.normalize("NFKD", text).casefold() if c.isalnum())
 
 
 @lru_cache(maxsize=4096)
 def stage_of_word(text: str) -> str | None:
-    """The stage that a label such as `Sleep stage 2` or `SLEEP-REM` names, if it names one.
+    """Return the stage that a label such as `Sleep stage 2` or `SLEEP-REM` names, or None.
 
     A bare number names none, since its meaning differs between labs.
     """
     name = text.partition("|")[0].strip()  # NSRR appends its own code: `REM sleep|5`
     if len(name) > 40:
         return None
-    word = fold(name) + "?" * name.endswith("?")
+    word = fold(name) + ("?" if name.endswith("?") else "")
     if word in _STAGE_OF_WORD:
         return _STAGE_OF_WORD[word]
     if (match := _DECORATED.fullmatch(word)) and (match["before"] or match["letter"]):

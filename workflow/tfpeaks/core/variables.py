@@ -7,6 +7,8 @@ from numpy.typing import NDArray
 
 
 class Variable(NamedTuple):
+    """An array with the names of its axes, and its `units` and `long_name`."""
+
     dimensions: tuple[str, ...]
     values: NDArray[Any]
     attributes: dict[str, Any]
@@ -17,4 +19,5 @@ Meanings = Mapping[str, tuple[str, str]]  # for each column of a table, its unit
 
 
 def variable(dimensions: str, values: NDArray[Any], units: str, meaning: str) -> Variable:
+    """Return a Variable. `dimensions` names its axes, separated by spaces."""
     return Variable(tuple(dimensions.split()), values, {"units": units, "long_name": meaning})

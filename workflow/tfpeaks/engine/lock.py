@@ -20,7 +20,7 @@ SNAKEMAKE_LOCKS = Path(".snakemake", "locks")
 
 @contextmanager
 def owning(folder: Path) -> Iterator[float]:
-    """Gives the time at which the run began, by the clock of the study's file system."""
+    """Hold the study's lock, and yield when the run began by the clock of its file system."""
     try:
         (folder / OWNER).parent.mkdir(exist_ok=True)
         descriptor = os.open(folder / OWNER, os.O_RDWR | os.O_CREAT, 0o666)
@@ -41,6 +41,7 @@ def owning(folder: Path) -> Iterator[float]:
 
 
 def _take_over(folder: Path, descriptor: int) -> None:
+    """Take the lock, or refuse if another run may be alive. Clear what a dead run has left."""
     host, _, process = os.pread(descriptor, 999, 0).decode(errors="replace").partition(" ")
     here = host == socket.gethostname()
     try:
@@ -67,7 +68,7 @@ def _take_over(folder: Path, descriptor: int) -> None:
 
 
 def disown(folder: Path) -> None:
-    """For a run of plain Snakemake: its lock must not be taken for that of a dead run before it."""
+    """Remove a dead run's note, so that the lock of plain Snakemake is not taken for that run's."""
     with suppress(OSError):
         if not (folder / OWNER).read_text().endswith(f" {os.getpid()}"):
             os.truncate(folder / OWNER, 0)

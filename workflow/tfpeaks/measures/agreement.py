@@ -8,6 +8,7 @@ from tfpeaks.methods.detectors.agreement_table import TF_PEAKS
 
 
 def rows(night: Results) -> Iterator[Row]:
+    """Yield a row for each pair of detectors or scorers."""
     for cells in zip(*night.agreement.values(), strict=True):
         row = dict(zip(night.agreement, cells, strict=True))
         yield row | {"source": f"{row['detector']} against {row['reference']}", "band": row["kind"]}

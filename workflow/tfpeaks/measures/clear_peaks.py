@@ -11,6 +11,7 @@ COUPLING = ("preferred_phase", "phase_strength", "phase_ppc")
 
 
 def rows(night: Results) -> Iterator[Row]:
+    """Return a row for each stage and band. After a high-pass filter, it has no coupling."""
     meaningless = COUPLING if night.spectra.background.amplifier.high_pass else ()
     return (row | dict.fromkeys(meaningless) for row in peak_rows(night, only_clear=True))
 

@@ -39,7 +39,7 @@ FEWEST_FOR_COUPLING = 2
 def summarize_events(
     events: Columns, night: Night, selection: Selection, phase: Floats, options: DetectorOptions
 ) -> list[dict[str, Any]]:
-    """A row for all that was searched, and one for each of its stages. None where undefined."""
+    """Return a row of measures for all that was searched, and one for each of its stages."""
     events = accepted(events)
     findable = selection.searched & ~_beside_gaps(events, night, selection, options)
     rows = []
@@ -67,7 +67,7 @@ def summarize_events(
 def _beside_gaps(
     events: Columns, night: Night, selection: Selection, options: DetectorOptions
 ) -> Mask:
-    """An event that touches a gap is dropped, so none can be centred within half its length."""
+    """Return the samples on which no event can be centred, as one that touches a gap is dropped."""
     trace = night.trace
     lost = np.isnan(trace.data) if night.dropouts is None else night.dropouts
     broken = runs_holding(selection.excluded, lost)
@@ -76,9 +76,10 @@ def _beside_gaps(
 
 
 def coupling(phases: Floats, available: Floats, seed: int) -> dict[str, float | None]:
-    """The mean vector of `phases`, against that of as many drawn from the `available` ones.
+    """Return the measures of the mean vector of `phases`.
 
-    A slow oscillation spends more time in some phases than in others, which this null shares.
+    Its length is set against that of as many phases drawn from the `available` ones. A slow
+    oscillation spends more time in some phases than in others, which this null shares.
     """
     mean = np.exp(1j * phases).mean()
     draws = np.random.default_rng(seed)
@@ -93,6 +94,7 @@ def coupling(phases: Floats, available: Floats, seed: int) -> dict[str, float | 
 
 
 def rows(night: Results) -> Iterator[Row]:
+    """Yield a row for each detector and stage."""
     for label, (_, options, summary, *_) in night.events.items():
         names = {"source": label, "detector": label, "method": method_of(options)}
         yield from (names | {"kind": options.finds} | row for row in summary)

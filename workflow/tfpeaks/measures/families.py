@@ -22,18 +22,22 @@ MEASURE_MEANINGS = {
 
 
 def family_modules() -> list[str]:
-    """Found by their text, so that a night's jobs need nothing that the other files import."""
+    """Return the modules that have a FAMILY. They are found by their text, without importing."""
     paths = sorted(Path(__file__).parent.glob("*.py"))
     return [path.stem for path in paths if re.search(rb"(?m)^FAMILY\b", path.read_bytes())]
 
 
 @cache
 def families() -> list[Family]:
+    """Return every family of measures, in the order of their modules' names."""
     return [import_module(f"{__package__}.{name}").FAMILY for name in family_modules()]
 
 
 def long_rows(rows: Mapping[str, list[Row]], channel: str, is_first: bool = True) -> Iterator[Row]:
-    """One for each value. What concerns the whole recording comes with its first channel."""
+    """Yield a row of measures.tsv for each value, from one channel's rows by family.
+
+    What concerns the whole recording is yielded only if the channel `is_first`.
+    """
     for family in families():
         for row in rows[family.name] if family.per_channel or is_first else ():
             place = {
@@ -50,12 +54,12 @@ def long_rows(rows: Mapping[str, list[Row]], channel: str, is_first: bool = True
 
 
 def source_of(label: str) -> str:
-    """A detector may have been given the name of a family."""
+    """Return a detector's `source`: its label, marked if that is also the name of a family."""
     return f"{label} (detector)" if any(label == family.name for family in families()) else label
 
 
 def described() -> dict[str, Any]:
-    """For the sidecar."""
+    """Return the unit and the meaning of every measure, by family, for the sidecar."""
     return {
         family.name: {
             name: {"units": m.unit, "description": m.meaning, "n": m.n, "is_angle": m.is_angle}
@@ -67,5 +71,5 @@ def described() -> dict[str, Any]:
 
 @cache
 def declared() -> dict[str, Measure]:
-    """By name. Families that share a name agree on whether it is an angle, or biased."""
+    """Return every measure by name. Families that share a name agree on its being an angle."""
     return {name: measure for family in families() for name, measure in family.measures.items()}

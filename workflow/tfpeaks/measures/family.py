@@ -15,6 +15,8 @@ PPC = "pairwise phase consistency: the square of that length, without its bias a
 
 
 class Measure(NamedTuple):
+    """What one scalar result means."""
+
     unit: str
     meaning: str
     n: str = "minutes"  # the entry of its row that holds the events or minutes behind it
@@ -48,10 +50,11 @@ class Family:
 
     @property
     def columns(self) -> Meanings:
+        """The unit and the meaning of each column of the family's wide table."""
         return {**self.keys, **{name: measure[:2] for name, measure in self.measures.items()}}
 
     def rows_of(self, results: Results) -> list[Row]:
-        """In JSON's types."""
+        """Return the family's rows for one channel, in JSON's types and with None for NaN."""
         return [{key: _plain(value) for key, value in row.items()} for row in self.rows(results)]
 
 

@@ -26,7 +26,7 @@ FLAG_MEANINGS = {
 
 
 def with_flags(quality: pd.DataFrame) -> pd.DataFrame:
-    """Each recording is compared with the others that have the same channel."""
+    """Return the table of quality with FLAG_MEANINGS, judged among recordings of one channel."""
     parts = [_flagged(peers) for _, peers in quality.groupby("channel", sort=False)]
     return pd.concat(parts).sort_index()
 

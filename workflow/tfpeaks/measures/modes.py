@@ -24,6 +24,7 @@ MEASURES = {
 
 
 def rows(night: Results) -> Iterator[Row]:
+    """Yield a row for each band, which is empty if the band has no confirmed mode."""
     modes = night.modes
     for band, (low, high) in night.bands.items():
         own = np.flatnonzero(

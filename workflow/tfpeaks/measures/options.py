@@ -14,5 +14,7 @@ BANDS = {
 
 
 class BandOptions(Options):
+    """The bands in which peaks and spectra are summarised."""
+
     bands: dict[Name, Limits] = Field(default_factory=lambda: dict(BANDS))
     """Frequency bands in which peaks are summarised, in Hz, lower edge included."""

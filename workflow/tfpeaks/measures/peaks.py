@@ -13,12 +13,14 @@ _TYPICAL = {"frequency": "Hz", "duration": "s", "bandwidth": "Hz", "height": "1"
 
 
 def clean_peaks(night: Results, stages: tuple[str, ...]) -> Columns:
+    """Return the peaks in these stages outside artifacts. With no hypnogram, any stage counts."""
     peaks = night.peaks
     kept = ~peaks["artifact"] & (np.isin(peaks["stage"], stages) | (night.hypnogram is None))
     return accepted(rows_of(peaks, kept))
 
 
 def in_band(peaks: Columns, low: float, high: float) -> Columns:
+    """Return the peaks from `low` Hz up to, but without, `high` Hz."""
     return rows_of(peaks, (peaks["frequency"] >= low) & (peaks["frequency"] < high))
 
 
@@ -34,6 +36,7 @@ def by_stage_and_band(plan: Plan) -> list[Row]:
 
 
 def rows(night: Results, only_clear: bool = False) -> Iterator[Row]:
+    """Yield a row for each stage and band, without values if the band cannot be counted in full."""
     for stage, stages in stages_of(night).items():
         minutes = night.trace.minutes(night.clean(*stages) & ~night.reach.blind)
         clean = clean_peaks(night, stages)

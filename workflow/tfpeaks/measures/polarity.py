@@ -20,7 +20,7 @@ UNLIKE_INVERTED_COHORT = "not inverted, unlike most of the cohort"
 
 
 class Polarity(NamedTuple):
-    """By recording."""
+    """For each recording, whether it is suspected of being inverted, and its flags."""
 
     suspected: Mask
     flags: dict[str, Mask]

@@ -22,6 +22,7 @@ MUCH_SWAY = 3.0  # minutes
 
 
 def rows(night: Results) -> Iterator[Row]:
+    """Yield the channel's one row."""
     yield (
         _times(night)
         | _shares(night)

@@ -20,6 +20,8 @@ from tfpeaks.methods.spectral.reach import Reach
 
 
 class Events(NamedTuple):
+    """One detector's events in one channel, with their measures by stage."""
+
     table: Columns
     options: DetectorOptions
     summary: list[dict[str, Any]]
@@ -30,6 +32,8 @@ class Events(NamedTuple):
 
 @dataclass(frozen=True)
 class Results:
+    """The results of all steps in one channel."""
+
     trace: Trace
     defects: Integers
     digitisation: Digitisation
@@ -48,5 +52,5 @@ class Results:
     agreement: Columns
 
     def clean(self, *stages: str) -> Mask:
-        """The samples of those stages outside artifacts. With no hypnogram, of all time."""
+        """Return the samples of these stages outside artifacts. With no hypnogram, of all time."""
         return in_stages(self.trace, self.hypnogram, stages) & ~self.artifacts.mask

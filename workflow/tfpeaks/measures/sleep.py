@@ -19,7 +19,7 @@ BY_MODEL = Measure("1", "1 if the stages are [a model's](staging.md), else 0")
 
 
 def sleep_statistics(hypnogram: Hypnogram | None, cycles: Cycles) -> dict[str, float]:
-    """What is undefined, such as the latency of a stage that never comes, is left out."""
+    """Return the night's measures, without undefined ones such as a missing stage's latency."""
     if hypnogram is None or (bed := time_in_bed(hypnogram)) is None:
         return {}
     lights = {

@@ -17,13 +17,14 @@ BAND_POWER, APERIODIC = "band", "fit"
 
 
 def band_power(spectrum: Floats, low: float, high: float) -> float:
-    """Each frequency counts by the share of its bin that lies in the band."""
+    """Return the power in µV². Each frequency counts by the share of its bin in the band."""
     half = 0.5 / WINDOW
     inside = np.minimum(FREQUENCIES + half, high) - np.maximum(FREQUENCIES - half, low)
     return float(spectrum[inside > 0] @ inside[inside > 0]) if high <= FREQUENCIES[-1] else np.nan
 
 
 def rows(night: Results) -> Iterator[Row]:
+    """Yield for each stage a row with the aperiodic fit, and one for each band."""
     spectra, amplifier = night.spectra, night.spectra.background.amplifier
     top = min(TOTAL[1], night.trace.top_frequency - 1 / WINDOW)
     cutoff = amplifier.roll_off.cutoff if amplifier.roll_off else top

@@ -14,6 +14,7 @@ DEFAULT_DETECTORS = ("sigma_peaks", "moelle2011", "aasm_massimini2004")
 
 
 def checked_label(label: str) -> str:
+    """Return the label, or refuse one that cannot be a file's name."""
     if not re.fullmatch(r"[a-z0-9][a-z0-9_-]{0,59}", label, re.IGNORECASE):
         raise InputError("a label becomes a file name: use letters, digits, _ and - only.")
     return label
@@ -60,4 +61,5 @@ Detectors = Annotated[
 
 
 def default_detectors() -> dict[str, DetectorOptions]:
+    """Return the options of the detectors that run unless the config names others, by label."""
     return _detectors(None)

@@ -14,10 +14,11 @@ from tfpeaks.methods.detectors.options import AgreementOptions
 from tfpeaks.readers.scoring.events import Marks
 
 SCORING_COLUMNS = ("hypnogram", "stage_codes", "stage_column", "epoch_seconds", "hypnogram_offset")
+MODEL_NEEDED = "`learned` needs a model here: make one with learn_detector, and pass it as `model`."
 
 
 class ScorerMarks(NamedTuple):
-    """One person's marks."""
+    """One person's marks in one channel, and the spans that they went through."""
 
     scorer: str
     marks: Marks
@@ -25,23 +26,29 @@ class ScorerMarks(NamedTuple):
     in_viewer: bool
 
     def spindles(self, options: AgreementOptions) -> Floats | None:
-        """None if this person marked slow waves alone."""
+        """Return the spans of their spindles, or None if this person marked slow waves alone."""
         spans = self.marks.labelled(options.spindle_labels)
         only_waves = not len(spans) and len(self.marks.labelled(options.slow_wave_labels))
         return None if only_waves else spans
 
 
 class RecordingInputs:
-    """As it stands, a recording of which nothing is known but what a subclass adds."""
+    """All that the steps can ask about a recording.
+
+    This base class has no stages, marks or files. A subclass adds the signal and whatever else it
+    knows: `SheetInputs` from a row of the sheet, and `analyze`'s own from a caller's arrays.
+    """
 
     recording = ""
     subject = ""
     channels: tuple[str, ...] = ()
 
     def label(self, channel: str) -> str:
+        """Return the name by which the user knows a channel."""
         return channel
 
     def signal(self, channel: str) -> Signal:
+        """Return a channel as it was recorded, in µV."""
         raise NotImplementedError
 
     def ecg(self) -> Signal | None:
@@ -49,43 +56,48 @@ class RecordingInputs:
         return None
 
     def origin(self, channel: str) -> str:
-        """What a message about the signal begins with."""
+        """Return the words with which a message about a channel's signal begins."""
         return channel
 
     def handle_odd_amplitude(self, problem: str, checked: bool) -> None:
+        """Warn of an amplitude unlike that of EEG. A study refuses it, if that is `checked`."""
         warn(WarningKind.AMPLITUDE, problem)
 
     def span(self) -> tuple[float, float]:
+        """Return the part to analyse, as seconds from the first sample."""
         raise NotImplementedError
 
     def hypnogram(self) -> tuple[Hypnogram, float] | None:
-        """On the recording's time axis, with the offset that put it there."""
+        """Return the stages on the recording's time axis and the offset that put them there."""
         return None
 
     def note_missing_hypnogram(self) -> None:
-        """A caller who passes no hypnogram knows that."""
+        """Say that there are no stages. A caller who passed none needs no warning."""
 
     def annotations(self) -> Marks:
+        """Return the labelled spans of the recording's annotation file."""
         return Marks(np.empty((0, 2)), [])
 
     def marked_artifacts(self, channel: str, labels: tuple[str, ...]) -> Floats:
+        """Return the [start, stop) seconds that bear one of these labels in a channel."""
         return np.empty((0, 2))
 
     def marks(self, channel: str) -> list[ScorerMarks]:
+        """Return each scorer's marks in a channel."""
         return []
 
     def trained(self, label: str) -> tuple[Path, Path]:
-        """The files of the model trained on a study's marks, and of those that lack subjects."""
-        raise InputError(
-            "`learned` needs a model here: make one with learn_detector, and pass it as `model`."
-        )
+        """Return the files of the model trained on a study's marks, and of its held-out models."""
+        raise InputError(MODEL_NEEDED)
 
     def located(self, typed: str) -> Path:
+        """Return the file that a path in the config means."""
         return Path(typed)
 
     def files(self) -> list[str]:
+        """Return the paths of all the recording's files."""
         return []
 
     def described(self, *columns: str) -> dict[str, Any]:
-        """Those cells of its row, for a result's parameters."""
+        """Return these cells of the recording's row, to be stored as a result's parameters."""
         return {}

@@ -19,6 +19,8 @@ Result = TypeVar("Result")
 
 
 class Piece(NamedTuple):
+    """One segment of the spectrogram, with its power over the baseline as [time, frequency]."""
+
     segment: Segment
     ratio: Floats
 
@@ -27,12 +29,14 @@ Labels = Callable[[Piece], Integers]
 
 
 def segments_of(work: Work) -> list[Segment]:
+    """Return the segments into which the channel's spectrogram is cut."""
     return split_into_segments(spectrogram(work).grid, work.options("peaks", WatershedOptions))
 
 
 def each_piece(
     work: Work, function: Callable[[Piece], Result], segments: Sequence[Segment]
 ) -> Iterator[Result]:
+    """Yield the function's result for each of these segments, in order, using the run's threads."""
     ratio = spectrogram(work).ratio
     return ordered_map(
         lambda s: function(Piece(s, ratio(s.start, s.stop))), segments, work.run.threads
@@ -42,9 +46,12 @@ def each_piece(
 def store_as(
     step: Step[Labels], name: str, options: type[WatershedOptions], decimated: bool
 ) -> None:
+    """Give a step the writer and the reader of the label image called `name`."""
+
     @step.writer
-    def _write(work: Work) -> None:
-        images, grid = each_piece(work, step(work), segments_of(work)), spectrogram(work).grid
+    def _write(work: Work, labels: Labels) -> None:
+        images = each_piece(work, labels, segments_of(work))
+        grid = spectrogram(work).grid
         write_labels(work.file(name), images, grid, work.options("peaks", options), decimated)
 
     @step.preferred_reader

@@ -16,7 +16,10 @@ from tfpeaks.results.learned_files import read_held_out, read_learned
 def examples_in(
     work: Work, options: Learned, training_scorers: list[tuple[str, bool]]
 ) -> list[Example]:
-    """`training_scorers` names the scorers, and whether each marked in the viewer."""
+    """Return the training examples of one channel, one for each of the scorers who marked it.
+
+    A scorer is given by their name, and by whether they marked in the viewer.
+    """
     selection = select(night_of(work, options), options)
     cells, labels = cells_of(selection, options.band), work.options("agreement", AgreementOptions)
     return [
@@ -28,15 +31,20 @@ def examples_in(
 
 
 def models_of(work: Work, options: Learned) -> list[LearnedModel]:
-    """The first finds the events."""
+    """Return the model that finds the events, followed by those that each lack some subjects."""
     if options.model:
         return [read_learned(work.inputs.located(options.model))]
     model, held_out = work.inputs.trained(work.detector)
     return [read_learned(model), *read_held_out(held_out)]
 
 
-def fair_events(work: Work, selection: Selection, options: Learned, own: Floats) -> Floats | None:
-    """Those of a model that never saw this subject, if any. `own` are the first model's."""
+def held_out_events(
+    work: Work, selection: Selection, options: Learned, own: Floats
+) -> Floats | None:
+    """Return the spans found by a model that never saw this subject, or None without one.
+
+    `own` are the spans of the first model, which serve if that model never saw the subject.
+    """
     for place, model in enumerate(models_of(work, options)):
         if not model.saw(work.inputs.subject):
             return spans_in(find_events(selection, options, model=model)) if place else own

@@ -17,13 +17,12 @@ from tfpeaks.pipeline.steps.clean import Clean, clean
 def from_mask(
     trace: Trace, mask: Mask, options: PeakOptions, threads: int = 1, progress: bool = False
 ) -> Work:
+    """Return a Work in which the trace counts as cleaned, and the mask as its artifacts."""
     work = Work(Run(RecordingInputs(), {"peaks": options.plain()}, threads, progress))
-    nothing = np.broadcast_to(False, len(mask))
-    clean.assume(
-        work,
-        Clean(trace, np.broadcast_to(np.int8(SOUND), len(mask)), Digitisation(), Findings(), []),
-    )
-    artifacts.assume(
-        work, MaskResult(Artifacts(mask, nothing, nothing, ~nothing), np.empty((0, 2)), [])
-    )
+    # These stand for whole arrays, and take no memory.
+    nowhere = np.broadcast_to(False, len(mask))
+    no_defects = np.broadcast_to(np.int8(SOUND), len(mask))
+    clean.assume(work, Clean(trace, no_defects, Digitisation(), Findings(), []))
+    found = Artifacts(mask, silent=nowhere, noisy=nowhere, scored=~nowhere)
+    artifacts.assume(work, MaskResult(found, np.empty((0, 2)), []))
     return work

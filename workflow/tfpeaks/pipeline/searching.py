@@ -4,6 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import InputError
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.detectors.selection import Night, Selection, select
@@ -16,24 +17,32 @@ from tfpeaks.pipeline.steps.hypnogram import hypnogram
 
 
 def night_of(work: Work, options: DetectorOptions) -> Night:
-    (trace, defects, *_), (found, poor, _), staged = clean(work), artifacts(work), hypnogram(work)
+    """Return the channel as a detector sees it, with its masks, stages and cycles."""
+    channel, masked, scoring = clean(work), artifacts(work), hypnogram(work)
+    trace = channel.trace
     if getattr(options, "subtract_channel_mean", False):
-        total, count = np.zeros_like(trace.data), len(work.inputs.channels)
-        for other, *_ in work.from_each_channel(clean):
-            if count < 2 or len(other.data) != len(total):
-                raise InputError(
-                    "`subtract_channel_mean` needs several channels of one rate. Turn it off."
-                )
-            total += other.data
-        trace = replace(trace, data=trace.data - total / count)
-    masks = trace.mask_of_spans(poor), is_dropout(defects)
-    return Night(trace, found.mask, staged.stages, staged.cycles, *masks)
+        trace = replace(trace, data=trace.data - _mean_of_channels(work))
+    is_poor = trace.mask_of_spans(masked.poor)
+    dropouts = is_dropout(channel.defects)
+    return Night(trace, masked.found.mask, scoring.stages, scoring.cycles, is_poor, dropouts)
+
+
+def _mean_of_channels(work: Work) -> Floats:
+    total, count = np.zeros_like(clean(work).trace.data), len(work.inputs.channels)
+    for other in work.from_each_channel(clean):
+        if count < 2 or len(other.trace.data) != len(total):
+            raise InputError(
+                "`subtract_channel_mean` needs several channels of one rate. Turn it off."
+            )
+        total += other.trace.data
+    return total / count
 
 
 def pool_of(work: Work) -> list[Work]:
-    """The channels that are labelled, or trained on, together."""
+    """Return the work of each channel that is labelled, or trained on, together with this one."""
     return work.each_channel() if work.channel == POOLED else [work]
 
 
 def selections_of(work: Work, options: DetectorOptions) -> list[Selection]:
+    """Return what a detector searches in each channel of the pool."""
     return [select(night_of(channel, options), options) for channel in pool_of(work)]

@@ -29,6 +29,8 @@ DYNAMO_2026: dict[str, dict[str, Any]] = {
 
 
 class Settings(Options):
+    """The options of one channel's analysis."""
+
     dynamo: Annotated[
         Literal[2026] | None, BeforeValidator(lambda v: 2026 if v == "2026" else v)
     ] = None
@@ -52,8 +54,8 @@ class Settings(Options):
             return values
         values = dict(values)
         for name, defaults in DYNAMO_2026.items():
-            if isinstance(given := values.get(name) or {}, Mapping):
-                values[name] = defaults | dict(given)
+            if isinstance(typed := values.get(name) or {}, Mapping):
+                values[name] = defaults | dict(typed)
         # A new study's config names the preset, which would win without a word.
         if (
             isinstance(peaks := values["peaks"], Mapping)
@@ -66,6 +68,7 @@ class Settings(Options):
 
     @classmethod
     def hint(cls, key: str) -> str:
+        """Return the advice for an unknown key, which may belong into one of the sections."""
         homes = [
             cls.nested(name, key)
             for name, field in cls.model_fields.items()
@@ -75,4 +78,5 @@ class Settings(Options):
 
     @classmethod
     def nested(cls, section: str, key: str) -> str:
+        """Return how a key is written inside its section."""
         return f'`{section}={{"{key}": ...}}`'

@@ -21,14 +21,15 @@ SILENT_DB = {"eeg": _USUAL, "eog": _USUAL, "emg": 2 * _USUAL}  # the chin falls 
 
 
 def stage(signals: Mapping[str, Signal], span: tuple[float, float]) -> tuple[Columns, ByModel]:
-    """`signals` has `eeg`, and any of `eog` and `emg`."""
+    """Return the epochs and the model that staged them, from `eeg` and any of `eog` and `emg`."""
     if problem := missing_yasa():
         raise InputError(problem)
     with concerning(f"the EEG for staging, {signals['eeg'].channel}"):
         eeg, defects = prepare(signals["eeg"], SignalOptions(resample=RATE), DefectOptions(), span)
     if problem := amplitude_problem(eeg, defects == SOUND, "Staging needs true µV."):
         raise InputError(problem)
-    traces, unusable = {"eeg": eeg}, _without_signal(eeg, defects, SILENT_DB["eeg"])
+    traces = {"eeg": eeg}
+    unusable = _without_signal(eeg, defects, SILENT_DB["eeg"])
     for kind in (kind for kind in signals if kind != "eeg"):
         try:
             traces[kind] = _sound_companion(signals[kind], span, unusable, SILENT_DB[kind])
@@ -42,7 +43,9 @@ def stage(signals: Mapping[str, Signal], span: tuple[float, float]) -> tuple[Col
 
 
 def _without_signal(trace: Trace, defects: Integers, silent_db: float) -> Mask:
-    lost, options = is_dropout(defects), ArtifactOptions(enabled=False, silent_db=silent_db)
+    """Return the samples that are missing, flat or near-silent."""
+    lost = is_dropout(defects)
+    options = ArtifactOptions(enabled=False, silent_db=silent_db)
     return lost | find_extremes(trace, lost, scored_time(trace, None), options).silent
 
 

@@ -1,14 +1,19 @@
-"""A step is a function of the work in hand, and calls the steps whose results it needs.
+"""How the steps of an analysis find each other.
 
-That is all there is to their order. A call gives the result that the run holds already, or else the
-run obtains it: by computing it here, and in the workflow also from a file.
+A step is a function of a `Work`, which says what is being worked on: the recording, and perhaps
+one channel and one detector. A step calls the steps whose results it needs, as `clean(work)`, and
+that is all there is to their order.
+
+Such a call does not always compute. The work's `Run` keeps every result, and decides how a missing
+one is obtained. The plain `Run` here computes it. Those of the workflow, in engine/running/runs.py,
+also write results to files and read them back.
 """
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from enum import Enum, auto
 from pathlib import Path
-from typing import Any, Generic, TypeVar
+from typing import Any, Generic, NamedTuple, TypeVar
 
 from tfpeaks.core.errors import collecting_warnings
 from tfpeaks.core.options import Options
@@ -16,114 +21,167 @@ from tfpeaks.pipeline.inputs import RecordingInputs
 
 Result = TypeVar("Result")
 Model = TypeVar("Model", bound=Options)
-Key = tuple[str, str, str]  # step, channel, detector
 
 
 class Per(Enum):
+    """What a step has one result for."""
+
     RECORDING = auto()
     CHANNEL = auto()
-    DETECTOR = auto()  # in a channel
+    DETECTOR = auto()  # in one channel
+
+
+class Task(NamedTuple):
+    """The name of one result. The channel and the detector are empty where they do not apply."""
+
+    step: str
+    channel: str
+    detector: str
 
 
 @dataclass
 class Run:
-    """One recording on its way through the steps, in memory."""
+    """One recording on its way through the steps, all in memory."""
 
     inputs: RecordingInputs
     sections: Mapping[str, Any]  # of the config; a rule passes only those that its step may read
     threads: int = 1
     progress: bool = False
-    results: dict[Key, Any] = field(default_factory=dict)
+    results: dict[Task, Any] = field(default_factory=dict)
 
     def obtain(self, step: "Step[Result]", work: "Work") -> Result:
-        with collecting_warnings():
-            return step.compute(work)
+        """Return a result that is not in `results` yet."""
+        return step.compute(work)
 
-    def forget(self, channel: str) -> None:
-        """A run that can read its results back lets a channel's go, so that memory stays level."""
+    def release(self, channel: str) -> None:
+        """Let go of a channel's results, if they can be had again. In memory they cannot."""
 
     def file(self, work: "Work", name: str) -> Path:
+        """Return the path of a step's file."""
         raise NotImplementedError("a run in memory has no files")
 
     def keep_open(self, file: Any) -> Any:
+        """Enter a context manager until the run ends, and return what it gives."""
         raise NotImplementedError("a run in memory has no files")
 
 
 @dataclass(frozen=True)
 class Work:
+    """What a step is asked to work on. In the workflow, `channel` is the channel's folder name."""
+
     run: Run
     channel: str = ""
     detector: str = ""
 
     @property
     def inputs(self) -> RecordingInputs:
+        """The recording's signals, stages and marks."""
         return self.run.inputs
 
     @property
     def names(self) -> dict[str, str]:
+        """The recording and the channel, as the user calls them."""
         return {"recording": self.inputs.recording, "channel": self.inputs.label(self.channel)}
 
     def options(self, section: str, model: type[Model]) -> Model:
-        """The keys of a section that `model` has. One that the rule did not pass is an error."""
+        """Return the keys of a config section that `model` has. The rule must have passed them."""
         return model.parse({key: self.run.sections[section][key] for key in model.model_fields})
 
     @property
     def detector_settings(self) -> dict[str, Any]:
+        """The method and the options of this work's detector."""
         return dict(self.run.sections["detectors"][self.detector])
 
     def each_detector(self) -> list["Work"]:
+        """Return this work once for each detector of the config."""
         return [replace(self, detector=label) for label in self.run.sections["detectors"]]
 
     def each_channel(self) -> list["Work"]:
+        """Return this work once for each channel of the recording."""
         return [replace(self, channel=channel) for channel in self.inputs.channels]
 
     def from_each_channel(self, step: Callable[["Work"], Result]) -> Iterator[Result]:
+        """Yield a step's result in each channel, and release each other channel after its turn."""
         for other in self.each_channel():
             yield step(other)
             if other.channel != self.channel:
-                self.run.forget(other.channel)
+                self.run.release(other.channel)
 
     def file(self, name: str) -> Path:
-        """In the folder of the channel, or of the recording."""
+        """Return the path of a file in the folder of the channel, or else of the recording."""
         return self.run.file(self, name)
 
 
 class Step(Generic[Result]):
-    write: Callable[[Work], None]
-    read: Callable[[Work], Result]
+    """A step: how its result is computed, written to its files, and read from them.
 
-    def __init__(self, compute: Callable[[Work], Result], per: Per) -> None:
-        self.compute, self.per, self.name = compute, per, compute.__name__
-        self.once_stored_is_read = False
+    `@step(Per.CHANNEL)` makes one from a function. The decorators below add the rest.
+    """
+
+    read: Callable[[Work], Result]
+    _compute_and_write: Callable[[Work], Result]
+
+    def __init__(self, function: Callable[[Work], Result], per: Per) -> None:
+        self._function = function
+        self.per = per
+        self.name = function.__name__
+        self.is_read_back = False
 
     def __call__(self, work: Work) -> Result:
-        work, results = self.narrowed(work), work.run.results
-        if self.key(work) not in results:
-            results[self.key(work)] = work.run.obtain(self, work)
-        return results[self.key(work)]
+        """Return the step's result for this work. It is obtained only once."""
+        task, results = self.task(work), work.run.results
+        if task not in results:
+            results[task] = work.run.obtain(self, Work(work.run, task.channel, task.detector))
+        return results[task]
 
-    def narrowed(self, work: Work) -> Work:
+    def task(self, work: Work) -> Task:
+        """Return the name of the step's result for this work."""
         channel = "" if self.per is Per.RECORDING else work.channel
-        return Work(work.run, channel, work.detector if self.per is Per.DETECTOR else "")
+        detector = work.detector if self.per is Per.DETECTOR else ""
+        return Task(self.name, channel, detector)
 
-    def key(self, work: Work) -> Key:
-        work = self.narrowed(work)
-        return self.name, work.channel, work.detector
+    def compute(self, work: Work) -> Result:
+        """Return the function's result. In it, `collected_warnings` gives the step's own."""
+        with collecting_warnings():
+            return self._function(work)
+
+    def compute_and_write(self, work: Work) -> Result:
+        """Return the function's result, and write the step's files."""
+        with collecting_warnings():
+            return self._compute_and_write(work)
 
     def assume(self, work: Work, result: Result) -> None:
-        """Start from a result that was had elsewhere."""
-        work.run.results[self.key(work)] = result
+        """Let the run start from a result that was had elsewhere."""
+        work.run.results[self.task(work)] = result
 
-    def writer(self, write: Callable[[Work], None]) -> None:
-        self.write = write
+    def writer(self, write: Callable[[Work, Result], None]) -> None:
+        """Register the function that writes a result to the step's files."""
+
+        def compute_and_write(work: Work) -> Result:
+            result = self._function(work)
+            write(work, result)
+            return result
+
+        self._compute_and_write = compute_and_write
+
+    def streaming_writer(self, compute_and_write: Callable[[Work], Result]) -> None:
+        """Register, in place of a writer, a function that writes the result as it computes it."""
+        self._compute_and_write = compute_and_write
 
     def reader(self, read: Callable[[Work], Result]) -> None:
+        """Register the function that reads a result from the step's files."""
         self.read = read
 
     def preferred_reader(self, read: Callable[[Work], Result]) -> None:
-        """Where the file rounds numbers or spares work, later steps use it in every job mode."""
-        self.read, self.once_stored_is_read = read, True
+        """Register a reader that later steps use even while the computed result is at hand.
+
+        That is for files that round numbers, so that both job modes go on from the same ones, and
+        for files that are quicker to read than the result is to compute again.
+        """
+        self.read = read
+        self.is_read_back = True
 
 
 def step(per: Per) -> Callable[[Callable[[Work], Result]], Step[Result]]:
-    return lambda compute: Step(compute, per)
+    """Return the decorator that makes a function a Step."""
+    return lambda function: Step(function, per)

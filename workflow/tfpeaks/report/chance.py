@@ -16,7 +16,10 @@ PLACE = ["channel", "stage", "band", "measure", "contrast"]
 
 
 def only_among_all_peaks(clusters: pd.DataFrame, measures: pd.DataFrame, alpha: float) -> list[str]:
-    """The clear peaks need only pass their own test to count as showing it too."""
+    """Return a sentence for each channel in which only the count of all peaks differs.
+
+    The clear peaks need only pass their own, uncorrected test to count as differing too.
+    """
     has_pairs, sentences = measures["contrast"].nunique() > 1, []
     lone = _lone_measures(measures, alpha)
     found = clusters[clusters["family_p"] <= alpha]
@@ -40,17 +43,17 @@ def only_among_all_peaks(clusters: pd.DataFrame, measures: pd.DataFrame, alpha: 
             label_of(row | {"source": ""}, False).replace(", ", " in ")
             for row in rows.to_dict("records")
         ]
-        parts += names[:MOST_NAMED] + [f"{len(names) - MOST_NAMED} more measures"] * (
-            len(names) > MOST_NAMED
+        parts += names[:MOST_NAMED] + (
+            [f"{len(names) - MOST_NAMED} more measures"] if len(names) > MOST_NAMED else []
         )
         if parts:
-            where = channel + f", {contrast}" * has_pairs
+            where = channel + (f", {contrast}" if has_pairs else "")
             sentences.append(f"{where}: {'; '.join(parts)}.{_slope(tests, alpha)}")
     return sentences
 
 
 def _lone_measures(measures: pd.DataFrame, alpha: float) -> pd.DataFrame:
-    """A count says what its rate does. What was not tested among clear peaks is left unsaid."""
+    """Return the measures that differ among all peaks, and were tested in vain among clear ones."""
     every, clear = (measures[measures["source"] == name] for name in ("peaks", "clear_peaks"))
     every = every[(every["family_p"] <= alpha) & ~every["measure"].isin(["count", "minutes"])]
     both = every.merge(clear[clear["p"].notna()], on=PLACE, suffixes=("", "_clear"))
@@ -78,6 +81,7 @@ def _slope(tests: pd.DataFrame, alpha: float) -> str:
     rows = tests[(tests["measure"] == "aperiodic_exponent") & tests["p"].notna()].head(1)
     for row in rows[rows["p"] <= alpha].to_dict("records"):
         means = f", {cell(row['mean_first'])} against {cell(row['mean_second'])}"
-        means *= pd.notna(row["mean_first"])
+        if pd.isna(row["mean_first"]):  # a slope has no two sides
+            means = ""
         return f" The spectral slope differs too (aperiodic exponent{means}; p = {row['p']:.2g})."
     return ""

@@ -23,6 +23,7 @@ from tfpeaks.study.config import Config
 def comparison_of(
     config: Config, cluster_table: Path, figure: Path, measure_table: Path, measure_figure: Path
 ) -> dict[str, Any]:
+    """Return all that the template shows of one comparison."""
     sidecar, clusters, measures = (
         read_sidecar(cluster_table),
         *map(read_frame, (cluster_table, measure_table)),
@@ -76,11 +77,11 @@ def _rows(
     table: pd.DataFrame, alpha: float, explain: Callable[[dict[Any, Any]], str]
 ) -> list[dict[str, Any]]:
     def side(mean: float, count: float) -> str:
-        return cell(mean) + f"\xa0({cell(count)})" * pd.notna(count)
+        return cell(mean) + (f"\xa0({cell(count)})" if pd.notna(count) else "")
 
     return [
         {
-            "label": label_of(row) + f" ({row['unit']})" * (row["unit"] != "1"),
+            "label": label_of(row) + (f" ({row['unit']})" if row["unit"] != "1" else ""),
             "contrast": row["contrast"],
             "first": side(row["mean_first"], row["n_first"]),
             "second": side(row["mean_second"], row["n_second"]),
@@ -88,9 +89,9 @@ def _rows(
             "difference": with_interval(row["difference"], row["ci_low"], row["ci_high"]),
             "effect_size": row["effect_size"],
             "family_p": row["family_p"],
-            "verdict": row["note"] or "not " * (row["family_p"] > alpha) + "significant",
+            "verdict": row["note"] or ("not " if row["family_p"] > alpha else "") + "significant",
             "explained": explain(row),
-            "confounds": row["confounds"] * (row["family_p"] <= alpha),
+            "confounds": (row["confounds"] if row["family_p"] <= alpha else ""),
         }
         for row in table.to_dict("records")
     ]

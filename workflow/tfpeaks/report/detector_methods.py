@@ -12,6 +12,8 @@ WONAMBI = "Wonambi 7.17"
 
 
 class Method(NamedTuple):
+    """The papers behind a detector, and its rule in words."""
+
     sources: tuple[str, ...]
     rule: str  # with {option} for each value
 
@@ -74,6 +76,7 @@ METHODS = {
 
 
 def detector_sentence(label: str, options: DetectorOptions, cite: Citations) -> str:
+    """Return the sentence of the methods paragraph on one detector."""
     method, values = method_of(options), options.plain()
     if "trough_amplitude" in values:  # its sign is ignored
         values["trough_amplitude"] = abs(values["trough_amplitude"]) * (1 if options.invert else -1)
@@ -81,7 +84,7 @@ def detector_sentence(label: str, options: DetectorOptions, cite: Citations) -> 
     told = {*re.findall(r"{(\w+)}", rule), "band", "stages"}
     defaults, given = type(options)().plain(), options.plain()
     changed = [f"{k} {worded(v)}" for k, v in given.items() if v != defaults[k] and k not in told]
-    named = options.finds.capitalize() + f" ({label})" * (label != method)
+    named = options.finds.capitalize() + (f" ({label})" if label != method else "")
     return (
         f"{named} were detected at {worded(values['band'])} Hz in {and_list(options.stages)} with "
         f"the method {method} ({cite(*METHODS[method].sources)}): "
@@ -91,7 +94,7 @@ def detector_sentence(label: str, options: DetectorOptions, cite: Citations) -> 
 
 
 def _selection(values: dict[str, object]) -> str:
-    """The part of a rule that depends on a choice among the options."""
+    """Return the part of a rule that depends on a choice among the options."""
     if values.get("separation") == "kmeans":
         return ", in the highest of {clusters} k-means clusters of log prominence"
     if "separation" in values:
@@ -101,7 +104,9 @@ def _selection(values: dict[str, object]) -> str:
     if "threshold_db" not in values:
         return ""
     limit = "percentile {percentile}" if values["threshold_db"] is None else "{threshold_db} dB"
-    trained = ", from a network trained on the {window_seconds} s windows" * ("model" in values)
+    trained = (
+        ", from a network trained on the {window_seconds} s windows" if "model" in values else ""
+    )
     return f"{trained} whose signal-to-noise ratio exceeded {limit}"
 
 

@@ -19,7 +19,7 @@ HISTOGRAMS = {
 
 def _some(names: list[str]) -> str:
     rest = len(names) - MOST_NAMED
-    return "; ".join(names[:MOST_NAMED]) + f"; and {rest} more" * (rest > 0)
+    return "; ".join(names[:MOST_NAMED]) + (f"; and {rest} more" if rest > 0 else "")
 
 
 def cluster_sentences(clusters: list[dict[str, Any]], has_pairs: bool) -> list[str]:
@@ -29,7 +29,7 @@ def cluster_sentences(clusters: list[dict[str, Any]], has_pairs: bool) -> list[s
         sign = "more" if row["mean_difference"] > 0 else "fewer"
         band = f"at about {row['frequency_min']:.3g} to {row['frequency_max']:.3g} Hz"
         is_signed = "power" in row["histogram"] and not has_pairs
-        where = ", ".join(map(str, [row["channel"], *[row["contrast"]] * has_pairs]))
+        where = ", ".join(map(str, [row["channel"], *([row["contrast"]] if has_pairs else [])]))
         return (
             f"{sign if is_signed else 'a difference'} {band} ({where}; p = {row['family_p']:.2g})"
         )
@@ -45,6 +45,7 @@ def cluster_sentences(clusters: list[dict[str, Any]], has_pairs: bool) -> list[s
 
 
 def cautions_about(comparison: dict[str, Any]) -> list[str]:
+    """Return a sentence for each thing that could undermine a comparison's findings."""
     name, families = comparison["name"], comparison["families"]
     cautions = [f"{name}: {warning}" for warning in comparison["warnings"]]
     rows = [*families[PRIMARY]["rows"], *families[EXPLORATORY]["rows"], *comparison["clusters"]]
@@ -74,6 +75,7 @@ def cautions_about(comparison: dict[str, Any]) -> list[str]:
 
 
 def flags_by_kind(quality: pd.DataFrame) -> list[str]:
+    """Return a sentence for each flag, with the recordings that have it."""
     flagged: dict[str, dict[str, None]] = {}
     for recording, flags in zip(quality["recording"], quality["flags"], strict=True):
         for flag in filter(None, flags.split("; ")):

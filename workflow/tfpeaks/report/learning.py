@@ -11,6 +11,7 @@ SMALL_GAIN = 0.02  # in F1, from the last doubling of the marks
 
 
 def training_summary(curve: Path, figure: Path) -> dict[str, Any]:
+    """Return what a detector was trained on, how well it did, and whether more marks would help."""
     table, sidecar = read_table(curve)
     rows = [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
     training = sidecar | {"label": curve.parent.name, "who": and_list(sidecar["scorers"])}
@@ -27,7 +28,8 @@ def training_summary(curve: Path, figure: Path) -> dict[str, Any]:
 
 
 def training_sentence(training: dict[str, Any]) -> str:
-    subjects = f"{training['subjects']} subject" + "s" * (training["subjects"] > 1)
+    """Return the sentence of the methods paragraph on a `training_summary`."""
+    subjects = f"{training['subjects']} subject" + ("s" if training["subjects"] > 1 else "")
     trained = (
         f"The detector {training['label']} was trained on {training['marks']} spindles marked in "
         f"{training['minutes']:.0f} min of {subjects}"

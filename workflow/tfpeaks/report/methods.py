@@ -48,7 +48,7 @@ class Outcome(NamedTuple):
 
 
 def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
-    """The paragraphs, one to a line, and the works that they cite."""
+    """Return the paragraphs, one to a line, and the works that they cite."""
     quality, cite = outcome.quality, Citations()
 
     def exception(kind: WarningKind, what: str) -> str:
@@ -117,9 +117,11 @@ def _staging(staged: Sequence[ByModel], recordings: int, cite: Citations) -> str
 
 
 def _artifacts(options: ArtifactOptions) -> str:
-    bridged = f"Gaps of up to {options.bridge_seconds:g} s were bridged. "
+    bridged = ""
+    if options.bridge_seconds:
+        bridged = f"Gaps of up to {options.bridge_seconds:g} s were bridged. "
     always = (
-        f"{bridged * bool(options.bridge_seconds)}Missing, flat, clipped and marked samples were "
+        f"{bridged}Missing, flat, clipped and marked samples were "
         f"excluded, and near-silent stretches ({options.silent_db:g} dB below the night's median)"
     )
     if not options.enabled:
@@ -129,9 +131,10 @@ def _artifacts(options: ArtifactOptions) -> str:
         "mad": "scaled median absolute deviations",
         "dynamo2026": "mean absolute deviations from its median",
     }[options.method]
-    also = " So were nearly flat stretches, and 10 s windows with a spectral slope above −0.5."
-    also *= options.method == "dynamo2026"
-    padded = f", with {options.pad_seconds:g} s on each side" * bool(options.pad_seconds)
+    also = ""
+    if options.method == "dynamo2026":
+        also = " So were nearly flat stretches, and 10 s windows with a spectral slope above −0.5."
+    padded = f", with {options.pad_seconds:g} s on each side" if options.pad_seconds else ""
     return (
         f"{always}. So were lasting noise ({options.noisy_db:g} dB above it) and stretches in "
         "which the detrended log envelope of the signal, high-passed at "
@@ -199,7 +202,7 @@ def _histograms(bins: HistogramOptions) -> str:
     return (
         f"Histograms counted all and clear peaks of {_band(bins.frequency_range)}, in rows "
         f"{bins.frequency_width:g} Hz wide, in artifact-free {and_list(bins.stages)}"
-        f"{', each at its refined frequency' * bins.use_refined_frequency}."
+        f"{', each at its refined frequency' if bins.use_refined_frequency else ''}."
     )
 
 
@@ -214,7 +217,11 @@ def _sleep(sleep: pd.DataFrame, cite: Citations) -> str:
     marked = int(sleep.filter(like="lights_o").select_dtypes(float).notna().any(axis=1).sum())
     in_bed = "from the first to the last scored epoch"
     if marked:
-        others = f" in {marked} of {scored} recordings, and otherwise {in_bed}" * (marked < scored)
+        others = (
+            f" in {marked} of {scored} recordings, and otherwise {in_bed}"
+            if marked < scored
+            else ""
+        )
         in_bed = f"from lights off to lights on{others}"
     return (
         f"Time in bed ran {in_bed}. Unless marked, a sleep cycle was at least {LEAST_NREM // 60} "
@@ -248,8 +255,8 @@ def _statistics(tested: list[tuple[Comparison, str]], cite: Citations) -> str:
 def _comparison(comparison: Comparison, how: str, cite: Citations) -> str:
     control = {"bh": "Benjamini and Hochberg 1995", "by": "Benjamini and Yekutieli 2001"}
     has_pairs = len(comparison.groups or ()) > 2
-    pairs = "all groups and then each pair were tested as one family; " * has_pairs
-    named = [" ".join(reversed(primary.given.values())) for primary in comparison.measures]
+    pairs = "all groups and then each pair were tested as one family; " if has_pairs else ""
+    named = [" ".join(reversed(primary.named.values())) for primary in comparison.measures]
     primary = (
         f"the primary measures ({'; '.join(named)}) formed a family of their own, and the rest"
     )

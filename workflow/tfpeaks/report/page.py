@@ -39,6 +39,7 @@ def render_report(
     config: Config,
     **text: Any,
 ) -> str:
+    """Return the report as HTML, from the group's files. `text` goes straight to the template."""
     detectors = config.detectors
     groups = {row["recording"]: group_of(row, sheet) for row in sheet}
     quality, sleep, events, modes = (
@@ -141,7 +142,7 @@ def _by_subject(
 
 
 def _mean_and_sd(values: pd.Series) -> str:
-    """Both to the decimal that gives the mean three digits."""
+    """Return `mean ± SD`, both to the decimal that gives the mean three digits."""
     mean = values.mean()
     if math.isnan(mean):
         return cell(mean)
@@ -151,7 +152,7 @@ def _mean_and_sd(values: pd.Series) -> str:
 
 
 def _recordings(histograms: Path, quality: pd.DataFrame) -> list[dict[str, Any]]:
-    """One thumbnail each, of the first channel, and a link to every channel's figure."""
+    """Return a card for each recording: a thumbnail, and a link to every channel's figure."""
     cards: dict[str, dict[str, Any]] = {}
     with opened_stack(histograms) as stack:
         for name, channel, flags in zip(

@@ -42,8 +42,10 @@ class Citations:
     cited: dict[str, str] = field(default_factory=dict)
 
     def __call__(self, *names: str) -> str:
+        """Note that these works are cited, and return their names for the text."""
         self.cited |= {name: REFERENCES[name] for name in names}
         return "; ".join(names)
 
     def listed(self) -> list[str]:
+        """Return the references of all that was cited, in the order of citing."""
         return [f"{name}. {where}" for name, where in self.cited.items()]

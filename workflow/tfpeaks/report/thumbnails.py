@@ -18,11 +18,12 @@ SIZE = (192, 88)  # pixels; about 4 kB
 
 
 def embedded(path: Path) -> str:
+    """Return a PNG file as a data address."""
     return _address("png", path.read_bytes())
 
 
 def thumbnail(histograms: dict[str, tuple[Floats, Floats]]) -> str:
-    """Both histograms, given with their counts, side by side and each on its own colour scale."""
+    """Return a data address with both histograms side by side, given with their counts."""
     picture = Image.new("RGB", SIZE, "white")
     for place, (kind, (values, counts)) in enumerate(histograms.items()):
         try:

@@ -5,11 +5,12 @@ from collections.abc import Sequence
 
 
 def and_list(words: Sequence[str]) -> str:
+    """Return the words as `a, b and c`."""
     return " and ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
 
 
 def worded(value: object) -> str:
-    """A rising pair of floats is a range."""
+    """Return an option's value as it stands in a sentence. A pair of floats is a range."""
     if isinstance(value, list | tuple):
         is_range = len(value) == 2 and all(isinstance(item, float) for item in value)
         return ("–" if is_range else ", ").join(map(worded, value))
@@ -19,6 +20,7 @@ def worded(value: object) -> str:
 
 
 def cell(value: object) -> str:
+    """Return a value as it stands in a table: three digits, and a dash if it is missing."""
     if not isinstance(value, float):
         return str(value)
     if math.isnan(value):
@@ -28,4 +30,5 @@ def cell(value: object) -> str:
 
 
 def with_interval(value: float, low: float, high: float) -> str:
+    """Return `value [low, high]`, or the value alone if it has no interval."""
     return cell(value) + ("" if math.isnan(low) else f" [{cell(low)},\xa0{cell(high)}]")

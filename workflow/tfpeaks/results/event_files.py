@@ -43,6 +43,7 @@ DETECTED_MEANINGS = {
 
 
 def event_meanings(normalization: str) -> Meanings:
+    """Return the unit and the meaning of every column that a table of events can have."""
     return {
         **DETECTED_MEANINGS,
         **STAGE_MEANING,
@@ -53,6 +54,7 @@ def event_meanings(normalization: str) -> Meanings:
 
 
 def write_cycles(path: Path, cycles: Cycles, parameters: Mapping[str, Any], source: str) -> None:
+    """Write cycles.tsv. `source` says whether the cycles were marked or found."""
     columns = {
         "onset": cycles.spans[:, 0],
         "duration": np.diff(cycles.spans).ravel(),
@@ -64,5 +66,6 @@ def write_cycles(path: Path, cycles: Cycles, parameters: Mapping[str, Any], sour
 
 
 def read_cycles(path: Path) -> Cycles:
+    """Return the cycles of a cycles.tsv."""
     table, _ = read_table(path)
     return Cycles(spans_in(table), table["complete"])

@@ -32,23 +32,30 @@ NAMES = ("recording", "subject", "session", "group")
 
 
 class Member(NamedTuple):
+    """One channel of one recording, and its file."""
+
     recording: str
     channel: str
     file: Path
 
 
 def members_of(names: Sequence[Sequence[str]], files: Sequence[Path]) -> list[Member]:
+    """Return a Member for each pair of recording and channel, with the file at its place."""
     return [Member(name, channel, file) for (name, channel), file in zip(names, files, strict=True)]
 
 
 def group_of(row: Row, sheet: list[Row]) -> str:
+    """Return the group under which a recording is drawn, even if the sheet gives it none."""
     return row["group"] or ("ungrouped" if any(other["group"] for other in sheet) else "all")
 
 
 def stack_histograms(
     path: Path, members: Sequence[Member], sheet: list[Row], categorical: Collection[str] = ()
 ) -> None:
-    """A channel that a recording lacks is missing, and takes no room."""
+    """Write all members' histograms into one file, with each group's means.
+
+    A channel that a recording lacks is missing, and takes no room.
+    """
     recordings = {row["recording"]: place for place, row in enumerate(sheet)}
     channels = {name: place for place, name in enumerate(dict.fromkeys(m.channel for m in members))}
     first, attributes = _read(members[0])
@@ -87,7 +94,7 @@ def stack_histograms(
 
 
 class Stack:
-    """An open group file."""
+    """The group's histograms.nc, while it is open."""
 
     def __init__(self, dataset: Dataset) -> None:
         self.dataset = dataset
@@ -97,12 +104,14 @@ class Stack:
         self._present = dataset["present"][:] > 0
 
     def having(self, channel: str) -> list[str]:
+        """Return the names of the recordings that have a channel."""
         column = self._present[:, self.channels.index(channel)]
         return [name for name, place in self._places.items() if column[place]]
 
     def each(
         self, kind: str, channels: Sequence[str], recordings: Sequence[str]
     ) -> Iterator[Floats]:
+        """Yield a kind of histogram for each of these channels that one of these recordings has."""
         return self.each_of(f"{kind}_histogram", channels, recordings)
 
     def each_of(
@@ -113,10 +122,11 @@ class Stack:
         return (stored[at] for at in self._places_of(channels, recordings))
 
     def mean(self, kind: str, recordings: Sequence[str], channels: Sequence[str]) -> Floats:
+        """Return the mean of a kind of histogram over these recordings and channels."""
         return mean_of(self.each(kind, channels, recordings))[0]
 
     def counts(self, kind: str, channels: Sequence[str], recordings: Sequence[str]) -> Floats:
-        """About how many peaks these recordings have in each bin, together."""
+        """Return about how many peaks these recordings have in each bin, from a sample of them."""
         places = self._places_of(channels, recordings)
         some, stored = places[:: 1 + len(places) // SAMPLED], self.dataset[f"{kind}_counts"]
         total = sum((np.nan_to_num(stored[at]) for at in some), np.zeros(stored.shape[2:]))
@@ -131,12 +141,16 @@ class Stack:
 
 @contextmanager
 def opened_stack(path: Path) -> Iterator[Stack]:
+    """Open the group's histograms.nc, and yield it as a Stack."""
     with opening(path) as dataset:
         yield Stack(dataset)
 
 
 def _read(member: Member) -> tuple[Variables, dict[str, Any]]:
-    """Under `auto` each recording has its own axis, so bins are matched by their place on it."""
+    """Return a member's variables and attributes.
+
+    Under `auto` each recording has its own SO-power axis, so bins are matched by their place on it.
+    """
     variables, attributes = read_netcdf(member.file)
     if attributes["parameters"]["histograms"]["so_power_range"] == "auto":
         own = variables["so_power_centre"] = variables["so_power"]

@@ -13,7 +13,7 @@ from tfpeaks.results.spectra_files import AXES, BY_STAGE, PARAMETERS
 
 
 def stack_spectra(path: Path, members: Sequence[Member], sheet: list[Row]) -> None:
-    """A channel that a recording lacks is missing, and takes no room."""
+    """Write all members' spectra into one file. What a recording lacks takes no room."""
     recordings = {row["recording"]: place for place, row in enumerate(sheet)}
     channels = list(dict.fromkeys(member.channel for member in members))
     with creating(path, PARAMETERS, {}) as dataset:

@@ -29,6 +29,7 @@ def write_with_sheet(
     parameters: Mapping[str, Any],
     attributes: Mapping[str, Any] | None = None,
 ) -> None:
+    """Write a table whose every row begins with the sheet's cells for its `recording`."""
     rows = (
         pd.DataFrame(sheet, dtype=object).set_index("recording", drop=False).loc[table["recording"]]
     )
@@ -46,7 +47,7 @@ def write_long(
     parameters: Mapping[str, Any],
     attributes: Mapping[str, Any],
 ) -> None:
-    """From each recording's rows in turn. The covariates come last."""
+    """Write a long table from each recording's rows in turn. The covariates come last."""
     titles, row_of = _sheet_titles(sheet, meanings), {row["recording"]: row for row in sheet}
     all_meanings = {**_SHEET_MEANINGS, **meanings, **_sheet_meanings(titles)}
 
@@ -61,7 +62,7 @@ def write_long(
 
 
 def _sheet_titles(sheet: list[Row], meanings: Meanings) -> dict[str, str]:
-    """By their names in the table: a covariate whose title it has too gets `_sheet` appended."""
+    """Return the sheet's titles by their names in the table, with `_sheet` where they clash."""
     titles: dict[str, str] = {}
     for title in sheet[0]:
         name = title
@@ -77,4 +78,5 @@ def _sheet_meanings(titles: Mapping[str, str]) -> dict[str, tuple[str, str]]:
 
 
 def read_frame(path: Path) -> pd.DataFrame:
+    """Return one of our own tables as a DataFrame."""
     return pd.DataFrame(read_table(path)[0])

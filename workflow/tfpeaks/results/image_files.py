@@ -24,6 +24,7 @@ _ONE_AT_A_TIME = threading.Lock()  # the NetCDF library is not safe for threads
 
 
 def baseline_variables(grid: Grid, baseline: Baseline) -> Variables:
+    """Return the variables in which a spectrogram's baseline is stored."""
     return {
         "frequency": variable("frequency", grid.frequencies, "Hz", "frequency"),
         "baseline": variable("frequency", baseline.levels, DENSITY, "low percentile of the row"),
@@ -32,6 +33,7 @@ def baseline_variables(grid: Grid, baseline: Baseline) -> Variables:
 
 
 def baseline_in(dataset: Dataset) -> Baseline:
+    """Return the baseline of an open spectrogram.nc."""
     return Baseline(dataset["baseline"][:], float(dataset["floor"][...]))
 
 
@@ -41,8 +43,8 @@ def write_spectrogram(
     blocks: Iterable[Floats],
     baseline_of: Callable[[Iterable[Floats]], Baseline],
     parameters: Mapping[str, Any],
-) -> None:
-    """Each block is stored on its way to `baseline_of`."""
+) -> Baseline:
+    """Write each block on its way to `baseline_of`, then the baseline, and return that."""
     with creating(path, parameters, {"grid": json.dumps(asdict(grid))}) as dataset:
         put(dataset, {"time": variable("time", grid.times, "s", "centre of the window")})
         dataset.createDimension("frequency", grid.rows)
@@ -55,11 +57,14 @@ def write_spectrogram(
                 start += len(block)
                 yield block
 
-        put(dataset, baseline_variables(grid, baseline_of(stored())))
+        baseline = baseline_of(stored())
+        put(dataset, baseline_variables(grid, baseline))
+    return baseline
 
 
 @contextmanager
 def stored_spectrogram(path: Path) -> Iterator[Spectrogram]:
+    """Open a spectrogram.nc, and yield a Spectrogram that reads its columns when asked."""
     with opening(path) as file:
         power = file["power"]
         yield Spectrogram(
@@ -75,7 +80,7 @@ def _columns(stored: Any, start: int, stop: int) -> Any:
 def write_labels(
     path: Path, images: Iterable[Integers], grid: Grid, options: WatershedOptions, decimated: bool
 ) -> None:
-    """The segments' images, end to end."""
+    """Write the segments' label images, end to end."""
     segments = split_into_segments(grid, options)
     keep_every = (options.decimate_time, options.decimate_frequency) if decimated else (1, 1)
     columns = [np.arange(s.start, s.stop, keep_every[0]) for s in segments]
@@ -112,7 +117,7 @@ def write_labels(
 
 @contextmanager
 def stored_labels(path: Path) -> Iterator[Callable[[int], Integers]]:
-    """Gives the image of a segment by its number."""
+    """Open a file of label images, and yield the function that reads a segment's by its number."""
     with opening(path) as file:
         labels, edges = file["label"], np.cumsum([0, *file["columns"][:]])
         yield lambda number: _columns(labels, *edges[number : number + 2]).astype(np.int32)

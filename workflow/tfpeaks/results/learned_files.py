@@ -52,10 +52,12 @@ def _model(content: Mapping[str, Any]) -> LearnedModel:
 
 
 def write_learned(path: Path, model: LearnedModel) -> None:
+    """Write a learned detector's model as JSON."""
     write_json(path, _plain(model))
 
 
 def read_learned(path: PathLike) -> LearnedModel:
+    """Return the model in a file, or refuse one that is damaged or of a newer format."""
     with reading(path) as file:
         try:
             content = json.loads(decoded(small_file(file)))
@@ -71,14 +73,17 @@ def read_learned(path: PathLike) -> LearnedModel:
 
 
 def write_held_out(path: Path, models: Sequence[LearnedModel]) -> None:
+    """Write the models that were each trained without some subjects."""
     write_json(path, {"models": list(map(_plain, models))})
 
 
 def read_held_out(path: Path) -> list[LearnedModel]:
+    """Return the models that `write_held_out` wrote."""
     return list(map(_model, read_json(path)["models"]))
 
 
 def write_examples(path: Path, examples: Sequence[Example]) -> None:
+    """Write one channel's training examples as a NumPy archive."""
     arrays: dict[str, Any] = {
         f"{name} {place}": values
         for place, example in enumerate(examples)
@@ -89,6 +94,7 @@ def write_examples(path: Path, examples: Sequence[Example]) -> None:
 
 
 def read_examples(path: Path) -> list[Example]:
+    """Return the examples that `write_examples` wrote."""
     with np.load(path, allow_pickle=False) as file:
         places = range(len(file) // len(Example._fields))
         return [Example(*(file[f"{name} {n}"] for name in Example._fields)) for n in places]

@@ -26,6 +26,8 @@ MARK_MEANINGS = {
 
 
 class Mark(NamedTuple):
+    """One box or span that a scorer drew, in seconds and Hz."""
+
     onset: float
     duration: float
     frequency_min: float | None
@@ -34,6 +36,7 @@ class Mark(NamedTuple):
 
     @property
     def stop(self) -> float:
+        """Its end, in seconds."""
         return self.onset + self.duration
 
 
@@ -42,20 +45,24 @@ class ConflictError(InputError):
 
 
 def marks_folder(study: Path, recording: str, channel: str) -> Path:
+    """Return the folder of a channel's marks, from the folder names that results/ uses."""
     return study / "marks" / recording / channel
 
 
 def scorer_files(study: Path, recording: str, channel: str) -> list[Path]:
+    """Return the file of each scorer who has marked a channel in the viewer."""
     return sorted(marks_folder(study, recording, channel).glob("[!.]*.tsv"))
 
 
 def marks_text(marks: Sequence[Mark]) -> str:
+    """Return the marks as the text of their file."""
     return table_text(
         columns_from([mark._asdict() for mark in marks], MARK_MEANINGS), {"onset", "duration"}
     )
 
 
 def load_marks(path: Path) -> list[Mark]:
+    """Return the marks in a scorer's file; none if there is no such file."""
     if not path.exists():
         return []
     with reading(path):
@@ -83,7 +90,10 @@ def _mark(onset: str, duration: str, low: str, high: str, label: str) -> Mark:
 
 
 def change_marks(path: Path, remove: Sequence[Mark], add: Sequence[Mark]) -> list[Mark]:
-    """Apply one change to what the file holds now, so that no other tab's work is lost."""
+    """Apply one change to what the file holds now, and return all marks.
+
+    So the work done in another tab is never lost.
+    """
     path.parent.mkdir(parents=True, exist_ok=True)
     with path.with_name(f".{path.stem}.lock").open("w") as lock:
         with suppress(OSError):  # some shared file systems have no locks
@@ -101,5 +111,6 @@ def change_marks(path: Path, remove: Sequence[Mark], add: Sequence[Mark]) -> lis
 
 
 def as_spans(marks: Sequence[Mark]) -> Marks:
+    """Return the marks as labelled spans of time, without their frequencies."""
     spans = np.array([(mark.onset, mark.stop) for mark in marks]).reshape(-1, 2)
     return Marks(spans, [mark.label for mark in marks])

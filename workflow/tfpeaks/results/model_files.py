@@ -28,6 +28,7 @@ SCORE_MEANINGS = {
 
 
 def write_model(path: Path, model: Model) -> None:
+    """Write a trained network with its options."""
     about = json.dumps({**stamp(), "sfreq": model.sfreq, "parameters": model.options.plain()})
     arrays: dict[str, Any] = {ABOUT: np.array(about), MEAN: model.mean_window, **model.weights}
     with atomically(path) as partial, partial.open("wb") as file:
@@ -35,6 +36,7 @@ def write_model(path: Path, model: Model) -> None:
 
 
 def read_model(path: PathLike) -> Model:
+    """Return the network in a file, or refuse one that is damaged or of a newer format."""
     with (
         reading(path) as file,
         parsing("tfpeaks model"),
@@ -51,6 +53,7 @@ def read_model(path: PathLike) -> Model:
 def write_losses(
     path: Path, losses: list[float], parameters: Mapping[str, Any], examples: int
 ) -> None:
+    """Write the loss of each epoch of training."""
     columns = {"epoch": np.arange(len(losses)) + 1, "loss": losses}
     write_table(path, columns, LOSS_MEANINGS, parameters, {"examples": examples})
 
@@ -58,4 +61,5 @@ def write_losses(
 def write_scores(
     path: Path, rows: Sequence[Mapping[str, Any]], parameters: Mapping[str, Any]
 ) -> None:
+    """Write the network's agreement with the SNR labels that were held out."""
     write_table(path, columns_from(rows, SCORE_MEANINGS), SCORE_MEANINGS, parameters)

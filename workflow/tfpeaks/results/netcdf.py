@@ -22,6 +22,7 @@ WORTH_PACKING, SAMPLED = 2**14, 2**15  # bytes; values
 def creating(
     path: Path, parameters: Mapping[str, Any], attributes: Mapping[str, Any]
 ) -> Iterator[Dataset]:
+    """Yield a new, stamped file, which takes its place only when all went well."""
     with atomically(path) as partial, netCDF4.Dataset(partial, "w") as dataset:
         dataset.setncatts({**stamp(), "parameters": json.dumps(parameters), **attributes})
         yield dataset
@@ -29,6 +30,7 @@ def creating(
 
 @contextmanager
 def opening(path: Path) -> Iterator[Dataset]:
+    """Yield one of our files for reading, with its values as they are stored."""
     with netCDF4.Dataset(path) as dataset:
         check_format(path, attributes_of(dataset))
         dataset.set_auto_maskandscale(False)
@@ -36,10 +38,12 @@ def opening(path: Path) -> Iterator[Dataset]:
 
 
 def attributes_of(item: Any) -> dict[str, Any]:
+    """Return the attributes of a file or of a variable."""
     return {name: item.getncattr(name) for name in item.ncattrs()}
 
 
 def parameters_of(dataset: Dataset) -> dict[str, Any]:
+    """Return the options that a file was made with."""
     return dict(json.loads(dataset.parameters))
 
 
@@ -52,7 +56,7 @@ def declare(
     meaning: str,
     **storage: Any,
 ) -> Any:
-    """A variable to be filled piece by piece."""
+    """Add a variable that will be filled piece by piece, and return it."""
     stored = dataset.createVariable(
         name, dtype, dimensions.split(), **{"fill_value": False} | storage
     )
@@ -62,7 +66,10 @@ def declare(
 
 
 def _packing(values: NDArray[Any]) -> dict[str, Any]:
-    """Lossless. Shuffling bytes helps smooth values, and harms those that recur, as an EDF's do."""
+    """Return the settings of lossless compression that suit the values.
+
+    Shuffling bytes helps smooth values, and harms those that recur, as an EDF's do.
+    """
     if values.nbytes < WORTH_PACKING:
         return {}
     middle = np.ascontiguousarray(values.reshape(-1)[values.size // 2 :][:SAMPLED])
@@ -72,6 +79,7 @@ def _packing(values: NDArray[Any]) -> dict[str, Any]:
 
 
 def put(dataset: Dataset, variables: Variables) -> None:
+    """Add whole variables to an open file, with any dimensions that it lacks."""
     for name, (dimensions, values, attributes) in variables.items():
         for dimension, size in zip(dimensions, values.shape, strict=True):
             if dimension not in dataset.dimensions:
@@ -93,12 +101,13 @@ def put(dataset: Dataset, variables: Variables) -> None:
 def write_netcdf(
     path: Path, variables: Variables, parameters: Mapping[str, Any], attributes: Mapping[str, Any]
 ) -> None:
+    """Write a file that holds these variables."""
     with creating(path, parameters, attributes) as dataset:
         put(dataset, variables)
 
 
 def read_netcdf(path: Path) -> tuple[Variables, dict[str, Any]]:
-    """All the variables and attributes of a small file, with `parameters` decoded."""
+    """Return all variables and attributes of a small file, with `parameters` decoded."""
     with opening(path) as dataset:
         variables = {
             name: Variable(stored.dimensions, np.asarray(stored[:]), attributes_of(stored))

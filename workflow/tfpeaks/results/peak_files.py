@@ -37,6 +37,7 @@ SNR_MEANING = {
 
 
 def slow_oscillation_meanings(normalization: str) -> Meanings:
+    """Return the units and meanings of the columns `so_power` and `so_phase`."""
     return {
         "so_power": (POWER_UNITS[normalization], "SO-power at that time; missing in artifacts"),
         "so_phase": ("rad", "SO-phase at that time: 0 at the positive peak, ±π at the trough"),
@@ -44,6 +45,7 @@ def slow_oscillation_meanings(normalization: str) -> Meanings:
 
 
 def peak_meanings(normalization: str) -> Meanings:
+    """Return the unit and the meaning of every column that peaks.tsv can have."""
     return {
         **FEATURE_MEANINGS,
         **STAGE_MEANING,
@@ -61,6 +63,7 @@ def peak_meanings(normalization: str) -> Meanings:
 
 
 def write_features(path: Path, peaks: Columns, parameters: Mapping[str, Any]) -> None:
+    """Write the peaks' features without any rounding, for the next step."""
     variables = {
         name: variable("peak", values, *FEATURE_MEANINGS[name])
         for name, values in peaks.items()
@@ -71,6 +74,7 @@ def write_features(path: Path, peaks: Columns, parameters: Mapping[str, Any]) ->
 
 
 def read_features(path: Path) -> tuple[Columns, dict[str, Any]]:
+    """Return the peaks of a features.nc, and the options that found them."""
     with opening(path) as file:
         names = [name for name in FEATURE_MEANINGS if name in file.variables]
         return {name: np.asarray(file[name][:]) for name in names}, parameters_of(file)
@@ -81,7 +85,10 @@ def _peak_numbers(peaks: Columns) -> Variables:
 
 
 def write_outlines(path: Path, peaks: Columns, parameters: Mapping[str, Any]) -> None:
-    """Ragged arrays as the CF conventions store them: all values in a row, and a count per peak."""
+    """Write each peak's outline and pixels: all values in a row, and a count for each peak.
+
+    That is how the CF conventions store ragged arrays.
+    """
     variables = _peak_numbers(peaks)
     axes = [("time", "s", "f8"), ("frequency", "Hz", "f4"), ("value", "1", "f4")]
     for column, dimension, width in [("outline", "outline", 2), ("pixels", "pixel", 3)]:
@@ -96,7 +103,7 @@ def write_outlines(path: Path, peaks: Columns, parameters: Mapping[str, Any]) ->
 
 
 def _rounded_phase(phase: Floats) -> Variable:
-    """A fifth of the size. The results come from the exact phase."""
+    """Return the phase in a fifth of the size. The results come from the exact phase."""
     steps = np.where(np.isnan(phase), NO_PHASE, np.rint(phase / PHASE_STEP)).astype(np.int16)
     stored = variable("time", steps, "rad", "SO-phase, 0 at the positive peak; rounded")
     stored.attributes.update(scale_factor=np.float32(PHASE_STEP), missing_value=np.int16(NO_PHASE))
@@ -106,6 +113,7 @@ def _rounded_phase(phase: Floats) -> Variable:
 def write_slow_oscillation(
     path: Path, slow: SlowOscillation, parameters: Mapping[str, Any]
 ) -> None:
+    """Write SO-power, SO-phase and the night's coarse spectrogram."""
     power = slow.power
     units = POWER_UNITS[power.normalization]
     with creating(path, parameters, {"normalization": power.normalization}) as dataset:
@@ -126,6 +134,7 @@ def write_slow_oscillation(
 def read_slow_oscillation(
     path: Path, trace: Trace, artifacts: Mask
 ) -> tuple[SlowOscillation, dict[str, Any]]:
+    """Return the slow oscillation and its options. Its phase is computed again when needed."""
     with opening(path) as file:
         power = SlowPower(
             times=file["window"][:],

@@ -34,7 +34,7 @@ STAGE_MEANING = {"stage": ("text", "W, N1, N2, N3, REM or unscored")}
 
 
 def put_sample_times(dataset: Any, trace: Trace) -> None:
-    """Stored as sample numbers with a scale, which compress to nothing. xarray shows seconds."""
+    """Add the axis `time`, as sample numbers with a scale, which compress to nothing."""
     dataset.createDimension("time", len(trace.data))
     times = dataset.createVariable("time", "i4", ("time",), compression="zlib", complevel=1)
     times[:] = np.arange(len(trace.data), dtype=np.int32)
@@ -77,12 +77,14 @@ def write_signal(
 
 
 def read_trace(path: Path) -> Trace:
+    """Return the samples of a signal.nc."""
     with opening(path) as file:
         rates = float(file.sfreq), float(file.native_sfreq)
         return Trace(file["signal"][:], *rates, float(file.start))
 
 
 def read_defects(path: Path) -> Integers:
+    """Return the code of each sample's defect, from a signal.nc."""
     with opening(path) as file:
         return np.asarray(file["defect"][:])
 
@@ -100,6 +102,7 @@ def write_artifacts(
     parameters: Mapping[str, Any],
     attributes: Mapping[str, Any],
 ) -> None:
+    """Write the masked spans, and in the sidecar the near-silent, noisy and unscored ones."""
     runs = runs_of(found.mask)
     columns = {
         "onset": trace.start + runs[:, 0] / trace.sfreq,
@@ -111,6 +114,7 @@ def write_artifacts(
 
 
 def read_artifacts(path: Path, trace: Trace) -> Artifacts:
+    """Return the masks of an artifacts.tsv, for the samples of its trace."""
     table, sidecar = read_table(path)
     silent, noisy, unscored = (
         trace.mask_of_spans(np.array(sidecar.get(name, [])))  # release 1 has none of them
@@ -126,7 +130,7 @@ def write_hypnogram(
     parameters: Mapping[str, Any],
     attributes: Mapping[str, Any],
 ) -> None:
-    """The bouts inside `span`. With no hypnogram that is one unscored bout, marked as such."""
+    """Write the bouts inside `span`. With no hypnogram, that is one unscored bout."""
     bouts = columns_of(hypnogram or Hypnogram([0], [span[1]], ["unscored"]))
     starts, stops = np.clip(spans_in(bouts), *span).T
     lights = lights_of(hypnogram).moved(0, *span) if hypnogram else Lights()
@@ -145,6 +149,7 @@ def write_hypnogram(
 
 
 def read_stored_hypnogram(path: Path) -> Hypnogram | None:
+    """Return the stages of a hypnogram.tsv, or None if the recording had none."""
     bouts, sidecar = read_table(path)
     if not sidecar["scored"]:
         return None
@@ -156,6 +161,7 @@ def read_stored_hypnogram(path: Path) -> Hypnogram | None:
 def write_staging(
     path: Path, epochs: Columns, by_model: ByModel, row: Mapping[str, Any], warnings: list[Notice]
 ) -> None:
+    """Write a model's epochs, with the model and its warnings in the sidecar."""
     meanings = {
         **SPAN_MEANINGS,
         "stage": ("text", "the model's most probable stage; unscored where there is no signal"),
@@ -168,6 +174,6 @@ def write_staging(
 
 
 def read_staging(path: Path) -> tuple[Hypnogram, list[Notice]]:
-    """The stages, and the warnings about them."""
+    """Return a model's stages, and the warnings about them."""
     epochs, sidecar = read_table(path)
     return from_model(epochs, ByModel(**sidecar["by_model"])), warnings_from_json(sidecar)

@@ -35,7 +35,7 @@ AXES = {
 
 
 def aperiodic_power(exponent: Floats, offset: Floats) -> Floats:
-    """[..., frequency]"""
+    """Return the fitted power in µV²/Hz, with FREQUENCIES as a further, last axis."""
     return (
         10 ** offset[..., None]
         / np.where(FREQUENCIES > 0, FREQUENCIES, np.nan) ** exponent[..., None]
@@ -43,6 +43,7 @@ def aperiodic_power(exponent: Floats, offset: Floats) -> Floats:
 
 
 def write_spectra(path: Path, spectra: Spectra, warnings: list[Notice]) -> None:
+    """Write a channel's spectra, its background, and the warnings about them."""
     power, minutes, exponent, offset, background = vars(spectra).values()
     variables: Variables = AXES | {
         name: variable(dimensions, values, *meaning)
@@ -65,6 +66,7 @@ def write_spectra(path: Path, spectra: Spectra, warnings: list[Notice]) -> None:
 
 
 def read_spectra(path: Path) -> tuple[Spectra, list[Notice]]:
+    """Return what `write_spectra` wrote."""
     variables, attributes = read_netcdf(path)
     found, values = json.loads(attributes["found"]), {n: v.values for n, v in variables.items()}
     roll_off = found["roll_off"] and RollOff(*found["roll_off"])

@@ -17,10 +17,12 @@ FORMAT_VERSION = 1
 
 
 def stamp() -> dict[str, Any]:
+    """Return the keys that say which program and which format a file is of."""
     return {"program": "tfpeaks", "program_version": __version__, "format_version": FORMAT_VERSION}
 
 
 def check_format(path: Path, stored: Mapping[str, Any]) -> None:
+    """Refuse a file that tfpeaks did not write, or whose format is newer than this release's."""
     version = stored.get("format_version")
     if version is None:
         raise InputError(f"{path} was not written by tfpeaks. Delete it and run the study again.")
@@ -33,7 +35,7 @@ def check_format(path: Path, stored: Mapping[str, Any]) -> None:
 
 @contextmanager
 def atomically(path: Path) -> Iterator[Path]:
-    """Gives a path to write to, which becomes `path` only when all went well.
+    """Yield a path to write to, which becomes `path` only when all went well.
 
     What a killed job left behind is removed. The name is this writer's own, so that a job that
     outlived its run can never put another's half-written file in place.
@@ -50,7 +52,10 @@ def atomically(path: Path) -> Iterator[Path]:
 
 
 def write_text(path: Path, text: str, durable: bool = False) -> None:
-    """`durable` is for what cannot be computed again: it reaches the disk before its name does."""
+    """Write a text file whole or not at all.
+
+    `durable` is for what cannot be computed again: it reaches the disk before its name does.
+    """
     with atomically(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         file.write(text)
         if durable:
@@ -59,7 +64,7 @@ def write_text(path: Path, text: str, durable: bool = False) -> None:
 
 
 def lock_file(descriptor: int, wait: bool) -> None:
-    """Until it is closed. An OSError says that there are no locks here, or that another has it."""
+    """Lock a file until it is closed. Raise OSError if another has it, or there are no locks."""
     if sys.platform == "win32":
         raise OSError(errno.ENOLCK, "Windows has no such locks")
     import fcntl
@@ -68,10 +73,12 @@ def lock_file(descriptor: int, wait: bool) -> None:
 
 
 def write_json(path: Path, content: Mapping[str, Any]) -> None:
+    """Write a stamped JSON file."""
     write_text(path, json.dumps({**stamp(), **content}, indent=1, ensure_ascii=False) + "\n")
 
 
 def read_json(path: Path) -> dict[str, Any]:
+    """Return the content of one of our JSON files, after checking its format."""
     content: dict[str, Any] = json.loads(path.read_text(encoding="utf-8"))
     check_format(path, content)
     return content

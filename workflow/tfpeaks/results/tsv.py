@@ -18,6 +18,7 @@ MISSING = "n/a"  # as BIDS spells it; pandas reads it as missing
 
 
 def sidecar_of(path: Path) -> Path:
+    """Return the path of the JSON file that describes a table."""
     return path.with_suffix(".json")
 
 
@@ -28,7 +29,7 @@ def write_table(
     parameters: Mapping[str, Any],
     attributes: Mapping[str, Any] | None = None,
 ) -> None:
-    """The table, and beside it a sidecar with the parameters and the meaning of every column."""
+    """Write a table, and beside it a sidecar with the parameters and each column's meaning."""
     own = {name: meanings[name] for name in columns}
     write_in_parts(path, [columns], own, parameters, attributes or {})
 
@@ -40,7 +41,7 @@ def write_in_parts(
     parameters: Mapping[str, Any],
     attributes: Mapping[str, Any],
 ) -> None:
-    """The columns of `meanings`, from one run of rows after another."""
+    """Write the columns of `meanings` from one run of rows after another, and the sidecar."""
     described = {
         name: {"units": units, "description": text} for name, (units, text) in meanings.items()
     }
@@ -53,7 +54,7 @@ def write_in_parts(
 
 
 def columns_from(rows: Sequence[Mapping[str, Any]], meanings: Meanings) -> Columns:
-    """Every column of `meanings`; what a row lacks is missing."""
+    """Return the rows as every column of `meanings`. What a row lacks is missing."""
     return {
         name: np.array(
             [row.get(name) for row in rows], dtype=object if units in ("text", "boolean") else float
@@ -63,11 +64,12 @@ def columns_from(rows: Sequence[Mapping[str, Any]], meanings: Meanings) -> Colum
 
 
 def table_text(columns: Mapping[str, Any], times: set[str]) -> str:
+    """Return a table as text, with more digits in the columns named in `times`."""
     return _line(map(as_text, columns)) + "".join(_lines(columns, times))
 
 
 def _lines(columns: Mapping[str, Any], times: set[str]) -> Iterator[str]:
-    """`times` are written with enough digits to find the sample again, days into a recording."""
+    """Return the rows as lines. `times` get the digits to find a sample days into a recording."""
     forms, cells = [], []
     for name, column in columns.items():
         values, form = np.asarray(column), "%.12g" if name in times else "%.8g"
@@ -89,7 +91,7 @@ def _cells(values: NDArray[Any], form: str) -> list[str]:
 
 
 def as_text(value: object) -> str:
-    """A cell that a spreadsheet shows and never runs: a would-be formula gets an apostrophe."""
+    """Return a cell that a spreadsheet shows and never runs: a formula gets an apostrophe."""
     if value is None or value != value:
         return MISSING
     text = str(value)
@@ -99,11 +101,12 @@ def as_text(value: object) -> str:
 
 
 def read_sidecar(path: Path) -> dict[str, Any]:
+    """Return the content of a table's sidecar."""
     return read_json(sidecar_of(path))
 
 
 def read_table(path: Path) -> tuple[Columns, dict[str, Any]]:
-    """The columns, typed by the units in the sidecar, and the sidecar."""
+    """Return a table's columns, typed by the units in its sidecar, and the sidecar."""
     sidecar = read_sidecar(path)
     with path.open(encoding="utf-8", newline="") as file:
         titles, *rows = csv.reader(file, delimiter="\t")

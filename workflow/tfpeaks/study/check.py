@@ -30,6 +30,8 @@ TITLES = ("recording", "duration", "rate", "unit", "channels", "ECG", *STAGES, "
 
 @dataclass
 class Findings:
+    """All that `tfpeaks check` prints."""
+
     rows: list[dict[str, str]] = field(default_factory=list)
     covariates: list[str] = field(default_factory=list)
     masked: list[str] = field(default_factory=list)
@@ -51,6 +53,7 @@ class Findings:
 
 
 def check_study(folder: Path) -> Findings:
+    """Return what was found in the study's config, its sheet and every row's files."""
     findings, config = Findings(), None
     with findings.noting():
         config = read_config(folder)
@@ -68,7 +71,7 @@ def check_study(folder: Path) -> Findings:
 
 
 def _sound_part_of_config(folder: Path) -> Config:
-    """So that a misspelt option elsewhere does not hide the sheet's problems."""
+    """Return what the sheet needs of a faulty config, so that its problems show too."""
     with suppress(InputError):
         values = read_yaml(folder / CONFIG_FILE)
         return Config.parse(

@@ -145,9 +145,12 @@ class Recording(OptionalColumns):
     covariates: dict[str, str] = Field(default_factory=dict)
 
     def files(self, column: str) -> list[str]:
+        """Return the paths that are typed in a column: none, one, or one for each scorer."""
         value = getattr(self, column)
-        return list(value.values()) if isinstance(value, dict) else [value] * bool(value)
+        if isinstance(value, dict):
+            return list(value.values())
+        return [value] if value else []
 
     def only(self, *columns: str) -> dict[str, Any]:
-        """The part of the row that a step reads, as JSON types."""
+        """Return these cells of the row, with `recording` and `eeg`, as JSON types."""
         return self.model_dump(mode="json", include={"recording", "eeg", *columns})

@@ -26,6 +26,8 @@ def _lower(word: Any) -> str:
 
 
 class Config(Settings):
+    """The whole config of a study."""
+
     comparisons: dict[Annotated[str, AfterValidator(checked_label)], Comparison] | None = None
     """Each comparison under a name; see docs/statistics.md. By default, the two groups."""
     covariates: dict[Name, Annotated[Kind, BeforeValidator(_lower)]] = Field(default_factory=dict)
@@ -40,12 +42,14 @@ class Config(Settings):
 
     @classmethod
     def hint(cls, key: str) -> str:
+        """Return the advice for an unknown key, which may belong into a comparison."""
         if key in Comparison.model_fields and key not in OptionalColumns.model_fields:
             return f"It belongs to a comparison: `comparisons: {{name: {{{key}: ...}}}}`."
         return super().hint(key)
 
     @classmethod
     def nested(cls, section: str, key: str) -> str:
+        """Return how a key is written inside its section, in YAML."""
         return f"`{section}: {{{key}: ...}}`"
 
 
@@ -55,6 +59,7 @@ class _Loader(yaml.SafeLoader):
     yaml_implicit_resolvers: dict[Any, Any] = {}  # noqa: RUF012
 
     def construct_mapping(self, node: Any, deep: bool = False) -> dict[Any, Any]:
+        """Return a mapping, or refuse one that has a key twice."""
         seen = set()
         for key, _ in node.value:
             if str(key.value) in seen:
@@ -79,6 +84,7 @@ for _kind, _pattern in {
 
 
 def read_yaml(path: Path) -> dict[str, Any]:
+    """Return the keys and values of a config file, or refuse it with the line at fault."""
     content = small_file(path)
     text = decoded(content).expandtabs(2).replace("\xa0", " ")
     if problem := encoding_problem(content, re.sub(r"(?m)(^|\s)#.*", "", text)):
@@ -100,6 +106,7 @@ def read_yaml(path: Path) -> dict[str, Any]:
 
 
 def overlaid(values: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """Return the values with the changes laid over them, section by section."""
     result = dict(values)
     for key, change in changes.items():
         both_sections = isinstance(change, Mapping) and isinstance(result.get(key), Mapping)

@@ -42,7 +42,9 @@ class Covariate(NamedTuple):
 
     def __str__(self) -> str:
         given = [cell for cell in self.cells.values() if not _is_missing(cell, self.kind)]
-        missing = f"; {len(self.cells) - len(given)} missing" * (len(given) < len(self.cells))
+        missing = (
+            f"; {len(self.cells) - len(given)} missing" if len(given) < len(self.cells) else ""
+        )
         if not given:
             return f"{self.title}: empty"
         if self.kind == "categorical":
@@ -56,6 +58,7 @@ def _is_missing(cell: str, kind: Kind) -> bool:
 
 
 def read_covariates(columns: Mapping[str, Cells], declared: Mapping[str, Kind]) -> list[Covariate]:
+    """Return how each column is understood, given the kinds that the config has `declared`."""
     kinds = {title.casefold(): kind for title, kind in declared.items()}
     points_are_decimal = any("." in _decimal_marks(cells) for cells in columns.values())
     return [
@@ -104,13 +107,17 @@ def _plain(cell: str) -> str:
 
 
 def _decimal_marks(cells: Cells) -> set[str]:
-    """Those that some number uses beyond doubt."""
+    """Return the marks that some number in the column uses as its decimal mark for certain."""
     sure = (c for c in cells.values() if number(c) is not None and not could_be_thousands(c))
     return {m[1] for c in sure if (m := re.search(r"([.,])\d+$", c)) and c.count(m[1]) == 1}
 
 
 def _thousands(title: str, given: Cells, points_are_decimal: bool) -> CellProblem | None:
-    """`1,500` is always ambiguous. `1.500` is where it is padded, or stands beside 750."""
+    """Return a problem if a mark could be one of thousands.
+
+    `1,500` is always ambiguous. `1.500` is where all numbers are padded so, or it stands beside
+    750.
+    """
     marks = _decimal_marks(given)
     ambiguous = {row: cell for row, cell in given.items() if could_be_thousands(cell)}
     hundreds = any(re.fullmatch(r"[1-9]\d\d", cell) for cell in given.values())

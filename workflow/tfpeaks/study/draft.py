@@ -52,11 +52,14 @@ MOST_STAGES, MOST_CODES = 50_000, 20  # rows of a scoring, and different numbers
 
 @dataclass
 class Draft:
+    """The rows of a new sheet, and what to tell the user about them."""
+
     rows: list[dict[str, str]] = field(default_factory=list)
     remarks: list[str] = field(default_factory=list)
 
 
 def draft_sheet(data: Path, study: Path) -> Draft:
+    """Return a row for each recording under `data`, paired with its hypnogram."""
     if not data.is_dir():
         raise InputError(f"{data} is not a folder. Name the folder that holds the recordings.")
     draft = Draft()
@@ -131,7 +134,7 @@ def _is_a_signal(source: Source) -> bool:
 
 
 def _needs(scoring: Path) -> str | None:
-    """The column that the user must fill in to read it; empty if none; None if it has no stages."""
+    """Return the column that must be filled in to read a scoring; None if it has no stages."""
     try:
         read_hypnogram(scoring)
     except ColumnNeededError as error:
@@ -142,7 +145,7 @@ def _needs(scoring: Path) -> str | None:
 
 
 def _key(path: Path) -> str:
-    """What a recording's name and its hypnogram's have in common."""
+    """Return what a recording's name and its hypnogram's have in common."""
     path = _unpacked(path)
     if match := _SLEEP_EDF.fullmatch(path.stem):
         return match[1] + match[2]
@@ -151,7 +154,7 @@ def _key(path: Path) -> str:
 
 
 def _pair(recordings: list[Path], scorings: list[Path]) -> dict[Path, list[Path]]:
-    """The scorings with a recording's key: those beside it, or else any if the key is unique."""
+    """Return each recording's scorings: those of its key beside it, or any if the key is unique."""
     by_key = defaultdict(list)
     for scoring in scorings:
         by_key[_key(scoring)].append(scoring)
@@ -168,7 +171,7 @@ def _pair(recordings: list[Path], scorings: list[Path]) -> dict[Path, list[Path]
 
 
 def _names(recordings: list[Path], data: Path) -> dict[Path, str]:
-    """The stem, or as much of the path as makes the name unique."""
+    """Return each recording's name: its stem, or as much of its path as makes it unique."""
     names = {p: re.sub(r"(?i)(?<=.)[-_](eeg|psg|raw)$", "", _unpacked(p).stem) for p in recordings}
     for keep_suffix in (False, True):
         counts = Counter(name.casefold() for name in names.values())
@@ -190,7 +193,7 @@ def _identity(path: Path, scorings: list[Path]) -> dict[str, str]:
 
 
 def _written(path: Path, study: Path) -> str:
-    """Relative inside the study folder, so that the study can be moved with its data."""
+    """Return a path for the sheet: relative inside the study, so that both can be moved."""
     path, study = Path(os.path.abspath(path)), Path(os.path.abspath(study))
     return str(path.relative_to(study) if path.is_relative_to(study) else path)
 

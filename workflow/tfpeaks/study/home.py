@@ -10,12 +10,13 @@ CONFIG_FILE = Path("config", "config.yaml")
 
 
 def workflow_home() -> Path:
-    """The folder that holds workflow/, envs/ and config/: the checkout, or the wheel's copy."""
+    """Return the folder of workflow/, envs/ and config/: the checkout, or the wheel's copy."""
     in_checkout = (PACKAGE.parent / "Snakefile").is_file()
     return PACKAGE.parent.parent if in_checkout else PACKAGE.with_name("tfpeaks_workflow")
 
 
 def require_posix() -> None:
+    """Refuse to run the workflow on Windows."""
     if sys.platform == "win32":
         raise InputError(
             "the workflow does not run on Windows itself, though `tfpeaks check` and the library "
@@ -24,6 +25,7 @@ def require_posix() -> None:
 
 
 def require_study(folder: Path) -> None:
+    """Refuse a folder that has no config."""
     if not (folder / CONFIG_FILE).is_file():
         raise InputError(
             f"{folder.resolve()} is not a study: it has no {CONFIG_FILE}. Check the path, or make "

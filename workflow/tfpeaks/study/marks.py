@@ -12,11 +12,13 @@ from tfpeaks.study.row_files import RowFiles
 
 
 def viewers_marks(folder: Path, recording: str, channel: str) -> dict[str, Marks]:
+    """Return the marks that were made in the viewer on a channel, by scorer."""
     files = scorer_files(folder, recording_folder(recording), channel)
     return {path.stem: as_spans(load_marks(path)) for path in files}
 
 
 def marks_in(inputs: RowFiles, channel: str) -> list[ScorerMarks]:
+    """Return each scorer's marks in a channel, with the spans that they reviewed."""
     in_viewer, found = viewers_marks(inputs.folder, inputs.row.recording, channel), []
     if inputs.row.marks or in_viewer:
         with ignoring_warnings():  # what is odd about the recording is told with its hypnogram

@@ -8,6 +8,7 @@ LONGEST_NAME = 120  # bytes; file systems allow 255, and Snakemake builds longer
 
 
 def name_problem(name: str) -> str | None:
+    """Return why a name cannot be a recording's, or None if it can."""
     if re.search(r"[/\\\x00-\x1f]", name) or name.startswith("."):
         return (
             f"the name {name!r} cannot be a folder in results/. Choose one without slashes or line "
@@ -17,13 +18,13 @@ def name_problem(name: str) -> str | None:
 
 
 def recording_folder(name: str) -> str:
-    """The name itself, unless it holds what a shell, a scheduler or Snakemake would interpret."""
+    """Return the name itself, unless a shell, a scheduler or Snakemake would interpret it."""
     is_plain = re.fullmatch(r"\w[\w .+@()-]*", name) and len(name.encode()) <= LONGEST_NAME
     return name if is_plain else _simplified(name) + _fingerprint(name)
 
 
 def channel_folder(label: str) -> str:
-    """`EEG Fpz/Cz` becomes `EEG_Fpz_Cz`. A label in another script is told apart by a digest."""
+    """Return a label's folder, such as `EEG_Fpz_Cz`. Other scripts are told apart by a digest."""
     simple = _simplified(label)
     return simple if simple != "_" and label.isascii() else simple + _fingerprint(label)
 
@@ -38,5 +39,5 @@ def _fingerprint(text: str) -> str:
 
 
 def is_simulated(path: str) -> bool:
-    """True for the demo's files, which a rule makes."""
+    """Return whether a path is one of the demo's files, which a rule makes."""
     return bool(re.fullmatch(r"results/simulated/[a-z]+\d+_night\d+(\.edf|_\w+\.tsv)", path))

@@ -43,12 +43,14 @@ FEW_MARKS, LAST_PART = 10, 0.3  # so many marks seldom leave this share of a spa
 
 
 def located(typed: str, folder: Path) -> Path:
-    """Relative paths start at the study folder. A sheet typed on Windows has backslashes."""
+    """Return the file that a typed path means, from the study's folder and with either slash."""
     path = folder / os.path.expanduser(typed)
     return path if "\\" not in typed or path.exists() else folder / typed.replace("\\", "/")
 
 
 class RowFiles:
+    """The recording, the scoring and the marks that one row names."""
+
     def __init__(self, row: Recording, folder: Path = Path()) -> None:
         self.row = row
         self.folder = folder
@@ -56,10 +58,12 @@ class RowFiles:
 
     @property
     def wants_staging(self) -> bool:
+        """Whether the row's hypnogram is `auto`, and no file has that name."""
         typed = self.row.hypnogram or ""
         return typed.casefold() == "auto" and not located(typed, self.folder).is_file()
 
     def files(self, column: str) -> list[str]:
+        """Return the paths that are typed in a column. `auto` is none."""
         return [] if column == "hypnogram" and self.wants_staging else self.row.files(column)
 
     @cached_property
@@ -74,14 +78,17 @@ class RowFiles:
             yield source
 
     def only_channel(self) -> str:
+        """Return the label of the recording's one channel, or refuse a file with several."""
         with self._recording() as source:
             return choose([channel.label for channel in source.channels], None)[0]
 
     def selection(self, channel: str | None) -> Selection:
+        """Return how a channel or derivation would be read, without reading its samples."""
         with self._recording() as source:
             return select(source, channel, self.row.sfreq, self.row.unit)
 
     def signal(self, channel: str | None) -> Signal:
+        """Read a channel or derivation in µV, inverted if the row says so."""
         with self._recording() as source:
             signal = signal_from(source, channel, self.row.sfreq, self.row.unit)
         return replace(signal, data=-signal.data) if self.row.invert else signal
@@ -121,17 +128,18 @@ class RowFiles:
 
     @cached_property
     def duration(self) -> float:
+        """The length of the recording, in seconds."""
         with self._recording() as source:
             return duration_of(source, self.row.sfreq)
 
     def extent(self) -> tuple[float, float]:
-        """Roughly the seconds and the highest rate, without reading any samples."""
+        """Return roughly the seconds and the highest rate, without reading any samples."""
         with self._recording() as source:
             rates = [channel.sfreq or self.row.sfreq or 100.0 for channel in source.channels]
             return (source.about or source.samples(0)) / rates[0], max(rates)
 
     def span(self) -> tuple[float, float]:
-        """The part to analyse, in seconds from the first sample."""
+        """Return the part to analyse, in seconds from the first sample."""
         start = 0.0 if self.row.start is None else self._seconds(self.row.start, after=None)
         stop = self.duration if self.row.stop is None else self._seconds(self.row.stop, after=start)
         if start >= min(stop, self.duration):
@@ -166,7 +174,7 @@ class RowFiles:
         return self.eeg if self.row.hypnogram is None else located(self.row.hypnogram, self.folder)
 
     def scoring(self) -> Hypnogram | None:
-        """The stages as their file has them."""
+        """Return the stages as their file has them, or None if there are none to read."""
         row, path = self.row, self._scoring_file
         if self.wants_staging:
             return None
@@ -188,7 +196,7 @@ class RowFiles:
         return scoring
 
     def hypnogram(self) -> tuple[Hypnogram, float] | None:
-        """The stages on the recording's time axis, and the offset that put them there."""
+        """Return the stages on the recording's time axis, and the offset that put them there."""
         if (scoring := self.scoring()) is None:
             return None
         duration, beginning = self.duration, self._source.beginning
@@ -197,6 +205,7 @@ class RowFiles:
         return self.with_lights(hypnogram), offset
 
     def with_lights(self, hypnogram: Hypnogram) -> Hypnogram:
+        """Return the hypnogram, with the lights of the row's other files if it has none."""
         if lights_of(hypnogram) == Lights():
             return annotated(hypnogram, lights=self._lights_elsewhere())
         return hypnogram
@@ -212,15 +221,17 @@ class RowFiles:
         return lights
 
     def marks(self, typed: str) -> Marks:
+        """Return the marks in a file, on the recording's time axis."""
         return read_marks(located(typed, self.folder), self.duration, self._source.beginning)
 
     @cached_property
     def annotations(self) -> Marks:
+        """The labelled spans of the row's `annotations`; none if that is empty."""
         typed = self.row.annotations
         return Marks(np.empty((0, 2)), []) if typed is None else self.marks(typed)
 
     def reviewed_spans(self, marks: Marks, whose: str) -> Floats:
-        """Where a person looked: as the file says, or else as the row says; inside `span`."""
+        """Return where a scorer looked, inside `span`: as their file says, or else the row."""
         spans = marks.labelled([REVIEWED])
         if len(spans):
             return np.clip(spans, *self.span())

@@ -20,11 +20,12 @@ NAMES = ("recording", "subject", "session", "group")  # here `NA` or `none` is a
 
 
 def column_name(title: str) -> str:
+    """Return a title as our columns are spelt: in lower case, with underscores."""
     return re.sub(r"[\s_-]+", "_", title.strip().lower())
 
 
 def read_sheet(path: Path, defaults: OptionalColumns) -> tuple[list[Recording], list[str]]:
-    """The sound rows, and what is wrong with the others."""
+    """Return the sound rows, and what is wrong with each of the others."""
     with reading(path):
         content = small_file(path)
         lines = read_lines(content, lambda cell: column_name(cell) in COLUMNS)
@@ -57,7 +58,10 @@ def _require_legible(content: bytes, lines: list[Line]) -> None:
 
 
 def _slip_for(title: str, absent: list[str]) -> str | None:
-    """`hypnogam` and `subject_id` are slips. `Remarks` is another word."""
+    """Return the absent column that a title was meant to be, if any.
+
+    `hypnogam` and `subject_id` are slips. `Remarks` is another word, though it ends like `marks`.
+    """
     name = column_name(title)
     meant = closest(name, absent, cutoff=0.8)
     return None if meant is None or re.fullmatch(f"[a-z]{{2,}}{meant}", name) else meant

@@ -33,6 +33,7 @@ FILE_COLUMNS = ("eeg", "hypnogram", "annotations", "marks")
 
 
 def read_config(folder: Path, changes: Mapping[str, Any] | None = None) -> Config:
+    """Return a study's config, with any changes from the command line laid over it."""
     require_study(folder)
     path = folder / CONFIG_FILE
     with concerning(f"{path}, or --config" if changes else path):
@@ -41,6 +42,8 @@ def read_config(folder: Path, changes: Mapping[str, Any] | None = None) -> Confi
 
 @dataclass
 class Study:
+    """A study's config and sheet. `recordings` has the included rows by their folder names."""
+
     folder: Path
     config: Config
     sheet: list[Recording]  # the sound rows, excluded ones too
@@ -49,13 +52,14 @@ class Study:
 
     @classmethod
     def open(cls, folder: Path, config: Config) -> "Study":
+        """Read the sheet that the config names, and return the study."""
         return cls(folder, config, *read_sheet(located(config.recordings, folder), config.defaults))
 
     def __post_init__(self) -> None:
         self.recordings = {recording_folder(r.recording): r for r in self.sheet if r.include}
 
     def channels(self, recording: str) -> dict[str, str]:
-        """The labels to analyse, by the names of their folders."""
+        """Return a recording's labels to analyse, by the names of their folders."""
         if recording not in self._channels:
             row = self.recordings[recording]
             labels = row.channels or (self._only_channel(row),)
@@ -73,6 +77,7 @@ class Study:
 
     @cached_property
     def covariates(self) -> list[Covariate]:
+        """The sheet's other columns, as they were understood."""
         rows = list(self.recordings.values())
         titles = rows[0].covariates if rows else ()
         columns = {
@@ -81,15 +86,16 @@ class Study:
         return read_covariates(columns, self.config.covariates)
 
     def categorical(self) -> list[str]:
+        """Return the titles of the covariates that hold categories."""
         return [column.title for column in self.covariates if column.kind == "categorical"]
 
     def modelled(self) -> set[str]:
-        """The titles, in lower case, of the columns that enter some comparison's model."""
+        """Return the titles, in lower case, of the columns that enter some comparison's model."""
         declared = (self.config.comparisons or {}).values()
         return {name.casefold() for c in declared for name in (c.tested_column, *c.adjust)}
 
     def covariate_problems(self) -> list[str]:
-        """What is ambiguous is refused only where a result would depend on it."""
+        """Return the covariates' problems. An ambiguity is one only if a comparison uses it."""
         titles = [column.title for column in self.covariates]
         problems = [
             f"covariates: the sheet has no covariate '{name}'. "
@@ -104,7 +110,7 @@ class Study:
         return problems
 
     def described_rows(self) -> list[Row]:
-        """What the group tables carry of each included recording."""
+        """Return what the group tables carry of each included recording."""
         return [
             {
                 "recording": r.recording,
@@ -117,7 +123,7 @@ class Study:
         ]
 
     def comparisons(self) -> dict[str, Comparison]:
-        """Those of the config; or else, if there are two groups of different subjects, theirs."""
+        """Return the config's comparisons, or else that of the sheet's two groups, by name."""
         if (declared := self.config.comparisons) is not None:
             kept = {name: own for name, own in declared.items() if not self._is_left_over(name)}
             if kept or not declared:
@@ -138,6 +144,7 @@ class Study:
         return not present.issuperset(comparison.groups or comparison.sessions or ())
 
     def comparison_problems(self) -> list[str]:
+        """Return why any comparison could not be made, as far as that is known before a run."""
         if problems := self.covariate_problems():
             return problems
         for name, comparison in self.comparisons().items() if self.recordings else ():
@@ -177,6 +184,7 @@ class Study:
         return False
 
     def missing_files(self, row: Recording) -> list[str]:
+        """Return a problem for each file of a row that cannot be found."""
         inputs = RowFiles(row, self.folder)
         typed = {path: column for column in FILE_COLUMNS for path in inputs.files(column)}
         return [
@@ -187,12 +195,16 @@ class Study:
         ]
 
     def emptiness(self) -> list[str]:
+        """Return a problem if the sheet includes no recording."""
         if self.recordings or self.sheet_problems:
             return []
         return [f"{self.config.recordings} includes no recording. Add a row for each."]
 
     def detector_problems(self, own_environments: bool = False) -> list[str]:
-        """With `own_environments`, as under conda, jobs do not use this one's packages."""
+        """Return what the detectors lack: a package, a model, or marks to learn from.
+
+        With `own_environments`, as under conda, jobs do not use this environment's packages.
+        """
         problems = []
         for label, options in self.config.detectors.items():
             if isinstance(options, Cnn) and not own_environments and (problem := missing_torch()):
@@ -221,12 +233,13 @@ class Study:
         return marked
 
     def training_marks(self, label: str) -> "list[MarkCount]":
-        """The marks that a learned detector is trained on."""
+        """Return the marks that a learned detector is trained on."""
         from tfpeaks.study.training_marks import to_learn_from
 
         return to_learn_from(self._marked, self.config.detectors[label].scorer)
 
     def staging_problems(self, own_environments: bool = False) -> list[str]:
+        """Return a problem if a row wants a model's stages, and YASA is not installed."""
         wanted = any(RowFiles(row, self.folder).wants_staging for row in self.recordings.values())
         problem = missing_yasa() if wanted and not own_environments else None
         return [f"`hypnogram: auto`: {problem}"] if problem else []

@@ -13,6 +13,8 @@ from tfpeaks.study.row_files import RowFiles
 
 
 class MarkCount(NamedTuple):
+    """How many spindles one scorer has marked in one channel."""
+
     recording: str  # as its folder is named, and the channel too
     channel: str
     scorer: str
@@ -23,7 +25,7 @@ class MarkCount(NamedTuple):
 def spindles_marked(
     inputs: RowFiles, channels: list[str], labels: AgreementOptions
 ) -> Iterator[MarkCount]:
-    """The sheet does not say on which channel its marks were made: the first is taken."""
+    """Yield each scorer's count in each channel. The sheet's marks go to the first channel."""
     recording = recording_folder(inputs.row.recording)
     for channel in channels:
         for scored in marks_in(inputs, channel):
@@ -34,6 +36,7 @@ def spindles_marked(
 
 
 def to_learn_from(marked: list[MarkCount], scorers: tuple[str, ...]) -> list[MarkCount]:
+    """Return the marks of the chosen scorers, or refuse if they are too few or not chosen."""
     known = sorted({each.scorer for each in marked if each.spindles})
     if not known:
         raise InputError(

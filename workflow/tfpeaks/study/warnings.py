@@ -32,12 +32,13 @@ _MEANT = {other: column for column, others in _OTHER_TITLES.items() for other in
 
 
 def study_warnings(study: Study) -> list[str]:
+    """Return a warning for everything in the sheet that looks like a slip."""
     checks = _encoding, _titles, _covariates, _spellings, _comparisons
     return [warning for check in checks for warning in check(study)] if study.recordings else []
 
 
 def _encoding(study: Study) -> Iterator[str]:
-    """Central European text, or a stray byte, passes for Western."""
+    """Warn of a sheet that is not in UTF-8, as other alphabets can pass for Western text."""
     content = small_file(located(study.config.recordings, study.folder))
     if not content.startswith(EXCEL) and encoding_of(content) == "cp1252":
         words = dict.fromkeys(unusual_words(decoded(content)))
@@ -79,7 +80,7 @@ def _spellings(study: Study) -> Iterator[str]:
 
 
 def _comparisons(study: Study) -> Iterator[str]:
-    """Who enters each. It is made for each channel, on the recordings that have it."""
+    """Warn of who is left out of a comparison, which is made channel by channel."""
     having: dict[str, set[str]] = {}
     try:
         for name, row in study.recordings.items():

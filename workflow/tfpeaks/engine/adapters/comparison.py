@@ -1,3 +1,5 @@
+"""The job that tests a comparison's histograms."""
+
 from collections.abc import Iterator
 from functools import partial
 from typing import Any
@@ -20,10 +22,10 @@ from tfpeaks.cohort.design import Design, design_of, design_warnings
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.resampling import Resamples
 from tfpeaks.core.arrays import Floats
-from tfpeaks.core.errors import listing, warn
+from tfpeaks.core.errors import collected_warnings, listing, warn, warnings_as_json
 from tfpeaks.core.variables import Variables, variable
 from tfpeaks.core.warning_kinds import WarningKind
-from tfpeaks.engine.job import Job
+from tfpeaks.engine.running.job import Job
 from tfpeaks.measures.background import LEVEL
 from tfpeaks.methods.slow_oscillation.histograms import KINDS, axis_of
 from tfpeaks.methods.spectral.sizes import same_size_rates
@@ -33,11 +35,12 @@ from tfpeaks.results.group_histograms import Stack, opened_stack
 from tfpeaks.results.netcdf import parameters_of, write_netcdf
 from tfpeaks.results.tsv import columns_from, write_table
 
-READ = "clear_so_power"  # the histogram whose clusters get a reading
+WITH_READINGS = "clear_so_power"  # the histogram whose clusters get a reading
 Site = dict[str, list[Tested]]  # by histogram, one for each contrast
 
 
 def main(job: Job) -> None:
+    """Test every histogram in every channel, and write the maps, the clusters and their figure."""
     comparison = Comparison.parse(job.params["options"])
     design = design_of(comparison, job.params["sheet"], job.params["categorical"])
     resamples = Resamples(design, comparison)
@@ -45,17 +48,23 @@ def main(job: Job) -> None:
         warn(WarningKind.DESIGN, warning)
     results: dict[str, Site] = {}
     samples, firm, by_frequency = [], {}, {}
+    first_session = [name for sessions in design.recordings for name in sessions[0]]
     with opened_stack(job.input["histograms"]) as stack:
         for site, channels in _sites(stack, comparison).items():
             results[site] = {
-                k: _test(stack, k, channels, design, resamples, comparison) for k in KINDS
+                kind: _test(stack, kind, channels, design, resamples, comparison) for kind in KINDS
             }
             by_frequency[site] = _by_frequency(stack, channels, design)
             having = {name for channel in channels for name in stack.having(channel)}
             samples.append(_sample(site, having, design, results[site], comparison))
-            firm[site] = firmness_in(stack, channels, [r for s in design.recordings for r in s[0]])
-    every = [(s, k, t) for s, site in results.items() for k, each in site.items() for t in each]
-    add_family_p((tested for *_, tested in every), resamples)
+            firm[site] = firmness_in(stack, channels, first_session)
+    every = [
+        (site, kind, tested)
+        for site, by_kind in results.items()
+        for kind, by_contrast in by_kind.items()
+        for tested in by_contrast
+    ]
+    add_family_p((tested for _, _, tested in every), resamples)
 
     axes, parameters = stack.axes, comparison.plain()
     asked = {"question": comparison.question, "resampling": str(resamples)}
@@ -65,13 +74,13 @@ def main(job: Job) -> None:
         centres = axes["frequency"].values, axes[axis_of(kind)].values
         for row in cluster_rows(tested, *centres, comparison.alpha):
             row |= {"channel": site, "histogram": kind, "reading": ""}
-            if kind == READ and tested.contrast.terms == 1:
+            if kind == WITH_READINGS and tested.contrast.terms == 1:
                 row |= cluster_reading(row, by_frequency[site], tested.contrast, comparison.alpha)
             rows.append(row)
     about = {
         **asked,
         "samples": samples,
-        "warnings": job.warnings,
+        **warnings_as_json(collected_warnings()),
         "is_lopsided": resamples.is_lopsided,
     }
     clusters = columns_from(rows, CLUSTER_MEANINGS)
@@ -83,7 +92,7 @@ def main(job: Job) -> None:
 
 
 def _sites(stack: Stack, comparison: Comparison) -> dict[str, list[str]]:
-    """The channels that are averaged for each test."""
+    """Return what is tested apart, by its name: each channel, or all of them averaged."""
     labels = list(comparison.channels) or stack.channels
     pooled = comparison.pooled_name(labels)
     return {pooled: labels} if pooled else {label: [label] for label in labels}
@@ -97,6 +106,7 @@ def _test(
     resamples: Resamples,
     comparison: Comparison,
 ) -> list[Tested]:
+    """Return the test of one histogram at one site, for each contrast."""
     shape = tuple(len(stack.axes[axis].values) for axis in ("frequency", axis_of(kind)))
     values = subject_means(design, partial(stack.each, kind, channels), shape)
     return [
@@ -138,7 +148,7 @@ def _maps(results: dict[str, Site], axes: Variables, design: Design) -> Variable
 
 
 def _shown(results: dict[str, Site], design: Design) -> list[tuple[str, dict[str, Tested]]]:
-    """If there is no room for all: those with the strongest clusters, then the most subjects."""
+    """Return the rows of the figure: if not all fit, those with the strongest clusters."""
     rows = [
         (site, {kind: each[place] for kind, each in by_kind.items()})
         for site, by_kind in results.items()
@@ -156,7 +166,7 @@ def _shown(results: dict[str, Site], design: Design) -> list[tuple[str, dict[str
 def _sample(
     site: str, having: set[str], design: Design, results: Site, comparison: Comparison
 ) -> dict[str, Any]:
-    """Who was compared, with a warning about what so many can show."""
+    """Return who was compared at a site, and warn if they are too few."""
     complete, alpha = design.complete_in(having), comparison.alpha
     partly = [
         subject

@@ -1,3 +1,5 @@
+"""The job that compares the histograms of all nights with each other."""
+
 from itertools import product
 
 import numpy as np
@@ -5,7 +7,7 @@ import pandas as pd
 
 from tfpeaks.cohort.fingerprints import Components, identification, principal_components
 from tfpeaks.core.variables import Variables, variable
-from tfpeaks.engine.job import Job
+from tfpeaks.engine.running.job import Job
 from tfpeaks.methods.slow_oscillation.histograms import KINDS, axis_of
 from tfpeaks.plots.group import draw_components, size_for
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
@@ -27,6 +29,7 @@ Found = dict[tuple[str, str], Components]  # by channel and histogram
 
 
 def main(job: Job) -> None:
+    """Write how well nights identify their sleeper, and the histograms' principal components."""
     sheet, count = job.params["sheet"], job.params["components"]
     row_of, parameters = {row["recording"]: row for row in sheet}, {"components": count}
     score_meanings = {f"pc{n + 1}": ("1", f"score on component {n + 1}") for n in range(count)}

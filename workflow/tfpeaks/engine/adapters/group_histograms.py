@@ -1,4 +1,6 @@
-from tfpeaks.engine.job import Job
+"""The job that stacks all recordings' histograms."""
+
+from tfpeaks.engine.running.job import Job
 from tfpeaks.methods.slow_oscillation.histograms import KINDS
 from tfpeaks.plots.group import draw_group_means, group_panels, size_for
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
@@ -6,6 +8,7 @@ from tfpeaks.results.group_histograms import members_of, opened_stack, stack_his
 
 
 def main(job: Job) -> None:
+    """Write the group's histograms.nc, and draw each group's means."""
     members = members_of(job.params["members"], job.input["histograms"])
     stack_histograms(
         job.output["histograms"], members, job.params["sheet"], job.params["categorical"]

@@ -1,6 +1,8 @@
+"""The job that stacks all recordings' spectra."""
+
 import numpy as np
 
-from tfpeaks.engine.job import Job
+from tfpeaks.engine.running.job import Job
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 from tfpeaks.plots.spectra import MOST_CHANNELS, draw_spectra, size_for
 from tfpeaks.results.group_histograms import group_of, members_of
@@ -10,6 +12,7 @@ from tfpeaks.results.spectra_files import aperiodic_power
 
 
 def main(job: Job) -> None:
+    """Write the group's spectra.nc, and draw the channels that most recordings have."""
     sheet, members = job.params["sheet"], members_of(job.params["members"], job.input["spectra"])
     stack_spectra(job.output["spectra"], members, sheet)
     labels = [member.channel for member in members]

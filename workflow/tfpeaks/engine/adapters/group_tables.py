@@ -7,7 +7,7 @@ import pandas as pd
 
 from tfpeaks.cohort.reliability import RELIABILITY_MEANINGS, Repeats
 from tfpeaks.core.errors import warnings_from_json
-from tfpeaks.engine.job import Job
+from tfpeaks.engine.running.job import Job
 from tfpeaks.measures.families import MEASURE_MEANINGS, described, families, long_rows
 from tfpeaks.measures.family import Family, Row
 from tfpeaks.measures.flags import FLAG_MEANINGS, with_flags

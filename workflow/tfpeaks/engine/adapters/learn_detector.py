@@ -1,6 +1,9 @@
+"""The job that trains a detector on the study's marks."""
+
 from collections import defaultdict
 
-from tfpeaks.engine.job import Job
+from tfpeaks.core.errors import collected_warnings, warnings_as_json
+from tfpeaks.engine.running.job import Job
 from tfpeaks.methods.detectors.learned.examples import Example
 from tfpeaks.methods.detectors.learned.features import CELL
 from tfpeaks.methods.detectors.learned.options import Learned
@@ -17,6 +20,7 @@ from tfpeaks.results.tsv import columns_from, write_table
 
 
 def main(job: Job) -> None:
+    """Write the model, the models that each lack some subjects, and the learning curve."""
     examples, options = defaultdict[str, list[Example]](list), Learned.parse(job.params["detector"])
     for subject, path in zip(job.params["subjects"], job.input["examples"], strict=True):
         examples[subject] += read_examples(path)
@@ -31,7 +35,7 @@ def main(job: Job) -> None:
         "minutes": cells * CELL / 60,
         "threshold": model.threshold,
         "min_overlap": job.params["min_overlap"],
-        "warnings": job.warnings,
+        **warnings_as_json(collected_warnings()),
     }
     table = columns_from(curve, CURVE_MEANINGS)
     write_table(job.output["curve"], table, CURVE_MEANINGS, options.plain(), about)

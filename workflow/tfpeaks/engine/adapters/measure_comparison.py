@@ -1,3 +1,5 @@
+"""The job that tests a comparison's scalar measures."""
+
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -9,7 +11,7 @@ from tfpeaks.cohort.highlights import highlights_of
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.subject_values import KEYS, subject_values
 from tfpeaks.core.cells import from_text
-from tfpeaks.engine.job import Job
+from tfpeaks.engine.running.job import Job
 from tfpeaks.plots.measures import MeasuresFigure
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 from tfpeaks.plots.style import PAGE_WIDTH
@@ -19,6 +21,7 @@ ROWS_AT_ONCE = 200_000
 
 
 def main(job: Job) -> None:
+    """Test every measure of measures.tsv, and write the table and its figure."""
     comparison = Comparison.parse(job.params["options"])
     design = design_of(comparison, job.params["sheet"], job.params["categorical"])
     pooled = comparison.pooled_name(list(dict.fromkeys(c for _, c in job.params["members"])))
@@ -35,7 +38,7 @@ def main(job: Job) -> None:
 
 
 def _parts(path: Path) -> Iterator[pd.DataFrame]:
-    """The long table is never held whole."""
+    """Yield the long table in pieces, so that it is never held whole."""
     names = ["recording", *KEYS, "unit"]
     with pd.read_csv(
         path,

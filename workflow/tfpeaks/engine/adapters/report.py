@@ -1,6 +1,8 @@
+"""The job that writes the study's report."""
+
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.hypnogram import ByModel
-from tfpeaks.engine.job import Job
+from tfpeaks.engine.running.job import Job
 from tfpeaks.report.learning import training_summary
 from tfpeaks.report.methods import Outcome, methods_of
 from tfpeaks.report.page import render_report
@@ -25,6 +27,7 @@ NAMED_VERSIONS = (
 
 
 def main(job: Job) -> None:
+    """Write report.html from the group's tables and figures."""
     provenance = read_json(job.input["provenance"])
     config = Config.parse(provenance["config"])
     rows, versions = provenance["sheet"], provenance["versions"]

@@ -1,7 +1,9 @@
+"""The job that simulates one night of the demo."""
+
 from tfpeaks.core.hypnogram import end_of
 from tfpeaks.demo.cohort import demo_night
 from tfpeaks.demo.simulate import write_edf
-from tfpeaks.engine.job import Job
+from tfpeaks.engine.running.job import Job
 from tfpeaks.results.signal_files import write_hypnogram
 from tfpeaks.results.stamp import atomically
 from tfpeaks.results.tsv import write_table
@@ -14,6 +16,7 @@ MEANINGS = {
 
 
 def main(job: Job) -> None:
+    """Write the night's EDF, its stages and its true bursts."""
     who = job.params["who"]
     night = demo_night(**who)
     with atomically(job.output["eeg"]) as partial:

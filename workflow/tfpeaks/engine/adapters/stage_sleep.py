@@ -1,7 +1,7 @@
 """The job that lets a model stage one recording."""
 
 from tfpeaks.core.errors import collected_warnings, collecting_warnings, ignoring_warnings
-from tfpeaks.engine.job import Job
+from tfpeaks.engine.running.job import Job
 from tfpeaks.pipeline.staging import stage
 from tfpeaks.readers.signals.central import central_channel
 from tfpeaks.results.signal_files import write_staging

@@ -32,17 +32,21 @@ EVERYWHERE = np.array([[0.0, LONGEST_SECONDS]])
 
 
 class AgreementResult(NamedTuple):
+    """The rows of agreement.tsv, and the step's warnings."""
+
     table: Columns
     warnings: list[Notice]
 
 
 @step(Per.CHANNEL)
 def agreement(work: Work) -> AgreementResult:
+    """Return the agreement of each pair of detectors and scorers, and with the TF-peaks."""
     options = work.options("agreement", AgreementOptions)
     lists = [_detected(detector) for detector in work.each_detector()]
     for scored in work.inputs.marks(work.channel):
         is_taken = scored.in_viewer and any(scored.scorer == entry.name for entry in lists)
-        lists += _marked(scored.scorer + " (viewer)" * is_taken, scored, options)
+        name = f"{scored.scorer} (viewer)" if is_taken else scored.scorer
+        lists += _marked(name, scored, options)
     for entry in lists:
         if entry.saw_marks and any(other.by_person for other in lists):
             warn(
@@ -55,19 +59,23 @@ def agreement(work: Work) -> AgreementResult:
 
 
 def _detected(work: Work) -> EventList:
-    (table, options, *_, held_out), (stages, cycles, *_) = events(work), hypnogram(work)
-    searched = EVERYWHERE if stages is None else spans_of(stages, options.stages)
+    """Return a detector's events, with the spans that it searched."""
+    detected, scoring = events(work), hypnogram(work)
+    options = detected.options
+    searched = EVERYWHERE if scoring.stages is None else spans_of(scoring.stages, options.stages)
     if options.cycles:
-        parts = [np.clip(searched, *cycle) for cycle in cycles.spans_numbered(options.cycles)]
-        searched = np.reshape(parts, (-1, 2))
-    found = EventList(work.detector, options.finds, accepted(table), searched)
-    if held_out is None:
-        return found._replace(saw_marks=isinstance(options, Learned))
-    return found._replace(for_people=np.reshape(held_out, (-1, 2)))
+        cycles = scoring.cycles.spans_numbered(options.cycles)
+        searched = np.reshape([np.clip(searched, *cycle) for cycle in cycles], (-1, 2))
+    listed = EventList(work.detector, options.finds, accepted(detected.table), searched)
+    if detected.held_out is None:
+        return listed._replace(saw_marks=isinstance(options, Learned))
+    return listed._replace(for_people=np.reshape(detected.held_out, (-1, 2)))
 
 
 def _marked(name: str, scored: ScorerMarks, options: AgreementOptions) -> Iterator[EventList]:
-    waves, spindles = scored.marks.labelled(options.slow_wave_labels), scored.spindles(options)
+    """Yield a scorer's spindles and slow waves, as far as they marked that kind."""
+    waves = scored.marks.labelled(options.slow_wave_labels)
+    spindles = scored.spindles(options)
     labels = set(scored.marks.labels)
     if labels - {REVIEWED} and spindles is not None and not len(spindles):
         warn(
@@ -82,10 +90,10 @@ def _marked(name: str, scored: ScorerMarks, options: AgreementOptions) -> Iterat
 
 
 @agreement.writer
-def _write(work: Work) -> None:
-    (table, warnings), options = agreement(work), work.options("agreement", AgreementOptions)
-    path = work.file("agreement.tsv")
-    write_table(path, table, FAMILY.columns, options.plain(), warnings_as_json(warnings))
+def _write(work: Work, result: AgreementResult) -> None:
+    parameters = work.options("agreement", AgreementOptions).plain()
+    attributes = warnings_as_json(result.warnings)
+    write_table(work.file("agreement.tsv"), result.table, FAMILY.columns, parameters, attributes)
 
 
 @agreement.preferred_reader

@@ -23,6 +23,8 @@ from tfpeaks.results.tsv import read_sidecar
 
 
 class MaskResult(NamedTuple):
+    """A channel's masks, and the step's warnings."""
+
     found: Artifacts
     poor: Floats  # the spans of poor signal, which a detector may be told to search
     warnings: list[Notice]
@@ -30,23 +32,25 @@ class MaskResult(NamedTuple):
 
 @step(Per.CHANNEL)
 def artifacts(work: Work) -> MaskResult:
-    given, options = work.inputs, work.options("artifacts", StudyArtifactOptions)
-    trace, defects, *_ = clean(work)
+    """Return the samples that no result may come from."""
+    inputs, options = work.inputs, work.options("artifacts", StudyArtifactOptions)
+    channel = clean(work)
     # Not from the step `hypnogram`, or a change of stages would find the peaks again.
     with ignoring_warnings():
-        stages, _ = given.hypnogram() or (None, None)
-        poor = given.annotations().labelled(["poor*"])
-    marked = trace.mask_of_spans(given.marked_artifacts(work.channel, options.labels))
-    found = find_mask(trace, is_unusable(defects) | marked, scored_time(trace, stages), options)
+        stages, _ = inputs.hypnogram() or (None, None)
+        poor = inputs.annotations().labelled(["poor*"])
+    marked = channel.trace.mask_of_spans(inputs.marked_artifacts(work.channel, options.labels))
+    unusable = is_unusable(channel.defects) | marked
+    found = find_mask(channel.trace, unusable, scored_time(channel.trace, stages), options)
     return MaskResult(found, poor, collected_warnings())
 
 
 @artifacts.writer
-def _write(work: Work) -> None:
-    found, poor, warnings = artifacts(work)
+def _write(work: Work, result: MaskResult) -> None:
     parameters = work.options("artifacts", StudyArtifactOptions).plain()
-    attributes = {"poor_signal": poor.tolist(), **warnings_as_json(warnings)}
-    write_artifacts(work.file("artifacts.tsv"), clean(work).trace, found, parameters, attributes)
+    attributes = {"poor_signal": result.poor.tolist(), **warnings_as_json(result.warnings)}
+    path = work.file("artifacts.tsv")
+    write_artifacts(path, clean(work).trace, result.found, parameters, attributes)
 
 
 @artifacts.reader

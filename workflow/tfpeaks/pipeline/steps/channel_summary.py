@@ -24,7 +24,7 @@ from tfpeaks.results.stamp import write_json
 
 @step(Per.CHANNEL)
 def channel_summary(work: Work) -> dict[str, Any]:
-    """The rows of each family, and all that the steps said about the recording."""
+    """Return the rows of each family of measures, and the warnings of all the channel's steps."""
     cleaned, staged, masked = clean(work), hypnogram(work), artifacts(work)
     counted, agreed = histograms(work), agreement(work)
     detected = {each.detector: events(each) for each in work.each_detector()}
@@ -47,16 +47,11 @@ def channel_summary(work: Work) -> dict[str, Any]:
         agreement=agreed.table,
     )
     rows = {family.name: family.rows_of(results) for family in families()}
-    told = [staged.warnings, cleaned.warnings, masked.warnings, spectra(work).warnings]
-    told += [
-        counted.warnings,
-        *(found.warnings for found in detected.values()),
-        agreed.warnings,
-        collected_warnings(),
-    ]
-    return {"rows": rows, **warnings_as_json(without_repeats(w for each in told for w in each))}
+    steps: list[Any] = [staged, cleaned, masked, spectra(work), counted, *detected.values(), agreed]
+    warnings = [notice for result in steps for notice in result.warnings] + collected_warnings()
+    return {"rows": rows, **warnings_as_json(without_repeats(warnings))}
 
 
 @channel_summary.writer
-def _write(work: Work) -> None:
-    write_json(work.file("measures.json"), channel_summary(work))
+def _write(work: Work, summary: dict[str, Any]) -> None:
+    write_json(work.file("measures.json"), summary)

@@ -33,27 +33,28 @@ class Clean(NamedTuple):
 @step(Per.CHANNEL)
 def clean(work: Work) -> Clean:
     """Return the loaded channel less what the cleaning removes, and what that found."""
-    beats, told = heartbeats(work)
+    beats, beat_warnings = heartbeats(work)
     loaded = load(work)
     if problem := coarse_steps_problem(loaded.digitisation.step, loaded.trace.native_sfreq):
         warn(WarningKind.COARSE_STEPS, problem)
     channel = Channel(loaded.trace, is_unusable(loaded.defects))
     removed, findings = clean_channel(channel, beats, work.options("cleaning", CleaningOptions))
     trace = loaded.trace if removed is None else channel.less(removed).trace
-    return Clean(
-        trace, loaded.defects, loaded.digitisation, findings, told + collected_warnings(), removed
-    )
+    warnings = beat_warnings + collected_warnings()
+    return Clean(trace, loaded.defects, loaded.digitisation, findings, warnings, removed)
 
 
 @clean.writer
-def _write(work: Work) -> None:
-    trace, defects, digitisation, findings, warnings, removed = clean(work)
-    parameters = load(work).parameters | {
-        "cleaning": work.options("cleaning", CleaningOptions).plain()
+def _write(work: Work, result: Clean) -> None:
+    cleaning = work.options("cleaning", CleaningOptions).plain()
+    parameters = load(work).parameters | {"cleaning": cleaning}
+    attributes = {
+        "channel": work.inputs.label(work.channel),
+        **stored_findings(result.findings, result.warnings),
+        **result.digitisation._asdict(),
     }
-    attributes = {"channel": work.inputs.label(work.channel), **stored_findings(findings, warnings)}
-    attributes |= digitisation._asdict()
-    write_signal(work.file("signal.nc"), trace, defects, parameters, attributes, removed)
+    path = work.file("signal.nc")
+    write_signal(path, result.trace, result.defects, parameters, attributes, result.removed)
 
 
 @clean.reader

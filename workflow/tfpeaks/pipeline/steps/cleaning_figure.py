@@ -10,12 +10,12 @@ from tfpeaks.plots.page import Drawing, saved_figure
 
 @step(Per.CHANNEL)
 def cleaning_figure(work: Work) -> Drawing:
-    """Return the function that draws it."""
+    """Return the function that draws the channel's heartbeat and spectra."""
     title = ", ".join(filter(None, work.names.values()))
     return partial(draw_cleaning, title=title, findings=clean(work).findings)
 
 
 @cleaning_figure.writer
-def _write(work: Work) -> None:
+def _write(work: Work, draw: Drawing) -> None:
     with saved_figure(work.file("cleaning.png"), SIZE, DPI) as figure:
-        cleaning_figure(work)(figure)
+        draw(figure)

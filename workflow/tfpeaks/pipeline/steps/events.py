@@ -1,7 +1,5 @@
 """One detector's events in one channel, described and summarised."""
 
-from typing import Any
-
 from tfpeaks.core.arrays import spans_in
 from tfpeaks.core.errors import collected_warnings, warnings_as_json, warnings_from_json
 from tfpeaks.measures.events import summarize_events
@@ -12,7 +10,7 @@ from tfpeaks.methods.detectors.merging import merge_across_channels
 from tfpeaks.methods.detectors.options import SPINDLES
 from tfpeaks.methods.detectors.registry import from_settings
 from tfpeaks.methods.detectors.selection import select
-from tfpeaks.pipeline.learning import fair_events
+from tfpeaks.pipeline.learning import held_out_events
 from tfpeaks.pipeline.searching import night_of
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
@@ -24,8 +22,11 @@ from tfpeaks.results.tsv import read_table, write_table
 
 @step(Per.DETECTOR)
 def events(work: Work) -> Events:
-    options, slow = from_settings(work.detector_settings), slow_oscillation(work).series
-    selection = select(night := night_of(work, options), options)
+    """Return the detector's events with all their columns, and their summary by stage."""
+    options = from_settings(work.detector_settings)
+    slow = slow_oscillation(work).series
+    night = night_of(work, options)
+    selection = select(night, options)
     if options.merge_channels:
         tables = list(work.from_each_channel(unmerged_events))
         place = work.inputs.channels.index(work.channel)
@@ -36,22 +37,26 @@ def events(work: Work) -> Events:
     if options.finds == SPINDLES:
         table = with_snr(table, slow.trace, spectra(work).spectra.background)
     summary = summarize_events(table, night, selection, slow.phase, options)
-    fair = None
+    held_out = None
     if isinstance(options, Learned):
-        fair = fair_events(work, selection, options, spans_in(table))
+        held_out = held_out_events(work, selection, options, spans_in(table))
     return Events(
-        table, options, summary, collected_warnings(), None if fair is None else fair.tolist()
+        table,
+        options,
+        summary,
+        collected_warnings(),
+        None if held_out is None else held_out.tolist(),
     )
 
 
 @events.writer
-def _write(work: Work) -> None:
-    table, _, summary, warnings, held_out = events(work)
+def _write(work: Work, result: Events) -> None:
     meanings = event_meanings(slow_oscillation(work).series.power.normalization)
-    attributes: dict[str, Any] = {**work.names, "summary": summary, **warnings_as_json(warnings)}
-    attributes |= {} if held_out is None else {"held_out": held_out}
+    attributes = {**work.names, "summary": result.summary, **warnings_as_json(result.warnings)}
+    if result.held_out is not None:
+        attributes["held_out"] = result.held_out
     path = work.file(f"events/{work.detector}.tsv")
-    write_table(path, table, meanings, work.detector_settings, attributes)
+    write_table(path, result.table, meanings, work.detector_settings, attributes)
 
 
 @events.preferred_reader

@@ -12,6 +12,7 @@ from tfpeaks.plots.page import SCREEN_DPI, Drawing, saved_figure
 
 @step(Per.DETECTOR)
 def events_figure(work: Work) -> Drawing:
+    """Return the function that draws the minute in which the detector found most."""
     return partial(
         draw_events,
         title=", ".join([*work.names.values(), work.detector]),
@@ -22,6 +23,6 @@ def events_figure(work: Work) -> Drawing:
 
 
 @events_figure.writer
-def _write(work: Work) -> None:
+def _write(work: Work, draw: Drawing) -> None:
     with saved_figure(work.file(f"events/{work.detector}.png"), SIZE, SCREEN_DPI) as figure:
-        events_figure(work)(figure)
+        draw(figure)

@@ -21,16 +21,18 @@ from tfpeaks.results.peak_files import read_features, write_features, write_outl
 
 
 class Peaks(NamedTuple):
+    """The table of a channel's peaks, and the options that found them."""
+
     table: Columns
     options: PeakOptions
 
 
 @step(Per.CHANNEL)
 def features(work: Work) -> Peaks:
+    """Return the peaks of the whole channel, in order of time."""
     options = work.options("peaks", PeakOptions)
-    return Peaks(
-        peaks_in(work, search_of(work, options).segments, options, work.run.progress), options
-    )
+    segments = search_of(work, options).segments
+    return Peaks(peaks_in(work, segments, options, work.run.progress), options)
 
 
 class Search(NamedTuple):
@@ -42,6 +44,7 @@ class Search(NamedTuple):
 
 
 def search_of(work: Work, options: PeakOptions) -> Search:
+    """Return the grid and the segments of the pass whose peaks are reported."""
     if not options.is_two_pass:
         return Search(spectrogram(work).grid, segments_of(work), None)
     second = SecondPass(clean(work).trace, spectrogram(work), options)
@@ -51,8 +54,10 @@ def search_of(work: Work, options: PeakOptions) -> Search:
 def peaks_in(
     work: Work, segments: Sequence[Segment], options: PeakOptions, progress: bool = False
 ) -> Columns:
-    """`segments` are neighbours, of `search_of`."""
-    (grid, _, second), trimmed = search_of(work, options), trim(work)
+    """Return the peaks in some neighbouring segments of `search_of`, in order of time."""
+    search = search_of(work, options)
+    grid, second = search.grid, search.second
+    trimmed = trim(work)
 
     def describe(piece: Piece) -> Columns:
         return describe_peaks(piece.ratio, trimmed(piece), piece.segment, grid, options)
@@ -73,13 +78,13 @@ def peaks_in(
 
 
 def segments_between(search: Search, start: float, stop: float) -> list[Segment]:
-    """Those that reach in between two times; at least one."""
+    """Return the segments that reach in between two times; at least one."""
     first, last = np.clip(search.grid.columns_between(start, stop), 0, search.grid.columns - 1)
     return [s for s in search.segments if s.start <= last and s.stop >= first]
 
 
 def outlined_peaks(work: Work, columns: tuple[int, int]) -> Columns:
-    """The peaks that reach into the columns [first, stop), with their outlines."""
+    """Return the peaks that reach into the columns [first, stop), with their outlines."""
     options = work.options("peaks", PeakOptions).model_copy(update={"outlines": True})
     left, right = spectrogram(work).grid.time_of(np.subtract(columns, [0, 1]))
     peaks = peaks_in(work, segments_between(search_of(work, options), left, right), options)
@@ -87,11 +92,10 @@ def outlined_peaks(work: Work, columns: tuple[int, int]) -> Columns:
 
 
 @features.writer
-def _write(work: Work) -> None:
-    peaks, options = features(work)
-    write_features(work.file("features.nc"), peaks, options.plain())
-    if options.outlines:
-        write_outlines(work.file("outlines.nc"), peaks, options.plain())
+def _write(work: Work, peaks: Peaks) -> None:
+    write_features(work.file("features.nc"), peaks.table, peaks.options.plain())
+    if peaks.options.outlines:
+        write_outlines(work.file("outlines.nc"), peaks.table, peaks.options.plain())
 
 
 @features.preferred_reader

@@ -15,7 +15,7 @@ from tfpeaks.results.cleaning_files import read_beats, write_beats
 
 
 class Heartbeats(NamedTuple):
-    """The beats, and what was said while they were looked for."""
+    """The beats, and the warnings of the search for them."""
 
     beats: Beats
     warnings: list[Notice]
@@ -28,17 +28,18 @@ def heartbeats(work: Work) -> Heartbeats:
         span = work.inputs.span()
     first = work.each_channel()[0]  # which stays in memory, since it is cleaned next
     channels = (
-        Channel(trace, is_unusable(defects)) for trace, defects, *_ in first.from_each_channel(load)
+        Channel(loaded.trace, is_unusable(loaded.defects))
+        for loaded in first.from_each_channel(load)
     )
     times, from_ecg = find_beats(channels, work.inputs.ecg(), span)
-    return Heartbeats(
-        Beats(np.round(times, 5), from_ecg), collected_warnings()
-    )  # rounded as they are stored
+    beats = Beats(np.round(times, 5), from_ecg)  # rounded as they are stored
+    return Heartbeats(beats, collected_warnings())
 
 
 @heartbeats.writer
-def _write(work: Work) -> None:
-    write_beats(work.file("heartbeats.tsv"), *heartbeats(work), work.inputs.described("ecg"))
+def _write(work: Work, result: Heartbeats) -> None:
+    row = work.inputs.described("ecg")
+    write_beats(work.file("heartbeats.tsv"), result.beats, result.warnings, row)
 
 
 @heartbeats.reader

@@ -21,6 +21,8 @@ from tfpeaks.results.tsv import read_table, write_table
 
 
 class HistogramResult(NamedTuple):
+    """The contents of peaks.tsv and histograms.nc, and the step's warnings."""
+
     peaks: Columns
     histograms: Variables
     attributes: dict[str, Any]
@@ -30,11 +32,14 @@ class HistogramResult(NamedTuple):
 
 @step(Per.CHANNEL)
 def histograms(work: Work) -> HistogramResult:
-    options, stages = work.options("histograms", HistogramOptions), hypnogram(work).stages
+    """Return the peaks with their stage, SO-power, SO-phase and SNR, and their histograms."""
+    options = work.options("histograms", HistogramOptions)
+    stages = hypnogram(work).stages
     slow, parameters = slow_oscillation(work)
     peaks, peak_options = features(work)
     warn_if_unfit_for_phase(peak_options)
-    reach, background = reach_of(slow.trace, peak_options), spectra(work).spectra.background
+    reach = reach_of(slow.trace, peak_options)
+    background = spectra(work).spectra.background
     peaks = peaks | {"refined_frequency": refined_frequencies(slow.trace, peaks)}
     related = relate_to_slow_oscillation(peaks, reach, background, slow, stages, options)
     parameters = parameters | {"peaks": peak_options.plain(), "histograms": options.plain()}
@@ -42,12 +47,12 @@ def histograms(work: Work) -> HistogramResult:
 
 
 @histograms.writer
-def _write(work: Work) -> None:
-    peaks, arrays, attributes, parameters, warnings = histograms(work)
-    attributes = work.names | attributes
-    write_netcdf(work.file("histograms.nc"), arrays, parameters, attributes)
-    meanings, described = peak_meanings(attributes["normalization"]), warnings_as_json(warnings)
-    write_table(work.file("peaks.tsv"), peaks, meanings, parameters, attributes | described)
+def _write(work: Work, result: HistogramResult) -> None:
+    attributes = work.names | result.attributes
+    write_netcdf(work.file("histograms.nc"), result.histograms, result.parameters, attributes)
+    meanings = peak_meanings(attributes["normalization"])
+    attributes |= warnings_as_json(result.warnings)
+    write_table(work.file("peaks.tsv"), result.peaks, meanings, result.parameters, attributes)
 
 
 @histograms.preferred_reader

@@ -23,6 +23,8 @@ COLUMNS = *SCORING_COLUMNS, "annotations", "sfreq", "start", "stop"
 
 
 class HypnogramResult(NamedTuple):
+    """The stages and cycles. The last two fields are for the files, and are not read back."""
+
     stages: Hypnogram | None
     cycles: Cycles
     warnings: list[Notice]
@@ -32,8 +34,10 @@ class HypnogramResult(NamedTuple):
 
 @step(Per.RECORDING)
 def hypnogram(work: Work) -> HypnogramResult:
-    span, (aligned, offset) = work.inputs.span(), work.inputs.hypnogram() or (None, None)
-    stages = aligned and between(aligned, *span)
+    """Return the stages of the part that is analysed, or None in their place, and the cycles."""
+    span = work.inputs.span()
+    aligned, offset = work.inputs.hypnogram() or (None, None)
+    stages = None if aligned is None else between(aligned, *span)
     if stages is None:
         work.inputs.note_missing_hypnogram()
     elif (outside := sleep_outside_bed(stages)) > 1:
@@ -48,12 +52,12 @@ def hypnogram(work: Work) -> HypnogramResult:
 
 
 @hypnogram.writer
-def _write(work: Work) -> None:
-    staged, row = hypnogram(work), work.inputs.described(*COLUMNS)
-    source = "annotations" if staged.has_marked_cycles else "hypnogram"
-    write_cycles(work.file("cycles.tsv"), staged.cycles, row, source)
-    attributes = {"offset": staged.offset, **warnings_as_json(staged.warnings)}
-    write_hypnogram(work.file("hypnogram.tsv"), staged.stages, work.inputs.span(), row, attributes)
+def _write(work: Work, result: HypnogramResult) -> None:
+    row = work.inputs.described(*COLUMNS)
+    source = "annotations" if result.has_marked_cycles else "hypnogram"
+    write_cycles(work.file("cycles.tsv"), result.cycles, row, source)
+    attributes = {"offset": result.offset, **warnings_as_json(result.warnings)}
+    write_hypnogram(work.file("hypnogram.tsv"), result.stages, work.inputs.span(), row, attributes)
 
 
 @hypnogram.preferred_reader

@@ -27,29 +27,28 @@ class LoadedChannel(NamedTuple):
 @step(Per.CHANNEL)
 def load(work: Work) -> LoadedChannel:
     """Return the channel's samples and their defects."""
-    given, options = work.inputs, work.options("signal", SignalOptions)
+    inputs, options = work.inputs, work.options("signal", SignalOptions)
     defect_options = work.options("artifacts", DefectOptions)
-    signal, span = given.signal(work.channel), given.span()
-    with concerning(given.origin(work.channel)):
+    signal, span = inputs.signal(work.channel), inputs.span()
+    with concerning(inputs.origin(work.channel)):
         trace, defects = prepare(signal, options, defect_options, span)
         first, stop = (round(seconds * signal.sfreq) for seconds in span)
-        digitisation = digitisation_of(
-            [e[first:stop] for e in details_of(signal).electrodes or [signal.data]]
-        )
+        electrodes = details_of(signal).electrodes or [signal.data]
+        digitisation = digitisation_of([samples[first:stop] for samples in electrodes])
         if problem := amplitude_problem(trace, defects == SOUND, step=digitisation.step):
-            given.handle_odd_amplitude(problem, options.check_amplitude)
+            inputs.handle_odd_amplitude(problem, options.check_amplitude)
     parameters = {
         "signal": options.plain(),
         "defects": defect_options.plain(),
-        **given.described("sfreq", "unit", "invert", "start", "stop"),
+        **inputs.described("sfreq", "unit", "invert", "start", "stop"),
     }
     return LoadedChannel(trace, defects, digitisation, parameters)
 
 
 @load.writer
-def _write(work: Work) -> None:
-    trace, defects, digitisation, parameters = load(work)
-    write_signal(work.file("recorded.nc"), trace, defects, parameters, digitisation._asdict())
+def _write(work: Work, loaded: LoadedChannel) -> None:
+    path, attributes = work.file("recorded.nc"), loaded.digitisation._asdict()
+    write_signal(path, loaded.trace, loaded.defects, loaded.parameters, attributes)
 
 
 @load.reader

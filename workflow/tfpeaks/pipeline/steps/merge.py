@@ -12,6 +12,7 @@ from tfpeaks.pipeline.steps.watershed import watershed
 
 @step(Per.CHANNEL)
 def merge(work: Work) -> Labels:
+    """Return the function that gives a segment's merged regions."""
     return partial(_merged, watershed(work), work.options("peaks", MergeOptions))
 
 

@@ -19,6 +19,7 @@ CONFIRMED = {"confirmed": ("boolean", "the odd and the even minutes, fitted apar
 
 @step(Per.CHANNEL)
 def modes(work: Work) -> Columns:
+    """Return the table of the channel's modes."""
     counted, slow = histograms(work), slow_oscillation(work).series
     reach = reach_of(slow.trace, PeakOptions.parse(counted.parameters["peaks"]))
     stages = tuple(counted.parameters["histograms"]["stages"])
@@ -27,11 +28,11 @@ def modes(work: Work) -> Columns:
 
 
 @modes.writer
-def _write(work: Work) -> None:
+def _write(work: Work, table: Columns) -> None:
     counted = histograms(work)
     units = {AS_SO_POWER: POWER_UNITS[counted.attributes["normalization"]]}
     meanings = {name: (units.get(m.unit, m.unit), m.meaning) for name, m in MEASURES.items()}
-    write_table(work.file("modes.tsv"), modes(work), meanings | CONFIRMED, counted.parameters)
+    write_table(work.file("modes.tsv"), table, meanings | CONFIRMED, counted.parameters)
 
 
 @modes.preferred_reader

@@ -12,25 +12,31 @@ from tfpeaks.pipeline.steps.hypnogram import hypnogram
 from tfpeaks.results.peak_files import read_slow_oscillation, write_slow_oscillation
 
 
-class Slow(NamedTuple):
+class SlowOscillationResult(NamedTuple):
+    """SO-power and SO-phase, and the options that they were measured with."""
+
     series: SlowOscillation
     parameters: dict[str, Any]
 
 
 @step(Per.CHANNEL)
-def slow_oscillation(work: Work) -> Slow:
-    power, phase = work.options("so_power", PowerOptions), work.options("so_phase", PhaseOptions)
-    night = clean(work).trace, artifacts(work).found.mask, hypnogram(work).stages
-    series = measure_slow_oscillation(*night, power, phase)
-    return Slow(series, {"so_power": power.plain(), "so_phase": phase.plain()})
+def slow_oscillation(work: Work) -> SlowOscillationResult:
+    """Return the channel's SO-power by window, and its SO-phase by sample."""
+    power = work.options("so_power", PowerOptions)
+    phase = work.options("so_phase", PhaseOptions)
+    trace, mask = clean(work).trace, artifacts(work).found.mask
+    series = measure_slow_oscillation(trace, mask, hypnogram(work).stages, power, phase)
+    return SlowOscillationResult(series, {"so_power": power.plain(), "so_phase": phase.plain()})
 
 
 @slow_oscillation.writer
-def _write(work: Work) -> None:
-    write_slow_oscillation(work.file("slow_oscillation.nc"), *slow_oscillation(work))
+def _write(work: Work, result: SlowOscillationResult) -> None:
+    write_slow_oscillation(work.file("slow_oscillation.nc"), result.series, result.parameters)
 
 
 @slow_oscillation.reader
-def _read(work: Work) -> Slow:
+def _read(work: Work) -> SlowOscillationResult:
     path = work.file("slow_oscillation.nc")
-    return Slow(*read_slow_oscillation(path, clean(work).trace, artifacts(work).found.mask))
+    return SlowOscillationResult(
+        *read_slow_oscillation(path, clean(work).trace, artifacts(work).found.mask)
+    )

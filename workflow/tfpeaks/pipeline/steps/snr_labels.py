@@ -14,14 +14,16 @@ from tfpeaks.results.netcdf import opening, write_netcdf
 
 @step(Per.DETECTOR)
 def snr_labels(work: Work) -> Labels:
+    """Return each window's SNR and label, in each channel of the pool."""
     options = Snr.parse(for_labelling(work.detector_settings))
     return label_channels(selections_of(work, options), options)
 
 
 @snr_labels.writer
-def _write(work: Work) -> None:
-    options, pool = Snr.parse(for_labelling(work.detector_settings)), pool_of(work)
-    labels, first = snr_labels(work), select(night_of(pool[0], options), options)
+def _write(work: Work, labels: Labels) -> None:
+    options = Snr.parse(for_labelling(work.detector_settings))
+    pool = pool_of(work)
+    first = select(night_of(pool[0], options), options)
     onsets = first.trace.start + windows_of(first, options).starts / first.sfreq
     channels = np.array([member.channel for member in pool])
     variables = {

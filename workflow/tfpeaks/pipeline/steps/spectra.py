@@ -12,20 +12,23 @@ from tfpeaks.results.spectra_files import read_spectra, write_spectra
 
 
 class SpectraResult(NamedTuple):
+    """A channel's spectra and background, and the step's warnings."""
+
     spectra: Spectra
     warnings: list[Notice]
 
 
 @step(Per.CHANNEL)
 def spectra(work: Work) -> SpectraResult:
+    """Return the mean spectrum of each stage, and the background of each minute."""
     found = night_spectra(clean(work).trace, artifacts(work).found.mask, hypnogram(work).stages)
     found.background.amplifier.issue_warnings()
     return SpectraResult(found, collected_warnings())
 
 
 @spectra.writer
-def _write(work: Work) -> None:
-    write_spectra(work.file("spectra.nc"), *spectra(work))
+def _write(work: Work, result: SpectraResult) -> None:
+    write_spectra(work.file("spectra.nc"), result.spectra, result.warnings)
 
 
 @spectra.reader

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from functools import partial
+from typing import NamedTuple
 
 from tfpeaks.core.arrays import Floats
 from tfpeaks.methods.spectral.baseline import blocks_of, find_baseline
@@ -15,33 +16,40 @@ from tfpeaks.pipeline.steps.clean import clean
 from tfpeaks.results.image_files import stored_spectrogram, write_spectrogram
 
 
-def _first_pass(
-    work: Work,
-) -> tuple[Multitaper, Iterable[Floats], Callable[[Iterable[Floats]], Baseline]]:
-    """The blocks of the whole night, and what makes the baseline of them."""
+class _FirstPass(NamedTuple):
+    """The pass over the whole night that the baseline needs."""
+
+    multitaper: Multitaper
+    blocks: Iterable[Floats]  # of the spectrogram, computed as they are taken
+    baseline_of: Callable[[Iterable[Floats]], Baseline]
+
+
+def _first_pass(work: Work) -> _FirstPass:
     options = work.options("peaks", BaselineOptions)
     multitaper = fastest_multitaper(clean(work).trace, options)
-    grid, blocks = multitaper.grid, blocks_of(multitaper, work.run.threads, work.run.progress)
+    grid = multitaper.grid
+    blocks = blocks_of(multitaper, work.run.threads, work.run.progress)
     is_clean = ~artifacts(work).found.outside_baseline[grid.centre_samples]
-    percentile = options.baseline_percentile
-    return (
-        multitaper,
-        blocks,
-        partial(find_baseline, clean=is_clean, rows=grid.rows, percentile=percentile),
+    baseline_of = partial(
+        find_baseline, clean=is_clean, rows=grid.rows, percentile=options.baseline_percentile
     )
+    return _FirstPass(multitaper, blocks, baseline_of)
 
 
 @step(Per.CHANNEL)
 def spectrogram(work: Work) -> Spectrogram:
+    """Return the spectrogram with its baseline. Its columns are computed again when read."""
     multitaper, blocks, baseline_of = _first_pass(work)
     return Spectrogram(multitaper.grid, baseline_of(blocks), multitaper.power)
 
 
-@spectrogram.writer
-def _write(work: Work) -> None:
+@spectrogram.streaming_writer
+def _compute_and_write(work: Work) -> Spectrogram:
     multitaper, blocks, baseline_of = _first_pass(work)
     parameters = work.options("peaks", BaselineOptions).plain()
-    write_spectrogram(work.file("spectrogram.nc"), multitaper.grid, blocks, baseline_of, parameters)
+    path = work.file("spectrogram.nc")
+    baseline = write_spectrogram(path, multitaper.grid, blocks, baseline_of, parameters)
+    return Spectrogram(multitaper.grid, baseline, multitaper.power)
 
 
 @spectrogram.preferred_reader

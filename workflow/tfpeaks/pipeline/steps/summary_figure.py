@@ -13,6 +13,7 @@ from tfpeaks.plots.summary import SIZE, draw_summary
 
 @step(Per.CHANNEL)
 def summary_figure(work: Work) -> Drawing:
+    """Return the function that draws the channel's summary."""
     return partial(
         draw_summary,
         title=", ".join(filter(None, work.names.values())),
@@ -25,6 +26,6 @@ def summary_figure(work: Work) -> Drawing:
 
 
 @summary_figure.writer
-def _write(work: Work) -> None:
+def _write(work: Work, draw: Drawing) -> None:
     with saved_figure(work.file("summary.png"), SIZE) as figure:
-        summary_figure(work)(figure)
+        draw(figure)

@@ -12,6 +12,7 @@ from tfpeaks.results.model_files import read_model, write_losses, write_model, w
 
 @step(Per.DETECTOR)
 def train_cnn(work: Work) -> Model:
+    """Return the network, trained on the channels of the pool."""
     return _trained(work)[0]
 
 
@@ -22,15 +23,17 @@ def _trained(work: Work) -> tuple[Model, Course]:
     return train(selections_of(work, options), snr_labels(work), options)
 
 
-@train_cnn.writer
-def _write(work: Work) -> None:
-    (model, course), folder = _trained(work), f"two_step/{work.detector}"
+@train_cnn.streaming_writer
+def _train_and_write(work: Work) -> Model:
+    model, course = _trained(work)
+    folder = f"two_step/{work.detector}"
     parameters, scores = model.options.plain(), course.agreement_with_snr_labels
     write_model(work.file(f"{folder}/model.npz"), model)
     write_losses(work.file(f"{folder}/loss.tsv"), course.losses, parameters, course.examples)
     write_scores(work.file(f"{folder}/agreement_with_snr.tsv"), scores, parameters)
     with saved_figure(work.file(f"{folder}/loss.png"), SIZE, SCREEN_DPI) as figure:
         draw_losses(figure, course.losses, scores)
+    return model
 
 
 @train_cnn.preferred_reader

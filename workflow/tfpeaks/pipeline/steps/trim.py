@@ -14,6 +14,7 @@ from tfpeaks.pipeline.steps.spectrogram import spectrogram
 
 @step(Per.CHANNEL)
 def trim(work: Work) -> Labels:
+    """Return the function that gives a segment's trimmed regions."""
     return partial(_trimmed, merge(work), spectrogram(work), work.options("peaks", TrimOptions))
 
 

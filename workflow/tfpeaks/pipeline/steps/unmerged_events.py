@@ -22,16 +22,18 @@ from tfpeaks.results.tsv import read_table, write_table
 
 @step(Per.DETECTOR)
 def unmerged_events(work: Work) -> Columns:
+    """Return the detector's events in this channel alone."""
     options = from_settings(work.detector_settings)
     return detected(work, select(night_of(work, options), options), options)
 
 
 def detected(work: Work, selection: Selection, options: DetectorOptions) -> Columns:
+    """Return the events that the detector's recipe finds in the selection."""
     return find_events(selection, options, **_prepared(work, options))
 
 
 def _prepared(work: Work, options: DetectorOptions) -> dict[str, Any]:
-    """What earlier steps work out for the recipe: a model, or a threshold."""
+    """Return what earlier steps have worked out for the recipe: a model, or a threshold."""
     if isinstance(options, Learned):
         return {"model": models_of(work, options)[0]}
     if not isinstance(options, Snr):
@@ -39,14 +41,15 @@ def _prepared(work: Work, options: DetectorOptions) -> dict[str, Any]:
     pool = replace(work, channel=POOLED) if options.pool_channels else work
     if not isinstance(options, Cnn):
         return {"threshold": snr_labels(pool).threshold}
-    saved = options.model and read_model(work.inputs.located(options.model))
-    return {"model": saved or train_cnn(pool)}
+    if options.model:
+        return {"model": read_model(work.inputs.located(options.model))}
+    return {"model": train_cnn(pool)}
 
 
 @unmerged_events.writer
-def _write(work: Work) -> None:
+def _write(work: Work, table: Columns) -> None:
     path = work.file(f"unmerged/{work.detector}.tsv")
-    write_table(path, unmerged_events(work), DETECTED_MEANINGS, work.detector_settings)
+    write_table(path, table, DETECTED_MEANINGS, work.detector_settings)
 
 
 @unmerged_events.preferred_reader

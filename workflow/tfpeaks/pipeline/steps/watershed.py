@@ -11,6 +11,7 @@ from tfpeaks.pipeline.step import Per, Work, step
 
 @step(Per.CHANNEL)
 def watershed(work: Work) -> Labels:
+    """Return the function that gives a segment's basins."""
     return partial(_basins, work.options("peaks", WatershedOptions))
 
 

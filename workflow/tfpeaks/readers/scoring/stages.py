@@ -38,11 +38,31 @@ def read_hypnogram(
     stage_column: str | None = None,
     epoch_seconds: float | None = None,
 ) -> Hypnogram:
-    """Read sleep stages from a file of any known format, told from its content.
+    """Read sleep stages from a file of any known format, which is told from its content.
 
-    `stage_codes` says what bare numbers mean: `aasm`, `rk`, `dynamo`, `dreams`, or a mapping.
-    `stage_column` chooses among several columns or raters. `epoch_seconds` is 30 unless the file
-    or this argument says otherwise.
+    Parameters
+    ----------
+    path : str or Path
+        The scoring's file, or a recording that holds its stages.
+    stage_codes : str or dict, optional
+        What bare numbers mean: `aasm`, `rk`, `dynamo`, `dreams`, or a mapping such as `{0: "W", 2:
+        "N2"}`.
+    stage_column : str, optional
+        The column or the scorer to read, where there are several.
+    epoch_seconds : float, optional
+        The length of an epoch, if the file does not say. The default is 30.
+
+    Returns
+    -------
+    Hypnogram
+        The stages, timed as in the file. `analyze` places them in the recording.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> hypnogram = tfpeaks.read_hypnogram("night1_stages.csv")
+    >>> list(hypnogram.to_frame())
+    ['onset', 'duration', 'stage']
     """
     with reading(path) as file:
         return hypnogram_from(stage_rows(file, stage_column), stage_codes, epoch_seconds)

@@ -43,12 +43,34 @@ def read_signal(
     sfreq: float | None = None,
     unit: str | None = None,
 ) -> Signal:
-    """Read one channel of a recording, in µV and at its own rate, with NaN in gaps.
+    """Read one channel from a recording of any known format.
 
-    `channel` is a label, or a derivation such as `C3-M2`; a file with one channel needs none.
-    `sfreq` is for formats that carry no rate or time stamps. `unit` is that of the file's values,
-    and overrides what the file says. Spans that the file marks as bad keep their samples, and
-    `analyze` masks them.
+    The format is told from the content: EDF, BDF, BrainVision, EEGLAB, FIF, FieldTrip, MATLAB,
+    NumPy or text.
+
+    Parameters
+    ----------
+    path : str or Path
+        The recording's file.
+    channel : str, optional
+        A label, or a derivation such as `C3-M2` or `C3-(M1+M2)/2`. It is needed if the file has
+        several channels.
+    sfreq : float, optional
+        The sampling rate in Hz, for formats that carry none.
+    unit : str, optional
+        The unit of the file's values: uV, mV, V or nV. It overrides what the file says.
+
+    Returns
+    -------
+    Signal
+        The channel in µV at the file's own rate, with NaN in gaps.
+
+    Examples
+    --------
+    >>> import tfpeaks
+    >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+    >>> signal.channel, signal.sfreq
+    ('C3-M2', 100.0)
     """
     with reading(path) as file:
         source = open_source(file, sfreq)

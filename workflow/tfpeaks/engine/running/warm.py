@@ -1,8 +1,14 @@
 """Warm starts. Importing SciPy, numba and matplotlib takes longer than most steps do.
 
-So for a local run or a cluster job on Linux, one process imports them once, and every step is a
-fork of it: still a process of its own, with nothing left over from other steps. Where that process
-is absent (under conda, on other systems) a step imports for itself, and gives the same result.
+So for a local run or a cluster job on Linux, one *warm process* imports them once:
+
+1. Snakemake calls `start_warm_process`, which runs `serve` in a new process.
+2. Each job's script calls `run_in_warm_process`, which sends the job over a socket and waits.
+3. The warm process imports what the job needs, unless it has already, and forks.
+4. The fork runs the job, and answers whether it went well.
+
+Every job is thus still a process of its own, with nothing left over from other jobs. Where there is
+no warm process (under conda, on other systems) a job imports for itself, and gives the same result.
 """
 
 import atexit
@@ -17,7 +23,7 @@ import threading
 from contextlib import suppress
 from typing import NoReturn
 
-from tfpeaks.engine.job import Job
+from tfpeaks.engine.running.job import Job
 
 ADDRESS = "TFPEAKS_WARM_START"  # in the environment; set it to `off` to do without
 SUCCEEDED, FAILED = b"0", b"1"
@@ -25,7 +31,7 @@ ONE_THREAD = {f"{library}_NUM_THREADS": "1" for library in ("OMP", "OPENBLAS", "
 
 
 def start_warm_process() -> None:
-    """It ends when this process does, however that ends."""
+    """Start the warm process, which ends when this process does, however that ends."""
     if sys.platform != "linux" or os.environ.get(ADDRESS) == "off":
         return
     name = f"tfpeaks-{os.urandom(16).hex()}"
@@ -42,8 +48,8 @@ def start_warm_process() -> None:
         os.environ[ADDRESS] = name
 
 
-def run_warm(description: str) -> bool | None:
-    """Whether the job went well, or None if there is no warm process to run it."""
+def run_in_warm_process(description: str) -> bool | None:
+    """Return whether the job went well, or None if there is no warm process to run it."""
     if os.environ.get(ADDRESS, "off") == "off":
         return None
     with socket.socket(socket.AF_UNIX) as connection:
@@ -67,29 +73,35 @@ def _is_same_user(connection: socket.socket) -> bool:
 
 
 def serve(listener: socket.socket) -> None:
-    while sys.stdin not in select.select([sys.stdin, listener], [], [])[0]:
-        with listener.accept()[0] as connection, suppress(ValueError, OSError):
+    """Start a fork for each job that is sent, until Snakemake's end closes standard input."""
+    while True:
+        readable, _, _ = select.select([sys.stdin, listener], [], [])
+        if sys.stdin in readable:
+            break
+        connection, _ = listener.accept()
+        with connection, suppress(ValueError, OSError):  # a script that died while it sent
             if _is_same_user(connection):
-                with connection.makefile("rb") as request:
-                    job = Job.from_json(request.readline())
-                _import_for(job)
-                gc.freeze()  # or a fork's collections would copy all that was imported
-                if os.fork() == 0:
-                    listener.close()
-                    _run_forked(job, connection)
+                _fork_for_job(connection, listener)
         _collect_finished(os.WNOHANG)
     _collect_finished(0)
 
 
-def _import_for(job: Job) -> None:
+def _fork_for_job(connection: socket.socket, listener: socket.socket) -> None:
+    with connection.makefile("rb") as request:
+        job = Job.from_json(request.readline())
     with suppress(Exception):  # the fork will meet the same error, and report it
-        job.adapter()
-        if kernels := sys.modules.get("tfpeaks.core.kernel"):
-            kernels.load_compiler()
+        job.import_adapter()
+    gc.freeze()  # or the fork's garbage collections would copy all that was imported
+    if os.fork() == 0:
+        listener.close()
+        _run_forked(job, connection)
 
 
 def _run_forked(job: Job, connection: socket.socket) -> NoReturn:
-    def end_with_script() -> None:  # or with Snakemake, whose end closes standard input
+    """Run the job and answer. If the job's script or Snakemake is killed, end with it."""
+
+    def end_with_script() -> None:
+        # Neither is ever written to again, so each becomes readable only by being closed.
         select.select([connection, sys.stdin], [], [])
         os._exit(1)
 

@@ -1,4 +1,4 @@
-"""The functions that the group's rules call for their inputs, parameters and resources."""
+"""What the group's rules call for their inputs and parameters; see recording_wiring.py."""
 
 import platform
 import re
@@ -9,8 +9,8 @@ from typing import Any
 
 from tfpeaks.core.code_digest import PACKAGE, code_digest
 from tfpeaks.core.version import __version__
-from tfpeaks.engine.step_code import names_in
-from tfpeaks.engine.wiring import Wildcards
+from tfpeaks.engine.planning.recording_wiring import Wildcards
+from tfpeaks.engine.planning.step_code import names_in
 from tfpeaks.pipeline.settings import Settings
 from tfpeaks.results.mark_files import scorer_files
 from tfpeaks.study.row_files import RowFiles, located
@@ -18,23 +18,30 @@ from tfpeaks.study.study import Study
 
 
 class GroupWiring:
-    """Parameters are functions, so that a job on one recording never builds them."""
+    """The whole study, as the jobs over all recordings see it.
+
+    Even what needs no wildcards is a function, so that a job on one recording never builds it.
+    """
 
     def __init__(self, study: Study) -> None:
         self.study = study
 
     def _pairs(self) -> list[tuple[str, str]]:
+        """Return the folders of every recording and channel."""
         study = self.study
         return [(name, channel) for name in study.recordings for channel in study.channels(name)]
 
     def each_recording(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        """Return the function that gives this file of every recording."""
         return lambda _: [pattern.format(recording=name) for name in self.study.recordings]
 
     def each_staged(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        """Return the function that gives this file of every recording that a model stages."""
         rows = self.study.recordings.items()
         return lambda _: [pattern.format(recording=k) for k, r in rows if RowFiles(r).wants_staging]
 
     def each_channel(self, *patterns: str) -> Callable[[Wildcards], list[str]]:
+        """Return the function that gives these files of every channel of every recording."""
         return lambda _: [
             pattern.format(recording=recording, channel=channel)
             for recording, channel in self._pairs()
@@ -42,10 +49,11 @@ class GroupWiring:
         ]
 
     def each_comparison(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        """Return the function that gives this file of every comparison."""
         return lambda _: [pattern.format(name=name) for name in self.study.comparisons()]
 
     def measure_tables(self) -> dict[str, str]:
-        """By comparison. One may be called as another's table would be, and keeps its files."""
+        """Return the name of each comparison's table of measures, which no comparison may have."""
         names, tables = self.study.comparisons(), dict[str, str]()
         for name in names:
             tables[name] = f"{name}_measures"
@@ -54,36 +62,42 @@ class GroupWiring:
         return tables
 
     def each_measure_table(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        """Return the function that gives this file for every name in `measure_tables`."""
         return lambda _: [pattern.format(table=table) for table in self.measure_tables().values()]
 
     def measure_comparison(self, wildcards: Wildcards) -> dict[str, Any]:
+        """Return the options of the comparison that the wildcard `table` belongs to."""
         names = {table: name for name, table in self.measure_tables().items()}
         return self.study.comparisons()[names[wildcards.table]].plain()
 
     def constraints(self) -> dict[str, str]:
-        """They tell the files of the two rules that write into comparisons/ apart."""
+        """Return the constraints that tell the files of the two rules in comparisons/ apart."""
         declared = "|".join({"groups": None, **(self.study.config.comparisons or {})})
         return {"name": declared, "table": rf"(?!(?:{declared})\.)[\w-]+_measures_*"}
 
     def members(self, _: Wildcards) -> list[list[str]]:
-        """Name and label for each file of `each_channel`."""
+        """Return the recording's name and the channel's label for each file of `each_channel`."""
         study = self.study
         return [[study.recordings[r].recording, study.channels(r)[c]] for r, c in self._pairs()]
 
     def sheet(self, _: Wildcards) -> list[dict[str, str]]:
+        """Return who each included recording is of: its subject, session, group and covariates."""
         return self.study.described_rows()
 
     def parameters(self, _: Wildcards) -> dict[str, Any]:
+        """Return the options of the analysis, for the tables' sidecars."""
         return self.study.config.plain(Settings)
 
     def categorical(self, _: Wildcards) -> list[str]:
+        """Return the titles of the covariates that hold categories."""
         return self.study.categorical()
 
     def comparison(self, wildcards: Wildcards) -> dict[str, Any]:
+        """Return the options of the comparison that the wildcard `name` names."""
         return self.study.comparisons()[wildcards.name].plain()
 
     def other_inputs(self, _: Wildcards) -> list[str]:
-        """Saved models, and the viewer's marks."""
+        """Return the inputs that no row of the sheet names: the viewer's marks and saved models."""
         marks = [str(path) for pair in self._pairs() for path in scorer_files(Path(), *pair)]
         typed = (
             getattr(options, "model", None) for options in self.study.config.detectors.values()
@@ -91,6 +105,7 @@ class GroupWiring:
         return marks + [str(located(path, Path())) for path in typed if path]
 
     def record(self, _: Wildcards) -> dict[str, Any]:
+        """Return all of provenance.json but the checksums."""
         installed = {
             re.sub(r"[-_.]+", "-", d.name or "").lower(): d.version
             for d in list(distributions())[::-1]
@@ -109,6 +124,7 @@ class GroupWiring:
 
     @property
     def cost(self) -> dict[str, Callable[[Wildcards, int], int]]:
+        """The resources of a group's job, which grow with the number of channels in the study."""
         return {
             "mem_mb": lambda _, attempt: attempt * (1000 + len(self._pairs())),
             "runtime": lambda _, attempt: attempt * (15 + len(self._pairs()) // 30),

@@ -9,7 +9,7 @@ PIECES, PIECE_BYTES = 64, 2**14
 
 @cache
 def fingerprint(path: Path) -> str:
-    """Of the whole of a small file, and of the size and evenly spread pieces of a large one."""
+    """Return a digest of a small file, or of the size and evenly spread pieces of a large one."""
     try:
         size = path.stat().st_size
         digest = hashlib.sha256(str(size).encode())

@@ -8,36 +8,38 @@ import sys
 import traceback
 import warnings
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from importlib import import_module
 from pathlib import Path
 from typing import Any, Literal
 
-from tfpeaks.core.errors import InputError, InputWarning
+from tfpeaks.core.errors import InputError, InputWarning, collecting_warnings
 
 ERROR, WARNING = "error: ", "warning: "  # begin such lines in a log
 NEARLY_FULL = 50 * 2**20  # bytes
 
 
 def do_without_hdf5_locks() -> None:
-    """Shared disks may lack them. HDF5 reads this when it is imported."""
+    """Turn off HDF5's locks, which shared disks may lack. Call this before HDF5 is imported."""
     os.environ.setdefault("HDF5_USE_FILE_LOCKING", "FALSE")
 
 
 @dataclass(frozen=True)
 class Job:
+    """All that Snakemake says about one job, in a form that can be sent to another process."""
+
     step: str
-    modules: list[str]  # its adapter, and what that will load by name
+    modules: list[str]  # its adapter first, and then what the adapter will load by name
     wildcards: dict[str, str]
-    input: dict[str, Any]  # a Path, or a list of them
+    input: dict[str, Any]  # by the name in the rule: a Path, or a list of them
     output: dict[str, Any]
     params: dict[str, Any]
     threads: int
     log: Path
-    warnings: list[str] = field(default_factory=list)  # about the input, so far
 
     @classmethod
     def from_json(cls, description: str | bytes) -> "Job":
+        """Return the job that `launch` has described."""
         fields = json.loads(description)
         for side in ("input", "output"):
             fields[side] = {
@@ -47,62 +49,73 @@ class Job:
         return cls(**fields | {"log": Path(fields["log"])})
 
     @property
-    def subject(self) -> str:
+    def title(self) -> str:
+        """What the job works on, for the beginning of its messages."""
         return " / ".join(self.wildcards.values()) or "group"
 
     def paths(self, side: Literal["input", "output"]) -> list[Path]:
+        """Return all of the job's input files, or all of its output files."""
         values = getattr(self, side).values()
         return [
             path for value in values for path in (value if isinstance(value, list) else [value])
         ]
 
-    def adapter(self) -> Any:
+    def import_adapter(self) -> Any:
+        """Import all the job's modules, and return the one that has its `main`."""
         do_without_hdf5_locks()
         modules = [import_module(f"tfpeaks.{name}") for name in self.modules]
         return modules[0]
 
     def run(self) -> bool:
-        """True if it went well. A failure is told in one line; only the log has a traceback."""
+        """Do the job, write its log, and return whether it went well.
+
+        The user sees each warning about the input, and a failure's cause in one line. Only the log
+        has tracebacks and other libraries' warnings.
+        """
         log: list[str] = []
 
-        def note(message: Any, category: type[Warning], *_: Any) -> None:
+        def show_warning(message: Any, category: type[Warning], *_: Any) -> None:
             if issubclass(category, InputWarning):
-                self.warnings.append(str(message))
-                print(f"{WARNING}{self.subject}: {message}", file=sys.stderr)
-            log.append(f"{WARNING if issubclass(category, InputWarning) else ''}{message}")
+                print(f"{WARNING}{self.title}: {message}", file=sys.stderr)
+                log.append(f"{WARNING}{message}")
+            else:
+                log.append(str(message))
 
-        cause = None
-        with warnings.catch_warnings():
-            warnings.showwarning = note  # type: ignore[assignment]
+        failure = None
+        with warnings.catch_warnings(), collecting_warnings():
+            warnings.showwarning = show_warning  # type: ignore[assignment]
             try:
-                self.adapter().main(self)
+                self.import_adapter().main(self)
             except InputError as error:
-                cause = str(error)
+                failure = str(error)
             except Exception as error:
                 log.append(traceback.format_exc())
-                cause = _cause_of(error)
-        self.finish(log, cause)
-        return cause is None
+                failure = _cause_of(error)
+        self.finish(log, failure)
+        return failure is None
 
-    def finish(self, log: list[str], cause: str | None) -> None:
-        last = _usage() if cause is None else ERROR + " ".join(cause.split("\n"))
+    def finish(self, log: list[str], failure: str | None) -> None:
+        """Write the log. Its last line is the cause of a failure, which `tfpeaks run` looks for."""
+        last_line = _usage() if failure is None else ERROR + failure.replace("\n", " ")
         with suppress(OSError):  # a full disk has no room for the log either
-            self.log.write_text("\n".join([*log, last, ""]), encoding="utf-8")
-        if cause is not None:
-            print(f"{ERROR}{self.subject}: {cause}", file=sys.stderr)
+            self.log.write_text("\n".join([*log, last_line, ""]), encoding="utf-8")
+        if failure is not None:
+            print(f"{ERROR}{self.title}: {failure}", file=sys.stderr)
         sys.stderr.flush()
 
 
 def _usage() -> str:
-    """With the job's forks: the time of all, and the memory of the largest."""
+    """Return the log's last line: the CPU time with all forks, and the largest process's memory."""
     import resource  # which Windows lacks
 
     usages = [resource.getrusage(who) for who in (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN)]
-    megabytes = max(u.ru_maxrss for u in usages) / (1e6 if sys.platform == "darwin" else 1e6 / 1024)
+    bytes_per_unit = 1 if sys.platform == "darwin" else 1024
+    megabytes = max(usage.ru_maxrss for usage in usages) * bytes_per_unit / 1e6
     return f"done with {sum(os.times()[:4]):.1f} s of CPU and {megabytes:.0f} MB"
 
 
 def _cause_of(error: Exception) -> str:
+    """Return the cause and the remedy of an error that is not the input's fault."""
     no_room = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     if no_room or "HDF error" in str(error) or shutil.disk_usage(".").free < NEARLY_FULL:
         return (

@@ -1,0 +1,39 @@
+"""The job that takes one recording through all steps."""
+
+from contextlib import ExitStack
+
+from tfpeaks.engine.planning.costs import MOST_THREADS
+from tfpeaks.engine.running.forks import CAN_FORK, in_forks
+from tfpeaks.engine.running.job import Job
+from tfpeaks.engine.running.runs import WholeRecordingRun, step_named
+from tfpeaks.pipeline.step import Task, Work
+
+
+def main(job: Job) -> None:
+    """Write the recording's own files, and then those of each channel."""
+    tasks = [Task(*task) for task in job.params["tasks"]]
+    channels = list(dict.fromkeys(task.channel for task in tasks if task.channel))
+    # Whole channels use cores far better than the threads of one channel's steps do.
+    processes = 1
+    if CAN_FORK and job.params["channels_are_independent"]:
+        processes = min(job.threads, len(channels))
+
+    with ExitStack() as open_files:
+        run = WholeRecordingRun(job, open_files, tasks)
+        run.threads = min(job.threads // processes, MOST_THREADS)
+
+        def write_tasks_of(channel: str) -> None:
+            for task in tasks:
+                if task.channel == channel:
+                    run.write(step_named(task.step), Work(run, channel, task.detector))
+
+        def write_channels(share: list[str]) -> None:
+            for channel in share:
+                write_tasks_of(channel)
+                run.release(channel)
+
+        write_tasks_of("")  # the hypnogram and the heartbeats, which all channels use
+        if processes == 1:
+            write_channels(channels)
+        else:
+            in_forks(write_channels, [channels[first::processes] for first in range(processes)])

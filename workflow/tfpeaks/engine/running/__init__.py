@@ -1,0 +1,1 @@
+"""What happens in a job. `launch.py` is where every job begins."""

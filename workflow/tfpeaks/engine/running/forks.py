@@ -1,0 +1,83 @@
+"""Share a job's work among forks of it, as a recording's job does with its channels."""
+
+import os
+import pickle
+import sys
+import threading
+import traceback
+import warnings
+from collections.abc import Callable, Sequence
+from typing import NamedTuple, NoReturn, TypeVar
+
+from tfpeaks.core.errors import InputError
+
+Share = TypeVar("Share")
+CAN_FORK = sys.platform == "linux"  # elsewhere, system libraries do not survive it
+
+
+class _Outcome(NamedTuple):
+    """What a fork sends back. Its results are in the files that it wrote."""
+
+    warnings: list[tuple[str, type[Warning]]]
+    error: Exception | None
+
+
+def in_forks(work: Callable[[Share], None], shares: Sequence[Share]) -> None:
+    """Do each share of the work in a fork, and wait for all.
+
+    The forks' warnings are issued here, and the first of their errors is raised here.
+    """
+    # Nothing is written to this pipe. It closes when this process ends, which ends the forks.
+    lifeline, held_end = os.pipe()
+    answers = {}
+    for share in shares:
+        answer, answer_end = os.pipe()
+        with warnings.catch_warnings(action="ignore"):  # of threads; the only other one just waits
+            process = os.fork()
+        if process == 0:
+            os.close(held_end)
+            _work_and_answer(work, share, lifeline, answer_end)
+        os.close(answer_end)
+        answers[process] = answer
+    outcomes = [_wait_for(process, answer) for process, answer in answers.items()]
+    os.close(lifeline)
+    os.close(held_end)
+
+    for outcome in outcomes:
+        for message, category in outcome.warnings:
+            warnings.warn(message, category, stacklevel=1)
+    for outcome in outcomes:
+        if outcome.error is not None:
+            raise outcome.error
+
+
+def _wait_for(process: int, answer: int) -> _Outcome:
+    with open(answer, "rb") as pipe:
+        content = pipe.read()
+    os.waitpid(process, 0)
+    # A fork that ends without a word was killed, as a rule for lack of memory.
+    return pickle.loads(content) if content else _Outcome([], MemoryError())
+
+
+def _work_and_answer(
+    work: Callable[[Share], None], share: Share, lifeline: int, answer: int
+) -> NoReturn:
+    def end_with_parent() -> None:
+        os.read(lifeline, 1)
+        os._exit(1)
+
+    try:
+        threading.Thread(target=end_with_parent, daemon=True).start()
+        failure: Exception | None = None
+        with warnings.catch_warnings(record=True) as caught:
+            try:
+                work(share)
+            except (InputError, OSError, MemoryError) as error:
+                failure = error
+            except Exception as error:  # which might not survive pickling
+                failure = RuntimeError(repr(error))
+                failure.add_note(traceback.format_exc())
+        with open(answer, "wb") as pipe:
+            pickle.dump(_Outcome([(str(w.message), w.category) for w in caught], failure), pipe)
+    finally:
+        os._exit(0)
