@@ -25,27 +25,35 @@ ADVICE = (
 
 
 def _key(label: object) -> str:
+    """Return a label in the form in which it is looked up, so that `2.0` equals `2`."""
     value = number(str(label).strip())
-    return str(label).strip().casefold() if value is None else f"{value + 0:g}"
+    if value is None:
+        return str(label).strip().casefold()
+    return f"{value + 0:g}"  # adding 0 turns -0 into 0
 
 
 @dataclass(frozen=True)
 class Codes:
+    """The stage, or IGNORE, that each number or word of a scoring stands for."""
+
     stages: dict[str, str]
     negative_is_unscored: bool = False
 
     def stage_of(self, label: str) -> str | None:
+        """Return the label's stage or IGNORE, or None if the codes do not cover the label."""
         if self.negative_is_unscored and (number(label) or 0) < 0:
             return UNSCORED
         return self.stages.get(_key(label))
 
 
 def parse_codes(codes: Any) -> Codes:
-    """From a scheme's name, a mapping, or a mapping typed as `0=W, 1=N1`."""
+    """Return the codes of a scheme's name, a mapping, or a mapping typed as `0=W, 1=N1`."""
     if isinstance(codes, Mapping):
         pairs = list(codes.items())
     elif re.search("[=:]", text := str(codes).strip().strip("{}")):
-        parts = re.split(r"[,;]" if re.search("[,;]", text) else r"(?<![=:\s])\s+(?![=:\s])", text)
+        # Without commas or semicolons, pairs end at spaces that touch no `=` or `:`: `0 = W 1=N1`.
+        between_pairs = r"[,;]" if re.search("[,;]", text) else r"(?<![=:\s])\s+(?![=:\s])"
+        parts = re.split(between_pairs, text)
         pairs = [_pair(part) for part in parts if part.strip()]
     elif (name := text.lower().replace("&", "").replace("-", "")) in _SCHEMES:
         stages, negative = _SCHEMES[name]

@@ -22,9 +22,11 @@ UNKNOWN_BEGINNING = Beginning()
 
 
 class Marks(NamedTuple):
+    """The labelled spans of a file of annotations, placed on a recording's time axis."""
+
     spans: Floats  # rows of [start, stop), in seconds from the recording's first sample
-    labels: list[str]  # empty where the file has none
-    bands: Floats | None = None  # their lowest and highest frequencies
+    labels: list[str]  # one for each span; an empty string where the file has none
+    bands: Floats | None = None  # rows of lowest and highest frequency, in Hz
 
     def matching(self, patterns: Iterable[str]) -> Mask:
         """Return which labels match a pattern such as `bad*`, in any letter case."""
@@ -33,14 +35,18 @@ class Marks(NamedTuple):
         return np.array(chosen, dtype=bool)
 
     def labelled(self, patterns: Iterable[str]) -> Floats:
-        """Return the spans whose label matches a pattern."""
+        """Return the rows of [start, stop) seconds whose label matches a pattern."""
         return self.spans[self.matching(patterns)]
 
 
 def read_marks(
     path: PathLike, duration: float = LONGEST_SECONDS, beginning: Beginning = UNKNOWN_BEGINNING
 ) -> Marks:
-    """`duration` and `beginning` are the recording's, and place the marks in it."""
+    """Return the marked spans of a file, in seconds from the recording's first sample.
+
+    `duration`, in seconds, and `beginning` are the recording's. They place marks that have clock
+    times, and the marks of a cropped recording.
+    """
     with reading(path) as file, np.errstate(all="ignore"):
         rows = event_rows(file)
         if rows.onsets is None or rows.durations is None or rows.in_epochs:
@@ -50,10 +56,10 @@ def read_marks(
             )
         spans = np.column_stack([rows.onsets, rows.onsets + np.nan_to_num(rows.durations)])
         spans[:, 1] = np.minimum(spans[:, 1], LONGEST_SECONDS)  # a last stage that was left open
-        sound = (np.abs(spans) <= LONGEST_SECONDS).all(axis=1) & (spans[:, 0] <= spans[:, 1])
-        if not sound.all():
+        valid = (np.abs(spans) <= LONGEST_SECONDS).all(axis=1) & (spans[:, 0] <= spans[:, 1])
+        if not valid.all():
             raise InputError(
-                f"{rows.place(int(np.argmin(sound)))} has no onset in seconds, or ends before it "
+                f"{rows.place(int(np.argmin(valid)))} has no onset in seconds, or ends before it "
                 "begins. Mend it."
             )
         length = max(1.0, spans[np.diff(spans).ravel() < DAY].max(initial=0))
@@ -61,6 +67,7 @@ def read_marks(
 
 
 def _shift(rows: Rows, length: float, duration: float, beginning: Beginning) -> float:
+    """Return the seconds to add so that the marks count from the first sample."""
     remedy = "give the marks in seconds from the first sample"
     shift = shift_by_clock(rows.origin, length, duration, beginning.clock, remedy)
     if shift is not None:
@@ -72,7 +79,7 @@ def _shift(rows: Rows, length: float, duration: float, beginning: Beginning) -> 
             f"pass their `signal`; if the recording has no start time, {remedy}."
         )
     delay = beginning.delay - rows.origin.delay
-    if delay < LATE or rows.bands is not None:  # only the viewer's have frequencies
+    if delay < LATE or rows.bands is not None:  # only the viewer's marks have frequencies
         return shift
     warn(
         WarningKind.MARKS_PLACEMENT,

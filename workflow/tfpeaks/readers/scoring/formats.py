@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from tfpeaks.core.arrays import Floats
 from tfpeaks.core.cells import BLANKS, from_text, number
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.hypnogram import Origin
@@ -17,7 +18,7 @@ from tfpeaks.readers.edf_annotations import first_sample_clock, first_sample_del
 from tfpeaks.readers.encodings import encoding_problem
 from tfpeaks.readers.files import MOST_ROWS, decoded, parsing, small_file
 from tfpeaks.readers.matlab import looks_like_matlab, open_matlab
-from tfpeaks.readers.scoring.layout import find_table
+from tfpeaks.readers.scoring.layout import Table, find_table
 from tfpeaks.readers.scoring.recordings import has_stage_markers, rows_in_recording
 from tfpeaks.readers.scoring.rows import Rows, timed_rows
 from tfpeaks.readers.scoring.stage_column import scored_rows
@@ -30,10 +31,12 @@ from tfpeaks.readers.signals.npy import MAGIC, mapped_array
 from tfpeaks.readers.signals.source import Source
 from tfpeaks.readers.table import EXCEL, OLD_EXCEL, Line, read_lines, require_size
 
+# The header of Elan's format: `time_base 30`, a few more lines, and then `epoch_list`.
 _ELAN = re.compile(r"\s*time_base\s+(\S+)\s.{0,200}?epoch_list\s", re.DOTALL)
 
 
 def stage_rows(path: Path, stage_column: str | None) -> Rows:
+    """Return the rows of a scoring in any format. `stage_column` picks a column or scorer."""
     start = edf_start(path)
     if _is_edf(path, start):
         return _edf_rows(path)
@@ -59,6 +62,10 @@ def stage_rows(path: Path, stage_column: str | None) -> Rows:
 
 
 def event_rows(path: Path) -> Rows:
+    """Return the rows of a file of events in any format.
+
+    In a table, the labels come from the likeliest column of words.
+    """
     start = edf_start(path)
     if _is_edf(path, start):
         return _edf_rows(path)
@@ -71,25 +78,31 @@ def event_rows(path: Path) -> Rows:
     table = find_table(_lines(content, text), of_stages=False)
     if not table.lines:
         return timed_rows([])
-    worded = [
-        column
-        for column in table.with_role(Role.LABEL, Role.STAGE) + table.columns
-        if column.role in (Role.LABEL, Role.STAGE, None)
-        and any(cell.lower() not in BLANKS for cell in column.cells)
-        and not column.is_numeric
-    ]
-    labels = [from_text(cell) for cell in worded[0].cells] if worded else [""] * len(table.lines)
+    labels = _event_labels(table)
     if problem := encoding_problem(content, " ".join(set(labels))):
         warn(WarningKind.TEXT_ENCODING, problem)
     rows = rows_from(table, labels)
-    edges = [
-        c.cells
-        for name in ("frequency_min", "frequency_max")
-        for c in table.columns
-        if c.title == name
-    ]
-    bands = np.array([list(map(number, cells)) for cells in edges], dtype=float).T
-    return replace(rows, bands=bands if len(edges) == 2 else None)
+    return replace(rows, bands=_bands(table))
+
+
+def _event_labels(table: Table) -> list[str]:
+    """Return the cells of the likeliest column of words, or empty labels if there is none."""
+    for column in table.with_role(Role.LABEL, Role.STAGE) + table.columns:
+        if column.role in (Role.LABEL, Role.STAGE, None):
+            is_filled = any(cell.lower() not in BLANKS for cell in column.cells)
+            if is_filled and not column.is_numeric:
+                return [from_text(cell) for cell in column.cells]
+    return [""] * len(table.lines)
+
+
+def _bands(table: Table) -> Floats | None:
+    """Return each row's lowest and highest frequency in Hz, or None without these two columns."""
+    edges = []
+    for title in ("frequency_min", "frequency_max"):
+        edges += [column.cells for column in table.columns if column.title == title]
+    if len(edges) != 2:
+        return None
+    return np.array([list(map(number, cells)) for cells in edges], dtype=float).T
 
 
 def may_hold_stages(recording: Path, source: Source) -> bool:
@@ -103,11 +116,12 @@ def may_hold_stages(recording: Path, source: Source) -> bool:
 
 
 def _is_edf(path: Path, start: bytes) -> bool:
-    # A damaged one must not be read as a table, whose messages would quote the patient's name.
+    # A damaged EDF must not be read as a table, whose messages would quote the patient's name.
     return looks_like_edf(start) or (has_edf_suffix(path) and b"\n" not in start)
 
 
 def _text_of(content: bytes) -> str:
+    """Return the decoded content, or an empty string for an Excel file."""
     if content.startswith((EXCEL, OLD_EXCEL)):
         return ""
     require_size(rows=max(content.count(b"\n"), content.count(b"\r")))
@@ -115,12 +129,16 @@ def _text_of(content: bytes) -> str:
 
 
 def _lines(content: bytes, text: str) -> list[Line]:
+    # `{`, or `[` before a JSON value; but not a title such as `[Stages]`.
     is_json = re.match(r'\s*(?:\{|\[\s*(?:[-\d"{\[\]]|null|NaN))', text)
     return _json_lines(text) if is_json else read_lines(content, is_title)
 
 
 def _json_lines(text: str) -> list[Line]:
-    """A list of stages, of rows or of records; or an object of such lists."""
+    """Return JSON as the lines of a table.
+
+    The JSON is a list of stages, of rows or of records, or an object of such lists.
+    """
     require_size(cells=text.count(","))
     with parsing("JSON file"):
         value = json.loads(text)
@@ -162,7 +180,8 @@ def _edf_rows(path: Path) -> Rows:
 
 def _matlab_rows(path: Path) -> Rows:
     file = open_matlab(path)
-    stages, times = file.named("stage_vals", "stages"), file.named("stage_times")
+    stages = file.named("stage_vals", "stages")
+    times = file.named("stage_times")
     if stages is None and file.texts("EEG.event.type"):
         return rows_in_recording(path)
     if stages is None:
@@ -176,6 +195,7 @@ def _matlab_rows(path: Path) -> Rows:
 
 
 def _listed(values: Any) -> Rows:
+    """Return an array of one stage per epoch as rows without times. NaN becomes `n/a`."""
     if values.ndim != 1:
         raise InputError("the array is not a list of stages. Save one stage per epoch.")
     require_size(rows=len(values))
@@ -183,7 +203,10 @@ def _listed(values: Any) -> Rows:
 
 
 def _with_visbrain_description(rows: Rows, path: Path) -> Rows:
-    """Visbrain explains a list of numbers in a second file: `time 1`, `W 0`, `N1 1` and so on."""
+    """Return the rows with the codes and epoch length of Visbrain's second file, if any.
+
+    That file explains a list of numbers in lines such as `time 1`, `W 0` and `N1 1`.
+    """
     description = path.with_name(f"{path.stem}_description.txt")
     if not description.is_file():
         return rows

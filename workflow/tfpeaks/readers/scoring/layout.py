@@ -12,16 +12,19 @@ from tfpeaks.core.stages import stage_of_word
 from tfpeaks.readers.scoring.titles import Role, is_title, meaning_of, scale_of_unit
 from tfpeaks.readers.table import SAMPLE, Line, require_size, usual_width
 
-_COMMENT = re.compile(r"\*|#(?![A-Z/0]+[!?]$|N/A$)")  # but not a spreadsheet's #DIV/0!
+# A comment begins with `*` or `#`, but a spreadsheet's `#DIV/0!` or `#N/A` is a cell.
+_COMMENT = re.compile(r"\*|#(?![A-Z/0]+[!?]$|N/A$)")
 LUNA_TITLES = ["class", "instance", "channel", "start", "stop", "meta"]
 
 
 @dataclass(frozen=True)
 class Column:
+    """One column of a scoring table. Its kind is judged by its first 1,000 cells."""
+
     title: str
     cells: list[str]
     role: Role | None = None
-    scale: float = 1.0
+    scale: float = 1.0  # seconds per unit; 0 if the unit cannot be turned into seconds
 
     @cached_property
     def _sample(self) -> list[str]:
@@ -29,39 +32,51 @@ class Column:
 
     @cached_property
     def is_numeric(self) -> bool:
+        """Whether most cells that are not blank are numbers."""
         return 2 * sum(number(cell) is not None for cell in self._sample) > len(self._sample)
 
     @cached_property
     def is_dates(self) -> bool:
+        """Whether some cells are not blank, and all of those are dates."""
         return bool(self._sample) and all(any(readings_of_date(c)) for c in self._sample)
 
     @cached_property
     def is_clock(self) -> bool:
+        """Whether most cells that are not blank are clock times, with or without a date."""
         return 2 * sum(moment(cell) is not None for cell in self._sample) > len(self._sample)
 
 
 @dataclass(frozen=True)
 class Table:
+    """The columns of a scoring file, without its titles, comments and footer."""
+
     columns: list[Column]
-    lines: list[int]
+    lines: list[int]  # each row's line number in the file
     preamble: str  # the lines above the table. It may name the patient: never quote it
 
     @cached_property
     def decimal_marks(self) -> set[str]:
-        """Those that some number uses beyond doubt."""
+        """The marks, of `.` and `,`, that some number uses unambiguously for decimals."""
         cells = {cell for column in self.columns if column.is_numeric for cell in column.cells}
         certain = (cell for cell in cells if not could_be_thousands(cell))
         return {match[1] for cell in certain if (match := re.search(r"([.,])\d+$", cell))}
 
     def only(self, rows: list[int]) -> "Table":
+        """Return the table with only the rows at these indexes."""
         columns = [replace(c, cells=[c.cells[row] for row in rows]) for c in self.columns]
         return Table(columns, [self.lines[row] for row in rows], self.preamble)
 
     def with_role(self, *roles: Role) -> list[Column]:
+        """Return the columns that have one of these roles, in the order of the roles."""
         return [column for role in roles for column in self.columns if column.role is role]
 
 
 def find_table(lines: list[Line], of_stages: bool) -> Table:
+    """Return the table among a file's lines, with a role for each column that is recognised.
+
+    `of_stages` says that the file is a hypnogram, in which small whole numbers are stage codes and
+    not times.
+    """
     header = _header(lines)
     body = lines if header is None else lines[header + 1 :]
     body = [line for line in body if not _COMMENT.match(line.cells[0])]
@@ -70,9 +85,11 @@ def find_table(lines: list[Line], of_stages: bool) -> Table:
         titles = _luna_titles(body)
     else:
         titles = [cell.lstrip("# ") or cell for cell in lines[header].cells]
-        titles = titles[1:] if titles[0] == "#" and len(titles) > usual_width(body) else titles
+        if titles[0] == "#" and len(titles) > usual_width(body):  # a comment sign, not a title
+            titles = titles[1:]
         body = [line for line in body if line.cells != lines[header].cells]  # atop each page
-    units = body.pop(0) if body and len(titles) > 1 and _is_units(body[0]) else Line(0, [])
+    has_units = body and len(titles) > 1 and _is_units(body[0])
+    units = body.pop(0) if has_units else Line(0, [])
     if len(body) == 1 and not titles and _is_list(body[0]):
         require_size(rows=len(body[0].cells))
         body = [Line(body[0].number, [cell]) for cell in body[0].cells]
@@ -98,25 +115,34 @@ _TIMING = {Role.ONSET, Role.CLOCK, Role.ELAPSED, Role.STOP, Role.DURATION, Role.
 
 
 def _is_value(cell: str) -> bool:
+    """Return whether the cell is a number or a clock time."""
     return number(cell) is not None or moment(cell) is not None
 
 
 def _is_data(line: Line) -> bool:
+    """Return whether any cell is a number, a clock time or a stage."""
     return any(_is_value(cell) or stage_of_word(cell) for cell in line.cells)
 
 
 def _is_list(line: Line) -> bool:
+    """Return whether a table's only line is a list of stages, and not a single row."""
     return len(line.cells) > len(LUNA_TITLES) or all(map(stage_of_word, line.cells))
 
 
 def _could_be_titles(line: Line) -> bool:
-    """`stage1` names a stage, unless it stands beside a title such as `onset`."""
+    """Return whether the line holds no data.
+
+    `stage1` names a stage, unless it stands beside a title such as `onset`.
+    """
     names_time = any(meaning_of(cell).role in _TIMING for cell in line.cells)
     return not (any(map(_is_value, line.cells)) if names_time else _is_data(line))
 
 
 def _header(lines: list[Line]) -> int | None:
-    """The line with the most known titles and no values, that is as wide as the table."""
+    """Return the index of the line of titles, or None if the table has no such line.
+
+    That line has the most known titles, no values, and two or more cells if the table has.
+    """
     width = usual_width(lines[-SAMPLE:])
     scores = {
         index: sum(is_title(cell.lstrip("# ")) for cell in line.cells)
@@ -131,14 +157,19 @@ def _header(lines: list[Line]) -> int | None:
 
 
 def _shape(line: Line) -> tuple[bool, ...]:
+    """Return, for each cell, whether the cell is a number or a clock time."""
     return tuple(_is_value(cell) for cell in line.cells)
 
 
 def _below_titles(lines: list[Line]) -> list[Line]:
-    """Without the free lines on top. A line that comes again further down is no title."""
+    """Return the lines from the first row of data on, without the free text above.
+
+    In a list, a line that comes again further down is no title.
+    """
     if not lines:
         return lines
-    usual = Counter(map(_shape, lines[-SAMPLE:][::-1])).most_common(1)[0][0]
+    shapes = Counter(map(_shape, lines[-SAMPLE:][::-1]))  # reversed, so the last wins a tie
+    usual = shapes.most_common(1)[0][0]
     repeats = Counter(tuple(line.cells) for line in lines)
     for index, line in enumerate(lines[:SAMPLE]):
         staged = len(line.cells) == len(usual) and stage_of_word(line.cells[-1])
@@ -151,7 +182,11 @@ def _below_titles(lines: list[Line]) -> list[Line]:
 
 
 def _above_footer(lines: list[Line], width: int) -> list[Line]:
-    """Without closing remarks and totals, which in a wider table begin with a word."""
+    """Return the lines without closing remarks and totals.
+
+    These hold no data, or begin with a word where the rows begin with a time. A table of one column
+    is left whole.
+    """
     first_cells = [line.cells[0] for line in lines[:SAMPLE]]
     timed = width > 1 and 2 * sum(map(_is_value, first_cells)) > len(first_cells)
     stop = len(lines)
@@ -165,14 +200,19 @@ def _above_footer(lines: list[Line], width: int) -> list[Line]:
 
 
 def _under_titles(lines: list[Line], titles: list[str]) -> list[Line]:
-    """A remark that holds the separator is one cell again. Any other surplus is refused."""
+    """Return the lines, with each remark that holds the separator as one cell again."""
     fitting = [line for line in lines[:SAMPLE] if len(line.cells) <= len(titles)]
     shapes = {_shape(line) for line in fitting}
     return [_rejoined(line, titles, shapes) for line in lines] if titles else lines
 
 
 def _rejoined(line: Line, titles: list[str], shapes: set[tuple[bool, ...]]) -> Line:
-    cells, surplus = line.cells, len(line.cells) - len(titles)
+    """Return the line with its surplus cells joined, so that it has one of the `shapes`.
+
+    Raise InputError if a row of values has surplus cells that are no remark.
+    """
+    cells = line.cells
+    surplus = len(line.cells) - len(titles)
     if surplus <= 0 or not any(map(_is_value, cells[1:])):
         return line
     for at in range(len(titles)):
@@ -188,6 +228,8 @@ def _rejoined(line: Line, titles: list[str], shapes: set[tuple[bool, ...]]) -> L
 
 
 def _is_units(line: Line) -> bool:
+    """Return whether the line gives the columns' units, such as `s` or `[hh:mm:ss]`."""
+
     def is_unit(cell: str) -> bool:
         return scale_of_unit(cell) is not None or bool(re.fullmatch(r"[\[(].*[\])]|-", cell))
 
@@ -195,14 +237,19 @@ def _is_units(line: Line) -> bool:
 
 
 def _luna_titles(lines: list[Line]) -> list[str]:
-    """Luna may leave its titles out."""
+    """Return Luna's titles, which Luna may leave out, if the first line has its layout."""
     cells = lines[0].cells if lines else []
     return LUNA_TITLES if len(cells) == 6 and _shape(lines[0])[2:5] == (False, True, True) else []
 
 
 def _roles_by_content(columns: list[Column], of_stages: bool) -> list[Column]:
-    """For tables without titles: the first rising column is time, and the next its extent."""
-    result, onset = list(columns), None
+    """Return the columns with roles inferred from their cells, where titles name no time.
+
+    The first column of clock times or rising numbers is the onset, and the next is the stop or the
+    duration.
+    """
+    result = list(columns)
+    onset = None
     for index, column in enumerate(columns):
         if column.role is not None or len(columns) == 1:
             continue
@@ -222,19 +269,25 @@ def _roles_by_content(columns: list[Column], of_stages: bool) -> list[Column]:
 def _role_of_numbers(
     column: Column, onset: Column | None, of_stages: bool, last: bool
 ) -> Role | None:
+    """Return the role of a column of numbers, or None if the numbers may be stage codes.
+
+    `onset` is the column of onsets if an earlier column was taken for that, and `last` says that
+    this column is the table's last.
+    """
     values = [value for value in map(number, column.cells) if value is not None]
     steps = [after - before for before, after in pairwise(values)]
-    rises = 10 * sum(step < 0 for step in steps) <= len(steps) and (not steps or max(steps) > 0)
+    seldom_falls = 10 * sum(step < 0 for step in steps) <= len(steps)
+    mostly_rises = seldom_falls and (not steps or max(steps) > 0)
     are_codes = of_stages and all(value.is_integer() and value <= 9 for value in values)
     if onset is None:
         if steps and all(step == 1 for step in steps):
             return Role.EPOCH
         # Stages seldom fall, but unlike onsets they mostly stay as they are.
-        stay = of_stages and 2 * steps.count(0) > len(steps)
-        small = (are_codes and len(values) > 1) or (of_stages and last and max(values) <= 9)
-        return Role.ONSET if rises and not (stay or small) else None
+        mostly_stays = of_stages and 2 * steps.count(0) > len(steps)
+        is_small = (are_codes and len(values) > 1) or (of_stages and last and max(values) <= 9)
+        return Role.ONSET if mostly_rises and not (mostly_stays or is_small) else None
     if are_codes and last:
         return None
     starts = [number(cell) or 0 for cell in onset.cells]
-    beyond = onset.is_numeric and all(v > s for v, s in zip(values, starts, strict=False))
-    return Role.STOP if beyond and rises and len(values) > 1 else Role.DURATION
+    follows_onsets = onset.is_numeric and all(v > s for v, s in zip(values, starts, strict=False))
+    return Role.STOP if follows_onsets and mostly_rises and len(values) > 1 else Role.DURATION

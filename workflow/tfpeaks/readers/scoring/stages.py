@@ -19,16 +19,20 @@ from tfpeaks.readers.scoring.formats import stage_rows
 from tfpeaks.readers.scoring.lights import lights_among
 from tfpeaks.readers.scoring.rows import Rows
 
-USUAL_EPOCH = 30.0
+USUAL_EPOCH = 30.0  # seconds
 MARKER_SECONDS = 0.1  # a duration below this only marks an instant
-UNKNOWN = ""
+UNKNOWN = ""  # in place of the stage, for a label whose meaning is not known
+# Parts of the names of events that are no stages: `Arousal`, `Hypopnea`, `Lights Off`, `BAD_blink`.
 _EVENT = re.compile(
     r"(?i)arous|eveil|apn|hypop|desat|spo2|spindle|spindel|fuseau|huso|k.?compl|snor|leg\b|limb|plm"
     r"|lights?[\W_]*o|licht|lumi|extinct|allum|luces|luz|posit|supine|prone|calib|imped|mcap|cycle"
     r"|^bad(?![a-z])|boundary|new segment|^stimulus|^response|art[ie]fa[ck]t|brady|tachy|montage"
 )
+# Labels of movement: `MT`, `Movement time`, `Mouvement`, `Bewegung`.
 _MOVEMENT = re.compile(r"(?i)^(mt|mvt|art)$|mo[uv]|beweg")
+# Labels of the recording's start or end: `Recording start`, `End of study`.
 _START_OR_END = re.compile(r"(?i)record|start|^end")
+# Words that make a label one about sleep: `REM`, `SWS`, `Sleep`, `N2`.
 _OF_SLEEP = re.compile(r"(?i)rem|sws|sleep|wake|\bnr?\d?\b")
 
 
@@ -49,7 +53,12 @@ def read_hypnogram(
 
 
 def hypnogram_from(rows: Rows, stage_codes: Any, epoch_seconds: float | None) -> Hypnogram:
-    stated = _stated_epoch(rows.epoch_seconds, epoch_seconds)
+    """Return the hypnogram of a file's rows, with its lights, on the file's own time axis.
+
+    `stage_codes` and `epoch_seconds` mean the same as in `read_hypnogram`. Raise NoStagesError if
+    no row names a stage.
+    """
+    stated_epoch = _stated_epoch(rows.epoch_seconds, epoch_seconds)
     stages = np.array(_stages_of(rows, stage_codes), dtype="U8")
     if not np.isin(stages, STAGES).any():
         raise NoStagesError(
@@ -58,13 +67,15 @@ def hypnogram_from(rows: Rows, stage_codes: Any, epoch_seconds: float | None) ->
         )
     with np.errstate(all="ignore"):  # absurd times are refused when the hypnogram is built
         if rows.onsets is not None and rows.in_epochs:
-            stated = stated or USUAL_EPOCH
+            stated_epoch = stated_epoch or USUAL_EPOCH
             is_list = np.array_equal(rows.onsets, np.arange(len(stages)))
-            rows = replace(rows, onsets=rows.onsets * stated, origin=Origin(timed=not is_list))
+            rows = replace(
+                rows, onsets=rows.onsets * stated_epoch, origin=Origin(timed=not is_list)
+            )
         if rows.onsets is None:
-            hypnogram = _from_list(rows, stages, stated or USUAL_EPOCH)
+            hypnogram = _from_list(rows, stages, stated_epoch or USUAL_EPOCH)
         else:
-            hypnogram = _from_timed(rows, stages, stated)
+            hypnogram = _from_timed(rows, stages, stated_epoch)
         events = rows.events or rows
         if events.onsets is not None:
             lights = lights_among(events.labels, events.onsets, events.durations)
@@ -72,22 +83,23 @@ def hypnogram_from(rows: Rows, stage_codes: Any, epoch_seconds: float | None) ->
     return hypnogram
 
 
-def _stated_epoch(in_file: float | None, given: Any) -> float | None:
-    for seconds in (in_file, given):
+def _stated_epoch(in_file: float | None, by_user: Any) -> float | None:
+    """Return the epoch length in seconds that the file or the user states, or None."""
+    for seconds in (in_file, by_user):
         if seconds is not None and not 0 < (number(str(seconds)) or 0) <= 3600:
             raise InputError(f"epochs cannot last {seconds!r} s. Check `epoch_seconds`.")
-    if in_file and given and in_file != float(given):
+    if in_file and by_user and in_file != float(by_user):
         raise InputError(
-            f"`epoch_seconds` is {given}, but the file says {in_file:g}. Leave it empty here."
+            f"`epoch_seconds` is {by_user}, but the file says {in_file:g}. Leave it empty here."
         )
-    return in_file or (float(given) if given else None)
+    return in_file or (float(by_user) if by_user else None)
 
 
 def _stages_of(rows: Rows, stage_codes: Any) -> list[str]:
-    """For each row a stage, IGNORE, or UNKNOWN."""
-    given = None if stage_codes is None else parse_codes(stage_codes)
-    scheme = rows.codes or (None if given else rows.default_codes)
-    codes = parse_codes(scheme) if scheme else given
+    """Return each row's stage, or IGNORE, or UNKNOWN."""
+    user_codes = None if stage_codes is None else parse_codes(stage_codes)
+    scheme = rows.codes or (None if user_codes else rows.default_codes)
+    codes = parse_codes(scheme) if scheme else user_codes
     meanings = {
         label: (codes and codes.stage_of(label)) or stage_of_word(label) or UNKNOWN
         for label in set(rows.labels)
@@ -96,6 +108,7 @@ def _stages_of(rows: Rows, stage_codes: Any) -> list[str]:
         (label for label in meanings if number(label) is not None), key=lambda c: number(c) or 0
     )
     unexplained = [label for label in numbers if not meanings[label]]
+    # Beside timed stages in words, bare numbers are triggers and need no meaning.
     are_triggers = rows.onsets is not None and any(stage_of_word(x) in NREM for x in meanings)
     if unexplained and not are_triggers:
         if codes is None:
@@ -122,17 +135,20 @@ def _is_event(label: str) -> bool:
     return bool(_EVENT.search(label) or is_edge or is_movement or label in ("", "n/a"))
 
 
-def _unknown(rows: Rows, doubtful: Mask) -> InputError:
-    row = int(np.argmax(doubtful))
+def _unknown_label_error(rows: Rows, is_unknown: Mask) -> InputError:
+    """Return the error that asks what the label of the first of these rows means."""
+    row = int(np.argmax(is_unknown))
     word = rows.labels[row][:30]
-    others = sorted({rows.labels[at] for at in np.flatnonzero(doubtful)} - {rows.labels[row]})
-    more = f" So it is with {listing(others, 5)}; `*={IGNORE}` passes over all unknown words."
-    return StageCodesNeededError(
+    others = sorted({rows.labels[at] for at in np.flatnonzero(is_unknown)} - {rows.labels[row]})
+    message = (
         f"{rows.place(row)}: {word!r} stands where a stage should, but names none. Correct it, or "
         f"say what it is in `stage_codes`: `{word}=N2`, or `{word}={IGNORE}` for another event."
-        + more
-        * bool(others)
     )
+    if others:
+        message += (
+            f" So it is with {listing(others, 5)}; `*={IGNORE}` passes over all unknown words."
+        )
+    return StageCodesNeededError(message)
 
 
 def _with_origin(hypnogram: Hypnogram, origin: Origin, epoch: float) -> Hypnogram:
@@ -140,8 +156,9 @@ def _with_origin(hypnogram: Hypnogram, origin: Origin, epoch: float) -> Hypnogra
 
 
 def _from_list(rows: Rows, stages: Any, epoch: float) -> Hypnogram:
+    """Return the hypnogram of rows without onsets, which follow one another from time 0."""
     if np.any(stages == UNKNOWN):
-        raise _unknown(rows, stages == UNKNOWN)
+        raise _unknown_label_error(rows, stages == UNKNOWN)
     if rows.lines and rows.durations is None and len(set(np.diff(rows.lines))) > 1:
         warn(
             WarningKind.SCORING_PASSED_OVER,
@@ -153,80 +170,118 @@ def _from_list(rows: Rows, stages: Any, epoch: float) -> Hypnogram:
     return _with_origin(hypnogram, Origin(timed=False), epoch)
 
 
-def _from_timed(rows: Rows, stages: Any, stated: float | None) -> Hypnogram:
+def _from_timed(rows: Rows, stages: Any, stated_epoch: float | None) -> Hypnogram:
+    """Return the hypnogram of rows with onsets, leaving out the rows that are other events.
+
+    The file may have a row for every epoch, or only for every change of stage. `stages` holds each
+    row's stage, IGNORE or UNKNOWN.
+    """
     onsets = np.asarray(rows.onsets)
-    given = np.full(len(onsets), np.nan) if rows.durations is None else rows.durations
+    durations = np.full(len(onsets), np.nan) if rows.durations is None else rows.durations
     scored = np.isin(stages, STAGES) & (stages != UNSCORED)
-    if np.any(broken := scored & (np.isnan(onsets) | (given < 0))):
+    broken = scored & (np.isnan(onsets) | (durations < 0))
+    if np.any(broken):
         raise InputError(
             f"{rows.place(int(np.argmax(broken)))} has no onset, or ends before it begins. Mend it."
         )
-    lasting = given >= MARKER_SECONDS
     step = _epoch_step(onsets[scored], np.array(rows.labels, dtype=object)[scored])
-    epoch = stated or step or USUAL_EPOCH
+    epoch = stated_epoch or step or USUAL_EPOCH
 
-    # Among other events, `Movement` or `Artifact` is an epoch only if it takes the place of one.
-    in_place = _takes_place_of_epoch(onsets, np.where(lasting, given, np.nan), scored, epoch)
-    has_events = np.any(~np.isin(stages, STAGES)) or lasting[scored].any()
-    alone = np.isfinite(onsets) & ~np.isin(onsets, onsets[scored])
-    kept = scored | ((stages == UNSCORED) & (in_place if has_events or step else alone))
-
-    # In a list of changes, the stage before a row that is dropped would run on in its place.
-    events = {label for label in set(rows.labels) if _is_event(label)}
-    is_event = np.array([label in events for label in rows.labels])
-    unknown = (stages == UNKNOWN) & ~is_event
-    changes = alone & ~lasting & _is_held_until_the_next(rows, scored, unknown, lasting, step)
-    kept |= changes & (stages == UNSCORED) & ~is_event
-    if np.any(doubtful := unknown & (in_place | changes)):
-        raise _unknown(rows, doubtful)
-
-    onsets, given, lasting, stages = onsets[kept], given[kept], lasting[kept], stages[kept]
+    kept = _rows_to_keep(rows, stages, durations, scored, step, epoch)
+    onsets, durations, stages = onsets[kept], durations[kept], stages[kept]
+    has_duration = durations >= MARKER_SECONDS
     distinct = np.unique(onsets)
-    _refuse_other_units(distinct, given[lasting])
+    _refuse_other_units(distinct, durations[has_duration])
+
+    # A row without a duration holds until the next onset, and the last row for one epoch.
     following = np.append(distinct, distinct[-1:] + epoch)[distinct.searchsorted(onsets) + 1]
-    held = np.minimum(following - onsets, step or np.inf)  # an epoch that has no row is a gap
+    until_next = np.minimum(following - onsets, step or np.inf)  # an epoch without a row is a gap
     # Some programs give the last stage a duration of weeks, for lack of an end.
-    left_open = (onsets == distinct.max(initial=0)) & (given >= DAY)
-    hypnogram = Hypnogram(onsets, np.where(lasting & ~left_open, given, held), stages)
-    holds_until = float((onsets + given)[left_open].max()) if left_open.any() else None
+    left_open = (onsets == distinct.max(initial=0)) & (durations >= DAY)
+    lengths = np.where(has_duration & ~left_open, durations, until_next)
+    hypnogram = Hypnogram(onsets, lengths, stages)
+    holds_until = float((onsets + durations)[left_open].max()) if left_open.any() else None
     return _with_origin(hypnogram, replace(rows.origin, holds_until=holds_until), epoch)
 
 
+def _rows_to_keep(
+    rows: Rows, stages: Any, durations: Floats, scored: Mask, step: float | None, epoch: float
+) -> Mask:
+    """Return which timed rows make up the hypnogram: the `scored` rows, and unscored epochs.
+
+    `step` is the epoch length if the file has a row for every epoch. Raise StageCodesNeededError
+    if an unknown label stands where a stage should.
+    """
+    onsets = np.asarray(rows.onsets)
+    has_duration = durations >= MARKER_SECONDS
+    unscored = stages == UNSCORED
+
+    # Among other events, `Movement` or `Artifact` is an epoch only if it takes an epoch's place.
+    real_durations = np.where(has_duration, durations, np.nan)
+    replaces_epoch = _takes_place_of_epoch(onsets, real_durations, scored, epoch)
+    may_have_events = np.any(~np.isin(stages, STAGES)) or has_duration[scored].any()
+    has_free_onset = np.isfinite(onsets) & ~np.isin(onsets, onsets[scored])
+    is_epoch = replaces_epoch if may_have_events or step else has_free_onset
+    kept = scored | (unscored & is_epoch)
+
+    # In a list of changes, the stage before a row that is dropped would run on in its place.
+    event_labels = {label for label in set(rows.labels) if _is_event(label)}
+    is_event = np.array([label in event_labels for label in rows.labels])
+    unknown = (stages == UNKNOWN) & ~is_event
+    follows_open_stage = _is_held_until_the_next(rows, scored, unknown, has_duration, step)
+    is_change = has_free_onset & ~has_duration & follows_open_stage
+    kept |= is_change & unscored & ~is_event
+
+    may_be_stage = unknown & (replaces_epoch | is_change)
+    if np.any(may_be_stage):
+        raise _unknown_label_error(rows, may_be_stage)
+    return kept
+
+
 def _is_held_until_the_next(
-    rows: Rows, scored: Mask, unknown: Mask, lasting: Mask, step: float | None
+    rows: Rows, scored: Mask, unknown: Mask, has_duration: Mask, step: float | None
 ) -> Mask:
     """Return, for each row, whether the stage before it has no end of its own."""
-    onsets, labels = np.asarray(rows.onsets), np.array(rows.labels, dtype=object)
+    onsets = np.asarray(rows.onsets)
+    labels = np.array(rows.labels, dtype=object)
     named = np.flatnonzero(scored | unknown)
     in_order = labels[named[np.argsort(onsets[named], kind="stable")]]
     # Without the unknown rows, states that take turns can look like epochs that repeat.
     if not scored.any() or (step and np.any(in_order[1:] == in_order[:-1])):
         return np.zeros(len(onsets), dtype=bool)
     order = np.flatnonzero(scored)[np.argsort(onsets[scored], kind="stable")]
-    return ~lasting[order[np.maximum(onsets[order].searchsorted(onsets) - 1, 0)]]
+    stage_before = order[np.maximum(onsets[order].searchsorted(onsets) - 1, 0)]
+    return ~has_duration[stage_before]
 
 
 def _epoch_step(onsets: Floats, labels: Any) -> float | None:
-    """The epoch length, if the file has a row for every epoch and not only for every change."""
+    """Return the epoch length in seconds if the file has a row for every epoch, else None.
+
+    A list of changes has irregular steps, or never repeats a label.
+    """
     order = np.argsort(onsets, kind="stable")
-    steps, repeats = np.diff(onsets[order]), labels[order][1:] == labels[order][:-1]
+    steps = np.diff(onsets[order])
+    repeats = labels[order][1:] == labels[order][:-1]
     if not np.any(steps > SLACK):
         return None
     steps, repeats = steps[steps > SLACK], repeats[steps > SLACK]
-    usual = float(np.sort(steps)[(len(steps) - 1) // 2])
+    usual = float(np.sort(steps)[(len(steps) - 1) // 2])  # the lower median, which is a real step
     regular = np.abs(steps - usual) <= SLACK
     is_epoch = usual <= 2 * USUAL_EPOCH and regular.mean() >= 0.5 and np.any(regular & repeats)
     return round(usual, 3) if is_epoch else None
 
 
 def _takes_place_of_epoch(onsets: Floats, durations: Floats, scored: Mask, epoch: float) -> Mask:
-    """True for rows in unscored time that are timed as epochs are, or go on where one ends."""
+    """Return which rows lie in unscored time and are timed as an epoch would be.
+
+    Such a row lies on the grid of epochs, or goes on where a scored stage ends.
+    """
     if not scored.any():
         return np.isfinite(onsets)
     order = np.argsort(onsets[scored])
     starts = onsets[scored][order]
     ends = np.maximum.accumulate(starts + np.nan_to_num(durations[scored][order], nan=2 * SLACK))
-    before = starts.searchsorted(onsets + SLACK) - 1
+    before = starts.searchsorted(onsets + SLACK) - 1  # the last stage that has begun, or -1
     covered = (before >= 0) & (onsets < ends[before] - SLACK)
 
     def is_whole(seconds: Floats) -> Mask:
@@ -241,6 +296,7 @@ def _takes_place_of_epoch(onsets: Floats, durations: Floats, scored: Mask, epoch
 
 
 def _refuse_other_units(onsets: Floats, durations: Floats) -> None:
+    """Raise InputError if the sorted onsets or the durations are plainly not in seconds."""
     steps = np.diff(onsets)
     if len(steps) and np.median(steps) < 1 - SLACK:
         raise InputError(

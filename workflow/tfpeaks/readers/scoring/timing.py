@@ -25,7 +25,8 @@ from tfpeaks.readers.scoring.rows import Rows
 from tfpeaks.readers.scoring.titles import Role
 from tfpeaks.readers.table import SAMPLE
 
-HOUR = 3600
+HOUR = 3600  # seconds
+# A line above the table that gives the epoch length: `Rate: 30 s`, `Epoch length (s): 20`.
 _STATED_EPOCH = re.compile(
     r"(?im)^\W*(?:rate|time_base|epoch[ _]?(?:length|duration|size))\b"
     r"[^\d\n]{0,12}(\d{1,3}(?:[.,]\d+)?)\s*(?:s|$)"
@@ -33,6 +34,11 @@ _STATED_EPOCH = re.compile(
 
 
 def rows_from(table: Table, labels: list[str]) -> Rows:
+    """Return the labels, one for each row of the table, with the table's times.
+
+    Onsets come from a column of seconds, or else of clock times, or else of epoch numbers. A table
+    with none of these gives rows without onsets.
+    """
     stated = _STATED_EPOCH.search(table.preamble)
     rows = Rows(labels, lines=table.lines, epoch_seconds=number(stated[1]) if stated else None)
     starts = [c for c in table.with_role(Role.ELAPSED, Role.ONSET, Role.CLOCK) if c.scale]
@@ -47,10 +53,11 @@ def rows_from(table: Table, labels: list[str]) -> Rows:
     elif starts:
         rows = replace(rows, onsets=_seconds(starts[0], table), origin=_stated_origin(table))
         _refuse_serial_dates(starts[0], np.asarray(rows.onsets), table)
-        _refuse_doubtful_ends(starts[0], table)
+        _refuse_ambiguous_times(starts[0], table)
     elif epochs := table.with_role(Role.EPOCH):
         numbers = _seconds(replace(epochs[0], scale=1.0), table)
-        rows = replace(rows, onsets=numbers - (0 not in numbers), in_epochs=True)
+        first_number = 0 if 0 in numbers else 1
+        rows = replace(rows, onsets=numbers - first_number, in_epochs=True)
     elif untimed := table.with_role(Role.ONSET, Role.STOP):
         raise InputError(f"the column '{untimed[0].title}' gives no onsets in seconds. Add one.")
     return replace(rows, durations=_durations(table, starts[0] if starts else None))
@@ -70,6 +77,7 @@ def _stated_origin(table: Table) -> Origin:
 
 
 def _seconds(column: Column, table: Table) -> Floats:
+    """Return a column of numbers or `hh:mm:ss` in seconds, with NaN for blank cells."""
     values = np.full(len(column.cells), np.nan)
     for row, cell in enumerate(column.cells):
         if (value := number(cell.removesuffix("s").strip())) is not None:
@@ -83,7 +91,10 @@ def _seconds(column: Column, table: Table) -> Floats:
 
 
 def _refuse_thousands_marks(column: Column, table: Table) -> None:
-    """`1,020` is a fraction beside `0,5`. Beside `0.5`, or beside 990 alone, it may not be."""
+    """Raise InputError if a cell could be either a fraction or thousands.
+
+    `1,020` is a fraction beside `0,5`. Beside `0.5`, or beside 990 alone, it may not be.
+    """
     has_whole_numbers = any(re.fullmatch(r"[1-9]\d*", cell) for cell in column.cells)
     for line, cell in zip(table.lines, column.cells, strict=True):
         if could_be_thousands(cell) and cell[-4] not in table.decimal_marks:
@@ -96,7 +107,10 @@ def _refuse_thousands_marks(column: Column, table: Table) -> None:
 
 
 def _refuse_serial_dates(column: Column, onsets: Floats, table: Table) -> None:
-    """Told from seconds by their many decimals, and by rows that would be a blink apart."""
+    """Raise InputError if the onsets are a spreadsheet's serial dates, which count days.
+
+    These differ from seconds by their many decimals, and by steps below 0.1 from row to row.
+    """
     serial = [is_spreadsheet_time(cell) for cell in column.cells[:SAMPLE]]
     steps = np.abs(np.diff(onsets[np.isfinite(onsets)]))
     if (
@@ -109,8 +123,11 @@ def _refuse_serial_dates(column: Column, onsets: Floats, table: Table) -> None:
         raise InputError(f"line {table.lines[row]}: {column.cells[row]!r} is {SERIAL_REMEDY}")
 
 
-def _refuse_doubtful_ends(onsets: Column, table: Table) -> None:
-    """Without titles, `Wake 330` ends a bout in Visbrain's files and starts one in others."""
+def _refuse_ambiguous_times(onsets: Column, table: Table) -> None:
+    """Raise InputError if untitled times follow the labels and do not begin at 0.
+
+    Without titles, `Wake 330` ends a bout in Visbrain's files and starts one in others.
+    """
     lone = len(table.columns) == 2 and table.columns[1] is onsets and not onsets.title
     if lone and number(onsets.cells[0]):
         raise InputError(
@@ -120,6 +137,7 @@ def _refuse_doubtful_ends(onsets: Column, table: Table) -> None:
 
 
 def _durations(table: Table, start: Column | None) -> Floats | None:
+    """Return each row's seconds, from a column of durations or else of stops, or None."""
     for column in table.with_role(Role.DURATION):
         if not column.scale:
             raise InputError(f"the column '{column.title}' is not in seconds. Convert it.")
@@ -130,13 +148,16 @@ def _durations(table: Table, start: Column | None) -> Floats | None:
         if start.is_clock:
             return (_times_of_day(stop, table) - _times_of_day(start, table)) % DAY
         onsets, ends = _seconds(start, table), _seconds(stop, table)
-        ends += onsets * [cell.startswith("+") for cell in stop.cells]  # Luna's way with durations
+        is_duration = [cell.startswith("+") for cell in stop.cells]  # as Luna writes durations
+        ends += onsets * is_duration
+        # Rows such as 0 to 29 and 30 to 59 include their last second.
         names_last_second = len(ends) > 1 and np.all(onsets[1:] - ends[:-1] == 1)
-        return ends - onsets + names_last_second
+        return ends - onsets + (1 if names_last_second else 0)
     return None
 
 
 def _times_of_day(column: Column, table: Table) -> Floats:
+    """Return a column of clock times in seconds since midnight, or raise InputError."""
     moments = [moment(cell) for cell in column.cells]
     for line, cell, clock in zip(table.lines, column.cells, moments, strict=True):
         if clock is None:
@@ -145,13 +166,17 @@ def _times_of_day(column: Column, table: Table) -> Floats:
 
 
 def _clock_onsets(column: Column, table: Table) -> tuple[Floats, Origin]:
-    """Seconds from the earliest row, and that row's time by the clock."""
+    """Return the onsets in seconds from the earliest row, and that row's clock time.
+
+    A column of elapsed time counts from the recording's start instead.
+    """
     seconds = _times_of_day(column, table)
     if column.role is Role.ELAPSED:
         return seconds, Origin()
     moments = [clock for cell in column.cells if (clock := moment(cell))]
-    dates, zone = [clock.date for clock in moments], moments[0].zone
-    if zone is not None:  # it changes when summer time begins or ends
+    dates = [clock.date for clock in moments]
+    zone = moments[0].zone
+    if zone is not None:  # the zone changes with summer time, so all rows get the first row's
         seconds += [zone - (zone if clock.zone is None else clock.zone) for clock in moments]
     elif re.search(r"(?i)(?<![a-z])(utc|gmt)(?![a-z])", column.title):
         zone = 0
@@ -168,8 +193,10 @@ def _clock_onsets(column: Column, table: Table) -> tuple[Floats, Origin]:
 
 
 def _undated(seconds: Floats, table: Table, may_be_elapsed: bool) -> tuple[Floats, Origin]:
+    """Return the seconds from the earliest row, and their origin, for times without dates."""
     steps = np.diff(seconds)
-    if np.any(half_day := (steps < -11 * HOUR) & (steps > -12 * HOUR) & (seconds[1:] < 2 * HOUR)):
+    half_day = (steps < -11 * HOUR) & (steps > -12 * HOUR) & (seconds[1:] < 2 * HOUR)
+    if np.any(half_day):  # as from 12:59 to 1:00
         raise InputError(
             f"line {table.lines[int(np.argmax(half_day)) + 1]} goes back by twelve hours. Write "
             "the times with AM and PM, or on a 24-hour clock."
@@ -182,30 +209,43 @@ def _undated(seconds: Floats, table: Table, may_be_elapsed: bool) -> tuple[Float
 
 
 def _dated(seconds: Floats, dates: list[str]) -> tuple[Floats, Origin]:
-    """Day first or month first: the reading that is possible and keeps the rows close together."""
+    """Return the seconds from the earliest row, and their origin, for times with dates.
+
+    The day or the month may come first. The origin has a clock for each reading that is possible
+    and keeps the rows within 14 days.
+    """
     readings = {text: readings_of_date(text) for text in set(dates)}
-    found: dict[datetime, Floats] = {}
-    for order in (0, 1):
+    onsets_by_start: dict[datetime, Floats] = {}
+    for order in (0, 1):  # day first, month first
         days = [readings[text][order] for text in dates]
         if all(days):
             since = np.array([day.toordinal() for day in days if day]) * DAY + seconds
             day, rest = divmod(float(since.min()), DAY)
             first = datetime.combine(date.fromordinal(int(day)), time()) + timedelta(seconds=rest)
             if np.ptp(since) <= LONGEST_SECONDS:
-                found[first] = since - since.min()
-    if not found:
+                onsets_by_start[first] = since - since.min()
+    if not onsets_by_start:
         raise InputError(
             "the dates are impossible or more than 14 days apart, with the day or with the month "
             "first. Write them as 2024-05-30."
         )
-    return next(iter(found.values())), Origin(tuple(found), timed=False)
+    return next(iter(onsets_by_start.values())), Origin(tuple(onsets_by_start), timed=False)
 
 
 def _refuse_clock_change(onsets: Floats, seconds: Floats, table: Table) -> None:
+    """Raise InputError if regular rows jump by an hour, on the hour, between 1:00 and 5:00.
+
+    `seconds` are the rows' times since midnight.
+    """
     steps = np.diff(onsets)
-    if len(steps) > 2 and np.mean(steps == (usual := np.median(steps))) > 0.5:
-        jumps = (np.abs(steps - usual) == HOUR) & ((seconds[1:] % HOUR) < usual)
-        if np.any(jumps := jumps & (seconds[1:] >= HOUR) & (seconds[1:] < 5 * HOUR)):
+    if len(steps) <= 2:
+        return
+    usual = np.median(steps)
+    if np.mean(steps == usual) > 0.5:
+        on_the_hour = (seconds[1:] % HOUR) < usual
+        at_night = (seconds[1:] >= HOUR) & (seconds[1:] < 5 * HOUR)
+        jumps = (np.abs(steps - usual) == HOUR) & on_the_hour & at_night
+        if np.any(jumps):
             raise InputError(
                 f"the clock jumps by one hour at line {table.lines[int(np.argmax(jumps)) + 1]}, "
                 "as when summer time begins or ends. Give the onsets in seconds instead."

@@ -9,6 +9,8 @@ from tfpeaks.core.stages import fold, stage_of_word
 
 
 class Role(Enum):
+    """What a column of a scoring table holds."""
+
     ONSET = auto()
     CLOCK = auto()  # an onset that is certainly a time of day
     ELAPSED = auto()  # an onset that is certainly not
@@ -22,6 +24,7 @@ class Role(Enum):
     OTHER = auto()  # known, and of no use here
 
 
+# Separated by spaces, and as `fold` writes them: `Start Time` is `starttime`.
 _TITLES = {
     Role.ONSET: "onset onsettime start starttime begin begintime from time times t timestamp "
     "datetime utc timeutc utctime timestamputc datetimeutc seconds sec secs stagetimes stagetime "
@@ -55,20 +58,25 @@ _SECONDS_PER = {
     0.0: "sample samples points epoch epochs",  # cannot be turned into seconds
 }
 _SCALE_OF_UNIT = {unit: scale for scale, units in _SECONDS_PER.items() for unit in units.split()}
+# A title and what may be its unit: `Onset (min)`, `Time [s]`, `duration_ms`, `Start in sec`.
 _WITH_UNIT = re.compile(r"(.+?)(?:\s*[\[(](.*)[\])]|[\s_./-]+(?:in[\s_])?([a-zA-Z]+))")
 
 
 class Title(NamedTuple):
+    """What a title says about its column. The role is None for an unknown title."""
+
     role: Role | None
-    scale: float = 1.0  # seconds per unit
+    scale: float = 1.0  # seconds per unit; 0 if the unit cannot be turned into seconds
 
 
 def scale_of_unit(text: str) -> float | None:
+    """Return the seconds in a unit such as `min`: 0 for samples or epochs, None if unknown."""
     return _SCALE_OF_UNIT.get(fold(text))
 
 
 @lru_cache(maxsize=4096)
 def meaning_of(title: str) -> Title:
+    """Return the role and the scale of a column with this title, such as `Onset (min)`."""
     word = fold(title)
     if len(title) > 60 or title.endswith(":") or stage_of_word(title):
         return Title(None)
@@ -78,7 +86,8 @@ def meaning_of(title: str) -> Title:
         return Title(Role.ONSET, _SCALE_OF_UNIT[word])
     match = _WITH_UNIT.fullmatch(title)
     if match and fold(match[1]) in _ROLE_OF_TITLE:
-        role, scale = _ROLE_OF_TITLE[fold(match[1])], scale_of_unit(match[2] or match[3] or "")
+        role = _ROLE_OF_TITLE[fold(match[1])]
+        scale = scale_of_unit(match[2] or match[3] or "")
         if scale is not None or match[2] is not None:
             return Title(role, 1.0 if scale is None else scale)
     if _STAGE_TITLE.search(word) and not _NOT_A_STAGE_TITLE.search(word):
@@ -87,4 +96,5 @@ def meaning_of(title: str) -> Title:
 
 
 def is_title(cell: str) -> bool:
+    """Return whether the cell is a known title of a scoring table's column."""
     return meaning_of(cell).role is not None
