@@ -1,1 +1,1 @@
-"""Other people's files: signals, scorings and typed tables."""
+"""Readers of the files that users bring: recordings, scorings and tables."""

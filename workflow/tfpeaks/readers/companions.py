@@ -11,36 +11,45 @@ from tfpeaks.readers.matlab import open_matlab
 
 
 def header_text(path: Path) -> str:
+    """Return the text of a BrainVision header or marker file, without carriage returns."""
     content = small_file(path)
     return content.decode(encoding_of(content), errors="replace").replace("\r", "")
 
 
 def brainvision_file(path: Path, header: str, key: str) -> Path | None:
+    """Return the path that a key such as `DataFile` names, or None if the key is absent.
+
+    `header` is the text of the file at `path`. In a name, `$b` stands for that file's stem.
+    """
     named = re.search(rf"(?im)^{key}\s*[=:](.+)$", header)
     return path.parent / named[1].strip().replace("$b", path.stem) if named else None
 
 
 def with_companions(path: Path) -> list[Path]:
-    others = [path.with_name(f"{path.stem}_description.txt")]
-    with suppress(InputError, OSError):  # the job that reads it will say why
+    """Return `path`, and then each existing file that is read along with it."""
+    others = [path.with_name(f"{path.stem}_description.txt")]  # Visbrain's stage codes
+    with suppress(InputError, OSError):  # the job that reads the file will report the error
         others += _data_files(path)
     return list(dict.fromkeys([path, *filter(Path.is_file, others)]))
 
 
 def _data_files(path: Path) -> list[Path]:
+    """Return the paths at which the other parts of a recording may lie, existing or not."""
     suffix = path.suffix.lower()
     if suffix == ".vhdr":
-        named = (brainvision_file(path, header_text(path), k) for k in ("DataFile", "MarkerFile"))
+        text = header_text(path)
+        named = [brainvision_file(path, text, key) for key in ("DataFile", "MarkerFile")]
         return [*map(path.with_suffix, [".eeg", ".dat", ".vmrk"]), *filter(None, named)]
     if suffix == ".vmrk":
         data = brainvision_file(path, header_text(path), "DataFile") or path
-        return [own.with_suffix(ending) for own in (path, data) for ending in (".vhdr", ".vmrk")]
+        return [file.with_suffix(ending) for file in (path, data) for ending in (".vhdr", ".vmrk")]
     if suffix == ".set":
-        # Opening a set that holds its own samples takes long, and one beside no .fdt must.
-        header = open_matlab(path) if any(path.parent.glob("*.[fF][dD][tT]")) else None
-        names = (
-            [text for key in ("data", "EEG.data") for text in header.texts(key)] if header else []
-        )
+        # Opening a set that holds its own samples is slow. Without any .fdt file in the folder,
+        # the set must be of that kind, so it is not opened.
+        names: list[str] = []
+        if any(path.parent.glob("*.[fF][dD][tT]")):
+            header = open_matlab(path)
+            names = header.texts("data") + header.texts("EEG.data")
         return [path.with_suffix(".fdt"), *(path.parent / name for name in names)]
     if suffix == ".fif":  # MNE splits what exceeds 2 GB
         parts = glob.escape(path.stem) + "-[0-9]*.fif"

@@ -16,7 +16,9 @@ _OTHERS = {
     "cp1250": "Central European",
 }
 _ACCENTED = "À-ÖØ-öø-ÿŒœŠšŽž"
+# A run of letters with at least one character outside ASCII: `Müller`, `µV`, `Ïðèâåò`.
 _WORD = re.compile(r"[A-Za-z]*(?:[^\0-\x7f\xa0][A-Za-z]*)+")
+# Latin letters with Western punctuation (`«Éveil»`, `l’été`), a unit (`µV`, `°C`) or a sign (`±`).
 _WESTERN = re.compile(
     rf"[«“„‘¿¡]?(?:[A-Za-z{_ACCENTED}]+(?:[’´–—·][A-Za-z{_ACCENTED}]+)*)[»”“’…®™°ºª²³]?"  # noqa: RUF001
     r"|[µ°][A-Za-z]{0,4}|[±×÷–—€£§©®«»“”‘’•·…½¼¾²³ºª‰]"  # noqa: RUF001
@@ -26,6 +28,7 @@ REMEDY = "Save it again with the encoding UTF-8 (in Excel: CSV UTF-8), or as .xl
 
 
 def _is_western(word: str) -> bool:
+    """Return whether a word is plausible in a Western language, as `Müller` is."""
     if not _WESTERN.fullmatch(word):
         return False
     if not re.search(f"[{_ACCENTED}]", word) or word.lower() in _SHORT_WORDS:
@@ -34,11 +37,15 @@ def _is_western(word: str) -> bool:
 
 
 def unusual_words(text: str) -> list[str]:
+    """Return the words of the text that hold a character outside ASCII."""
     return _WORD.findall(text)
 
 
 def encoding_problem(content: bytes, text: str) -> str | None:
-    """Of `text`, which is all or part of the decoded `content`."""
+    """Return a message if `text` looks garbled by a wrong encoding, and otherwise None.
+
+    `text` is all or part of the decoded `content`.
+    """
     if text.isascii():
         return None
     western = encoding_of(content) == "cp1252"

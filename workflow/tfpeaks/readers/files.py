@@ -14,19 +14,21 @@ from tfpeaks.core.errors import InputError, closest, concerning
 PathLike = str | os.PathLike[str]
 
 LARGEST_TEXT = 50 * 2**20  # bytes of a sheet or a scoring file
-MOST_ROWS = 1_250_000  # of either: 14 days in epochs of a second
+MOST_ROWS = 1_250_000  # of a sheet or a scoring: 14 days in epochs of a second
 MOST_CELLS = 5_000_000
-_MARKS = [
+_BYTE_ORDER_MARKS = [
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 ]
+# Control characters that no text file holds. Tabs, line ends and DOS's end mark are allowed.
 _CONTROL = re.compile(r"[\x00-\x08\x0e-\x19\x1b-\x1f]")
 
 
 def missing_file_problem(path: Path) -> str | None:
+    """Return a message that says why `path` is no file, or None if the file exists."""
     if os.path.isfile(path):
         return None
     if os.path.isdir(path):
@@ -48,6 +50,10 @@ def missing_file_problem(path: Path) -> str | None:
 
 @contextmanager
 def reading(path: PathLike) -> Iterator[Path]:
+    """Yield the path of an existing file that is not empty, with `~` expanded.
+
+    Inside the block, an OSError becomes an InputError, and every InputError names the file.
+    """
     if not isinstance(path, str | os.PathLike):
         raise InputError(f"expected the path of a file, not this {type(path).__name__}.")
     file = Path(os.path.expanduser(path))
@@ -64,9 +70,10 @@ def reading(path: PathLike) -> Iterator[Path]:
 
 @contextmanager
 def parsing(kind: str) -> Iterator[None]:
-    """For other libraries' parsers, which fail on a damaged file in any way they like.
+    """Turn whatever another library's parser raises inside the block into an InputError.
 
-    Their messages and warnings are withheld, as they may quote a header with the patient's name.
+    `kind` names the format in the message. The parser's own messages and warnings are withheld, as
+    they may quote a header with the patient's name.
     """
     try:
         with warnings.catch_warnings(action="ignore"):
@@ -84,13 +91,18 @@ def parsing(kind: str) -> Iterator[None]:
 
 
 def first_bytes(path: Path, count: int) -> bytes:
+    """Return the file's first `count` bytes, or all of a shorter file."""
     with path.open("rb") as file:
         return file.read(count)
 
 
 def encoding_of(content: bytes) -> str:
-    """What a mark declares, else UTF-16 by its zeros, else UTF-8, else Windows' code page."""
-    for mark, encoding in _MARKS:
+    """Return the name of the likeliest encoding of these bytes.
+
+    A byte-order mark decides first. Then come UTF-16, known by its zeros, UTF-8, and Windows'
+    Western code page.
+    """
+    for mark, encoding in _BYTE_ORDER_MARKS:
         if content.startswith(mark):
             return encoding
     start = content[:400]
@@ -101,13 +113,15 @@ def encoding_of(content: bytes) -> str:
         codecs.getincrementaldecoder("utf-8")().decode(content)  # it may end mid-character
     except UnicodeDecodeError:
         text = content.decode("utf-8", errors="replace")
-        if 2 * text.count("\ufffd") > len(text) - len(text.encode("ascii", errors="ignore")):
+        undecodable = text.count("\ufffd")
+        outside_ascii = len(text) - len(text.encode("ascii", errors="ignore"))
+        if 2 * undecodable > outside_ascii:
             return "cp1252"  # else it is UTF-8 with a stray byte
     return "utf-8"
 
 
 def decoded(content: bytes) -> str:
-    """The text with plain line ends."""
+    """Return the bytes as text with Unix line ends, or raise InputError if they are binary."""
     text = content.decode(encoding_of(content), errors="replace").rstrip("\0\x1a")
     if _CONTROL.search(text):
         raise InputError(
@@ -118,6 +132,7 @@ def decoded(content: bytes) -> str:
 
 
 def small_file(path: Path) -> bytes:
+    """Return all bytes of a sheet or a scoring, or raise InputError if it exceeds 50 MB."""
     if path.stat().st_size > LARGEST_TEXT:
         raise InputError(
             f"the file is larger than {LARGEST_TEXT >> 20} MB, the limit for a sheet or a scoring. "
@@ -127,6 +142,6 @@ def small_file(path: Path) -> bytes:
 
 
 def checksum(path: Path) -> dict[str, str | int]:
-    """Of every byte, for the record."""
+    """Return the SHA-256 digest of the whole file as `sha256`, and its size as `bytes`."""
     with reading(path), path.open("rb") as file:
         return {"sha256": hashlib.file_digest(file, "sha256").hexdigest(), "bytes": file.tell()}

@@ -26,20 +26,27 @@ _NUMERIC = {"double", "single"} | {f"{u}int{n}" for u in ("", "u") for n in (8, 
 
 
 class Matlab(NamedTuple):
-    shapes: dict[str, tuple[int, ...]]  # of the numeric ones
-    others: list[str]  # the names of the rest
+    """An open MATLAB file: the names and shapes of its variables, and ways to read them."""
+
+    shapes: dict[str, tuple[int, ...]]  # of the numeric variables and fields, by name
+    others: list[str]  # the names of the other top-level variables
     open: Callable[[str], Any]  # a context manager that gives an array or an HDF5 dataset
     texts: Callable[[str], list[str]]  # of a text, a cell, or a field across a struct array
 
     def named(self, *names: str) -> str | None:
-        """The first of `names` that the file has, in any letter case."""
+        """Return the first of `names` that is numeric in the file, or None.
+
+        Letter case is ignored, and the name comes back as the file spells it.
+        """
         present = {name.lower(): name for name in self.shapes}
         return next((present[name.lower()] for name in names if name.lower() in present), None)
 
     def size(self, name: str) -> int:
+        """Return the number of values in a numeric variable."""
         return math.prod(self.shapes[name])
 
     def vector(self, name: str, most: int) -> Floats:
+        """Return a variable as a flat float64 array, refusing more than `most` values."""
         if self.size(name) > most:
             raise InputError(
                 f"the variable `{name}` has {self.size(name):,} values; the limit is {most:,}."
@@ -49,24 +56,31 @@ class Matlab(NamedTuple):
 
 
 def looks_like_matlab(path: Path, start: bytes) -> bool:
+    """Return whether a file's first bytes or its suffix are those of a MATLAB file."""
     return start.startswith((b"MATLAB", b"\x89HDF")) or path.suffix.lower() == ".mat"
 
 
 def open_matlab(path: Path) -> Matlab:
+    """Return the variables of a v5 or v7.3 file, or raise InputError if it is damaged."""
     with parsing(KIND):
         return _hdf5(path) if is_hdf5(path) else _classic(path)
 
 
 def is_hdf5(path: Path) -> bool:
+    """Return whether the file is HDF5, as MATLAB v7.3 files are behind a 512-byte header."""
     start = first_bytes(path, 516)
     return b"\x89HDF" in (start[:4], start[512:])
 
 
 def _classic(path: Path) -> Matlab:
+    """Return the variables of a v5 file. Structs are loaded at once, to list their fields."""
     stored = {entry.name: entry for entry in check_tags(path, HEAD) if entry.name}
 
     def load(name: str) -> Any:
-        """SciPy is shown this variable alone, as it stumbles over strings, dates and tables."""
+        """Return one variable.
+
+        SciPy is shown this variable alone, as it stumbles over strings, dates and tables.
+        """
         from scipy.io import loadmat
 
         if math.prod(stored[name].shape) > MOST_SAMPLES:
@@ -78,12 +92,12 @@ def _classic(path: Path) -> Matlab:
             file.seek(stored[name].start)
             return loadmat(io.BytesIO(header + file.read(stored[name].stop - file.tell())))[name]
 
-    whole = cache(load)
+    load_once = cache(load)
     fields: dict[str, Any] = {}
     for name, entry in stored.items():
         if entry.kind == STRUCT:
-            with suppress(InputError):  # it then counts among the others
-                fields |= dict(_numeric_fields(name, whole(name)))
+            with suppress(InputError):  # an unreadable struct is still listed in `others`
+                fields |= dict(_numeric_fields(name, load_once(name)))
     shapes = {name: entry.shape for name, entry in stored.items() if entry.is_numeric}
     shapes |= {name: array.shape for name, array in fields.items()}
 
@@ -98,17 +112,24 @@ def _classic(path: Path) -> Matlab:
         top, *inner = name.split(".")
         if top not in stored or stored[top].kind not in (STRUCT, CHARACTERS):
             return []
-        values = [whole(top)]
+        values = [load_once(top)]
         for field in inner:
-            values = [v for s in values if field in (s.dtype.names or ()) for v in s[field].ravel()]
-        values = [v for value in values for v in (value.ravel() if value.dtype == "O" else [value])]
-        return [str(value.item()) if value.size == 1 else "" for value in values]
+            structs = [value for value in values if field in (value.dtype.names or ())]
+            values = [element for struct in structs for element in struct[field].ravel()]
+        items: list[Any] = []
+        for value in values:
+            is_cell = value.dtype == "O"
+            items.extend(value.ravel() if is_cell else [value])
+        return [str(item.item()) if item.size == 1 else "" for item in items]
 
     return Matlab(shapes, [name for name in stored if name not in shapes], open_variable, texts)
 
 
 def _numeric_fields(name: str, value: Any, depth: int = 0) -> Iterator[tuple[str, Any]]:
-    """A cell that holds one thing stands for that thing."""
+    """Yield the name and the array of everything numeric inside a loaded struct or cell.
+
+    A cell with one element stands for that element.
+    """
     if type(value) is not np.ndarray or depth > DEEPEST:
         return
     if value.dtype.kind in "fiuc" and value.size:
@@ -124,24 +145,26 @@ def _numeric_fields(name: str, value: Any, depth: int = 0) -> Iterator[tuple[str
 
 
 def _hdf5(path: Path) -> Matlab:
+    """Return the variables of a v7.3 file, whose shapes are the transposes of MATLAB's."""
     import h5py
 
     def members(group: Any) -> dict[str, Any]:
-        """Without links and virtual datasets, which lead to other files."""
+        """Return a group's items, but no links or datasets that lead to other files."""
         names = (n for n in group if isinstance(group.get(n, getlink=True), h5py.HardLink))
-        return {n: group[n] for n in names if n[0] != "#" and not leads_away(group[n])}
+        return {n: group[n] for n in names if n[0] != "#" and not is_external(group[n])}
 
-    def leads_away(item: Any) -> bool:
+    def is_external(item: Any) -> bool:
         return isinstance(item, h5py.Dataset) and bool(item.external or item.is_virtual)
 
     def class_of(item: Any) -> str:
         return np.bytes_(item.attrs.get("MATLAB_class", "double")).decode()
 
     def numeric(name: str, item: Any, depth: int = 0) -> Iterator[tuple[str, Any]]:
-        if depth > DEEPEST or "MATLAB_empty" in item.attrs or leads_away(item):
+        if depth > DEEPEST or "MATLAB_empty" in item.attrs or is_external(item):
             return
         if isinstance(item, h5py.Group):
-            for field, member in members(item).items() if class_of(item) == "struct" else ():
+            fields = members(item) if class_of(item) == "struct" else {}
+            for field, member in fields.items():
                 yield from numeric(f"{name}.{field}", member, depth + 1)
         elif class_of(item) == "cell" and item.size == 1:
             yield from numeric(name, item.file[item[()].item()], depth + 1)
@@ -153,17 +176,17 @@ def _hdf5(path: Path) -> Matlab:
 
     with h5py.File(path, "r", locking=False) as file:
         top = members(file)
-        found = {name: item for entry in top.items() for name, item in numeric(*entry)}
-        shapes = {name: item.shape for name, item in found.items()}
-        places = {name: item.name for name, item in found.items()}
+        datasets = {name: item for entry in top.items() for name, item in numeric(*entry)}
+        shapes = {name: item.shape for name, item in datasets.items()}
+        hdf5_paths = {name: item.name for name, item in datasets.items()}
 
     @contextmanager
     def open_variable(name: str) -> Iterator[Any]:
         with parsing(KIND), h5py.File(path, "r", locking=False) as file:
-            yield file[places[name]]
+            yield file[hdf5_paths[name]]
 
     def text_of(item: Any) -> str:
-        if leads_away(item) or item.size > HEAD or "MATLAB_empty" in item.attrs:
+        if is_external(item) or item.size > HEAD or "MATLAB_empty" in item.attrs:
             return ""
         values = item[()].ravel().tolist()
         return "".join(map(chr, values)) if class_of(item) == "char" else str(values[0])
@@ -172,7 +195,10 @@ def _hdf5(path: Path) -> Matlab:
         with parsing(KIND), h5py.File(path, "r", locking=False) as file:
             item = file
             for field in name.split("."):
-                if not isinstance(item, h5py.Group) or (item := members(item).get(field)) is None:
+                if not isinstance(item, h5py.Group):
+                    return []
+                item = members(item).get(field)
+                if item is None:
                     return []
             if isinstance(item, h5py.Group) or (name in shapes and item.size > 1):
                 return []

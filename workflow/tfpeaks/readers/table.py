@@ -18,21 +18,29 @@ SPACES = " "
 SEPARATORS = ("\t", ";", ",", "|", SPACES)  # each is less likely to be text than the next
 MOST_COLUMNS = 2000
 SAMPLE = 200  # lines that decide the separator
-EXCEL, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"
+EXCEL, OLD_EXCEL = b"PK\x03\x04", b"\xd0\xcf\x11\xe0"  # the first bytes of .xlsx and of .xls
+# Excel's first line that names the separator: `sep=;`.
 _DECLARED = re.compile(r'\A"?sep=(.)"?[ \t]*(?=\n)', re.IGNORECASE)
+# Zero-width and direction marks are dropped, and no-break spaces become plain spaces.
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200e\u200f\u202a\u202c")) | {0xA0: " ", 0x202F: " "}
 
 
 class Line(NamedTuple):
+    """One row of a table, as text."""
+
     number: int  # from 1, as an editor shows it
     cells: list[str]  # trimmed, and without empty ones at the end
 
     def cell(self, index: int) -> str:
+        """Return the cell at this index from 0, or an empty string past the row's end."""
         return self.cells[index] if index < len(self.cells) else ""
 
 
 def require_size(rows: int = 0, cells: int = 0, columns: int = 0) -> None:
-    """Called with whatever can be counted before the work is done."""
+    """Raise InputError if a count exceeds the limits for a table.
+
+    Call it with whatever can be counted before the work is done.
+    """
     if rows > MOST_ROWS or cells > MOST_CELLS or columns > MOST_COLUMNS:
         raise InputError(
             f"the table is too large: the limits are {MOST_ROWS:,} rows, {MOST_COLUMNS:,} columns "
@@ -42,7 +50,10 @@ def require_size(rows: int = 0, cells: int = 0, columns: int = 0) -> None:
 
 
 def read_lines(content: bytes, is_title: Callable[[str], bool]) -> list[Line]:
-    """The lines that are not empty. `is_title` knows the column titles of this kind of table."""
+    """Return the rows of a text table or an Excel workbook, without the empty ones.
+
+    `is_title` says whether a cell is a known column title of this kind of table.
+    """
     if content.startswith(OLD_EXCEL):
         raise InputError("this is an old Excel file (.xls). Save it as .xlsx or as CSV.")
     if content.startswith(EXCEL):
@@ -51,7 +62,8 @@ def read_lines(content: bytes, is_title: Callable[[str], bool]) -> list[Line]:
     rows = text.count("\n")
     require_size(rows)
     if declared := _DECLARED.match(text):
-        text, separator = text[declared.end() :], declared[1]
+        separator = declared[1]
+        text = text[declared.end() :]
     else:
         separator = find_separator(text.split("\n"), is_title)
     words = len(text.split(maxsplit=MOST_CELLS)) if separator == SPACES else 0
@@ -62,10 +74,12 @@ def read_lines(content: bytes, is_title: Callable[[str], bool]) -> list[Line]:
 
 
 def split_lines(text: str, separator: str) -> list[Line]:
+    """Return the text's rows that are not empty, split at `separator` outside quotes."""
     if separator == SPACES:
         return _tidy(enumerate(map(_words, text.split("\n")), start=1))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
-    rows, first = [], 1
+    rows = []
+    first = 1  # the line on which the next row begins
     try:
         for cells in reader:
             if reader.line_num > first and separator in max(cells, key=lambda c: c.count("\n")):
@@ -78,7 +92,10 @@ def split_lines(text: str, separator: str) -> list[Line]:
 
 
 def find_separator(lines: list[str], is_title: Callable[[str], bool]) -> str:
-    """The one that reveals a row of titles, or else the first that splits most lines alike."""
+    """Return the separator that reveals a row of known titles.
+
+    Failing that, return the first separator that splits most of the last lines, or else a tab.
+    """
     filled = [line for line in lines if line.strip()]
 
     def titles(separator: str) -> int:
@@ -96,6 +113,7 @@ def find_separator(lines: list[str], is_title: Callable[[str], bool]) -> str:
 
 
 def usual_width(lines: Iterable[Line]) -> int:
+    """Return the commonest number of cells in a line: the larger in a tie, 0 without lines."""
     widths = Counter(len(line.cells) for line in lines)
     return max(widths, key=lambda width: (widths[width], width), default=0)
 
@@ -107,7 +125,7 @@ def _cells(line: str, separator: str) -> list[str]:
 
 
 def _words(line: str) -> list[str]:
-    """Split at spaces, but not inside `Stage 2`, `Time [s]` or `2024-05-30 10:30 PM`."""
+    """Return a line split at spaces, but not inside `Stage 2`, `Time [s]` or `10:30 PM`."""
     words: list[str] = []
     for word in re.findall(r'"[^"]*"|\S+', line):
         joined = f"{words[-1]} {word}" if words else ""
@@ -119,14 +137,19 @@ def _words(line: str) -> list[str]:
 
 
 def _is_one_label(before: str, word: str) -> bool:
+    """Return whether `word` continues the label `before`, as in `Sleep stage` and `N2`."""
+    if before == "REM" and word.lower() == "sleep":
+        return True
     lead = r"(?:sleep|stage|stade|stadium|fase|etapa|movement)"
     return bool(
-        (re.search(rf"(?i)\b{lead}$", before) and re.fullmatch(r"(?i)\w?\d|[a-z]+|\?", word))
-        and not re.fullmatch(r"(?i)onset|start|duration|epoch", word)
-    ) or (before, word.lower()) == ("REM", "sleep")
+        re.search(rf"(?i)\b{lead}$", before)
+        and re.fullmatch(r"(?i)\w?\d|[a-z]+|\?", word)  # `2`, `N2`, `Wake`, `?`
+        and not re.fullmatch(r"(?i)onset|start|duration|epoch", word)  # the next column's title
+    )
 
 
 def _tidy(rows: Iterable[tuple[int, list[str]]]) -> list[Line]:
+    """Return numbered rows as lines with trimmed cells, without the empty rows."""
     lines = []
     for number, raw in rows:
         cells = [(c if c.isascii() else _plain(c)).strip() for c in raw]
@@ -142,7 +165,7 @@ def _plain(cell: str) -> str:
 
 
 def _excel_lines(content: bytes, is_title: Callable[[str], bool]) -> list[Line]:
-    """The first worksheet with known titles, or else the first with anything in it."""
+    """Return the rows of the first worksheet with known titles, or else with any content."""
     from openpyxl import load_workbook
 
     with parsing("Excel file"):
@@ -159,11 +182,16 @@ def _excel_lines(content: bytes, is_title: Callable[[str], bool]) -> list[Line]:
             rows = sheet.iter_rows(values_only=True)
             texts = ([_as_typed(value) for value in row[:MOST_COLUMNS]] for row in rows)
             tables.append(_tidy(zip(range(1, 2**20 + 1), texts, strict=False)))
-    titled = [t for t in tables if any(any(map(is_title, line.cells)) for line in t[:SAMPLE])]
+
+    def has_titles(table: list[Line]) -> bool:
+        return any(is_title(cell) for line in table[:SAMPLE] for cell in line.cells)
+
+    titled = list(filter(has_titles, tables))
     return next(filter(None, titled + tables), [])
 
 
 def _as_typed(value: object) -> str:
+    """Return the value of an Excel cell as the text that a CSV file would hold."""
     if isinstance(value, datetime) and value.year <= 1900:  # a time that ran past midnight
         value = value.time()
     if isinstance(value, date | time):

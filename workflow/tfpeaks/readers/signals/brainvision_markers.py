@@ -13,6 +13,8 @@ from tfpeaks.readers.signals.source import Blocks
 
 NEW_SEGMENT = "New Segment"
 CLOCK_SLACK = 1.0  # seconds by which a restart may seem to come early
+# Type, description and position, then optionally size, channel and date: `Mk2=Comment,N2,500,1,0`
+# or `Mk1=New Segment,,1,1,0,20240530223000000000`.
 _ENTRY = re.compile(
     r"(?m)^Mk\d+\s*=([^,\n]*),([^,\n]*), *(\d{1,15}) *"
     r"(?:, *(\d{0,15}) *)?(?:, *(\d{0,9}) *)?(?:,(\d*))?"
@@ -25,7 +27,7 @@ class Entry(NamedTuple):
     kind: str
     description: str
     sample: int  # from 0
-    size: int
+    size: int  # samples
     channel: int  # from 1; 0 stands for all
     clock: datetime | None
 
@@ -49,19 +51,24 @@ def blocks_of(entries: list[Entry], samples: int, sfreq: float) -> Blocks:
 
     A restart whose time is unknown, or too early, is a cut that cannot be placed.
     """
-    stored_at, seconds, cuts = [0], [0.0], []
-    first: tuple[datetime, float] | None = None  # a time by the clock, and in the recording
-    for entry in (own for own in entries if own.kind == NEW_SEGMENT and own.sample < samples):
+    stored_at = [0]
+    seconds = [0.0]
+    cuts = []
+    first_clock: datetime | None = None  # of the first restart that states its time
+    first_seconds = 0.0  # where that restart lies in the recording
+    restarts = [entry for entry in entries if entry.kind == NEW_SEGMENT and entry.sample < samples]
+    for entry in restarts:
         unpaused = seconds[-1] + (entry.sample - stored_at[-1]) / sfreq
-        true = -np.inf
-        if entry.clock and first:
-            true = first[1] + (entry.clock - first[0]).total_seconds()
+        by_clock = -np.inf  # an unknown time counts as too early
+        if entry.clock and first_clock:
+            by_clock = first_seconds + (entry.clock - first_clock).total_seconds()
         elif entry.clock:
-            first = entry.clock, unpaused
-        if true > unpaused and entry.sample > stored_at[-1]:
+            first_clock = entry.clock
+            first_seconds = unpaused
+        if by_clock > unpaused and entry.sample > stored_at[-1]:
             stored_at.append(entry.sample)
-            seconds.append(true)
-        elif true < unpaused - CLOCK_SLACK and entry.sample > stored_at[-1]:
+            seconds.append(by_clock)
+        elif by_clock < unpaused - CLOCK_SLACK and entry.sample > stored_at[-1]:
             cuts.append(entry.kind)
     warn_of_cuts(cuts)
     return Blocks(np.array([*stored_at, samples]), np.array(seconds))
@@ -70,9 +77,9 @@ def blocks_of(entries: list[Entry], samples: int, sfreq: float) -> Blocks:
 def markers_of(
     entries: list[Entry], blocks: Blocks, sfreq: float, labels: list[str]
 ) -> list[Marker]:
-    """Return the entries at their true times, but for the restarts."""
+    """Return all entries except the restarts as markers, in seconds with pauses included."""
     entries = [entry for entry in entries if entry.kind != NEW_SEGMENT]
-    stored = np.reshape([(own.sample, own.sample + own.size) for own in entries], (-1, 2))
+    stored = np.reshape([(entry.sample, entry.sample + entry.size) for entry in entries], (-1, 2))
     markers = []
     for entry, (start, stop) in zip(entries, blocks.true_times(stored, sfreq), strict=True):
         channels = (labels[entry.channel - 1],) if 0 < entry.channel <= len(labels) else ()
@@ -81,6 +88,7 @@ def markers_of(
 
 
 def _label(entry: Entry) -> str:
+    """Return a stage's description alone, and for any other entry `type/description`."""
     kind, words = (text.replace(r"\1", ",").strip() for text in (entry.kind, entry.description))
     is_stage = stage_of_word(words) or re.search("(?i)sleep|stag|scor", kind)
     if words and is_stage and kind not in ("Stimulus", "Response"):

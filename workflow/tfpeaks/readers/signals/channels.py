@@ -8,9 +8,9 @@ from tfpeaks.core.errors import InputError, listing
 
 Recipe = dict[int, float]  # the weight of each stored channel
 
-UNNAMED = "EEG"
-_NUMBERED = re.compile(r"(.*?)\s*#(\d{1,4})")
-_MEAN = re.compile(r"\((.+)\)\s*/\s*(\d{1,3})")
+UNNAMED = "EEG"  # the label of a file's only channel, if the file names none
+_NUMBERED = re.compile(r"(.*?)\s*#(\d{1,4})")  # `Cz #3`, `#3`
+_MEAN = re.compile(r"\((.+)\)\s*/\s*(\d{1,3})")  # `(M1+M2)/2`
 
 
 class SeveralChannelsError(InputError):
@@ -18,7 +18,10 @@ class SeveralChannelsError(InputError):
 
 
 def plain_label(label: str) -> str:
-    """Without case, padding, the prefix `EEG`, the suffix `Ref`, or a difference in separators."""
+    """Return a label in the form in which labels are compared: `EEG C3:Ref` gives `c3`.
+
+    Case, padding, the prefix `EEG` and the suffix `Ref` are dropped, and separators become hyphens.
+    """
     words = re.findall(r"[^\s:_./-]+", unicodedata.normalize("NFKC", label).casefold())
     if len(words) > 1 and words[0] == "eeg":
         words = words[1:]
@@ -28,14 +31,17 @@ def plain_label(label: str) -> str:
 
 
 def shown_labels(labels: list[str]) -> list[str]:
-    """Labels by which each channel can be asked for."""
+    """Return a label to ask for each channel by. Unlabelled channels are numbered from 1."""
     if labels == [""]:
         return [UNNAMED]
     return [label or str(index + 1) for index, label in enumerate(labels)]
 
 
 def choose(labels: list[str], wanted: str | None, hint: str = "") -> tuple[str, Recipe]:
-    """The name of the chosen channel, and its recipe."""
+    """Return the name of the wanted channel or derivation, and its recipe.
+
+    `wanted` may be None if the file has one channel. `hint` ends the error if nothing matches.
+    """
     shown = shown_labels(labels)
     if wanted is None:
         if len(labels) > 1:
@@ -58,6 +64,7 @@ def choose(labels: list[str], wanted: str | None, hint: str = "") -> tuple[str, 
 
 
 def _find(labels: list[str], wanted: str) -> int | None:
+    """Return the index of the channel that `wanted` names, or None. Exact matches win."""
     forms: list[Callable[[str], str]] = [str.strip, lambda s: s.strip().casefold(), plain_label]
     for form in forms:
         matches = [index for index, label in enumerate(labels) if form(label) == form(wanted)]
@@ -78,15 +85,20 @@ def _find(labels: list[str], wanted: str) -> int | None:
 
 
 def _derive(labels: list[str], wanted: str) -> Recipe | None:
-    """Labels hold hyphens themselves, so each hyphen is tried as the minus sign."""
+    """Return the weights of a derivation such as `C3-M2` or `C3-(M1+M2)/2`, or None.
+
+    Labels hold hyphens themselves, so each hyphen is tried as the minus sign.
+    """
     for minus in re.finditer("[-:−–]", wanted):
-        left, right = wanted[: minus.start()], wanted[minus.end() :].strip()
-        mean = _MEAN.fullmatch(right)
-        names = mean[1].split("+") if mean else [right]
-        if not left.strip() or (mean and int(mean[2]) != len(names)):
+        active = wanted[: minus.start()]
+        reference = wanted[minus.end() :].strip()
+        mean = _MEAN.fullmatch(reference)
+        references = mean[1].split("+") if mean else [reference]
+        if not active.strip() or (mean and int(mean[2]) != len(references)):
             continue
-        found = [_find(labels, name) for name in [left, *names]]
-        if None not in found and len(set(found)) == len(found):
-            weights = [1.0] + [-1 / len(names)] * len(names)
-            return dict(zip(map(int, found), weights, strict=True))  # type: ignore[arg-type]
+        matches = [_find(labels, name) for name in [active, *references]]
+        indices = [index for index in matches if index is not None]
+        if len(set(indices)) == len(matches):  # every electrode exists, and none comes twice
+            weights = [1.0] + [-1 / len(references)] * len(references)
+            return dict(zip(indices, weights, strict=True))
     return None

@@ -25,15 +25,16 @@ JITTER = 0.002  # seconds by which a record's stated time may be rounded
 
 
 def edf_source(path: Path) -> Source:
+    """Return the file's signals as a source, without its annotation signals."""
     edf = open_edf(path)
     signals = [signal for signal in edf.signals if signal.samples and not signal.holds_annotations]
     if not signals or edf.record_seconds == 0:
         raise InputError("the file holds no signal. If it holds stages, give it as `hypnogram`.")
     rates = [signal.samples / edf.record_seconds for signal in signals]
-    pauses = cache(lambda: _unbroken_records(edf))
+    stretches = cache(lambda: _unbroken_records(edf))
 
     def blocks(index: int) -> Blocks:
-        records, seconds = pauses()
+        records, seconds = stretches()
         return Blocks(records * signals[index].samples, seconds)
 
     return Source(
@@ -50,24 +51,28 @@ def edf_source(path: Path) -> Source:
 
 
 def _marker(annotation: Annotation) -> Marker:
-    """Return the note as a marker. `BAD_muscle@@C3` is about one channel."""
+    """Return the annotation as a marker. `BAD_muscle@@C3` is about one channel."""
     label, _, channel = annotation.text.partition("@@")
     channels = (channel.strip(),) if channel else ()
     return Marker(annotation.onset, annotation.duration, plain_marker(label), channels)
 
 
 def _step(signal: EdfSignal) -> float:
+    """Return the physical size of one digital step, or 0 if the header's ranges are damaged."""
     try:
         physical = signal.number("physical maximum") - signal.number("physical minimum")
         return abs(physical / (signal.number("digital maximum") - signal.number("digital minimum")))
-    except (InputError, ZeroDivisionError):  # which is told when the channel is read
+    except (InputError, ZeroDivisionError):  # reported when the channel is read
         return 0.0
 
 
 def _physical(edf: Edf, signal: EdfSignal) -> Floats:
-    low, high = signal.number("physical minimum"), signal.number("physical maximum")
-    lowest, highest = signal.number("digital minimum"), signal.number("digital maximum")
-    if low == high or lowest == highest:
+    """Return a signal's samples in its physical unit, as stored: gaps are not filled in."""
+    physical_min = signal.number("physical minimum")
+    physical_max = signal.number("physical maximum")
+    digital_min = signal.number("digital minimum")
+    digital_max = signal.number("digital maximum")
+    if physical_min == physical_max or digital_min == digital_max:
         raise InputError(
             f"the header gives '{signal.fields['label']}' an empty range, so its scale is unknown. "
             "Export the file again, or choose another channel."
@@ -81,17 +86,22 @@ def _physical(edf: Edf, signal: EdfSignal) -> Floats:
             digital = np.pad(chunk.reshape(-1, 3), [(0, 0), (1, 0)]).view("<i4").ravel() >> 8
         data[filled : filled + len(digital)] = digital
         filled += len(digital)
-    data -= lowest
-    data *= (high - low) / (highest - lowest)  # a negative gain is legal
-    data += low
+    data -= digital_min
+    data *= (physical_max - physical_min) / (digital_max - digital_min)  # a negative gain is legal
+    data += physical_min
     return data
 
 
 def _unbroken_records(edf: Edf) -> tuple[Integers, Floats]:
-    """The first record of each unbroken stretch, then the total; and the stretches' times."""
+    """Return where the unbroken stretches begin, in records and in seconds.
+
+    The first array ends with the total number of records. The seconds count from the first sample.
+    """
     unbroken = np.array([0, edf.records]), np.zeros(1)
-    ends = [next(record_times(edf, first), np.nan) for first in (0, edf.records - 1)]
-    lost = ends[1] - ends[0] - (edf.records - 1) * edf.record_seconds
+    # The first and the last record show whether time was lost, without reading all the others.
+    first_time = next(record_times(edf, 0), np.nan)
+    last_time = next(record_times(edf, edf.records - 1), np.nan)
+    lost = last_time - first_time - (edf.records - 1) * edf.record_seconds
     if edf.records == 1 or abs(lost) <= JITTER or not (edf.discontinuous or lost > 0):
         return unbroken
 

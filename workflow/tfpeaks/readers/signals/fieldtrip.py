@@ -15,15 +15,16 @@ from tfpeaks.readers.signals.source import Blocks, Channel, Source, as_channels
 
 def fieldtrip_structs(file: Matlab) -> list[str]:
     """Return the names of the structs that have trials."""
-    found = (re.fullmatch(r"(.+)\.trial(\{1\})?", name) for name in file.shapes)
-    return [match[1] for match in found if match]
+    matches = (re.fullmatch(r"(.+)\.trial(\{1\})?", name) for name in file.shapes)
+    return [match[1] for match in matches if match]
 
 
 def fieldtrip_source(file: Matlab, struct: str) -> Source:
     """Return the trials at their places in the recording, with gaps where some were dropped."""
-    trials, labels = _cells(file, f"{struct}.trial"), file.texts(f"{struct}.label")
-    counts, sizes = np.array([as_channels(file.shapes[name]) for name in trials]).T
-    if np.ptp(counts):
+    trials = _cells(file, f"{struct}.trial")
+    labels = file.texts(f"{struct}.label")
+    channel_counts, sizes = np.array([as_channels(file.shapes[name]) for name in trials]).T
+    if np.ptp(channel_counts):
         raise InputError("its trials differ in their channels. Save the continuous recording.")
     times = [first_times(file, name) for name in _cells(file, f"{struct}.time")]
     sfreq = _rate(file, struct, times)
@@ -33,12 +34,12 @@ def fieldtrip_source(file: Matlab, struct: str) -> Source:
 
     def read(index: int) -> Floats:
         parts = []
-        for place in order:
-            with file.open(trials[place]) as array:
+        for trial in order:
+            with file.open(trials[trial]) as array:
                 parts.append(one_channel(array, index))
         return blocks.place(np.concatenate(parts), sfreq or 1.0)
 
-    labels = labels if len(labels) == counts[0] else [""] * counts[0]
+    labels = labels if len(labels) == channel_counts[0] else [""] * channel_counts[0]
     return Source(
         [Channel(label, sfreq) for label in labels],
         samples=lambda _: blocks.length(sfreq or 1.0),
@@ -48,10 +49,12 @@ def fieldtrip_source(file: Matlab, struct: str) -> Source:
 
 
 def _cells(file: Matlab, name: str) -> list[str]:
-    return [own for own in file.shapes if own.partition("{")[0] == name]
+    """Return the names of a cell's elements, such as `data.trial{1}` and `data.trial{2}`."""
+    return [variable for variable in file.shapes if variable.partition("{")[0] == name]
 
 
 def _rate(file: Matlab, struct: str, times: list[Floats]) -> float | None:
+    """Return the rate in Hz, from a variable or else from the first time axis, or None."""
     if name := file.named(f"{struct}.fsample", "fs", "sfreq", "srate", "fsample"):
         return checked_sfreq(file.vector(name, most=1)[0])
     if times and len(times[0]) > 1 and times[0][1] > times[0][0]:
@@ -72,28 +75,38 @@ def _sample_numbers(file: Matlab, struct: str, sizes: Integers) -> Floats | None
 
 
 def _starts(
-    numbers: Floats | None, times: list[Floats], sizes: Integers, sfreq: float | None
+    first_samples: Floats | None, times: list[Floats], sizes: Integers, sfreq: float | None
 ) -> tuple[Floats, float]:
-    """Return each trial's start in seconds, and how much a crop took off the front.
+    """Return each trial's start, and how much a crop took off the front, both in seconds.
 
-    The time axes are either the recording's, or start afresh in each trial. Where FieldTrip has
-    lost the sample numbers it counts through from 1, so those yield to the axes.
+    `first_samples` come from `sampleinfo`, `times` holds the first values of each trial's time
+    axis, and `sizes` are the trials' lengths in samples.
     """
-    starts = np.array([own[0] for own in times]) if len(times) == len(sizes) else np.array([np.nan])
+    has_times = len(times) == len(sizes)
+    axis_starts = np.array([axis[0] for axis in times] if has_times else [np.nan])
     if sfreq is not None:
-        order = np.argsort(starts)
-        are_apart = np.all(np.diff(starts[order]) >= (sizes[order][:-1] - 1) / sfreq)
-        has_axis = bool(starts.min() >= 0 and np.isfinite(starts).all() and are_apart)
-        is_counted_through = numbers is None or np.array_equal(numbers, np.cumsum(sizes) - sizes)
-        if has_axis and is_counted_through:
-            return starts, float(starts.min())
-        if numbers is not None:
-            return numbers / sfreq, float(numbers.min() / sfreq) if has_axis or len(
-                sizes
-            ) == 1 else 0.0
+        has_common_axis = _share_one_axis(axis_starts, sizes, sfreq)
+        # Where FieldTrip has lost the sample numbers, it numbers the trials back to back. Such
+        # numbers say nothing, so the time axes overrule them.
+        back_to_back = np.cumsum(sizes) - sizes
+        numbers_say_nothing = first_samples is None or np.array_equal(first_samples, back_to_back)
+        if has_common_axis and numbers_say_nothing:
+            return axis_starts, float(axis_starts.min())
+        if first_samples is not None:
+            # Before trials whose axes start afresh, missing time is a gap and not a crop.
+            may_be_cropped = has_common_axis or len(sizes) == 1
+            delay = float(first_samples.min() / sfreq) if may_be_cropped else 0.0
+            return first_samples / sfreq, delay
     if len(sizes) > 1:
         raise InputError(
             f"it holds {len(sizes)} trials, and neither `sampleinfo` nor `time` says where they "
             "lie in the night. Save the continuous recording."
         )
     return np.zeros(1), 0.0
+
+
+def _share_one_axis(starts: Floats, sizes: Integers, sfreq: float) -> bool:
+    """Return whether the trials' times are the recording's, and do not start afresh in each."""
+    order = np.argsort(starts)
+    are_apart = np.all(np.diff(starts[order]) >= (sizes[order][:-1] - 1) / sfreq)
+    return bool(starts.min() >= 0 and np.isfinite(starts).all() and are_apart)

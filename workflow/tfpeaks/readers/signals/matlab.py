@@ -16,26 +16,30 @@ from tfpeaks.readers.signals.matlab_time import AXES, timed_blocks
 from tfpeaks.readers.signals.npy import one_channel
 from tfpeaks.readers.signals.source import Channel, Source, as_channels
 
-_SIGNALS = ("data", "eeg")
-_FIELDS = ("data", "eeg")  # that hold a struct's signal
+_SIGNALS = ("data", "eeg")  # the usual names of the signal's variable
+_FIELDS = ("data", "eeg")  # the usual names of the signal's field in a struct
 _RATES = ("fs", "sfreq", "srate", "fsample")
 _NOT_SIGNALS = {*AXES, "stage_times", "stage_vals", "stages", "sampleinfo", "trialinfo"}
+# Names of other sensors: `ecg`, `data_EMG`, `respiration`.
 _NOT_EEG = re.compile(r"(?i)(?<![a-z])(e[ckmo]g|resp|spo2|ppg|pleth)")
-OBVIOUSLY_LONGER = 20  # times
+OBVIOUSLY_LONGER = 20  # a variable with so many times the values of another outweighs it
 
 
 def matlab_source(path: Path) -> Source:
+    """Return the EEG of a MATLAB file, or raise InputError if no variable clearly holds it."""
     file = open_matlab(path)
     name = file.named(*_SIGNALS) or _field_of_struct(file)
-    if name is None and (structs := list(filter(_may_be_eeg, fieldtrip_structs(file)))):
-        preferred = [own for own in structs if own.lower() in _SIGNALS] or structs
+    structs = list(filter(_may_be_eeg, fieldtrip_structs(file))) if name is None else []
+    if structs:
+        preferred = [struct for struct in structs if struct.lower() in _SIGNALS] or structs
         if len(preferred) > 1:
             raise InputError(f"any of {listing(preferred)} could be the EEG. Save one, as `data`.")
         return fieldtrip_source(file, preferred[0])
     name = name or _obvious_signal(file)
     struct = name.rpartition(".")[0]
-    rate = file.named(*(f"{struct}.{rate}" for rate in _RATES), *_RATES)
-    sfreq = next(iter(file.vector(rate, most=1).tolist()), None) if rate else None
+    rate_name = file.named(*(f"{struct}.{rate}" for rate in _RATES), *_RATES)
+    rates = file.vector(rate_name, most=1).tolist() if rate_name else []
+    sfreq = rates[0] if rates else None
     channels, samples = as_channels(file.shapes[name])
     labels = file.texts(f"{struct}.chanlocs.labels") or file.texts(f"{struct}.label")
     warn_of_cuts(file.texts(f"{struct}.event.type"))
@@ -60,10 +64,9 @@ def _eeglab_markers(file: Matlab, struct: str, sfreq: float) -> list[Marker]:
     types, latencies, durations = (
         file.texts(f"{struct}.event.{field}") for field in ("type", "latency", "duration")
     )
+    durations = durations or [""] * len(types)
     markers = []
-    for label, latency, duration in zip(
-        types, latencies, durations or [""] * len(types), strict=False
-    ):
+    for label, latency, duration in zip(types, latencies, durations, strict=False):
         if (sample := number(latency)) is not None:
             seconds = (number(duration) or math.nan) / sfreq
             markers.append(Marker((sample - 1) / sfreq, seconds, plain_marker(label)))
@@ -71,12 +74,16 @@ def _eeglab_markers(file: Matlab, struct: str, sfreq: float) -> list[Marker]:
 
 
 def _field_of_struct(file: Matlab) -> str | None:
-    """`EEG.data` before `anything.data`, and that only if it is the one of its kind."""
+    """Return the name of the one struct field that holds the signal, or None.
+
+    `EEG.data` is preferred to `anything.data`. The field must have no equal rival, and must not be
+    far shorter than the longest variable.
+    """
     names = [n for n in file.shapes if n.lower().rpartition(".")[2] in _FIELDS and _may_be_eeg(n)]
     preferred = [name for name in names if "eeg" in name.lower().split(".")] or names
     longest = max(file.size(name) for name in file.shapes) if names else 0
-    is_plain = len(preferred) == 1 and file.size(preferred[0]) * OBVIOUSLY_LONGER > longest
-    return preferred[0] if is_plain else None
+    is_unambiguous = len(preferred) == 1 and file.size(preferred[0]) * OBVIOUSLY_LONGER > longest
+    return preferred[0] if is_unambiguous else None
 
 
 def _may_be_eeg(name: str) -> bool:
@@ -84,7 +91,11 @@ def _may_be_eeg(name: str) -> bool:
 
 
 def _obvious_signal(file: Matlab) -> str:
-    """Not beside an `EEG` that cannot be read, for which it would be taken."""
+    """Return the name of the one variable that is far longer than the rest.
+
+    Raise InputError if there is none, or if it stands beside a `data` or `EEG` that cannot be read,
+    for which it would be mistaken.
+    """
     names = [name for name in file.shapes if name.lower().rpartition(".")[2] not in _NOT_SIGNALS]
     longest = max(map(file.size, names), default=0)
     long = [name for name in names if file.size(name) * OBVIOUSLY_LONGER > longest > 1]

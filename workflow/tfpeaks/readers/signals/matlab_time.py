@@ -9,7 +9,7 @@ from tfpeaks.core.hypnogram import LONGEST_SECONDS
 from tfpeaks.readers.matlab import Matlab
 from tfpeaks.readers.signals.source import MOST_SAMPLES, Blocks
 
-AXES = ("t", "time", "times", "t_data")
+AXES = ("t", "time", "times", "t_data")  # the usual names of a time axis
 
 
 def first_times(file: Matlab, name: str) -> Floats:
@@ -29,12 +29,10 @@ def timed_blocks(
     if name and sfreq and sfreq > 0 and file.size(name) == samples > 1:
         with np.errstate(all="ignore"):
             times = file.vector(name, MOST_SAMPLES)
-            steps = np.diff(times) * sfreq
+            steps = np.diff(times) * sfreq  # in samples
         # Single precision rounds late times by more than half a sample, so steps may be uneven.
-        if (
-            math.isclose(np.median(steps), 1, abs_tol=0.25)
-            and 0 <= steps.min() <= steps.max() < np.inf
-        ):
+        is_in_seconds = math.isclose(np.median(steps), 1, abs_tol=0.25)
+        if is_in_seconds and 0 <= steps.min() <= steps.max() < np.inf:
             firsts = np.append(0, np.flatnonzero(steps > 1 + max(1.5, 0.02 * sfreq)) + 1)
             delay = float(times[0]) if 0 < times[0] < LONGEST_SECONDS else 0.0
             return Blocks(np.append(firsts, samples), times[firsts] - times[0]), delay

@@ -22,9 +22,10 @@ from tfpeaks.readers.signals.brainvision_markers import blocks_of, entries_in, m
 from tfpeaks.readers.signals.markers import Marker, plain_marker, warn_of_cuts
 from tfpeaks.readers.signals.source import MOST_CHANNELS, Channel, Source
 
-FIF_START = b"\0\0\0\x64\0\0\0\x1f"
-FIF_VOLTS, FIF_ECG = 107, 402
-VALUES_AT_ONCE = 2**24
+FIF_START = b"\0\0\0\x64\0\0\0\x1f"  # the first bytes of a FIF file
+FIF_VOLTS = 107  # the code of a channel's unit
+FIF_ECG = 402  # the code of a channel's kind
+VALUES_AT_ONCE = 2**24  # channels times samples in one read
 QUIET = {"verbose": "critical"}
 
 
@@ -47,7 +48,10 @@ def marker_file_source(path: Path) -> Source:
 
 
 def mne_source_for(path: Path, start: bytes) -> Source | None:
-    """None if the file is in none of these formats."""
+    """Return a BrainVision, EEGLAB or FIF file as a source, or None for any other format.
+
+    `start` holds the file's first bytes.
+    """
     suffix = path.suffix.lower()
     if suffix in (".eeg", ".vmrk", ".dat") and path.with_suffix(".vhdr").exists():
         raise InputError(f"this is part of a BrainVision set. Name '{path.stem}.vhdr' instead.")
@@ -65,7 +69,11 @@ def mne_source_for(path: Path, start: bytes) -> Source | None:
 
 
 def raw_source(raw: Any, per_volt: list[float] | None = None) -> Source:
-    """`per_volt` turns MNE's volts back into the file's values, so that `unit` can correct them."""
+    """Return an MNE Raw as a source, with its pending projectors applied on reading.
+
+    `per_volt` has a factor for each channel that turns MNE's volts back into the file's values, so
+    that `unit` can correct them.
+    """
     projection = cache(lambda: _pending_projection(raw))
 
     def read(index: int) -> Floats:
@@ -76,19 +84,20 @@ def raw_source(raw: Any, per_volt: list[float] | None = None) -> Source:
     markers = _markers(raw)
     # A boundary at the first sample is none, unless something was cut out there.
     warn_of_cuts(m.label for m in markers if m.onset > 0 or m.duration * raw.info["sfreq"] > 1.5)
-    start, entries = raw.info["meas_date"], raw.info["chs"]
-    clock = start and start.replace(tzinfo=None) + timedelta(seconds=raw.first_time)
+    start = raw.info["meas_date"]
+    clock = start.replace(tzinfo=None) + timedelta(seconds=raw.first_time) if start else None
+    channels = [
+        Channel(
+            name,
+            raw.info["sfreq"],
+            unit="V" if entry["unit"] == FIF_VOLTS else "",
+            bad=name in raw.info["bads"],
+            is_ecg=entry["kind"] == FIF_ECG,
+        )
+        for name, entry in zip(raw.ch_names, raw.info["chs"], strict=True)
+    ]
     return Source(
-        [
-            Channel(
-                name,
-                raw.info["sfreq"],
-                unit="V" if e["unit"] == FIF_VOLTS else "",
-                bad=name in raw.info["bads"],
-                is_ecg=e["kind"] == FIF_ECG,
-            )
-            for name, e in zip(raw.ch_names, entries, strict=True)
-        ],
+        channels,
         samples=lambda _: int(raw.n_times),
         read=read,
         beginning=Beginning(clock, float(raw.first_time)),
@@ -97,7 +106,10 @@ def raw_source(raw: Any, per_volt: list[float] | None = None) -> Source:
 
 
 def _pending_projection(raw: Any) -> Floats:
-    """What `raw.apply_proj()` would do, such as an average reference, as a matrix."""
+    """Return the [channel, channel] matrix that `raw.apply_proj()` would apply.
+
+    It is the identity unless a projector, such as an average reference, is pending.
+    """
     identity = np.eye(len(raw.ch_names))
     if all(projector["active"] for projector in raw.info["projs"]):
         return identity
@@ -107,9 +119,13 @@ def _pending_projection(raw: Any) -> Floats:
 
 
 def _weighted_sum(raw: Any, weights: Floats) -> Floats:
-    picks, data = np.flatnonzero(weights), np.zeros(raw.n_times)
-    step = VALUES_AT_ONCE // max(1, len(picks))
-    for start in range(0, raw.n_times if len(picks) else 0, step):
+    """Return the sum of the channels times their weights, read a block at a time."""
+    picks = np.flatnonzero(weights)
+    data = np.zeros(raw.n_times)
+    if len(picks) == 0:
+        return data
+    step = VALUES_AT_ONCE // len(picks)
+    for start in range(0, raw.n_times, step):
         block = raw.get_data(picks=picks, start=start, stop=start + step, **QUIET)
         data[start : start + step] = weights[picks] @ block
     return data
@@ -136,6 +152,11 @@ def _eeglab(path: Path) -> Source:
 
 
 def _brainvision(path: Path, other_markers: Path | None = None) -> Source:
+    """Return the set whose header is at `path`, with its pauses as gaps.
+
+    `other_markers` names a marker file whose markers replace the set's. The pauses always come from
+    the set's own marker file.
+    """
     header = header_text(path)
     count = re.search(r"(?im)^NumberOfChannels\s*[=:]\s*(\d+)", header)
     if count is None or len(count[1]) > 4 or int(count[1]) > MOST_CHANNELS:
@@ -150,20 +171,24 @@ def _brainvision(path: Path, other_markers: Path | None = None) -> Source:
         raw = read_raw_brainvision(path, **QUIET)
         with ignoring_warnings():  # MNE's annotations do not tell a pause from a cut
             source = raw_source(raw, per_volt=[1 / entry["range"] for entry in raw.info["chs"]])
-    sfreq, own = raw.info["sfreq"], brainvision_file(path, header, "MarkerFile")
-    own = own if own and own.is_file() else path.with_suffix(".vmrk")
-    marked = entries_in(header_text(own)) if own.is_file() else []
-    blocks = blocks_of(marked, int(raw.n_times), sfreq)
+    sfreq = raw.info["sfreq"]
+    marker_file = brainvision_file(path, header, "MarkerFile")
+    if marker_file is None or not marker_file.is_file():
+        marker_file = path.with_suffix(".vmrk")
+    marker_entries = entries_in(header_text(marker_file)) if marker_file.is_file() else []
+    blocks = blocks_of(marker_entries, int(raw.n_times), sfreq)
     if other_markers:
-        marked = entries_in(header_text(other_markers))
+        marker_entries = entries_in(header_text(other_markers))
 
     # MNE takes a unit that it does not know, such as UV, for volts. No unit means µV here.
+    # So the section's lines, such as `Ch1=C3,,0.1,µV`, are read here.
     infos = re.search(r"(?is)\[Channel Infos\](.*?)(?:\n\[|\Z)", header)
-    entries = dict(re.findall(r"(?im)^Ch(\d+)\s*=(.*)$", infos[1] if infos else ""))
+    channel_lines = dict(re.findall(r"(?im)^Ch(\d+)\s*=(.*)$", infos[1] if infos else ""))
     holds_integers = re.search(r"(?im)^BinaryFormat\s*=\s*U?INT", header)
     channels = []
     for index, channel in enumerate(source.channels):
-        name, _, resolution, unit, *_ = (entries.get(str(index + 1), "") + ",,,").split(",")
+        line = channel_lines.get(str(index + 1), "") + ",,,"  # the last fields may be left out
+        name, _, resolution, unit, *_ = line.split(",")
         label = name.replace(r"\1", ",").strip() or channel.label
         step = abs(number(resolution.strip()) or 1.0) if holds_integers else 0.0
         channels.append(Channel(label, channel.sfreq, unit.strip() or "µV", step=step))
@@ -173,5 +198,5 @@ def _brainvision(path: Path, other_markers: Path | None = None) -> Source:
         samples=lambda _: blocks.length(sfreq),
         read=lambda index: blocks.place(source.read(index), sfreq),
         beginning=source.beginning,
-        markers=cache(lambda: markers_of(marked, blocks, sfreq, labels)),
+        markers=cache(lambda: markers_of(marker_entries, blocks, sfreq, labels)),
     )

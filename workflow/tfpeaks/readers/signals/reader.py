@@ -33,7 +33,7 @@ class Selection(NamedTuple):
     sfreq: float
     samples: int
     unit: str
-    recipe: Recipe  # with the factors to µV
+    recipe: Recipe  # each weight includes the factor to µV
     step: float  # µV between stored values, of the coarsest electrode; 0 if it is not known
 
 
@@ -65,7 +65,10 @@ def _ecg_of_file(path: Path, sfreq: float | None) -> Signal | None:
 
 
 def ecg_from(source: Source, label: str | None, sfreq: float | None = None) -> Signal | None:
-    """Return the ECG with that label or derivation; or without one, the recording's only ECG."""
+    """Return the ECG with that label or derivation, or else the recording's only ECG.
+
+    Without a label, return None if the recording has no ECG or several.
+    """
     labels = [label] if label else ecg_labels(source)
     if len(labels) != 1:
         return None
@@ -75,13 +78,16 @@ def ecg_from(source: Source, label: str | None, sfreq: float | None = None) -> S
 def ecg_arguments(source: Source, label: str, sfreq: float | None) -> tuple[str, float | None, str]:
     """Return the channel, rate and unit with which to `select` an ECG.
 
-    Its unit does not matter, and the stated rate is the EEG's, from which its own may differ.
+    The ECG's unit does not matter. The stated rate is the EEG's, and the ECG's may differ.
     """
     return label, None if source.channels[0].sfreq else sfreq, "uV"
 
 
 def open_source(path: Path, sfreq: float | None = None) -> Source:
-    """`sfreq` is the stated rate, against which a text file's time stamps are read."""
+    """Return a recording of any format as a source, or raise InputError.
+
+    `sfreq` is the rate that the user stated, against which a text file's time stamps are read.
+    """
     start = first_bytes(path, BLOCK)
     if looks_like_edf(edf_start(path)) or has_edf_suffix(path):
         source = edf_source(path)
@@ -101,6 +107,10 @@ def open_source(path: Path, sfreq: float | None = None) -> Source:
 def signal_from(
     source: Source, channel: str | None, sfreq: float | None = None, unit: str | None = None
 ) -> Signal:
+    """Return a channel or derivation of an open recording in µV, with its bad spans.
+
+    `channel`, `sfreq` and `unit` mean the same as in `read_signal`.
+    """
     selection = select(source, channel, sfreq, unit)
     parts = []
     with np.errstate(over="ignore", invalid="ignore"):
@@ -117,8 +127,13 @@ def signal_from(
 
 
 def select(source: Source, channel: str | None, sfreq: float | None, unit: str | None) -> Selection:
+    """Return the label, rate, length and recipe of a channel or derivation.
+
+    Raise InputError if an electrode is missing or listed as bad, if its unit or rate is unknown, or
+    if the channel is beyond the limits.
+    """
     labels = [stored.label for stored in source.channels]
-    label, weights = choose(labels, None if channel is None else str(channel), source.about_labels)
+    label, weights = choose(labels, None if channel is None else str(channel), source.label_hint)
     if bad := [labels[index] for index in weights if source.channels[index].bad]:
         raise InputError(
             f"the recording lists {listing(bad)} among its bad channels. Choose another channel, "
@@ -130,22 +145,28 @@ def select(source: Source, channel: str | None, sfreq: float | None, unit: str |
             f"the electrodes of '{label}' have different rates, {min(rates):g} and "
             f"{max(rates):g} Hz. Derive it from electrodes of one rate."
         )
-    rate, samples = rates.pop(), source.samples(next(iter(weights)))
+    rate = rates.pop()
+    samples = source.samples(next(iter(weights)))
     check_size(samples, rate)
     units = {index: unit or _unit(source.channels[index]) for index in weights}
     recipe = {index: weight * microvolts_per(units[index]) for index, weight in weights.items()}
     step = max(source.channels[index].step * abs(factor) for index, factor in recipe.items())
-    return Selection(label, rate, samples, ", ".join(dict.fromkeys(units.values())), recipe, step)
+    distinct_units = ", ".join(dict.fromkeys(units.values()))
+    return Selection(label, rate, samples, distinct_units, recipe, step)
 
 
 def duration_of(source: Source, sfreq: float | None) -> float:
-    """In seconds. `sfreq` counts only if the format carries no rate."""
+    """Return the recording's length in seconds, gaps included.
+
+    `sfreq` counts only if the format carries no rate.
+    """
     rate = _rate(source, 0, None if source.channels[0].sfreq else sfreq)
     check_size(source.samples(0), rate)
     return source.samples(0) / rate
 
 
 def _rate(source: Source, index: int, stated: float | None) -> float:
+    """Return a channel's rate in Hz: by its time stamps, else its header, else as stated."""
     channel = source.channels[index]
     if source.measured_rate and (measured := source.measured_rate()):
         return checked_sfreq(measured)
@@ -163,12 +184,13 @@ def _rate(source: Source, index: int, stated: float | None) -> float:
 
 
 def _unit(channel: Channel) -> str:
+    """Return the channel's unit of voltage, which is µV if the format has no such field."""
     if channel.unit is None:
         return "µV"
     if not is_unit(channel.unit):
-        found = f"the unit {channel.unit!r}" if channel.unit else "no unit"
+        stated = f"the unit {channel.unit!r}" if channel.unit else "no unit"
         raise InputError(
-            f"the file gives '{channel.label}' {found}. State the `unit` of its values: uV, mV, V "
+            f"the file gives '{channel.label}' {stated}. State the `unit` of its values: uV, mV, V "
             "or nV."
         )
     return channel.unit

@@ -13,11 +13,13 @@ from tfpeaks.core.signal import Beginning
 from tfpeaks.readers.signals.markers import Marker, masks
 
 MOST_SAMPLES = 400_000_000  # of one channel: 14 days at 330 Hz
-MOST_GAP_SAMPLES = 50_000_000
+MOST_GAP_SAMPLES = 50_000_000  # missing samples of one channel, in all its gaps together
 MOST_CHANNELS = 2000
 
 
 class Channel(NamedTuple):
+    """What a file's header says about one stored channel."""
+
     label: str  # empty if the file names none
     sfreq: float | None = None  # None if the format carries no rate
     unit: str | None = None  # as the file spells it; None if the format has no such field
@@ -28,7 +30,10 @@ class Channel(NamedTuple):
 
 @dataclass(frozen=True)
 class Source:
-    """An open recording. Nothing but its header has been read yet."""
+    """An open recording, whose samples are read only on demand.
+
+    `samples` and `read` take the index of a channel.
+    """
 
     channels: list[Channel]
     samples: Callable[[int], int]  # of one channel, gaps included
@@ -37,16 +42,17 @@ class Source:
     about: int | None = None  # a guess at `samples`, where counting them means reading the file
     measured_rate: Callable[[], float | None] | None = None  # where time stamps give it
     markers: Callable[[], list[Marker]] = list
-    about_labels: str = ""  # for whoever asks for a label that is not there
+    label_hint: str = ""  # ends the error about a label that the file does not have
 
     def bad_markers(self, indices: Iterable[int]) -> list[Marker]:
         """Return the markers that mask any of these channels."""
         labels = [channel.label for channel in self.channels]
-        own = [labels[index] for index in indices]
-        return [m for m in self.markers() if any(masks(m, label, labels) for label in own)]
+        wanted = [labels[index] for index in indices]
+        return [m for m in self.markers() if any(masks(m, label, labels) for label in wanted)]
 
 
 def check_size(samples: int, sfreq: float) -> None:
+    """Raise InputError if a channel has too many samples, or lasts more than 14 days."""
     if samples > MOST_SAMPLES or samples / sfreq > LONGEST_SECONDS:
         raise InputError(
             f"{samples:,} samples at {sfreq:g} Hz are beyond the limits of 14 days and "
@@ -55,7 +61,7 @@ def check_size(samples: int, sfreq: float) -> None:
 
 
 def as_channels(shape: tuple[int, ...]) -> tuple[int, int]:
-    """The numbers of channels and of samples in an array, whose longer side is time."""
+    """Return the numbers of channels and of samples in an array whose longer side is time."""
     sides = sorted(side for side in shape if side != 1)
     channels, samples = [1, 1, *sides][-2:]
     if len(sides) > 2 or 0 in sides or channels > MOST_CHANNELS:
@@ -69,13 +75,18 @@ def as_channels(shape: tuple[int, ...]) -> tuple[int, int]:
 class Blocks(NamedTuple):
     """Unbroken stretches of a recording that was paused."""
 
-    stored_at: Integers  # first sample of each in the file, and then the total
-    seconds: Floats  # their true starts, from the first sample
+    stored_at: Integers  # each stretch's first sample in the file, and then the total of samples
+    seconds: Floats  # each stretch's true start, from the recording's first sample
 
     def length(self, sfreq: float) -> int:
+        """Return the number of samples, gaps included.
+
+        Raise InputError if the stretches overlap, or if the gaps are beyond the limits.
+        """
         sizes = np.diff(self.stored_at)
-        if not self.seconds[-1] <= LONGEST_SECONDS or (
-            self.seconds[-1] * sfreq - self.stored_at[-2] > MOST_GAP_SAMPLES
+        last_start = self.seconds[-1]
+        if not last_start <= LONGEST_SECONDS or (  # written so that NaN is refused too
+            last_start * sfreq - self.stored_at[-2] > MOST_GAP_SAMPLES
         ):
             raise InputError(
                 f"its gaps are beyond the limits of 14 days and {MOST_GAP_SAMPLES:,} missing "
@@ -87,13 +98,14 @@ class Blocks(NamedTuple):
         return int((starts + sizes).max())
 
     def true_times(self, spans: Integers, sfreq: float) -> Floats:
-        """Return the seconds of rows of [first, stop) samples, counted as they are stored."""
+        """Return rows of [first, stop) stored samples as seconds, with the gaps included."""
         firsts = self.stored_at[:-1]
+        # A stop belongs to the stretch of the sample before it.
         block = np.maximum(firsts.searchsorted(spans - np.array([0, 1]), "right") - 1, 0)
         return self.seconds[block] + (spans - firsts[block]) / sfreq
 
     def place(self, data: Floats, sfreq: float) -> Floats:
-        """The samples at their true times, NaN between."""
+        """Return the stored samples at their true times, with NaN in the gaps."""
         if len(self.seconds) == 1:
             return data
         placed = np.full(self.length(sfreq), np.nan)

@@ -20,30 +20,36 @@ from tfpeaks.readers.signals.text_layout import HEAD_BYTES, MISSING, Layout, Sta
 from tfpeaks.readers.signals.time_stamps import BackwardsError, blocks_of, pace_of, rate_of
 from tfpeaks.readers.table import SPACES
 
-CHUNK_CHARACTERS = 2**22
+CHUNK_CHARACTERS = 2**22  # that are read at a time
 
 
 class Timing(NamedTuple):
+    """The length of a text recording, and the rate and gaps that its time stamps give."""
+
     samples: int  # in the file
-    rate: float | None = None
+    rate: float | None = None  # Hz; None without usable stamps
     blocks: Blocks | None = None
 
 
 def text_source(path: Path, sfreq: float | None) -> Source:
+    """Return a text recording as a source. `sfreq` is the rate that the user stated, if any."""
     layout = layout_of(path)
-    columns, stamps = list(layout.channels), layout.stamps
+    columns = list(layout.channels)
+    stamps = layout.stamps
     timing = cache(lambda: _timing(layout, sfreq))
 
     def samples(_: int) -> int:
-        stored, rate, blocks = timing()
-        return blocks.length(rate) if blocks and rate else stored
+        timed = timing()
+        return timed.blocks.length(timed.rate) if timed.blocks and timed.rate else timed.samples
 
     def read(index: int) -> Floats:
         data = np.concatenate([_numbers(*part) for part in _cells(layout, columns[index])])
-        _, rate, blocks = timing() if stamps else Timing(len(data))
-        return blocks.place(data, rate) if blocks and rate else data
+        if stamps is None:
+            return data
+        timed = timing()
+        return timed.blocks.place(data, timed.rate) if timed.blocks and timed.rate else data
 
-    titled = f" Line {layout.title_line} was taken for the titles; if it is a sample, mend it."
+    hint = f" Line {layout.title_line} was taken for the titles; if it is a sample, mend it."
     return Source(
         list(layout.channels.values()),
         samples,
@@ -51,12 +57,15 @@ def text_source(path: Path, sfreq: float | None) -> Source:
         _beginning(stamps),
         about=round(layout.lines_per_byte * path.stat().st_size),
         measured_rate=(lambda: timing().rate) if stamps else None,
-        about_labels=titled if layout.title_line else "",
+        label_hint=hint if layout.title_line else "",
     )
 
 
 def _beginning(stamps: Stamps | None) -> Beginning:
-    """Stamps in UTC, as Unix times are, give no time of day."""
+    """Return the clock time or the delay of the first sample, by the first time stamp.
+
+    Stamps in UTC, as Unix times are, give no time of day.
+    """
     if stamps is None:
         return Beginning()
     if (clock := moment(stamps.first)) is None:
@@ -71,17 +80,18 @@ def _beginning(stamps: Stamps | None) -> Beginning:
 
 
 def _timing(layout: Layout, sfreq: float | None) -> Timing:
+    """Return the number of stored samples, with the rate and gaps if the stamps give them."""
     stamps = layout.stamps
     if stamps is None or (stamps.counts_samples and sfreq is None):
         return Timing(sum(len(lines) for lines, _ in _cells(layout, layout.filled[0])))
     by_clock = moment(stamps.first) is not None
-    parts = [(_moments if by_clock else _numbers)(*part) for part in _cells(layout, stamps.column)]
-    times = np.concatenate(parts)
-    if (
-        by_clock and times[(known := np.isfinite(times))].max(initial=0) < 2 * DAY
-    ):  # they have no dates
-        times[known] = np.unwrap(times[known], period=DAY)
-    if stamps.counts_samples and np.any(np.diff(times) < 0):  # it starts again with every packet
+    parse = _moments if by_clock else _numbers
+    times = np.concatenate([parse(*part) for part in _cells(layout, stamps.column)])
+    if by_clock:
+        known = np.isfinite(times)
+        if times[known].max(initial=0) < 2 * DAY:  # times without dates restart at midnight
+            times[known] = np.unwrap(times[known], period=DAY)
+    if stamps.counts_samples and np.any(np.diff(times) < 0):  # a counter within each packet
         return Timing(len(times))
     try:
         with np.errstate(all="ignore"):
@@ -99,7 +109,7 @@ def _timing(layout: Layout, sfreq: float | None) -> Timing:
 
 
 def _lines(layout: Layout) -> Iterator[tuple[int, list[str]]]:
-    """Those below the titles, a few megabytes at a time, with the number of the first."""
+    """Yield the lines below the titles in chunks, each with its first line's number."""
     with layout.path.open(encoding=layout.encoding, errors="replace") as file:
         for _ in range(layout.first_line - 1):
             file.readline()
@@ -111,36 +121,43 @@ def _lines(layout: Layout) -> Iterator[tuple[int, list[str]]]:
 
 
 def _cells(layout: Layout, column: int) -> Iterator[tuple[Sequence[int], list[str]]]:
-    """Line numbers, and one column's cells in the rows that are samples.
+    """Yield the line numbers and one column's cells of the rows that are samples, in chunks.
 
     An empty row could be a missing sample or nothing, and only a time column tells which.
     """
     separator = None if layout.separator == SPACES else layout.separator
-    blank = " \t;" + '"' * (layout.width > 1)  # alone on a line, "" is how pandas writes NaN
-    empty_at, usual, fewest = 0, layout.filled[0], max(column, *layout.filled) + 1
+    # Alone on a line, "" is how pandas writes NaN, so there the quotes are not blank.
+    blank = ' \t;"' if layout.width > 1 else " \t;"
+    filled = methodcaller("strip", blank)  # true unless a cell is blank; faster than a function
+    main_column = layout.filled[0]  # a row with a value here is a sample
+    fewest_cells = max(column, *layout.filled) + 1
     stamp = slice(layout.stamps.column, layout.stamps.column + 1) if layout.stamps else slice(0)
-    filled, previous = methodcaller("strip", blank), [""]
+    empty_at = 0  # the first empty line, which is an error only if a sample follows
+    previous = [""]  # the last row that was a sample
     for first, lines in _lines(layout):
         if layout.width == 1 and separator != "," and not empty_at and all(map(filled, lines)):
-            yield range(first, first + len(lines)), lines
+            yield range(first, first + len(lines)), lines  # each line is the cell itself
             continue
         numbers, cells = [], []
         for line, row in enumerate((text.split(separator) for text in lines), first):
-            if not (len(row) > usual and filled(row[usual])):
-                having = {column for column, cell in enumerate(row) if filled(cell)}
-                if not having:
-                    empty_at = empty_at or line * (layout.stamps is None)
+            if not (len(row) > main_column and filled(row[main_column])):
+                with_value = {index for index, cell in enumerate(row) if filled(cell)}
+                if not with_value:
+                    if not empty_at and layout.stamps is None:
+                        empty_at = line
                     continue
-                again = row[stamp] == previous[stamp] != []
-                if having.isdisjoint(layout.filled) and (again or having - {*layout.indexes}):
-                    continue  # an event
+                repeats_stamp = row[stamp] == previous[stamp] != []
+                if with_value.isdisjoint(layout.filled) and (
+                    repeats_stamp or with_value - {*layout.indexes}
+                ):
+                    continue  # the row holds an event, and no sample
             if empty_at:
                 raise InputError(
                     f"line {empty_at} is empty. Write NaN there if a sample is missing, or else "
                     "delete the line."
                 )
             if len(row) != layout.width and (
-                len(row) < fewest or any(map(filled, row[layout.width :]))
+                len(row) < fewest_cells or any(map(filled, row[layout.width :]))
             ):
                 raise InputError(
                     f"line {line} has {len(row)} values where the others have {layout.width}. "
@@ -153,6 +170,7 @@ def _cells(layout: Layout, column: int) -> Iterator[tuple[Sequence[int], list[st
 
 
 def _numbers(lines: Sequence[int], cells: list[str]) -> Floats:
+    """Return the cells as floats, with NaN for missing samples. `lines` are for errors."""
     try:
         return np.array(cells, dtype=np.float64)
     except ValueError:
@@ -168,12 +186,16 @@ def _sample(cell: str, line: int) -> float:
 
 
 def _moments(lines: Sequence[int], cells: list[str]) -> Floats:
-    """Seconds since 1970 for ISO's stamps, which NumPy reads at speed; else since midnight."""
+    """Return clock times in seconds: since 1970 for ISO stamps, and else since midnight.
+
+    NumPy reads ISO stamps fast, so they are tried first.
+    """
     cells = [cell.strip(' "Z') for cell in cells]
-    with suppress(ValueError), warnings.catch_warnings(action="ignore"):  # that it applies a zone
+    with suppress(ValueError), warnings.catch_warnings(action="ignore"):  # NumPy warns of zones
         stamps = np.array(cells, dtype="datetime64[us]")
         return np.where(np.isnat(stamps), np.nan, stamps.astype(np.int64) / 1e6)
-    read, seconds = lru_cache(maxsize=1)(moment), []
+    read = lru_cache(maxsize=1)(moment)  # a stamp often repeats for many samples
+    seconds = []
     for line, cell in zip(lines, cells, strict=True):
         if (clock := read(cell)) is None and cell:
             raise InputError(f"line {line} has no time such as 22:30:00.125. Mend it.")

@@ -13,14 +13,17 @@ from tfpeaks.readers.signals.source import MOST_CHANNELS, Channel
 from tfpeaks.readers.signals.units import is_unit
 from tfpeaks.readers.table import SAMPLE, SPACES, Line, find_separator, split_lines
 
-HEAD_BYTES = 2**17
+HEAD_BYTES = 2**17  # at the start of the file, from which the layout is inferred
 MISSING = {*BLANKS, "inf"}
+# Titles of a time column: `t`, `Time (ms)`, `time_s`, `LSL timestamp`.
 _TIME = re.compile(
     r"(?i)(?:(?:unix|lsl|elapsed)[ _]?)?"
     r"(?P<word>t|times?|time[ _]?stamps?|datetime|seconds?|sec|ms)"
     r"(?:[\s_]*[\[(_](?P<unit>.*))?"
 )
+# Titles of a column that counts samples: `Sample`, `index`, `sample_number`.
 _COUNTER = re.compile(r"(?i)(samples?|index)([\s_]*[\[(_].*)?")
+# A label and what may be its unit: `C3 (uV)`, `C3 [mV]`, `C3_uV`.
 _WITH_UNIT = re.compile(r"(.+?)\s*[\[(_]\s*(\w{1,10})\s*[\])]?")
 
 
@@ -29,7 +32,7 @@ class Stamps:
     """A column that says when each sample was taken."""
 
     column: int
-    first: str
+    first: str  # the first stamp, as written
     seconds_per_unit: float | None = None  # if the title says
     counts_samples: bool = False
     delay: float = 0.0  # seconds at which a column that counts from the recording's start begins
@@ -37,20 +40,23 @@ class Stamps:
 
 @dataclass(frozen=True)
 class Layout:
+    """How a text recording is arranged. Columns count from 0, and lines from 1."""
+
     path: Path
     encoding: str
     separator: str
     first_line: int  # of the samples
     width: int
     channels: dict[int, Channel]  # by column
-    filled: list[int]  # the channels that most rows have a value for
-    indexes: list[int]  # times and row numbers, which say nothing of whether a row is a sample
+    filled: list[int]  # the columns of the channels that have a value in most rows
+    indexes: list[int]  # the columns of times and row numbers, which events fill in too
     stamps: Stamps | None
-    lines_per_byte: float
-    title_line: int | None
+    lines_per_byte: float  # to estimate the file's length without reading it
+    title_line: int | None  # the line above the samples, if other lines come before that one
 
 
 def layout_of(path: Path) -> Layout:
+    """Return the layout that the file's start shows, or raise InputError if it shows none."""
     head = first_bytes(path, HEAD_BYTES)
     text = decoded(head)
     if len(head) == HEAD_BYTES:
@@ -75,19 +81,21 @@ def layout_of(path: Path) -> Layout:
     labels = [title.label for title in titles]
     stamps = _stamps(labels, numeric, body)
     columns = [i for i in numeric if i < width]
-    own = [i for i in columns if not (_TIME.fullmatch(labels[i]) or _COUNTER.fullmatch(labels[i]))]
+    signals = [
+        i for i in columns if not (_TIME.fullmatch(labels[i]) or _COUNTER.fullmatch(labels[i]))
+    ]
     if any(labels):  # a table's row numbers have no title
-        own = [i for i in own if labels[i]]
-    filled = [i for i in own if 2 * sum(bool(line.cell(i)) for line in body) > len(body)]
+        signals = [i for i in signals if labels[i]]
+    filled = [i for i in signals if 2 * sum(bool(line.cell(i)) for line in body) > len(body)]
     return Layout(
         path,
         encoding_of(head),
         separator,
         body[0].number,
         width,
-        channels={column: titles[column] for column in own},
-        filled=filled or own,
-        indexes=[i for i in range(width) if i not in own and _is_index(i, numeric, body)],
+        channels={column: titles[column] for column in signals},
+        filled=filled or signals,
+        indexes=[i for i in range(width) if i not in signals and _is_index(i, numeric, body)],
         stamps=stamps,
         lines_per_byte=len(lines) / len(head),
         title_line=above[-1].number if len(above) > 1 else None,
@@ -99,12 +107,13 @@ def _is_index(column: int, numeric: list[int], body: list[Line]) -> bool:
 
 
 def _holds_moments(column: int, body: list[Line]) -> bool:
+    """Return whether most of the column's last filled cells are clock times."""
     cells = [cell for line in body[-SAMPLE:] if (cell := line.cell(column))]
     return 2 * sum(moment(cell) is not None for cell in cells) > len(cells)
 
 
 def _stamps(labels: list[str], numeric: list[int], body: list[Line]) -> Stamps | None:
-    """Times before a count of samples."""
+    """Return the first column of times, or else a column that counts samples, or None."""
 
     def first(column: int) -> str:
         return next((cell for line in body if (cell := line.cell(column))), "")
@@ -117,9 +126,12 @@ def _stamps(labels: list[str], numeric: list[int], body: list[Line]) -> Stamps |
             finer = {"us": 1e-6, "ns": 1e-9}.get(unit)
             scale = finer or scale_of_unit(unit) or None
             start, end = (number(cell) or 0 for cell in (first(column), body[-1].cell(column)))
-            in_seconds = scale or float(0 < end - start <= len(body) / LOWEST_RATE)
-            from_start = "stamp" not in label.lower() and 0 < start * in_seconds < DAY
-            return Stamps(column, first(column), scale, delay=start * in_seconds * from_start)
+            # Without a unit, the times are taken as seconds if that gives a plausible rate.
+            could_be_seconds = 0 < end - start <= len(body) / LOWEST_RATE
+            seconds_per_unit = scale or (1.0 if could_be_seconds else 0.0)
+            start_seconds = start * seconds_per_unit
+            is_cropped = "stamp" not in label.lower() and 0 < start_seconds < DAY
+            return Stamps(column, first(column), scale, delay=start_seconds if is_cropped else 0.0)
     for column in numeric:
         if column < len(labels) and _COUNTER.fullmatch(labels[column]):
             return Stamps(column, first(column), counts_samples=True)
@@ -127,9 +139,10 @@ def _stamps(labels: list[str], numeric: list[int], body: list[Line]) -> Stamps |
 
 
 def _is_row(above: list[Line], numeric: list[int], width: int) -> bool:
-    """Whether the last line above the samples is no title, but an event or a damaged sample."""
+    """Return whether the last line `above` is an event or a damaged sample, and no title."""
     cells = above[-1].cells
     if len(cells) == 1 == width:
+        # A decimal number with something stuck to it (`1.5x`), or a spreadsheet's `#DIV/0!`.
         return bool(re.fullmatch(r"[-+]?\d[\d.,]*[.,]\d\S*|#[A-Z/0]+[!?]", cells[0]))
     values = [cell for i in numeric if number(cell := above[-1].cell(i)) is not None]
     has_fraction = any(not cell.lstrip("+-").isdecimal() for cell in values)
@@ -143,35 +156,40 @@ def _is_row(above: list[Line], numeric: list[int], width: int) -> bool:
 
 
 def _separator(text: str) -> str:
+    """Return the separator of the columns, telling commas between cells from decimal commas."""
     lines = text.split("\n")
     separator = find_separator(lines, lambda _: False)
     if separator != ",":
         return separator
     last = [line.strip() for line in lines[-200:] if re.match(r"\s*-?\d", line)]
-    if any(re.fullmatch(r"(-?\d+,\d+ +)+-?\d+,\d+", line) for line in last):
+    if any(re.fullmatch(r"(-?\d+,\d+ +)+-?\d+,\d+", line) for line in last):  # `1,5 -2,25`
         return SPACES
     if last and all(re.fullmatch(r"-?\d+(,\d+([eE][-+]?\d+)?)?", line) for line in last):
-        # One column with decimal commas, unless it can as well be two of whole numbers.
+        # Lines such as `-3,25` are one column with decimal commas, or two of whole numbers.
+        # A single title or a number such as `1,05` settles it.
         title = next(line for line in lines if line.strip())
         one_title = number(title.strip()) is None and "," not in title
         if one_title or any(re.search(r",0\d|^-0,", line) for line in lines):
-            return ";"
+            return ";"  # which splits none of these lines
     return separator
 
 
 def _numeric_columns(lines: list[Line]) -> list[int]:
-    """Those that hold numbers in most of the last lines. The others may be stamps or remarks."""
+    """Return the columns that hold samples in at least half of the last lines.
+
+    The other columns may be clock times or remarks.
+    """
     last = lines[-SAMPLE:] if len(lines) > SAMPLE else lines[len(lines) // 2 :]
     width = min(max((len(line.cells) for line in last), default=0), MOST_CHANNELS + 1)
-    return [
-        column
-        for column in range(width)
-        if 2 * sum(_is_sample(line.cell(column)) for line in last) >= len(last)
-        and any(
-            number(line.cell(column)) is not None or line.cell(column).lower() == "nan"
-            for line in lines
-        )
-    ]
+
+    def is_mostly_samples(column: int) -> bool:
+        return 2 * sum(_is_sample(line.cell(column)) for line in last) >= len(last)
+
+    def has_a_number(column: int) -> bool:
+        cells = (line.cell(column) for line in lines)
+        return any(number(cell) is not None or cell.lower() == "nan" for cell in cells)
+
+    return [column for column in range(width) if is_mostly_samples(column) and has_a_number(column)]
 
 
 def _is_sample(cell: str) -> bool:
@@ -184,7 +202,10 @@ def _holds_samples(line: Line, columns: list[int]) -> bool:
 
 
 def _titles(lines: list[Line], width: int) -> list[Channel]:
-    """From the last line above the samples, or the last but one if units come between."""
+    """Return each column's label and unit, from the `lines` above the samples.
+
+    The titles are in the last line, or in the last but one if a line of units follows.
+    """
     units: list[str | None] = [None] * width
     if lines and any(is_unit(cell.strip("[]()")) or cell == "-" for cell in lines[-1].cells):
         units = [lines[-1].cell(column).strip("[]()") for column in range(width)]
