@@ -12,6 +12,8 @@ _STUDY = click.argument("folder", metavar="DIR", type=click.Path(path_type=Path)
 
 
 class _Commands(click.Group):
+    """A group of commands that prints an InputError as a message, without a traceback."""
+
     def invoke(self, ctx: click.Context) -> Any:
         try:
             return super().invoke(ctx)

@@ -1,4 +1,4 @@
-"""`tfpeaks check`."""
+"""The `tfpeaks check` command, which prints what a study's files hold and what is wrong."""
 
 from pathlib import Path
 
@@ -10,7 +10,7 @@ _LEFT_ALIGNED = {"recording", "unit", "channels", "ECG"}
 
 
 def check_and_print(folder: Path) -> bool:
-    """True if the study has no problem."""
+    """Print the check of the study in `folder`, and return True if it found no problem."""
     findings = check_study(folder)
     if findings.rows:
         _print_table(findings.rows)
@@ -25,12 +25,15 @@ def check_and_print(folder: Path) -> bool:
     for problem in findings.problems:
         click.echo(f"{click.style('problem:', fg='red')} {problem}")
     count = len(findings.problems)
-    click.echo(f"{count} problem{'s' * (count > 1)}." if count else "No problems.")
+    noun = "problems" if count > 1 else "problem"
+    click.echo(f"{count} {noun}." if count else "No problems.")
     return not count
 
 
 def _print_table(rows: list[dict[str, str]]) -> None:
-    lines = [list(TITLES), *([_printable(row.get(t) or "-") for t in TITLES] for row in rows)]
+    lines = [list(TITLES)]
+    for row in rows:
+        lines.append([_printable(row.get(title) or "-") for title in TITLES])
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
     for line in lines:
         cells = zip(TITLES, line, widths, strict=True)

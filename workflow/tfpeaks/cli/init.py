@@ -1,4 +1,4 @@
-"""`tfpeaks init`."""
+"""The `tfpeaks init` command, which makes the folder of a new study."""
 
 import shlex
 from pathlib import Path
@@ -11,13 +11,18 @@ from tfpeaks.results.stamp import write_text
 from tfpeaks.study.home import workflow_home
 
 SHEET = Path("config", "recordings.tsv")
-DEMO_PART = "\n# The rest is for the simulated cohort."  # of the config
+DEMO_PART = "\n# The rest is for the simulated cohort."  # where the demo's config begins
 TEMPLATES = [
     Path("config", name) for name in ("config.yaml", "README.md", "profiles/slurm/config.yaml")
 ]
 
 
 def init_study(folder: Path, data: Path | None) -> None:
+    """Write a study's config and sheet into `folder`, keeping files that exist already.
+
+    The sheet is drafted from the recordings in the folder `data`, or else lists the simulated
+    cohort. Raise InputError if the study has a sheet already.
+    """
     if (folder / SHEET).exists():
         raise InputError(f"{folder / SHEET} exists already. Edit it, or choose another folder.")
     texts = {name: (workflow_home() / name).read_text("utf-8") for name in [*TEMPLATES, SHEET]}
@@ -40,14 +45,15 @@ def init_study(folder: Path, data: Path | None) -> None:
 
 
 def _drafted(folder: Path, data: Path) -> tuple[str, str]:
-    """The sheet's text, and what to tell about it."""
+    """Return the text of a sheet drafted from `data`, and the message for the user."""
     from tfpeaks.results.tsv import table_text
     from tfpeaks.study.draft import COLUMNS, draft_sheet
 
     draft = draft_sheet(data, folder)
     columns = {title: [row.get(title, "") for row in draft.rows] for title in COLUMNS}
+    noun = "recordings" if len(draft.rows) > 1 else "recording"
     summary = (
-        f"{folder / SHEET} lists {len(draft.rows)} recording{'s' * (len(draft.rows) > 1)}, "
+        f"{folder / SHEET} lists {len(draft.rows)} {noun}, "
         f"{sum(map(bool, columns['hypnogram']))} with a hypnogram. Look it over: it is a draft."
     )
     return table_text(columns, times=set()), "\n".join([*draft.remarks, summary])

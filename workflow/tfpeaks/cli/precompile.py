@@ -6,13 +6,16 @@ from contextlib import suppress
 
 
 def compile_in_background() -> None:
-    """It ends by itself: in some seconds if all is compiled, and else within about a minute."""
+    """Start a process that compiles the kernels, and return at once.
+
+    The process ends by itself: in some seconds if all is compiled, and else within about a minute.
+    """
     quiet = subprocess.DEVNULL
     with suppress(OSError):  # the first run will compile
         process = subprocess.Popen(
             [sys.executable, "-P", "-m", __name__], stdin=quiet, stdout=quiet, stderr=quiet
         )
-        process.returncode = 0  # it is meant to outlive this command, which Python would warn of
+        process.returncode = 0  # or Python would warn that the process outlives this command
 
 
 def _call_every_kernel() -> None:

@@ -6,15 +6,19 @@ from contextlib import contextmanager
 
 import click
 
-LINES = 20
+LINES = 20  # of progress in one run, at most
 
 
 class _Brief(logging.Filter):
-    """From the count of jobs onwards, it keeps routine messages to Snakemake's log file."""
+    """A filter that prints the progress of a run.
+
+    Once the first job has started, routine messages go only to Snakemake's log file.
+    """
 
     def __init__(self, logger: logging.Logger) -> None:
         super().__init__()
-        self._logger, self._printed = logger, 0
+        self._logger = logger
+        self._printed = 0  # twentieths of the run that have been reported
 
     def filter(self, record: logging.LogRecord) -> bool:
         event = getattr(record, "event", None)
@@ -31,11 +35,13 @@ class _Brief(logging.Filter):
 
 
 def _is_news(record: logging.LogRecord) -> bool:
+    """Return whether a record is a warning, an error or the submission of a cluster job."""
     return record.levelno > logging.INFO or "has been submitted" in str(record.msg)
 
 
 @contextmanager
 def brief_progress() -> Iterator[None]:
+    """Replace Snakemake's messages about each job by lines of progress, inside the block."""
     from snakemake.logging import logger
 
     brief = _Brief(logger)

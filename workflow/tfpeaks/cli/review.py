@@ -1,4 +1,4 @@
-"""`tfpeaks review`."""
+"""The `tfpeaks review` command, which opens one channel of a recording in the viewer."""
 
 import asyncio
 import getpass
@@ -31,20 +31,26 @@ def review_recording(
     browser: bool,
     blind: bool,
 ) -> None:
+    """Serve the viewer for one analysed channel of a recording, until Ctrl-C.
+
+    The defaults are the first channel, and the login name as the scorer. A `port` of 0 means any
+    free port. `browser` opens the page, and `blind` starts with all detections hidden.
+    """
     do_without_hdf5_locks()
     if find_spec("bokeh") is None:
         remedy = missing_extra("review", "bokeh")
         raise InputError(f"the viewer needs Bokeh, which is not installed. {remedy}")
-    study, name = Study.open(folder, read_config(folder)), recording_folder(recording)
+    study = Study.open(folder, read_config(folder))
+    name = recording_folder(recording)
     if name not in study.recordings:
         names = [row.recording for row in study.recordings.values()]
         raise InputError(
             f"the sheet includes no recording '{recording}'. "
             f"{spelling_hint(recording, names[:500])}"
         )
-    place, label = _channel(study.channels(name), channel)
+    subfolder, label = _channel(study.channels(name), channel)
     scorer = scorer or _login_name()
-    marks_file = marks_folder(folder, name, place) / f"{channel_folder(scorer)}.tsv"
+    marks_file = marks_folder(folder, name, subfolder) / f"{channel_folder(scorer)}.tsv"
     load_marks(marks_file)  # so that a damaged file is named here, not in the browser
 
     from tfpeaks.review.night import ReviewedNight
@@ -52,7 +58,7 @@ def review_recording(
     from tfpeaks.review.viewer import Review
 
     night = ReviewedNight(
-        folder / "results/recordings" / name / place, list(study.config.detectors)
+        folder / "results/recordings" / name / subfolder, list(study.config.detectors)
     )
     night.peaks(night.trace.start, night.trace.start + 1)  # loads the kernels
     read_marks = RowFiles(study.recordings[name], folder).marks
@@ -61,15 +67,13 @@ def review_recording(
     )
 
     def ready(address: str) -> None:
-        own = urlsplit(address).port
+        bound_port = urlsplit(address).port
         click.echo(f"Open {address}")
-        click.echo(
-            f"From another computer, first: ssh -L {own}:127.0.0.1:{own} {socket.gethostname()}"
-        )
+        tunnel = f"ssh -L {bound_port}:127.0.0.1:{bound_port} {socket.gethostname()}"
+        click.echo(f"From another computer, first: {tunnel}")
         click.echo(f"Marks are saved at once, to {marks_file}. Ctrl-C stops.")
-        if browser and (
-            sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
-        ):
+        has_screen = sys.platform != "linux" or {"DISPLAY", "WAYLAND_DISPLAY"} & set(os.environ)
+        if browser and has_screen:
             webbrowser.open(address)
 
     with suppress(KeyboardInterrupt):
@@ -77,9 +81,10 @@ def review_recording(
 
 
 def _channel(channels: dict[str, str], wanted: str | None) -> tuple[str, str]:
-    for place, label in channels.items():
-        if wanted in (None, place) or plain_label(label) == plain_label(str(wanted)):
-            return place, label
+    """Return the folder name and the label of the wanted channel, by default the first."""
+    for subfolder, label in channels.items():
+        if wanted in (None, subfolder) or plain_label(label) == plain_label(str(wanted)):
+            return subfolder, label
     raise InputError(
         f"the channel '{wanted}' was not analysed. Choose from {listing(channels.values())}."
     )

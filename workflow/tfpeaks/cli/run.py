@@ -17,15 +17,23 @@ from tfpeaks.study.home import CONFIG_FILE, require_posix, require_study, workfl
 
 # Not `code`: the rules carry a digest of theirs, and a new time stamp on it is no change.
 TRIGGERS = ["--rerun-triggers", "mtime", "params", "input", "software-env"]
+# An option that decides the cores or the executor: `--cores`, `--profile=slurm`, `-j4`.
 _SETS_CORES = re.compile(r"--(cores|jobs|profile|executor)(=.*)?|-[cje].*")
+# An option that decides how much Snakemake prints: `-p`, `-kq`, `--verbose`.
 _SETS_DETAIL = re.compile(r"-[rFk]*[pq][pqrFk]*|--(printshellcmds|verbose|quiet|logger)(=.*)?")
+# All options together, each after a space, if they only tune a whole run: ` --cores 4 -k`.
 _ASKS_FOR_ALL = re.compile(r"( (--(cores|jobs|profile|scheduler)[ =]|-[cj] ?)\S+| -[pqk]+)*")
+# An option with which Snakemake runs no job: `-n`, `-np`, `--unlock`, `--list-rules`.
 _RUNS_NOTHING = re.compile(
     r"-[pqrFk]*n[pqrFk]*|--(dry-?run|unlock|lint|list.*|dag|rulegraph|summary|report)(=.*)?"
 )
 
 
 def run_study(folder: Path, options: list[str]) -> int:
+    """Run Snakemake on the study with the user's options, and return the exit code, 0 or 1.
+
+    After a real run, print which jobs failed, or else where the report is.
+    """
     if str(folder).startswith("-"):
         raise InputError(f"put the study's folder first, as in: tfpeaks run DIR {folder}")
     require_posix()
@@ -45,21 +53,28 @@ def run_study(folder: Path, options: list[str]) -> int:
     detailed = any(map(_SETS_DETAIL.fullmatch, options))
     with owning(folder) as began, nullcontext() if detailed else brief_progress():
         code = _snakemake(arguments)
-    if code and (report := failure_report(folder, began)):
+    if code == 0:
+        _point_to_report(folder, began, options)
+    elif report := failure_report(folder, began):
         click.echo(report, err=True)
-    elif not code and (page := folder / "results/report.html").exists():
-        if page.stat().st_mtime >= began or _ASKS_FOR_ALL.fullmatch(" ".join(["", *options])):
-            click.echo(f"\nThe report: {page}", err=True)
-        else:
-            click.echo(
-                "\nThis run made no new report, so the old one may be out of date.", err=True
-            )
     return code
+
+
+def _point_to_report(folder: Path, began: float, options: list[str]) -> None:
+    """Print where the report is, or that it may be stale after a run of only some targets."""
+    page = folder / "results/report.html"
+    if not page.exists():
+        return
+    if page.stat().st_mtime >= began or _ASKS_FOR_ALL.fullmatch(" ".join(["", *options])):
+        click.echo(f"\nThe report: {page}", err=True)
+    else:
+        click.echo("\nThis run made no new report, so the old one may be out of date.", err=True)
 
 
 def _find_room_for_caches(folder: Path) -> None:
     """Move the caches into the study, which all jobs can reach, if the home has no room."""
-    usual, spare = user_cache(), folder / ".snakemake" / "cache"
+    usual = user_cache()
+    spare = folder / ".snakemake" / "cache"
     if has_room(usual / "snakemake" / "snakemake" / "source-cache"):
         return
     if not has_room(spare):
@@ -72,7 +87,10 @@ def _find_room_for_caches(folder: Path) -> None:
 
 
 def _solver_runs() -> bool:
-    """Snakemake's default scheduler calls a program that has no build for Apple silicon."""
+    """Return whether the solver behind Snakemake's default scheduler works here.
+
+    The solver is a program that has no build for Apple silicon.
+    """
     try:
         import pulp
 
@@ -85,14 +103,18 @@ def _solver_runs() -> bool:
 
 
 def _refuse_unknown(options: list[str]) -> None:
-    """Snakemake would answer with a hundred lines of usage."""
+    """Raise InputError for a long option that Snakemake does not have.
+
+    Snakemake itself would answer with a hundred lines of usage.
+    """
     typed = [word.partition("=")[0] for word in options if re.match("--[a-z]", word)]
     if not typed:
         return
     try:
         from snakemake.cli import get_argument_parser
 
-        known = list(get_argument_parser()._option_string_actions)
+        # argparse has no public list of a parser's options.
+        known = list(get_argument_parser()._option_string_actions)  # noqa: SLF001
     except (ImportError, AttributeError):  # a later Snakemake, which will answer for itself
         return
     for option in typed:
@@ -105,12 +127,13 @@ def _refuse_unknown(options: list[str]) -> None:
 
 
 def _with_profiles_found(options: list[str], folder: Path) -> list[str]:
-    """`--profile slurm` is the study's config/profiles/slurm, or else the workflow's."""
-    words = [
-        part
-        for word in options
-        for part in (word.split("=", 1) if word.startswith("--profile=") else [word])
-    ]
+    """Return the options with each profile's name replaced by its folder, if one exists.
+
+    `--profile slurm` is the study's config/profiles/slurm, or else the workflow's.
+    """
+    words: list[str] = []
+    for option in options:
+        words += option.split("=", 1) if option.startswith("--profile=") else [option]
     for place in range(1, len(words)):
         if words[place - 1] == "--profile":
             homes = (home / "config/profiles" / words[place] for home in (folder, workflow_home()))
@@ -119,7 +142,10 @@ def _with_profiles_found(options: list[str], folder: Path) -> list[str]:
 
 
 def _snakemake(arguments: list[str]) -> int:
-    """In this process, so that killing `tfpeaks run` kills the run."""
+    """Run Snakemake, and return 0 if it succeeded and 1 if it failed.
+
+    Snakemake runs in this process, so that killing `tfpeaks run` kills the run.
+    """
     from snakemake.cli import main
 
     before = os.getcwd()

@@ -12,17 +12,19 @@ from tfpeaks.core.arrays import Floats
 from tfpeaks.demo.people import draw_person, night_of
 from tfpeaks.demo.simulate import Night, coloured_noise
 
-MINUTES, RATE = 20, 100
+MINUTES = 20  # of each night
+RATE = 100  # Hz
 PATIENTS_FAST_SPINDLES = 0.5  # of what their rate would be otherwise
-SECOND_NIGHT_DB = (0.0, 5.5)  # the least and the most
-NIGHTLY_GAIN = 0.04  # the SD of its logarithm
+SECOND_NIGHT_DB = (0.0, 5.5)  # the least and the most background that a second night adds
+NIGHTLY_GAIN = 0.04  # the SD of the logarithm of the gain, from night to night
 AROUSALS, MOVEMENTS = 2, 1  # in an average night
 
 
 def demo_night(subject: str, night: str) -> Night:
     """Return a night that depends on the two names alone, with some arousals and movements."""
     person = draw_person(np.random.default_rng(zlib.crc32(subject.encode())))
-    draws = np.random.default_rng(seed := zlib.crc32(f"{subject} {night}".encode()))
+    seed = zlib.crc32(f"{subject} {night}".encode())
+    draws = np.random.default_rng(seed)
     person = person._replace(gain=person.gain * draws.lognormal(0, NIGHTLY_GAIN))
     if "patient" in subject:
         person = person._replace(fast_rate=PATIENTS_FAST_SPINDLES * person.fast_rate)
@@ -38,7 +40,7 @@ def demo_night(subject: str, night: str) -> Night:
 
 
 def _arousal(draws: np.random.Generator) -> Floats:
-    """Alpha and muscle activity."""
+    """Return 4 to 11 s of alpha and muscle activity, in µV, that fade in and out."""
     seconds = int(draws.integers(4, 12))
     times = np.arange(seconds * RATE) / RATE
     alpha = draws.uniform(6, 12) * np.sin(2 * np.pi * draws.uniform(9, 10.5) * times)
@@ -47,6 +49,7 @@ def _arousal(draws: np.random.Generator) -> Floats:
 
 
 def _movement(draws: np.random.Generator) -> Floats:
+    """Return 2 to 6 s of large, slow noise, in µV, that fades in and out."""
     seconds = int(draws.integers(2, 7))
     noise = coloured_noise(seconds * RATE, seconds, 1.2, draws)
     return draws.uniform(100, 160) * noise / noise.std() * np.hanning(len(noise))

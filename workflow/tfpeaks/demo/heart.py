@@ -6,7 +6,7 @@ import numpy as np
 
 from tfpeaks.core.arrays import Floats
 
-BREATH_SECONDS = 4.1
+BREATH_SECONDS = 4.1  # the period of breathing
 REACH = (-0.3, 0.55)  # seconds around a beat that its shape may fill
 # The P, Q, R, S and T waves as Gaussians: centre and SD in seconds, and height.
 WAVES = [
@@ -26,7 +26,10 @@ def usual_shape(lags: Floats) -> Floats:
 def beat_times(
     seconds: float, rate: float | Callable[[float], float], draws: np.random.Generator
 ) -> Floats:
-    """Return the times of a heart whose rate a minute follows the breath, and maybe the time."""
+    """Return the times of heartbeats in seconds, with intervals that follow the breath.
+
+    `rate` is in beats a minute: a number, or a function of the time.
+    """
     times = [draws.uniform(0.3, 1)]
     while times[-1] < seconds:
         now = times[-1]

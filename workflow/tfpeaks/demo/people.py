@@ -13,9 +13,13 @@ import numpy as np
 from tfpeaks.demo.heart import beat_times, heartbeats
 from tfpeaks.demo.simulate import Night, Rhythm, simulate_night
 
-SPINDLE_MICROVOLTS, SIZE_SPREAD = 7.0, 0.45  # the median, and the SD of the logarithm
-RATE_SPREAD, GAIN_SPREAD, LENGTH_SPREAD = 0.42, 0.2, 0.25  # between people; SDs of the logarithm
-MOST_A_MINUTE = 23.0
+SPINDLE_MICROVOLTS = 7.0  # the median amplitude of a fast spindle
+SIZE_SPREAD = 0.45  # the SD of the logarithm of the amplitude, between one person's bursts
+# Between people, each as the SD of the logarithm.
+RATE_SPREAD = 0.42  # of the bursts a minute
+GAIN_SPREAD = 0.2  # of the size of the whole EEG
+LENGTH_SPREAD = 0.25  # of a burst's duration
+MOST_A_MINUTE = 23.0  # bursts of one rhythm
 KNEE = 2.5  # Hz; so high that the slope leaves SO-power alone
 WITH_HEARTBEAT = 1 / 3  # of the people
 
@@ -24,12 +28,12 @@ class Person(NamedTuple):
     """The traits of one sleeper."""
 
     fast_rate: float  # spindles a minute in N2
-    fast_frequency: float
+    fast_frequency: float  # Hz
     slow_rate: float  # bursts a minute in N3
-    slow_frequency: float
-    gain: float
+    slow_frequency: float  # Hz
+    gain: float  # by which the whole EEG is multiplied
     exponent: float  # of the background
-    heart_rate: float
+    heart_rate: float  # beats a minute
     heartbeat: float  # µV from peak to peak; 0 for none
     seconds: float  # that a burst lasts
     phase_sd: float  # rad; of the fast spindles around the slow oscillation's peak

@@ -1,1 +1,1 @@
-"""Figures."""
+"""The figures of the report and of the library, drawn with Matplotlib."""

@@ -8,11 +8,14 @@ from matplotlib.figure import Figure
 from tfpeaks.methods.detectors.agreement_table import TF_PEAKS
 from tfpeaks.plots.style import FAINT, PAGE_WIDTH, write_notice
 
-SIZE = (PAGE_WIDTH, 3.4)
+SIZE = (PAGE_WIDTH, 3.4)  # inches
 
 
 def draw_agreement(figure: Figure, table: pd.DataFrame) -> None:
-    """Counts are pooled over all recordings and channels."""
+    """Draw the F1 of each pair of detectors, and each one's share of events on a TF-peak.
+
+    The counts in `table` are pooled over all recordings and channels.
+    """
     counts = ["events", "reference_events", "matches", "chance_matches"]
     table = table[table["events"].notna()]
     pooled = table.groupby(["detector", "reference"], sort=False)[counts].sum().reset_index()
@@ -23,6 +26,7 @@ def draw_agreement(figure: Figure, table: pd.DataFrame) -> None:
 
 
 def _draw_pairs(axes: Axes, pooled: pd.DataFrame) -> None:
+    """Draw the symmetric matrix of by-event F1 scores."""
     axes.set_title("By-event F1")
     names = list(dict.fromkeys([*pooled["detector"], *pooled["reference"]]))
     if not names:
@@ -54,6 +58,7 @@ def _draw_pairs(axes: Axes, pooled: pd.DataFrame) -> None:
 
 
 def _draw_shares(axes: Axes, pooled: pd.DataFrame) -> None:
+    """Draw the per cent of each detector's events that match a TF-peak, and by chance."""
     shares = (100 * pooled["matches"] / pooled["events"]).to_numpy(dtype=float)
     bars = axes.barh(range(len(pooled)), np.nan_to_num(shares), color="#3b6ea5", height=0.6)
     axes.bar_label(

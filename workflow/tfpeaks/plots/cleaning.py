@@ -6,8 +6,9 @@ from matplotlib.figure import Figure
 from tfpeaks.methods.cleaning.findings import Findings
 from tfpeaks.plots.style import ALARM, INK, PAGE_WIDTH, shortened, write_notice
 
-SIZE, DPI = (PAGE_WIDTH + 0.6, 2.4), 130
-MOST_LINES_NAMED = 2
+SIZE = (PAGE_WIDTH + 0.6, 2.4)  # inches
+DPI = 130
+MOST_LINES_NAMED = 2  # spectral lines in the title
 
 
 def draw_cleaning(figure: Figure, title: str, findings: Findings) -> None:
@@ -19,7 +20,7 @@ def draw_cleaning(figure: Figure, title: str, findings: Findings) -> None:
     _draw_spectra(spectrum, findings)
 
 
-def _fate(is_removed: bool) -> str:
+def _removal_text(is_removed: bool) -> str:
     return "removed" if is_removed else "left in"
 
 
@@ -32,7 +33,7 @@ def _draw_beat(axes: Axes, findings: Findings) -> None:
     axes.plot(heartbeat.lags, heartbeat.shape, color=ALARM, linewidth=1)
     axes.set(
         title=f"Heartbeat: {heartbeat.microvolts:.0f} µV, {heartbeat.decibels:+.1f} dB, "
-        + _fate(heartbeat.removed),
+        + _removal_text(heartbeat.removed),
         xlabel=f"Time from the beat (s); {findings.heart_rate:.0f} beats a minute",
         ylabel="Mean beat (µV)",
     )
@@ -50,7 +51,7 @@ def _draw_spectra(axes: Axes, findings: Findings) -> None:
         axes.plot(frequencies, before, color=ALARM, linewidth=0.8, label="As recorded")
         axes.plot(frequencies, after, color=INK, linewidth=0.8, label="As analysed")
     lines = [
-        f"{line.frequency:.1f} Hz, {line.decibels:+.1f} dB, {_fate(line.removed)}"
+        f"{line.frequency:.1f} Hz, {line.decibels:+.1f} dB, {_removal_text(line.removed)}"
         for line in findings.lines[:MOST_LINES_NAMED]
     ]
     axes.set(

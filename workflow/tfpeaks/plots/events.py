@@ -23,7 +23,7 @@ from tfpeaks.plots.style import (
     draw_image,
 )
 
-SIZE = (PAGE_WIDTH, 4.2)
+SIZE = (PAGE_WIDTH, 4.2)  # inches
 
 
 def draw_events(
@@ -35,6 +35,10 @@ def draw_events(
     start: float | None = None,
     seconds: float = 60.0,
 ) -> None:
+    """Draw the accepted events under the hypnogram, and as boxes on a stretch of spectrogram.
+
+    The stretch lasts `seconds` from `start`. By default it is the stretch with the most events.
+    """
     events = accepted(events)
     if start is None:
         start = max(trace.start, min(_busiest(events["onset"], seconds), trace.stop - seconds))
@@ -55,12 +59,12 @@ def draw_events(
     )
     night.axvspan(start / HOUR, (start + seconds) / HOUR, color=ALARM, alpha=0.5)
     night.set(xlim=(trace.start / HOUR, trace.stop / HOUR), ylim=(-1.5, 4.6), xlabel="Time (h)")
-    night.set_title(
-        f"{title}{': ' * bool(title)}{len(events['onset']):,} events", fontweight="bold"
-    )
+    count = f"{len(events['onset']):,} events"
+    night.set_title(f"{title}: {count}" if title else count, fontweight="bold")
 
     axes = figure.add_axes((0.08, 0.1, 0.815, 0.52))
-    levels, grid = decibels(multitaper.power(first, stop).T), multitaper.grid
+    levels = decibels(multitaper.power(first, stop).T)
+    grid = multitaper.grid
     image = draw_image(
         axes,
         grid.times[first:stop],
@@ -82,11 +86,15 @@ def draw_events(
 
 
 def _busiest(onsets: Floats, seconds: float) -> float:
+    """Return the start of the window of so many seconds that holds the most onsets."""
     ordered = np.sort(onsets)
     following = ordered.searchsorted(ordered + 0.9 * seconds) - np.arange(len(ordered))
     return float(ordered[following.argmax()] - 0.03 * seconds) if len(ordered) else 0.0
 
 
 def _corners(events: Columns) -> Floats:
-    left, right, low, high = boxes_of(events).values()
+    """Return the events' boxes as [event, corner, (seconds, Hz)]."""
+    boxes = boxes_of(events)
+    left, right = boxes["left"], boxes["right"]
+    low, high = boxes["bottom"], boxes["top"]
     return np.array([[left, low], [right, low], [right, high], [left, high]]).transpose(2, 0, 1)

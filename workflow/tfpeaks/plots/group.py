@@ -31,20 +31,22 @@ from tfpeaks.results.group_histograms import Stack, group_of
 
 MOST_ROWS = 12  # of a figure; the files have all
 ROW_HEIGHT = 2.6  # inches
-SIGNED = "RdBu_r"
+SIGNED = "RdBu_r"  # the colour map of values around 0
 TOO_FEW_NIGHTS = "Needs two different nights"
 
 
 class Panel(NamedTuple):
+    """One group's mean histograms in one channel."""
+
     channel: str
     group: str
     subjects: int
-    means: dict[str, Floats]
-    firm: dict[str, Floats]
+    means: dict[str, Floats]  # [frequency, bin], by kind of histogram
+    firm: dict[str, Floats]  # the `firmness` of each frequency, by kind of histogram
 
 
 class Compared(NamedTuple):
-    """One channel and contrast, by histogram."""
+    """The tests of one contrast in one channel, by kind of histogram."""
 
     channel: str
     tested: dict[str, Tested]
@@ -52,6 +54,7 @@ class Compared(NamedTuple):
 
 
 def size_for(rows: int) -> tuple[float, float]:
+    """Return the width and height, in inches, of a figure with so many rows of panels."""
     return PAGE_WIDTH, 0.25 + ROW_HEIGHT * max(rows, 1)
 
 
@@ -61,12 +64,17 @@ def _grid(figure: Figure, rows: int, columns: int = 2) -> list[list[Axes]]:
 
 
 def firmness_in(stack: Stack, channels: list[str], recordings: list[str]) -> dict[str, Floats]:
+    """Return, by kind of histogram, each frequency's `firmness` in these nights together."""
     return {kind: firmness(kind, stack.counts(kind, channels, recordings)) for kind in KINDS}
 
 
 def group_panels(stack: Stack, sheet: list[Row]) -> list[Panel]:
-    """Those of the channels that most recordings have. A bin needs half of the group's subjects."""
-    file, panels = stack.dataset, list[Panel]()
+    """Return up to MOST_ROWS panels, first of the channels that most recordings have.
+
+    A bin is NaN unless at least half of the group's subjects have a value for it.
+    """
+    file = stack.dataset
+    panels: list[Panel] = []
     for channel in sorted(stack.channels, key=lambda label: -len(stack.having(label))):
         for place, group in enumerate(file["groups"][:]):
             at = place, stack.channels.index(channel)
@@ -76,8 +84,8 @@ def group_panels(stack: Stack, sheet: list[Row]) -> list[Panel]:
                 k: np.where(2 * counts[k] >= subjects, file[f"{k}_mean"][at], np.nan) for k in KINDS
             }
             if (subjects or not panels) and len(panels) < MOST_ROWS:
-                own = [row["recording"] for row in sheet if group_of(row, sheet) == group]
-                firm = firmness_in(stack, [channel], own)
+                recordings = [row["recording"] for row in sheet if group_of(row, sheet) == group]
+                firm = firmness_in(stack, [channel], recordings)
                 panels.append(Panel(channel, group, subjects, means, firm))
     return [panel for panel in panels if panel.subjects] or panels
 
@@ -85,7 +93,10 @@ def group_panels(stack: Stack, sheet: list[Row]) -> list[Panel]:
 def draw_group_means(
     figure: Figure, panels: list[Panel], kinds: Sequence[str], bins: Variables
 ) -> None:
-    """The groups of one channel share their colour scale."""
+    """Draw a row for each panel, with the SO-power and the SO-phase histogram in `kinds`.
+
+    The groups of one channel share their colour scale.
+    """
     for panel, row in zip(panels, _grid(figure, len(panels)), strict=True):
         for kind, axis, axes in zip(kinds, SO_AXES, row, strict=True):
             peers = [
@@ -106,6 +117,7 @@ def draw_group_means(
 def _draw_signed(
     axes: Axes, kind: str, bins: Variables, values: Floats, firm: Floats, label: str, if_empty: str
 ) -> None:
+    """Draw values [frequency, bin] on a colour scale that is symmetric around 0."""
     reach = colour_limits(np.append(np.abs(firm_values(values, firm)), 0), 0, 99.5)[1]
     image = draw_over_bins(axes, kind, bins, values, SIGNED, (-reach, reach), firm, if_empty)
     if np.isfinite(values).any():
@@ -115,18 +127,27 @@ def _draw_signed(
 def draw_comparison(
     figure: Figure, shown: list[Compared], bins: Variables, comparison: Comparison
 ) -> None:
-    """Two rows for each: all peaks, and the clear ones."""
-    lines, effect = {}, "Slope" if comparison.covariate else "Difference"
+    """Draw the maps of each contrast's effect, with the significant bins outlined.
+
+    Each entry of `shown` gets two rows: all peaks, and the clear peaks.
+    """
+    lines = {}
+    effect = "Slope" if comparison.covariate else "Difference"
     panels = (axes for row in _grid(figure, 2 * len(shown)) for axes in row)
-    for (channel, tested, firm), kind in product(shown, KINDS):
-        (contrast, maps, *_), axes, axis = tested[kind], next(panels), axis_of(kind)
-        values = np.where(
-            np.isfinite(maps["t"]) | np.isnan(maps["t"]).all(), maps["difference"], np.nan
-        )
+    for compared, kind in product(shown, KINDS):
+        contrast = compared.tested[kind].contrast
+        maps = compared.tested[kind].maps
+        axes = next(panels)
+        axis = axis_of(kind)
+        # Bins that could not be tested are hidden, unless no bin could be.
+        is_shown = np.isfinite(maps["t"]) | np.isnan(maps["t"]).all()
+        values = np.where(is_shown, maps["difference"], np.nan)
         quantity = f"{'Range' if contrast.terms > 1 else effect}: {QUANTITIES[axis].lower()}"
-        _draw_signed(axes, kind, bins, values, firm[kind], quantity, "Nothing to compare")
-        pair = f"\n{shortened(contrast.name, 40)}" * (len(comparison.groups or ()) > 2)
-        axes.set_title(f"{TITLES[kind]}, {shortened(channel)}{pair}")
+        _draw_signed(axes, kind, bins, values, compared.firm[kind], quantity, "Nothing to compare")
+        title = f"{TITLES[kind]}, {shortened(compared.channel)}"
+        if len(comparison.groups or ()) > 2:
+            title += f"\n{shortened(contrast.name, 40)}"
+        axes.set_title(title)
         for name, label, colour, width in [
             ("family_p", "Clusters with family p", INK, 1.3),
             ("q", "Bins with q", "#00c853", 0.8),
@@ -143,15 +164,18 @@ def draw_comparison(
 
 
 def outline_of(inside: Mask, x: Floats, y: Floats, circular: bool) -> list[Floats]:
-    """The sides of bins that part inside from outside. On a circle, the seam parts nothing."""
-    padded = np.pad(
-        np.pad(inside, [(0, 0), (2, 2)], "wrap" if circular else "constant"), [(1, 1), (0, 0)]
-    )
+    """Return the sides of bins that part inside from outside, each as two (x, y) points.
+
+    `inside` is [y, x], and `x` and `y` are the bins' centres. If x is `circular`, the seam between
+    its last bin and its first is no border.
+    """
+    widened = np.pad(inside, [(0, 0), (2, 2)], "wrap" if circular else "constant")
+    padded = np.pad(widened, [(1, 1), (0, 0)])
     steps = np.array([np.ptp(axis) / max(len(axis) - 1, 1) for axis in (x, y)])
-    origin = np.array([x[0], y[0]]) - steps * [2.5, 1.5]
-    upright = [[(c + 1, r), (c + 1, r + 1)] for r, c in np.argwhere(np.diff(padded, axis=1))]
-    level = [[(c, r + 1), (c + 1, r + 1)] for r, c in np.argwhere(np.diff(padded, axis=0))]
-    return [origin + steps * np.array(side) for side in upright + level]
+    origin = np.array([x[0], y[0]]) - steps * [2.5, 1.5]  # the padding, and half a bin
+    vertical = [[(c + 1, r), (c + 1, r + 1)] for r, c in np.argwhere(np.diff(padded, axis=1))]
+    horizontal = [[(c, r + 1), (c + 1, r + 1)] for r, c in np.argwhere(np.diff(padded, axis=0))]
+    return [origin + steps * np.array(side) for side in vertical + horizontal]
 
 
 def draw_components(
@@ -162,16 +186,19 @@ def draw_components(
     subjects: list[str],
     groups: list[str],
 ) -> None:
-    """The first component of each histogram, and the nights' scores. A line joins one subject's."""
-    for (kind, found), (left, right) in zip(
+    """Draw each histogram's first principal component, and the nights' first two scores.
+
+    `subjects` and `groups` have an entry for each night. A line joins the nights of one subject.
+    """
+    for (kind, pca), (left, right) in zip(
         components.items(), _grid(figure, len(KINDS)), strict=True
     ):
-        loading = found.loadings[0].reshape(-1, len(bins[axis_of(kind)].values))
+        loading = pca.loadings[0].reshape(-1, len(bins[axis_of(kind)].values))
         _draw_signed(left, kind, bins, loading, np.ones(len(loading)), "Loading", TOO_FEW_NIGHTS)
         left.set_title(f"{TITLES[kind]}, {shortened(channel)}: component 1")
-        scores = np.pad(found.scores, [(0, 0), (0, 1)])[:, :2]
+        scores = np.pad(pca.scores, [(0, 0), (0, 1)])[:, :2]
         scores[:, 1] = np.nan_to_num(scores[:, 1])  # two nights give only one component
-        shares = np.nan_to_num(np.append(found.explained, 0))
+        shares = np.nan_to_num(np.append(pca.explained, 0))
         right.set(xlabel=f"Component 1 ({shares[0]:.0%})", ylabel=f"Component 2 ({shares[1]:.0%})")
         if np.isnan(scores).all():
             write_notice(right, TOO_FEW_NIGHTS)
@@ -182,8 +209,8 @@ def draw_components(
         x, y = scores.T
         size = np.clip(600 / len(scores), 2, 16)
         points = [
-            right.scatter(x[own], y[own], s=size, linewidths=0)
-            for own in np.equal.outer(names, groups)
+            right.scatter(x[in_group], y[in_group], s=size, linewidths=0)
+            for in_group in np.equal.outer(names, groups)
         ]
         right.legend(
             points[:8],

@@ -25,16 +25,21 @@ TITLES = {
 QUANTITIES = {"so_power": "Peaks per minute", "so_phase": "Proportion"}
 BEYOND = {"so_power": "max", "so_phase": "both"}  # the ends of the colour scale that values pass
 COLOURS = {"so_power": "viridis", "so_phase": "magma"}
-# Peaks in a row's average phase bin. With fewer, its shares are mostly chance.
-ENOUGH, FAINTEST = 20, 0.12
+ENOUGH = 20  # peaks in a row's average phase bin; with fewer, the row's shares are mostly chance
+FAINTEST = 0.12  # the opacity of a row without peaks
 
 
 def power_label(units: str) -> str:
+    """Return the label of an SO-power axis with these units, where `1` is a proportion."""
     return f"SO-power ({'proportion' if units == '1' else units})"
 
 
 def firmness(kind: str, counts: Floats) -> Floats:
-    """From 0 to 1 by row. A row of shares is as bright with two peaks as with two thousand."""
+    """Return how far each row of `counts` [frequency, bin] can be trusted, from 0 to 1.
+
+    A row of an SO-phase histogram holds shares, which are as bright with two peaks as with two
+    thousand, so rows with few peaks get less than 1. Rows of an SO-power histogram all get 1.
+    """
     if axis_of(kind) == "so_power":
         return np.ones(len(counts))
     typical = np.nan_to_num(counts).mean(axis=1)
@@ -42,7 +47,7 @@ def firmness(kind: str, counts: Floats) -> Floats:
 
 
 def firm_values(values: Floats, firm: Floats) -> Floats:
-    """Those that may set a colour scale."""
+    """Return the rows of `values` with the greatest firmness, which set the colour scale."""
     return values[firm >= firm.max()]
 
 
@@ -56,11 +61,15 @@ def draw_over_bins(
     firm: Floats,
     if_empty: str = "Nothing to count",
 ) -> AxesImage:
-    """Any values [frequency, bin] on the axes of that `kind`. Rows that are not `firm` fade."""
+    """Draw values [frequency, bin] on the axes of a `kind` of histogram; return the image.
+
+    Rows fade where their firmness, `firm`, is below 1. `if_empty` is written if all values are NaN.
+    """
     axis = axis_of(kind)
     centres = bins[axis].values
     if axis == "so_phase":  # the bin at -π is also the one at π
-        centres, values = np.append(centres, np.pi), np.column_stack([values, values[:, 0]])
+        centres = np.append(centres, np.pi)
+        values = np.column_stack([values, values[:, 0]])
     image = draw_image(axes, centres, bins["frequency"].values, values, colours, limits)
     if firm.min() < 1:
         image.set_alpha(np.broadcast_to(np.maximum(firm, FAINTEST)[:, None], values.shape))
@@ -75,11 +84,14 @@ def draw_over_bins(
 
 
 def histogram_limits(kind: str, values: Floats) -> tuple[float, float]:
+    """Return the ends of a histogram's colour scale, which leave out extreme values."""
     return colour_limits(values, 0 if axis_of(kind) == "so_power" else 1, 99.5)
 
 
 def draw_histogram(axes: Axes, kind: str, histograms: Variables) -> None:
-    values, axis = histograms[f"{kind}_histogram"].values, axis_of(kind)
+    """Draw one night's histogram of this `kind`, with its title and colour bar."""
+    values = histograms[f"{kind}_histogram"].values
+    axis = axis_of(kind)
     firm = firmness(kind, histograms[f"{kind}_counts"].values)
     limits = histogram_limits(kind, firm_values(values, firm))
     image = draw_over_bins(axes, kind, histograms, values, COLOURS[axis], limits, firm)

@@ -6,7 +6,8 @@ from matplotlib.figure import Figure
 
 from tfpeaks.plots.style import INK, PAGE_WIDTH, write_notice
 
-SIZE = (PAGE_WIDTH, 2.3)
+SIZE = (PAGE_WIDTH, 2.3)  # inches
+# The label, colour and line width of each score.
 LINES = {
     "f1": ("F1", INK, 1.6),
     "precision": ("Precision", "#3b6ea5", 0.7),
@@ -15,6 +16,7 @@ LINES = {
 
 
 def draw_curve(figure: Figure, curve: list[dict[str, Any]]) -> None:
+    """Draw F1, precision and recall against the number of `marks` in each row of `curve`."""
     axes = figure.add_axes((0.08, 0.18, 0.55, 0.76))
     axes.set(xlabel="Marks trained on", ylabel="Agreement on unseen subjects", ylim=(0, 1.02))
     axes.spines[["top", "right"]].set_visible(False)

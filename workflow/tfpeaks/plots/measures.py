@@ -19,13 +19,16 @@ from tfpeaks.core.arrays import Floats, wrapped
 from tfpeaks.plots.scalp import can_be_mapped, draw_scalp, sites_of
 from tfpeaks.plots.style import ALARM, FAINT, INK, PAGE_WIDTH, shortened, write_notice
 
-ACROSS = 4
-MOST_MAPS = 8
-LINE, PANEL = 0.17, 1.75  # inches
+ACROSS = 4  # panels in a row
+MOST_MAPS = 8  # of the scalp
+LINE = 0.17  # inches of height for each effect size
+PANEL = 1.75  # inches of height for each row of panels
 GREY = "#8a8a8a"
 
 
 class MeasuresFigure:
+    """The figure of one comparison's measures. Its `size`, in inches, follows its content."""
+
     def __init__(
         self,
         table: pd.DataFrame,
@@ -34,7 +37,14 @@ class MeasuresFigure:
         design: Design,
         comparison: Comparison,
     ) -> None:
-        self.found, self.design, self.comparison = found, design, comparison
+        """Choose what to draw.
+
+        `table` has the tests of all measures, `shown` has the rows to highlight, and `found` has
+        every subject's values.
+        """
+        self.subject_values = found
+        self.design = design
+        self.comparison = comparison
         signed = shown[(shown["contrast"] != OVERALL) & shown["p"].notna()]
         self.effects = signed.to_dict("records")
         chosen = shown[shown["shown_as"] != "customary"].drop_duplicates("place")
@@ -49,7 +59,9 @@ class MeasuresFigure:
 
     @staticmethod
     def _scalps(tested: pd.DataFrame, shown: pd.DataFrame) -> list[pd.DataFrame]:
-        keys, maps = [*KEYS[1:], "contrast"], []
+        """Return the rows, one for each site, of every shown measure that can be mapped."""
+        keys = [*KEYS[1:], "contrast"]  # all that names a test, but for the channel
+        maps = []
         sites = sites_of(
             tested.sort_values("n", ascending=False, kind="stable")["channel"].unique()
         )
@@ -61,22 +73,26 @@ class MeasuresFigure:
         return maps[:MOST_MAPS]
 
     def draw(self, figure: Figure) -> None:
+        """Draw the effect sizes, and below them any subjects' values and scalp maps."""
         figure.set_layout_engine("constrained")
         parts = {draw: height for draw, height in self.heights.items() if height}
-        rooms = figure.subfigures(len(parts), squeeze=False, height_ratios=list(parts.values()))
-        for draw, room in zip(parts, rooms.flat, strict=True):
-            draw(room)
+        subfigures = figure.subfigures(
+            len(parts), squeeze=False, height_ratios=list(parts.values())
+        )
+        for draw, subfigure in zip(parts, subfigures.flat, strict=True):
+            draw(subfigure)
 
     @property
     def _effect_name(self) -> str:
         return "Partial r" if self.comparison.covariate else "Cohen's d"
 
     def _label(self, row: Any, with_channel: bool = True) -> str:
-        pair = f": {row['contrast']}" * (len(self.design.contrasts) > 1)
-        return label_of(row, with_channel) + pair
+        label = label_of(row, with_channel)
+        return f"{label}: {row['contrast']}" if len(self.design.contrasts) > 1 else label
 
-    def _draw_effects(self, room: FigureBase) -> None:
-        axes, alpha = room.subplots(), self.comparison.alpha
+    def _draw_effects(self, subfigure: FigureBase) -> None:
+        axes = subfigure.subplots()
+        alpha = self.comparison.alpha
         if not self.effects:
             axes.set_axis_off()
             write_notice(axes, "No primary or customary measure could be tested")
@@ -93,11 +109,14 @@ class MeasuresFigure:
         axes.set_ylim(len(labels) - 0.4, -0.6)
         axes.grid(axis="y", color=FAINT, linewidth=0.4)
         axes.set_xlabel(f"{self._effect_name}, with its 95 % interval")
-        room.suptitle(f"Filled: primary. Open: exploratory. Red: family p ≤ {alpha:g}.", size=7.5)
+        subfigure.suptitle(
+            f"Filled: primary. Open: exploratory. Red: family p ≤ {alpha:g}.", size=7.5
+        )
 
-    def _draw_subjects(self, room: FigureBase) -> None:
-        for axes, row in zip(_panels(room, len(self.panels)), self.panels, strict=True):
-            values, radians = self.found.values[..., row["place"]], self.found.radians[row["place"]]
+    def _draw_subjects(self, subfigure: FigureBase) -> None:
+        for axes, row in zip(_panels(subfigure, len(self.panels)), self.panels, strict=True):
+            values = self.subject_values.values[..., row["place"]]  # [subject, session]
+            radians = self.subject_values.radians[row["place"]]
             axes.set_title(_wrapped_title(label_of(row)), size=7)
             unit = "" if row["unit"] == "1" else row["unit"]
             if self.comparison.is_paired:
@@ -107,15 +126,16 @@ class MeasuresFigure:
                     axes, dict(zip(self.comparison.sessions or (), values.T, strict=True)), 0
                 )
             else:
-                own = _around_their_mean(values[:, 0] - values[:, 1:].sum(axis=1), radians)
+                # With two sessions this is the first minus the second, and else the only value.
+                by_subject = _around_their_mean(values[:, 0] - values[:, 1:].sum(axis=1), radians)
                 unit = f"change {unit}" if self.comparison.sessions else unit
                 levels = np.array(self.design.values)
                 if self.comparison.groups:
                     self._draw_sides(
-                        axes, {g: own[levels == g] for g in self.comparison.groups}, 0.2
+                        axes, {g: by_subject[levels == g] for g in self.comparison.groups}, 0.2
                     )
                 else:
-                    axes.scatter(levels, own, self._point_size, INK, linewidths=0, alpha=0.7)
+                    axes.scatter(levels, by_subject, self._point_size, INK, linewidths=0, alpha=0.7)
                     axes.set_xlabel(shortened(self.comparison.tested_column))
             axes.set_ylabel(unit)
 
@@ -124,6 +144,7 @@ class MeasuresFigure:
         return float(np.clip(500 / len(self.design.subjects), 1.5, 12))
 
     def _draw_sides(self, axes: Axes, sides: dict[str, Floats], spread: float) -> None:
+        """Draw each group or session as points, jittered by `spread`, with their mean."""
         for place, values in enumerate(sides.values()):
             known = values[np.isfinite(values)]
             across = place + spread * np.random.default_rng(0).uniform(-1, 1, len(known))
@@ -135,9 +156,9 @@ class MeasuresFigure:
         )
         axes.set_xlim(-0.6, len(sides) - 0.4)
 
-    def _draw_scalps(self, room: FigureBase) -> None:
+    def _draw_scalps(self, subfigure: FigureBase) -> None:
         reach = max(rows["effect_size"].abs().max() for rows in self.maps) or 1.0
-        panels = _panels(room, len(self.maps))
+        panels = _panels(subfigure, len(self.maps))
         for axes, rows in zip(panels, self.maps, strict=True):
             marked = (rows["family_p"] <= self.comparison.alpha).to_numpy()
             image = draw_scalp(
@@ -145,12 +166,12 @@ class MeasuresFigure:
             )
             axes.set_title(_wrapped_title(self._label(rows.iloc[0], with_channel=False)), size=7)
         label = f"{self._effect_name}; white dots: significant"
-        room.colorbar(image, ax=panels, label=textwrap.fill(label, 24), shrink=0.8, aspect=25)
+        subfigure.colorbar(image, ax=panels, label=textwrap.fill(label, 24), shrink=0.8, aspect=25)
 
 
-def _panels(room: FigureBase, count: int) -> list[Axes]:
-    grid = room.add_gridspec(ceil(count / ACROSS), ACROSS)
-    return [room.add_subplot(grid[place]) for place in range(count)]
+def _panels(subfigure: FigureBase, count: int) -> list[Axes]:
+    grid = subfigure.add_gridspec(ceil(count / ACROSS), ACROSS)
+    return [subfigure.add_subplot(grid[place]) for place in range(count)]
 
 
 def _wrapped_title(text: str) -> str:
@@ -158,7 +179,11 @@ def _wrapped_title(text: str) -> str:
 
 
 def _around_their_mean(values: Floats, radians: float) -> Floats:
-    """Angles are moved by whole turns, so that no cluster of them is cut in two."""
+    """Return angles moved by whole turns to lie around their mean, so no cluster is cut.
+
+    `radians` is the radians in one unit of the values. If it is 0, the values are no angles and
+    come back unchanged.
+    """
     if not radians:
         return values
     centre = circular_mean(radians * values[np.isfinite(values)])

@@ -13,6 +13,10 @@ from tfpeaks.plots.style import add_colour_bar, colour_limits, decibels, draw_im
 def draw_outlines(
     axes: Axes, spectrogram: Spectrogram, columns: tuple[int, int], outlines: Iterable[Floats]
 ) -> None:
+    """Draw the [first, stop) `columns` in dB over the baseline, and the outlines on top.
+
+    Each outline has rows of (seconds, Hz).
+    """
     grid = spectrogram.grid
     levels = decibels(spectrogram.ratio(*columns).T)
     times = grid.times[columns[0] : columns[1]]

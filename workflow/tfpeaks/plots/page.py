@@ -41,6 +41,7 @@ def saved_figure(path: Path, size: tuple[float, float], dpi: float = PRINT_DPI) 
 
 @contextmanager
 def shown_figure(size: tuple[float, float]) -> Iterator[Figure]:
+    """Yield a pyplot figure of this size in inches, with the house style in force."""
     from matplotlib import pyplot
 
     with house_style():

@@ -10,7 +10,7 @@ from matplotlib.axes import Axes
 from tfpeaks.core.arrays import Floats, Mask
 from tfpeaks.readers.signals.channels import plain_label
 
-FEWEST_SITES = 6
+FEWEST_SITES = 6  # that a map needs
 FLATTEST = 0.02  # the least extent of the sites, as a share of their greatest
 _OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
 _REFERENCES = {"tp9", "tp10"}  # on the mastoids
@@ -23,31 +23,38 @@ def _montage() -> Any:
     return make_standard_montage("easycap-M1")
 
 
-def sites_of(labels: Iterable[str]) -> dict[str, str]:
-    """The standard name of each label that has one, if there are enough for a map.
+def _electrodes_of(label: str) -> list[str]:
+    """Return a label's electrodes in lower case, by their modern names: `T3-M2` gives t7 and m2."""
+    return [_OLD_NAMES.get(word, word) for word in plain_label(label).split("-")]
 
-    `C3-M2` is at C3. A chain of bipolar channels is at no one site. The first label keeps a site.
+
+def sites_of(labels: Iterable[str]) -> dict[str, str]:
+    """Return the standard site of each label that has one, or nothing if too few have.
+
+    `C3-M2` is at C3. A chain of bipolar channels is at no one site. Of several labels at one site,
+    the first is kept.
     """
-    parts = {
-        label: [_OLD_NAMES.get(w, w) for w in plain_label(label).split("-")] for label in labels
-    }
+    parts = {label: _electrodes_of(label) for label in labels}
     if len(parts) < FEWEST_SITES:
         return {}
     names = {name.casefold(): name for name in _montage().ch_names}
-    on_scalp = {w for words in parts.values() for w in words[1:] if w in names} - _REFERENCES
+    # One reference on the scalp is common to all channels. Several make a bipolar chain.
+    scalp_references = {
+        w for words in parts.values() for w in words[1:] if w in names
+    } - _REFERENCES
     labels_at: dict[str, str] = {}
     for label, (first, *rest) in parts.items():
-        if first in names and (len(on_scalp) < 2 or on_scalp.isdisjoint(rest)):
+        if first in names and (len(scalp_references) < 2 or scalp_references.isdisjoint(rest)):
             labels_at.setdefault(names[first], label)
-    return (
-        {label: site for site, label in labels_at.items()} if len(labels_at) >= FEWEST_SITES else {}
-    )
+    if len(labels_at) < FEWEST_SITES:
+        return {}
+    return {label: site for site, label in labels_at.items()}
 
 
 def can_be_mapped(sites: Iterable[str]) -> bool:
     """Return whether there are enough sites, and not all on one line or ring of the head.
 
-    Either lies in a plane, and says nothing of the scalp beside it.
+    A line or a ring lies in a plane, and says nothing of the scalp beside that plane.
     """
     known = _montage().get_positions()["ch_pos"]
     places = np.array([known[site] for site in sites])
@@ -58,6 +65,10 @@ def can_be_mapped(sites: Iterable[str]) -> bool:
 
 
 def draw_scalp(axes: Axes, sites: list[str], values: Floats, marked: Mask, reach: float) -> Any:
+    """Draw a map of one value for each site, from `-reach` to `reach`, and return its image.
+
+    The sites that are `marked` get a white dot.
+    """
     from mne import create_info
     from mne.viz import plot_topomap
 

@@ -16,19 +16,25 @@ MOST_CHANNELS, MOST_GROUPS = 6, 10
 STAGES = (ALL_SLEEP, "N2", "N3", "REM")
 SHOWN = (FREQUENCIES >= 0.3) & (FREQUENCIES <= 30)
 FITTED = (APERIODIC[0] <= FREQUENCIES) & (APERIODIC[1] >= FREQUENCIES)
-TICKS = [0.5, 1, 2, 5, 10, 20]
+TICKS = [0.5, 1, 2, 5, 10, 20]  # Hz
 
 
 def size_for(channels: int) -> tuple[float, float]:
+    """Return the width and height, in inches, of the figure for so many channels."""
     return PAGE_WIDTH, 0.55 + 1.9 * channels
 
 
 def draw_spectra(
     figure: Figure, channels: Mapping[str, Floats], subjects: list[str], groups: list[str]
 ) -> None:
-    """Each channel is [recording, stage, power or its fit, frequency]."""
+    """Draw each group's mean spectrum, with channels in rows and stages in columns.
+
+    Each channel's array is [recording, stage, power or its aperiodic fit, frequency], in µV²/Hz.
+    `subjects` and `groups` have an entry for each recording. A subject's nights are averaged first,
+    in dB.
+    """
     figure.set_layout_engine("constrained")
-    nights: dict[str, dict[str, list[int]]] = {}
+    nights: dict[str, dict[str, list[int]]] = {}  # the recordings' indexes, by group and subject
     for place, (subject, group) in enumerate(zip(subjects, groups, strict=True)):
         nights.setdefault(group, {}).setdefault(subject, []).append(place)
     names = list(nights)[:MOST_GROUPS]
@@ -37,7 +43,9 @@ def draw_spectra(
         for stage, axes in zip(STAGES, row, strict=True):
             levels = decibels(power[:, PARTS.index(stage)])
             for number, name in enumerate(names):
-                means = np.array([mean_of(levels[own])[0] for own in nights[name].values()])
+                means = np.array(
+                    [mean_of(levels[recordings])[0] for recordings in nights[name].values()]
+                )
                 _draw_group(axes, means, f"C{number}")
             axes.set(
                 title=f"{shortened(label, 14)}, {stage}",
@@ -57,7 +65,10 @@ def draw_spectra(
 
 
 def _draw_group(axes: Axes, subjects: Floats, colour: str) -> None:
-    (mean, fit), (count, _) = mean_of(subjects)
+    """Draw the mean of [subject, power or fit, frequency], with one standard error shaded."""
+    means, counts = mean_of(subjects)
+    mean, fit = means
+    count = counts[0]
     variance = mean_of((subjects[:, 0] - mean) ** 2)[0]
     error = np.sqrt(variance / np.where(count > 1, count - 1, np.nan))
     axes.plot(FREQUENCIES[SHOWN], mean[SHOWN], color=colour, linewidth=1)

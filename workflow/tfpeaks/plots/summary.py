@@ -32,7 +32,7 @@ from tfpeaks.plots.style import (
 )
 
 FILLED = "#5b9bd5"  # SO-power where its window was left out
-SIZE = (PAGE_WIDTH, 10.4)
+SIZE = (PAGE_WIDTH, 10.4)  # inches
 LEFT, WIDTH = 0.085, 0.81  # of the panels over time, as shares of the page
 
 
@@ -45,6 +45,12 @@ def draw_summary(
     histograms: Variables,
     modes: Columns,
 ) -> None:
+    """Draw one channel's night on a figure of SIZE.
+
+    The hypnogram, spectrogram, SO-power and TF-peaks share a time axis. Below them come the four
+    histograms, with the modes on those of the clear peaks.
+    """
+
     def panel(
         bottom: float,
         height: float,
@@ -52,23 +58,23 @@ def draw_summary(
         width: float = WIDTH,
         sharex: Axes | None = None,
     ) -> Axes:
-        """`bottom` and `height` are inches."""
+        """Return new axes. `bottom` and `height` are in inches, the others in page widths."""
         return figure.add_axes((left, bottom / SIZE[1], width, height / SIZE[1]), sharex=sharex)
 
     stages = panel(9.45, 0.6)
-    spectrogram, depth, scatter = (
-        panel(*place, sharex=stages) for place in [(8.15, 1.2), (7.45, 0.6), (5.35, 1.8)]
-    )
+    spectrogram = panel(8.15, 1.2, sharex=stages)
+    slow_power = panel(7.45, 0.6, sharex=stages)
+    scatter = panel(5.35, 1.8, sharex=stages)
     stages.set_title(title, fontweight="bold")
     draw_hypnogram(stages, hypnogram)
     draw_overview(spectrogram, slow)
-    _draw_slow_power(depth, slow, histograms["so_power"].attributes["units"])
+    _draw_slow_power(slow_power, slow, histograms["so_power"].attributes["units"])
     _draw_peaks(scatter, peaks, edges(histograms["frequency"].values))
-    for axes in (stages, spectrogram, depth):
+    for axes in (stages, spectrogram, slow_power):
         axes.tick_params(labelbottom=False)
     scatter.set_xlim(slow.trace.start / HOUR, slow.trace.stop / HOUR)
     scatter.set_xlabel("Time (h)")
-    figure.align_ylabels([stages, spectrogram, depth, scatter])
+    figure.align_ylabels([stages, spectrogram, slow_power, scatter])
     places = product([2.9, 0.42], [LEFT, LEFT + WIDTH - 0.32])
     panels = [panel(bottom, 1.8, left, 0.32) for bottom, left in places]
     for kind, axes in zip(KINDS, panels, strict=True):
@@ -77,7 +83,10 @@ def draw_summary(
 
 
 def _draw_modes(by_power: Axes, by_phase: Axes, modes: Columns) -> None:
-    """One SD round each centre, dashed unless it is confirmed; and its mean phase."""
+    """Draw an ellipse of one SD around each mode, and a dot at the mode's mean phase.
+
+    Unless the mode is confirmed, the ellipse is dashed and the dot is hollow.
+    """
     outlined = [withStroke(linewidth=1.8, foreground=INK)]
     for axes in (by_power, by_phase):
         axes.set_autoscale_on(False)
@@ -104,6 +113,7 @@ def _draw_modes(by_power: Axes, by_phase: Axes, modes: Columns) -> None:
 
 
 def draw_overview(axes: Axes, slow: SlowOscillation) -> None:
+    """Draw the whole night's coarse spectrogram over hours, with its colour bar."""
     power = slow.power
     levels = decibels(power.overview.T)
     limits = colour_limits(levels[:, :: 1 + levels.shape[1] // 500], 5, 98)
@@ -114,7 +124,8 @@ def draw_overview(axes: Axes, slow: SlowOscillation) -> None:
 
 
 def _draw_slow_power(axes: Axes, slow: SlowOscillation, units: str) -> None:
-    trace, known = slow.trace, np.isfinite(slow.power.values)
+    trace = slow.trace
+    known = np.isfinite(slow.power.values)
     times, values = slow.power.times, slow.power.values
     if known.any():
         filled = np.interp(times, times[known], values[known])
@@ -132,7 +143,12 @@ def _draw_slow_power(axes: Axes, slow: SlowOscillation, units: str) -> None:
 
 
 def _draw_peaks(axes: Axes, peaks: Columns, band: tuple[float, float]) -> None:
-    counted, is_judged = peaks["in_histogram"], np.isfinite(peaks["snr"]).any()
+    """Draw the histograms' TF-peaks over hours, sized by height and coloured by SO-phase.
+
+    Peaks that are not clear are grey dots, unless no peak has an SNR to be judged by.
+    """
+    counted = peaks["in_histogram"]
+    is_judged = np.isfinite(peaks["snr"]).any()
     clear = f", {(counted & peaks['clear']).sum():,} clear (in colour)" if is_judged else ""
     is_chance = counted & ~peaks["clear"] & is_judged
     at = peaks["time"][is_chance] / HOUR, peaks["frequency"][is_chance]
@@ -160,7 +176,8 @@ def _draw_peaks(axes: Axes, peaks: Columns, band: tuple[float, float]) -> None:
     axes.set_title(f"{counted.sum():,} TF-peaks{clear}", loc="left", pad=4)
     add_colour_bar(axes, points, "SO-phase (rad)").set_ticks(list(PHASE_TICKS), labels=PHASE_LABELS)
     if len(shown) == 0:
-        write_notice(axes, f"No {'clear ' * bool(counted.any())}peaks in clean sleep")
+        missing = "clear peaks" if counted.any() else "peaks"
+        write_notice(axes, f"No {missing} in clean sleep")
         return
     shares = [0.1, 0.5, 1.0]
     axes.legend(

@@ -6,10 +6,11 @@ from matplotlib.figure import Figure
 
 from tfpeaks.plots.style import INK
 
-SIZE = (4.2, 2.8)
+SIZE = (4.2, 2.8)  # inches
 
 
 def draw_losses(figure: Figure, losses: list[float], held_out: list[dict[str, Any]]) -> None:
+    """Draw the training loss by epoch, with the F1 of each `held_out` part in the title."""
     figure.set_layout_engine("constrained")
     axes = figure.subplots()
     axes.plot(range(1, len(losses) + 1), losses, color=INK, linewidth=0.9)

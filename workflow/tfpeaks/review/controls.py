@@ -23,7 +23,7 @@ from tfpeaks.review.panels import LAYER_COLOURS, Panels
 from tfpeaks.review.relays import Outbox, Relay
 from tfpeaks.review.scoring import DEFAULT_LABEL
 
-DRAW, PAN = 0, 1
+DRAW, PAN = 0, 1  # what a drag does, as the index of its radio button
 QUICK_LABELS = {"1": DEFAULT_LABEL, "2": "slow wave", "3": "artifact"}
 KEYS = {
     "← →": "page",
@@ -43,6 +43,7 @@ MOUSE = (
     "Click the hypnogram to go there. Drag to draw a box; drag its middle to move it, or an edge "
     "to resize it."
 )
+# Sends each known key to the server, unless the user is typing. The count makes a repeat a change.
 _LISTEN = """
 let count = 0
 document.addEventListener("keydown", (event) => {
@@ -54,11 +55,13 @@ document.addEventListener("keydown", (event) => {
   }
 })
 """
+# Takes the focus out of a text field, so that the keys work again.
 _LEAVE_FIELD = """
 let focused = document.activeElement
 while (focused?.shadowRoot?.activeElement) focused = focused.shadowRoot.activeElement
 focused?.blur()
 """
+# Has the browser save a text as a file.
 _DOWNLOAD = """
 const [name, text] = cb_obj.message
 const link = document.createElement("a")
@@ -71,11 +74,15 @@ status.content = "The connection is lost: nothing more is saved. "
   + "Reload the page, or start tfpeaks review again."
 line.styles = styles
 """
-CALM, ALARMING = {"color": "#555"}, {"color": "#b3263a", "font-weight": "bold"}
+CALM = {"color": "#555"}  # the style of the status line and the help
+ALARMING = {"color": "#b3263a", "font-weight": "bold"}  # the style of an error
 
 
 class Controls:
+    """The widgets of one tab. `Viewer` connects them to their actions."""
+
     def __init__(self, title: str, layers: list[str], top: float, blind: bool) -> None:
+        """Make the widgets. `top` is the highest frequency of the band slider, in Hz."""
         large = {"font-size": "16px", "font-weight": "bold"}
         self.title = Div(text=title, render_as_text=True, disable_math=True, styles=large)
         self.status = Text(name="status")  # a Div would have the whole page laid out again
@@ -114,20 +121,24 @@ class Controls:
         names = "Delete", "Undo", "Reviewed", "Not reviewed", "Export"
         self.buttons = {name: Button(label=name, align="end") for name in names}
         self.upload = FileInput(title="Import marks", width=190, align="end")
-        self.pressed, self.download = Relay(), Relay()
+        self.pressed = Relay()  # keys, from the page to the server
+        self.download = Relay()  # exported marks, from the server to the page
         self.download.js_on_change("message", CustomJS(code=_DOWNLOAD))
         for field in (self.label, self.jump):
             field.js_on_change("value", CustomJS(code=_LEAVE_FIELD))
 
     def on_ready(self, keys: list[str]) -> CustomJS:
+        """Return the script that makes the page send presses of these keys to the server."""
         return CustomJS(args={"relay": self.pressed, "keys": keys}, code=_LISTEN)
 
     def on_lost(self) -> CustomJS:
+        """Return the script that tells the user that the connection is lost."""
         return CustomJS(
             args={"status": self.status, "line": self.status_line, "styles": ALARMING}, code=_LOST
         )
 
     def around(self, panels: Panels, outbox: Outbox) -> Any:
+        """Return the layout of the whole page: the plots, with the widgets around them."""
         keys = " · ".join(f"<nobr><b>{key}</b> {meaning}</nobr>" for key, meaning in KEYS.items())
         return column(
             row(self.title, self.status_line),

@@ -15,22 +15,27 @@ from tfpeaks.review.panels import (
 )
 from tfpeaks.review.relays import Outbox
 
-LONGEST_OUTLINED = 120.0  # seconds in a window
+LONGEST_OUTLINED = 120.0  # seconds; a longer window shows no outlines of TF-peaks
 MARGIN = 0.15  # of a window, loaded on each side so that a small pan shows no blank
 
 
 class Display:
+    """The window that one tab shows. Changes wait in the outbox until that is sent."""
+
     def __init__(self, night: ReviewedNight, panels: Panels, outbox: Outbox) -> None:
+        """Start at the first window of the panels, with nothing shown yet."""
         self.night, self.panels, self.outbox = night, panels, outbox
         self.window = panels.first_window
         self._outlined = False
-        self._held: dict[Any, dict[str, list[Any]]] = {}
+        self._last_sent: dict[Any, dict[str, list[Any]]] = {}  # what each data source last got
 
     @property
     def seconds(self) -> float:
+        """The length of the window, in seconds."""
         return self.window[1] - self.window[0]
 
     def _loaded(self, pages_on: int = 0) -> tuple[float, float]:
+        """Return the start and stop, with margins, of the window so many pages ahead."""
         start, stop = self.window
         return (
             start + (pages_on - MARGIN) * self.seconds,
@@ -38,16 +43,23 @@ class Display:
         )
 
     def _fill(self, source: Any, columns: dict[str, list[Any]]) -> None:
-        if columns != self._held.get(source):  # the same again would cost a redraw
-            self._held[source] = columns
+        if columns != self._last_sent.get(source):  # the same again would cost a redraw
+            self._last_sent[source] = columns
             self.outbox.change(source, data=columns)
 
     def move_to(self, start: float, stop: float) -> None:
+        """Move the time axis to these seconds, without filling the plots."""
         self.window = start, stop
         self.outbox.change(self.panels.time, start=start, end=stop)
 
     def show_window(self, band: tuple[float, float], gain: float, as_recorded: bool) -> None:
-        night, panels = self.night, self.panels
+        """Show the window's spectrogram, signals and artifacts, and its place in the night.
+
+        `band` is that of the filtered signal, in Hz. `gain` magnifies both signals. `as_recorded`
+        shows the signal from before the cleaning.
+        """
+        night = self.night
+        panels = self.panels
         start, stop = self._loaded()
         levels, (left, right), (bottom, top) = night.decibels(start, stop, as_recorded)
         image = {"image": levels, "x": left, "y": bottom, "dw": right - left, "dh": top - bottom}
@@ -62,7 +74,7 @@ class Display:
         )
 
     def show_layers(self, shown: Sequence[str]) -> None:
-        """What is hidden is not even sent."""
+        """Show the TF-peaks and events of these layers. Hidden layers are not even sent."""
         self._outlined = TF_PEAKS in shown and self.seconds <= LONGEST_OUTLINED
         for name, renderer in self.panels.layers.items():
             source = renderer.data_source
@@ -76,8 +88,13 @@ class Display:
             self._fill(source, columns)
 
     def prepare_neighbours(self) -> None:
-        """For while the browser draws: outlines are the slowest part of a page."""
-        for pages_on in (1, -1) if self._outlined else ():
+        """Compute the outlines of the next and the previous page, while the browser draws.
+
+        Outlines are the slowest part of a page.
+        """
+        if not self._outlined:
+            return
+        for pages_on in (1, -1):
             self.night.peaks(*self._loaded(pages_on))
 
     def _event_boxes(self, label: str) -> dict[str, list[float]]:
@@ -101,12 +118,15 @@ class Display:
     def show_marks(
         self, boxes: Sequence[Mark], reviewed: Sequence[Mark], selected: Mark | None
     ) -> None:
+        """Show the scorer's boxes in the window, and all spans that have been reviewed."""
         start, stop = self._loaded()
         near = [mark for mark in boxes if mark.onset < stop and mark.stop > start]
         self._fill(self.panels.marks, self._boxes(near, selected))
         for source, unit in [(self.panels.reviewed, 1), (self.panels.reviewed_hours, 3600)]:
-            left, right = [m.onset / unit for m in reviewed], [m.stop / unit for m in reviewed]
+            left = [mark.onset / unit for mark in reviewed]
+            right = [mark.stop / unit for mark in reviewed]
             self._fill(source, {"left": left, "right": right})
 
     def show_preview(self, mark: Mark | None) -> None:
+        """Show the dashed box that follows a drag, or remove that box if `mark` is None."""
         self._fill(self.panels.preview, self._boxes([mark] if mark else [], None))

@@ -24,33 +24,41 @@ from tfpeaks.results.cleaning_files import read_removed
 from tfpeaks.results.signal_files import read_artifacts, read_stored_hypnogram, read_trace
 from tfpeaks.results.tsv import read_sidecar, read_table
 
-MOST_COLUMNS, MOST_POINTS = 1500, 12_000  # sent to the browser for one window
-FILTER_MARGIN = 3.0  # seconds
-ON_SCALE = 99.97  # per cent of the night's clean samples
+MOST_COLUMNS = 1500  # of the spectrogram, sent to the browser for one window
+MOST_POINTS = 12_000  # of each signal, sent to the browser for one window
+FILTER_MARGIN = 3.0  # seconds on each side of a window, in which the filter settles
+ON_SCALE = 99.97  # per cent of the night's clean samples that the µV axes hold
 
 
 def _corners(outline: Floats) -> Floats:
-    """The same closed line, without the points inside its straight stretches."""
+    """Return the same closed line, without the points inside its straight stretches."""
     turns = np.abs(np.diff(outline, 2, axis=0)).max(axis=1) > 1e-6
     return outline[np.r_[True, turns, False]]
 
 
 class ReviewedNight:
+    """The signal, spectrogram, TF-peaks and events of one analysed channel."""
+
     def __init__(self, folder: Path, detectors: list[str]) -> None:
+        """Read a channel's results folder, with the events of those detectors that ran."""
         names = "signal.nc", "artifacts.tsv", "../hypnogram.tsv", "peaks.tsv"
-        signal, artifacts, stages, peaks = files = [folder / name for name in names]
+        files = [folder / name for name in names]
+        signal, artifacts, stages, peaks = files
         if not all(path.exists() for path in files):
             raise InputError(f"{folder} has no results yet. Do `tfpeaks run` first.")
-        self.trace, self.hypnogram = read_trace(signal), read_stored_hypnogram(stages)
+        self.trace = read_trace(signal)
+        self.hypnogram = read_stored_hypnogram(stages)
         self._removed = read_removed(signal)
-        found = read_artifacts(artifacts, self.trace)
-        mask = found.mask
+        stored_artifacts = read_artifacts(artifacts, self.trace)
+        mask = stored_artifacts.mask
         self._background = night_background(self.trace, mask, self.hypnogram)
         self._clean = ~mask & ~np.isnan(self.trace.data)
         self.artifacts = self.trace.start + runs_of(mask) / self.trace.sfreq
-        stored = read_sidecar(peaks)["parameters"]["peaks"]
-        self._options = PeakOptions.parse(stored | {"outlines": True, "keep_rejected": False})
-        self._work = from_mask(self.trace, found.outside_baseline, self._options)
+        stored_options = read_sidecar(peaks)["parameters"]["peaks"]
+        self._options = PeakOptions.parse(
+            stored_options | {"outlines": True, "keep_rejected": False}
+        )
+        self._work = from_mask(self.trace, stored_artifacts.outside_baseline, self._options)
         self._spectrogram = spectrogram(self._work)
         self.grid = self._spectrogram.grid
         self._search = search_of(self._work, self._options)
@@ -79,14 +87,18 @@ class ReviewedNight:
     def decibels(
         self, start: float, stop: float, as_recorded: bool = False
     ) -> tuple[Floats, tuple[float, float], tuple[float, float]]:
-        """The spectrogram [frequency, time], and the edges of its times and of its frequencies."""
+        """Return the spectrogram between two times, with its extent in seconds and in Hz.
+
+        The levels are [frequency, time], in dB re 1 µV²/Hz. Every second frequency is kept, and the
+        columns of a long window are averaged in groups.
+        """
         grid = self.grid
         first, last = np.clip(
             grid.columns_between(start, stop), [0, 1], [grid.columns - 1, grid.columns]
         )
         power_of = self._recorded_power if as_recorded else self._spectrogram.power
         power = power_of(int(first), int(max(last, first + 1)))[:, ::2]
-        pooled = -(-len(power) // MOST_COLUMNS)
+        pooled = -(-len(power) // MOST_COLUMNS)  # columns in a group: the quotient, rounded up
         columns = len(power) // pooled
         power = power[: columns * pooled].reshape(columns, pooled, -1).mean(axis=1)
         times = grid.time_of(first + np.array([0, columns * pooled]) - 0.5)
@@ -98,14 +110,21 @@ class ReviewedNight:
         return butterworth(bridged(raw, np.isnan(raw)), self.trace.sfreq, band, 4, "bandpass")
 
     def _reach(self, band: Band) -> list[float]:
-        """The µV that hold nearly all of the raw and of the band-passed night: one scale for all
-        pages, so that amplitudes can be compared by eye."""
-        raw, used = self.trace.data, self._clean if self._clean.any() else slice(None)
+        """Return the µV that hold nearly all of the raw and of the band-passed night.
+
+        All pages share this scale, so that amplitudes can be compared by eye.
+        """
+        raw = self.trace.data
+        used = self._clean if self._clean.any() else slice(None)
         levels = (np.abs(values[used]) for values in (raw, self._filtered(raw, band)))
         return [float(np.fmax(np.nanpercentile(level, ON_SCALE), 1)) for level in levels]
 
     def signal(self, start: float, stop: float, band: Band, as_recorded: bool = False) -> Columns:
-        """Raw and band-passed. A long window keeps the extremes of each short stretch."""
+        """Return `time` in seconds, and the `raw` and `band`-passed signal in µV.
+
+        The columns reach a little beyond `start` and `stop`. A long window keeps only the extremes
+        of each short stretch.
+        """
         trace = self._recorded if as_recorded else self.trace
         first, last = trace.first_sample_from([start - FILTER_MARGIN, stop + FILTER_MARGIN])
         raw = trace.data[first:last]
@@ -123,6 +142,7 @@ class ReviewedNight:
         }
 
     def _find_peaks(self, segment: Segment) -> Columns:
+        """Return a segment's TF-peaks, with each outline's coordinates as JSON text."""
         peaks = peaks_in(self._work, [segment], self._options)
         outlines = [_corners(outline).round(3) for outline in peaks.pop("outline")]
         del peaks["pixels"]
@@ -133,12 +153,17 @@ class ReviewedNight:
         return peaks
 
     def peaks(self, start: float, stop: float) -> Columns:
-        """The stored TF-peaks, found again to get their outlines' `times` and `frequencies`."""
+        """Return the TF-peaks that overlap these seconds, in order of time.
+
+        They equal the stored peaks, and are found again to get the `times` and `frequencies` of
+        their outlines.
+        """
         near = segments_between(self._search, start, stop)
         peaks = in_order_of_time(map(self._peaks_of, near))
         return rows_of(peaks, (peaks["time_min"] < stop) & (peaks["time_max"] > start))
 
     def events_between(self, label: str, start: float, stop: float) -> Columns:
+        """Return the accepted events of the detector `label` that overlap these seconds."""
         table = self.events[label]
         return rows_of(
             table, (table["onset"] < stop) & (table["onset"] + table["duration"] > start)

@@ -24,8 +24,13 @@ from tfpeaks.review.night import ReviewedNight
 TF_PEAKS = "TF-peaks"
 SHORTEST, USUAL, LONGEST = 2.0, 30.0, 600.0  # seconds in a window
 LAYER_COLOURS = ["#5ff2ff", "#ffe14d", "#ff7ad9", "#8ab4ff", "#ff9f43", "#c9ffb0"]
-MARK_COLOUR, SELECTED_COLOUR, ARTIFACT_COLOUR = "#3dff6e", "#ffffff", "#d1495b"
-REVIEWED_COLOUR, WINDOW_COLOUR, INK = "#2e9e5b", "#1d5c9e", "#222222"
+MARK_COLOUR = "#3dff6e"
+SELECTED_COLOUR = "#ffffff"
+ARTIFACT_COLOUR = "#d1495b"
+REVIEWED_COLOUR = "#2e9e5b"
+WINDOW_COLOUR = "#1d5c9e"  # of the current window, on the hypnogram
+INK = "#222222"  # of the signals and the hypnogram
+# The columns that a tooltip shows, with their units.
 PEAK_FEATURES = {
     "time": "s",
     "frequency": "Hz",
@@ -45,6 +50,7 @@ _EDGES = {edge: edge for edge in ("left", "right", "bottom", "top")}
 
 
 def _source(*columns: str) -> ColumnDataSource:
+    """Return an empty data source with these columns."""
     return ColumnDataSource({column: [] for column in columns})
 
 
@@ -63,7 +69,10 @@ def _hover(renderer: Any, name: str, features: dict[str, str]) -> HoverTool:
 
 
 class Panels:
+    """The plots of one tab, and the data sources through which `Display` fills them."""
+
     def __init__(self, night: ReviewedNight) -> None:
+        """Make the plots, with the night's hypnogram and a layer for each of its detectors."""
         start, stop = night.trace.start, night.trace.stop
         self.first_window = start, min(start + USUAL, stop)
         self.time = Range1d(
@@ -77,10 +86,11 @@ class Panels:
         self.colours = LinearColorMapper(palette="Magma256", low=-10, high=20, nan_color="#cccccc")
         self.image = _source("image", "x", "y", "dw", "dh")
         self.signal = _source("time", "raw", "band")
-        self.artifacts, self.reviewed, self.reviewed_hours = (
-            _source("left", "right") for _ in range(3)
-        )
-        self.marks, self.preview = (_source(*_EDGES, "label", "colour") for _ in range(2))
+        self.artifacts = _source("left", "right")
+        self.reviewed = _source("left", "right")
+        self.reviewed_hours = _source("left", "right")  # the same spans, for the navigator
+        self.marks = _source(*_EDGES, "label", "colour")
+        self.preview = _source(*_EDGES, "label", "colour")
         self.window_box = BoxAnnotation(
             fill_color=WINDOW_COLOUR,
             fill_alpha=0.3,
@@ -94,9 +104,11 @@ class Panels:
         for label, colour in zip(night.events, cycle(LAYER_COLOURS)):
             self.layers[label] = self._event_boxes(label, colour)
         self._add_marks()
-        self.raw, self.filtered = self._trace("raw", "EEG (µV)"), self._trace("band", "Band (µV)")
+        self.raw = self._trace("raw", "EEG (µV)")
+        self.filtered = self._trace("band", "Band (µV)")
         self.raw.name = "eeg"
-        self.filtered.xaxis.axis_label, self.raw.xaxis.visible = "Time (s)", False
+        self.filtered.xaxis.axis_label = "Time (s)"
+        self.raw.xaxis.visible = False
         self.pan = PanTool(dimensions="width")
         for plot in (self.spectrogram, self.raw, self.filtered):
             zoom = WheelZoomTool(dimensions="width", maintain_focus=False)
@@ -108,6 +120,7 @@ class Panels:
         self.spectrogram.toolbar.active_drag = None
 
     def _navigator(self, night: ReviewedNight) -> Any:
+        """Return the plot of the whole night's hypnogram, over hours."""
         hours = night.trace.start / 3600, night.trace.stop / 3600
         plot = _panel(130, x_range=hours, y_range=(-0.6, 4.6), name="navigator")
         _shade(plot, self.reviewed_hours, REVIEWED_COLOUR)
@@ -117,7 +130,8 @@ class Panels:
             plot.yaxis.axis_label = "By a model" if model_of(night.hypnogram) else None
         plot.yaxis.ticker = list(range(len(BY_DEPTH)))
         plot.yaxis.major_label_overrides = dict(enumerate(BY_DEPTH))
-        plot.xaxis.axis_label, plot.grid.visible = "Hours", False
+        plot.xaxis.axis_label = "Hours"
+        plot.grid.visible = False
         plot.add_layout(self.window_box)
         return plot
 

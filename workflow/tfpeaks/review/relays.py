@@ -14,7 +14,7 @@ for (const [id, values] of relay.message[1]) {
 
 
 class Relay(DataModel):
-    """Either side writes the message, and the other listens. Unlike a widget, it has no layout."""
+    """A message between the server and the page. Unlike a widget, a relay has no layout."""
 
     message: Any = List(AnyRef)
 
@@ -27,6 +27,7 @@ class Outbox:
     """
 
     def __init__(self) -> None:
+        """Start with no changes, and make the script that applies them in the browser."""
         self.relay = Relay()
         self.apply = CustomJS(args={"relay": self.relay}, code=_APPLY)
         self.relay.js_on_change("message", self.apply)
@@ -34,9 +35,11 @@ class Outbox:
         self._sent = 0  # makes each message differ from the last
 
     def change(self, model: Model, **values: Any) -> None:
+        """Queue new values for properties of a model, in place of any queued before."""
         self._changes.setdefault(model.id, {}).update(values)
 
     def send(self) -> None:
+        """Send all queued changes to the browser, if there are any."""
         if self._changes:
             self._sent += 1
             self.relay.message = [self._sent, list(self._changes.items())]

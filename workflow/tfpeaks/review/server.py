@@ -23,24 +23,32 @@ from tfpeaks.core.errors import InputError
 from tfpeaks.review.viewer import Review, Viewer
 
 LOOPBACK = "127.0.0.1"
-_OWN_HOST = re.compile(
-    r"(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?"
-)  # a tunnel may change the port
+# `localhost:5006` and the like, with any port, because a tunnel may change the port.
+_LOCAL_HOST = re.compile(r"(127\.0\.0\.1|localhost|\[::1\])(:\d{1,5})?")
+# What may follow the token: nothing for the page, `ws`, or a script such as `bokeh-gl.min.js`.
 _SERVED = re.compile(r"|ws|static/js/bokeh(-[a-z]+)?\.min\.js")
 
 
 def is_allowed(request: HTTPServerRequest, token: str) -> bool:
-    host, origin = request.headers.get("Host", ""), request.headers.get("Origin")
-    given, _, rest = request.path.removeprefix("/").partition("/")
+    """Return whether a request may be served.
+
+    It must name a local host, come from no other origin, begin its path with the secret token, and
+    ask for the page, its web socket or one of Bokeh's scripts.
+    """
+    host = request.headers.get("Host", "")
+    origin = request.headers.get("Origin")
+    sent_token, _, rest = request.path.removeprefix("/").partition("/")
     return bool(
-        _OWN_HOST.fullmatch(host)
+        _LOCAL_HOST.fullmatch(host)
         and origin in (None, f"http://{host}")
-        and hmac.compare_digest(given.encode(errors="replace"), token.encode())
+        and hmac.compare_digest(sent_token.encode(errors="replace"), token.encode())
         and _SERVED.fullmatch(rest)
     )
 
 
 class _PrivateHeaders(OutputTransform):
+    """Headers that keep the page out of caches and frames, and its token out of referrers."""
+
     def transform_first_chunk(
         self, status_code: int, headers: Any, chunk: bytes, finishing: bool
     ) -> Any:
@@ -55,6 +63,8 @@ class _PrivateHeaders(OutputTransform):
 
 
 class _GatedApplication(BokehTornado):
+    """Bokeh's application, which answers 403 to every request that `is_allowed` rejects."""
+
     def find_handler(self, request: HTTPServerRequest, **kwargs: Any) -> Any:
         if is_allowed(request, self.prefix.strip("/")):
             return super().find_handler(request, **kwargs)
@@ -62,7 +72,10 @@ class _GatedApplication(BokehTornado):
 
 
 async def serve(review: Review, port: int, ready: Callable[[str], None]) -> None:
-    """Until it is cancelled. `ready` gets the address, token included."""
+    """Serve the viewer on this computer's `port`, or any free port for 0, until cancelled.
+
+    `ready` is called with the address, token included, once the server listens.
+    """
     try:
         sockets = bind_sockets(port, LOOPBACK)
     except OSError as error:
@@ -84,5 +97,6 @@ async def serve(review: Review, port: int, ready: Callable[[str], None]) -> None
     http = HTTPServer(application)
     http.add_sockets(sockets)
     BaseServer(IOLoop.current(), application, http).start()
-    ready(f"http://{LOOPBACK}:{sockets[0].getsockname()[1]}/{token}/")
+    bound_port = sockets[0].getsockname()[1]
+    ready(f"http://{LOOPBACK}:{bound_port}/{token}/")
     await asyncio.Event().wait()

@@ -24,22 +24,28 @@ from tfpeaks.review.relays import Outbox
 from tfpeaks.review.scoring import Point, Scoring, dragged, rounded
 
 GRIP = 0.006, 0.02  # how near an edge counts as on it, as shares of the plot's width and height
-COLOUR_STEP = 3  # dB
-GAIN_STEP = 1.5
+COLOUR_STEP = 3  # dB by which one key press shifts the colour scale
+GAIN_STEP = 1.5  # by which one key press magnifies the signals
 
 
 @dataclass(frozen=True)
 class Review:
+    """What all tabs of one server share: the night, and the scorer's file of marks."""
+
     title: str
     night: ReviewedNight
     marks_file: Path
     read_marks: Callable[[str], Marks]  # of another program, placed on this recording's time
-    blind: bool = False
+    blind: bool = False  # start with all detections hidden
 
 
 class Viewer:
+    """One tab's plots and widgets, and the actions that connect them to the scorer's marks."""
+
     def __init__(self, review: Review, document: Document) -> None:
-        self.review, self.scoring = review, Scoring(review.marks_file)
+        """Build the page in `document`, and show the first window."""
+        self.review = review
+        self.scoring = Scoring(review.marks_file)
         self.panels = Panels(review.night)
         self.outbox = Outbox()
         self.display = Display(review.night, self.panels, self.outbox)
@@ -50,6 +56,7 @@ class Viewer:
             review.blind,
         )
         self.controls.recorded.disabled = not review.night.was_cleaned
+        # Where the current drag began, and the box that it holds, if any.
         self._grip: tuple[Point, Mark | None] | None = None
         self._gain = 1.0
         self._exports = 0
@@ -61,6 +68,7 @@ class Viewer:
         self._do(self._show)
 
     def _connect(self) -> None:
+        """Bind every key, button, widget and mouse gesture to its action."""
         controls, panels, scoring = self.controls, self.panels, self.scoring
         keys: dict[str, Callable[[], str | None]] = {
             "ArrowRight": partial(self._page, 1),
@@ -115,28 +123,37 @@ class Viewer:
         panels.navigator.on_event(Tap, lambda event: self._do(self._centre_on, 3600 * event.x))
         for plot in (panels.spectrogram, panels.raw, panels.filtered):
             plot.on_event(RangesUpdate, self._follow)
-        for kind, gesture in [(Tap, self._select), (PanStart, self._take), (PanEnd, self._drop)]:
+        for kind, gesture in [
+            (Tap, self._select),
+            (PanStart, self._start_drag),
+            (PanEnd, self._end_drag),
+        ]:
             panels.spectrogram.on_event(
                 kind, lambda event, act=gesture: self._do(act, self._point(event))
             )
         panels.spectrogram.on_event(Pan, self._preview)
 
     def _do(self, action: Callable[..., str | None], *arguments: Any) -> None:
-        """Carry out an action, and then show the marks as the file has them."""
-        scoring, failed = self.scoring, False
+        """Carry out an action, and then show the marks as the file has them.
+
+        The status line shows the action's error, or the text that it returns, or else a summary.
+        """
+        scoring = self.scoring
+        failed = False
         try:
-            said = action(*arguments)
+            message = action(*arguments)
             scoring.reload()
         except (InputError, OSError) as error:
-            failed, said = True, f"NOT SAVED: {error}" if isinstance(error, OSError) else str(error)
+            failed = True
+            message = f"NOT SAVED: {error}" if isinstance(error, OSError) else str(error)
             with suppress(InputError):
                 scoring.reload()
         self.display.show_marks(scoring.boxes, scoring.reviewed, scoring.selected)
         minutes = sum(mark.duration for mark in scoring.reviewed) / 60
         start, stop = self.display.window
-        saved = f"{start:.1f} to {stop:.1f} s. Saved: {len(scoring.boxes)} marks, "
-        saved += f"{minutes:.1f} min reviewed."
-        self.outbox.change(self.controls.status, content=said or saved)
+        summary = f"{start:.1f} to {stop:.1f} s. Saved: {len(scoring.boxes)} marks, "
+        summary += f"{minutes:.1f} min reviewed."
+        self.outbox.change(self.controls.status, content=message or summary)
         self.outbox.change(self.controls.status_line, styles=ALARMING if failed else CALM)
         self.outbox.send()
 
@@ -147,7 +164,8 @@ class Viewer:
         self._show_layers()
 
     def _show_layers(self) -> None:
-        names, controls = list(self.panels.layers), self.controls
+        names = list(self.panels.layers)
+        controls = self.controls
         controls.layers.disabled = controls.blind.active
         self.display.show_layers(
             [] if controls.blind.active else [names[i] for i in controls.layers.active]
@@ -155,12 +173,16 @@ class Viewer:
         self._document.add_next_tick_callback(self.display.prepare_neighbours)
 
     def _follow(self, moved: Any) -> None:
-        """The mouse has panned or zoomed, and each linked plot says so."""
+        """Fill the window that the mouse has panned or zoomed to.
+
+        Each linked plot reports the same move, so repeats are ignored.
+        """
         if (moved.x0, moved.x1) != self.display.window:
             self.display.window = moved.x0, moved.x1
             self._do(self._show)
 
     def _go(self, start: float, seconds: float) -> None:
+        """Show a window of so many seconds from `start`, kept inside the recording."""
         trace = self.review.night.trace
         seconds = min(max(seconds, SHORTEST), LONGEST, trace.duration)
         start = min(max(start, trace.start), trace.stop - seconds)
@@ -208,27 +230,30 @@ class Viewer:
             self._page(1)
 
     def _label(self, label: str) -> None:
-        """For the selected box, and for those drawn from now on."""
+        """Set the label of the selected box, and of the boxes drawn from now on."""
         if self.controls.label.value != label:
             self.controls.label.value = label  # which calls this again
         elif self.scoring.selected and self.scoring.selected.label != label:
             self.scoring.relabel(label)
 
     def _point(self, event: Any) -> Point:
+        """Return where a mouse event happened, kept inside the spectrogram."""
         start, stop = self.display.window
         return Point(min(max(event.x, start), stop), min(max(event.y, 0), self.panels.top))
 
     def _reach(self) -> Point:
+        """Return the seconds and Hz within which the mouse counts as on an edge."""
         return Point(GRIP[0] * self.display.seconds, GRIP[1] * self.panels.top)
 
     def _select(self, point: Point) -> None:
         self.scoring.selected = self.scoring.box_at(point, self._reach())
 
-    def _take(self, point: Point) -> None:
+    def _start_drag(self, point: Point) -> None:
         drawing = self.controls.mode.active == DRAW
         self._grip = (point, self.scoring.box_at(point, self._reach())) if drawing else None
 
     def _as_dragged(self, to: Point) -> Mark | None:
+        """Return the box that the drag would leave if it ended at `to`; None without a drag."""
         if self._grip is None:
             return None
         grip, held = self._grip
@@ -241,8 +266,9 @@ class Viewer:
             self.display.show_preview(self._as_dragged(self._point(event)))
             self.outbox.send()
 
-    def _drop(self, point: Point) -> None:
-        mark, held = self._as_dragged(point), self._grip[1] if self._grip else None
+    def _end_drag(self, point: Point) -> None:
+        mark = self._as_dragged(point)
+        held = self._grip[1] if self._grip else None
         self._grip = None
         self.display.show_preview(None)
         if mark is not None and mark != held and mark.duration > 0:
@@ -255,11 +281,13 @@ class Viewer:
         self.controls.download.message = [name, marks_text(self.scoring.marks), self._exports]
 
     def _import(self, content: str) -> str:
+        """Save the marks of an uploaded file, given in base64, and return the status text."""
         self.controls.upload.clear()
         with tempfile.TemporaryDirectory() as folder:
-            (path := Path(folder, "marks")).write_bytes(base64.b64decode(content))
+            path = Path(folder, "marks")
+            path.write_bytes(base64.b64decode(content))
             try:
                 marks = self.review.read_marks(str(path))
             except InputError as error:
                 raise InputError(str(error).replace(str(path), "Not imported")) from None
-        return f"Imported and saved: {self.scoring.take_in(marks)} new marks."
+        return f"Imported and saved: {self.scoring.import_marks(marks)} new marks."
