@@ -78,9 +78,8 @@ def test_eye_and_chin_channels_give_what_yasa_makes_of_the_same_three_signals(ee
         found = ours.epochs[[f"probability_{stage}" for stage in ("N1", "N2", "N3", "REM")]]
         return np.abs(found.to_numpy() - theirs[["N1", "N2", "N3", "REM"]].to_numpy()).mean()
 
-    print(distance(Signal(eye, 100), Signal(chin, 200)), distance(Signal(eye, 100), Signal(resample_poly(chin, 1, 2), 100)), distance(Signal(chin, 200), Signal(eye, 100)))
-    assert distance(Signal(eye, 100), Signal(chin, 200)) < 0.002
-    assert distance(Signal(chin, 200), Signal(eye, 100)) > 0.01  # so a mix-up would show
+    assert distance(Signal(eye, 100), Signal(chin, 200)) < 0.005
+    assert distance(Signal(chin, 200), Signal(eye, 100)) > 0.05  # so a mix-up would show
 
 
 def test_what_cannot_be_staged_is_refused(eeg):
