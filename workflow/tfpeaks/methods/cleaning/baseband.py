@@ -7,26 +7,29 @@ from scipy.signal import firwin
 
 from tfpeaks.core.arrays import Complexes, Floats
 
-RATE = 4.0  # Hz, about
-SPAN = 14  # of the slow samples: the filter is flat to 1.25 Hz, and 80 dB down from 2.75 Hz
-BLOCKS_AT_ONCE = 8192
+RATE = 4.0  # Hz: the approximate rate of the slow signal
+SPAN = 14  # slow samples in the filter, which is flat to 1.25 Hz, and 80 dB down from 2.75 Hz
+BLOCKS_AT_ONCE = 8192  # slow samples that are computed in one matrix product
 
 
 @dataclass(frozen=True)
 class Baseband:
-    """A cosine of amplitude A at `frequency` is a constant of modulus A here."""
+    """The complex demodulation of a signal at one frequency.
+
+    A cosine of amplitude A at `frequency` Hz becomes a constant of modulus A in the slow signal.
+    """
 
     frequency: float
     sfreq: float  # of the signal
 
     @property
     def step(self) -> int:
-        """The signal's samples for each slow one."""
+        """Return the number of the signal's samples for each slow sample."""
         return round(self.sfreq / RATE)
 
     @property
     def rate(self) -> float:
-        """The slow samples in a second."""
+        """Return the sampling rate of the slow signal, in Hz."""
         return self.sfreq / self.step
 
     def _taps(self) -> Floats:
@@ -41,9 +44,12 @@ class Baseband:
 
     def down(self, data: Floats) -> Complexes:
         """Return the slow signal. Its sample k belongs to sample `k * step` of `data`."""
-        count, margin = -(-len(data) // self.step), SPAN // 2 * self.step
+        count = -(-len(data) // self.step)  # rounded up
+        margin = SPAN // 2 * self.step
         blocks = np.pad(data, (margin, count * self.step - len(data) + margin), "edge")
-        blocks, taps = blocks.reshape(-1, self.step), self._taps()
+        blocks = blocks.reshape(-1, self.step)
+        taps = self._taps()
+        # This is the band-pass, evaluated only at every `step`-th sample.
         slow = np.zeros(count, dtype=complex)
         for first in range(0, count, BLOCKS_AT_ONCE):
             part = slow[first : first + BLOCKS_AT_ONCE]
@@ -55,11 +61,11 @@ class Baseband:
 
     def up(self, slow: Complexes, samples: int) -> Floats:
         """Return so many float32 samples of the wave that has the slow signal `slow`."""
-        turning = np.pad(slow * self._carrier(len(slow)), SPAN // 2)
+        modulated = np.pad(slow * self._carrier(len(slow)), SPAN // 2)
         taps = self.step * self._taps()
         wave = np.empty((len(slow), self.step), dtype=np.float32)
         for first in range(0, len(slow), BLOCKS_AT_ONCE):
             part = wave[first : first + BLOCKS_AT_ONCE]
-            near = np.array([turning[first + SPAN - lag :][: len(part)] for lag in range(SPAN)])
-            part[:] = np.vstack([near.real, near.imag]).T @ taps
+            lagged = np.array([modulated[first + SPAN - lag :][: len(part)] for lag in range(SPAN)])
+            part[:] = np.vstack([lagged.real, lagged.imag]).T @ taps
         return wave.ravel()[:samples]

@@ -20,7 +20,9 @@ from tfpeaks.methods.preprocess.prepare import prepare
 ECG_DISTINCTNESS = 4.0  # below this, a beat in the ECG is too noisy to time
 LONGEST_PAUSE = 5.0  # seconds; a longer one is a hole in the ECG
 LEAST_MISSING = 0.01  # the share of the time in holes, from which the EEG is searched too
-WORTH_A_SEARCH, ENOUGH = 6.0, 1000.0  # the evidence in a glimpse of a channel
+# The evidence from `glimpse_of_beats`, in SD of chance:
+WORTH_A_SEARCH = 6.0  # a channel needs more than this to be searched in full
+ENOUGH = 1000.0  # above this, no further channel is tried
 NEIGHBOURS = 101  # beats over which the delay from the EEG's times to the ECG's is taken
 
 
@@ -53,6 +55,7 @@ def find_beats(channels: Iterable[Channel], ecg: Signal | None, span: tuple[floa
 
 
 def _beats_in_ecg(ecg: Signal, span: tuple[float, float]) -> Floats:
+    """Return the times, in seconds, of the ECG's beats that are distinct enough to time."""
     if ecg.sfreq < SLOWEST_RATE:
         return NO_BEATS.times
     # An ECG may well rest at one value between its beats, or be clipped at their tips.
@@ -61,23 +64,27 @@ def _beats_in_ecg(ecg: Signal, span: tuple[float, float]) -> Floats:
         trace, defects = prepare(ecg, SignalOptions(), tolerant, span)
     except InputError:  # it is flat or missing throughout
         return NO_BEATS.times
-    found = search_for_beats(Channel(trace, is_dropout(defects)))
-    return NO_BEATS.times if found is None else found.times[found.distinctness > ECG_DISTINCTNESS]
+    search = search_for_beats(Channel(trace, is_dropout(defects)))
+    if search is None:
+        return NO_BEATS.times
+    return search.times[search.distinctness > ECG_DISTINCTNESS]
 
 
 def _beats_in_eeg(channels: Iterable[Channel]) -> Floats:
     """Return the times of the beats in the channel that shows them best."""
-    best, highest = None, WORTH_A_SEARCH
+    best_channel = None
+    best_evidence = WORTH_A_SEARCH
     for channel in channels:
         if not channel.can_show_beats:
             continue
         working = at_working_rate(channel)
-        if (evidence := glimpse_of_beats(working)) > highest:
-            best, highest = working, evidence
-        if highest > ENOUGH:
+        evidence = glimpse_of_beats(working)
+        if evidence > best_evidence:
+            best_channel, best_evidence = working, evidence
+        if best_evidence > ENOUGH:
             break
-    found = None if best is None else search_for_beats(best)
-    return NO_BEATS.times if found is None else found.times
+    search = None if best_channel is None else search_for_beats(best_channel)
+    return NO_BEATS.times if search is None else search.times
 
 
 def _delays_to(targets: Floats, times: Floats) -> Floats:
@@ -92,5 +99,5 @@ def _on_the_clock_of(in_ecg: Floats, in_eeg: Floats) -> Floats:
     is_shared = np.abs(delays) < REFRACTORY
     if not is_shared.any():
         return in_eeg
-    usual = median_filter(delays[is_shared], NEIGHBOURS, mode="mirror")
-    return in_eeg + np.interp(in_eeg, in_eeg[is_shared], usual)
+    usual_delays = median_filter(delays[is_shared], NEIGHBOURS, mode="mirror")
+    return in_eeg + np.interp(in_eeg, in_eeg[is_shared], usual_delays)

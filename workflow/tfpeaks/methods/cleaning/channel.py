@@ -21,12 +21,12 @@ class Channel(NamedTuple):
 
     @property
     def lowest_rate(self) -> float:
-        """The file's sampling rate or the analysis's, whichever is lower."""
+        """Return the file's sampling rate or the analysis's, whichever is lower, in Hz."""
         return min(self.trace.sfreq, self.trace.native_sfreq)
 
     @property
     def can_show_beats(self) -> bool:
-        """Whether it is sampled fast enough for heartbeats to be found in it."""
+        """Return whether the channel is sampled fast enough to find heartbeats in."""
         return self.lowest_rate >= SLOWEST_RATE
 
     def less(self, wave: Floats) -> "Channel":
@@ -35,8 +35,9 @@ class Channel(NamedTuple):
 
 
 def at_working_rate(channel: Channel) -> Channel:
-    """Return the channel at about 100 Hz: the very same one, if it is at that rate."""
-    trace, ratio = channel.trace, rational_ratio(channel.trace.sfreq, WORKING_RATE)
+    """Return the channel at about 100 Hz; the same object if it has that rate already."""
+    trace = channel.trace
+    ratio = rational_ratio(trace.sfreq, WORKING_RATE)
     if ratio == 1:
         return channel
     data = resample(trace.data, ratio).astype(np.float32)

@@ -55,30 +55,37 @@ def clean_channel(channel: Channel, beats: Beats, options: CleaningOptions) -> C
             f"at {channel.lowest_rate:g} Hz the signal is too slow to show heartbeats, so any "
             f"that it has were left in. That takes {SLOWEST_RATE:g} Hz, or a faster ECG channel.",
         )
-    if (recorded := survey(channel)) is None:
+    recorded = survey(channel)
+    if recorded is None:
         return Cleaned(None, findings._replace(looked_for_beats=False))
 
-    waves: list[Floats] = []
-    rest, spectra = channel, recorded  # without all that has been found so far
-    if findings.looked_for_beats and (heartbeat := heartbeat_in(channel, beats.times)):
-        rest = channel.less(heartbeat.wave)
-        spectra = survey(rest) or recorded
+    waves: list[Floats] = []  # those that are to be subtracted
+    residual = channel  # without all that has been found so far, whether it is removed or not
+    spectra = recorded  # of the residual
+    heartbeat = heartbeat_in(channel, beats.times) if findings.looked_for_beats else None
+    if heartbeat is not None:
+        residual = channel.less(heartbeat.wave)
+        spectra = survey(residual) or recorded
         decibels = _added_background(recorded, spectra, HEARTBEAT_BAND)
         is_removed = options.heartbeat and decibels >= MATTERS
-        waves += [heartbeat.wave] if is_removed else []
-        shape = _rounded(heartbeat.lags, 4), _rounded(heartbeat.shape, 3)
-        found = FoundHeartbeat(heartbeat.microvolts, decibels, is_removed, *shape)
+        if is_removed:
+            waves.append(heartbeat.wave)
+        lags = _rounded(heartbeat.lags, 4)
+        shape = _rounded(heartbeat.shape, 3)
+        found = FoundHeartbeat(heartbeat.microvolts, decibels, is_removed, lags, shape)
         findings = findings._replace(heartbeat=found)
 
     lines = []
     for frequency in narrow_peaks(spectra):
-        if line := line_near(rest, frequency):
-            before, rest = spectra, rest.less(line.wave)
-            spectra = survey(rest) or before
+        if line := line_near(residual, frequency):
+            before = spectra
+            residual = residual.less(line.wave)
+            spectra = survey(residual) or before
             band = line.frequency - LINE_BAND, line.frequency + LINE_BAND
             decibels = _added_background(before, spectra, band)
             is_removed = options.interference and decibels >= MATTERS
-            waves += [line.wave] if is_removed else []
+            if is_removed:
+                waves.append(line.wave)
             lines.append(FoundLine(line.frequency, line.microvolts, decibels, is_removed))
     lines.sort(key=lambda line: -line.decibels)
 
@@ -91,18 +98,19 @@ def clean_channel(channel: Channel, beats: Beats, options: CleaningOptions) -> C
 
 
 def _about_the_beats(channel: Channel, beats: Beats) -> Findings:
+    """Return findings that hold only the heart rate, and how the beats were found."""
     trace = channel.trace
     has_beats = len(beats.times) > 1 and trace.top_frequency >= HEARTBEAT_BAND[1]
     if not has_beats:
         return Findings(looked_for_beats=channel.can_show_beats)
     intervals = np.diff(beats.times)
-    followed = intervals <= LONGEST_PAUSE
+    is_followed = intervals <= LONGEST_PAUSE
     usable_seconds = 60 * trace.minutes(~channel.unusable)
     return Findings(
         looked_for_beats=True,
         heart_rate=60 / float(np.median(intervals)),
         ecg_share=float(beats.from_ecg.mean()),
-        beats_share=min(1.0, float(intervals[followed].sum()) / max(usable_seconds, 1.0)),
+        beats_share=min(1.0, float(intervals[is_followed].sum()) / max(usable_seconds, 1.0)),
     )
 
 
@@ -113,10 +121,14 @@ def _added_background(before: Survey, after: Survey, band: tuple[float, float]) 
 
 
 def _sum_of(waves: list[Floats], channel: Channel) -> Floats:
-    """Return the sum in steps far below the EEG's noise. A power of two keeps them exact."""
-    size = robust_sd(channel.trace.data[~channel.unusable], channel.trace.sfreq)
-    step = np.float32(2.0 ** np.floor(np.log2(max(size, 1e-20) / STEPS_PER_SD)))
-    return np.rint(sum(waves[1:], start=waves[0]) / step) * step + np.float32(0)  # no -0
+    """Return the sum of the waves in µV, rounded to steps far below the EEG's noise.
+
+    The step is a power of two, so that its multiples are exact in float32.
+    """
+    sd = robust_sd(channel.trace.data[~channel.unusable], channel.trace.sfreq)
+    step = np.float32(2.0 ** np.floor(np.log2(max(sd, 1e-20) / STEPS_PER_SD)))
+    total = sum(waves[1:], start=waves[0])
+    return np.rint(total / step) * step + np.float32(0)  # adding 0 turns -0 into 0
 
 
 def _rounded(values: Floats, digits: int) -> list[float]:

@@ -53,6 +53,7 @@ def add_epochs(data: Floats, starts: Floats, epochs: Floats) -> None:
 def _gather(
     data: Floats, firsts: Integers, fractions: Integers, interpolators: Floats, epochs: Floats
 ) -> None:
+    """Add to each row of `epochs` the `data` interpolated at that epoch's lags."""
     length = epochs.shape[1]
     piece = np.empty(length + TAPS, dtype=np.float32)
     for row in range(len(firsts)):
@@ -70,6 +71,7 @@ def _gather(
 def _scatter(
     data: Floats, firsts: Integers, fractions: Integers, interpolators: Floats, epochs: Floats
 ) -> None:
+    """Add each row of `epochs` to `data`, shifted by its fraction of a sample."""
     length = epochs.shape[1]
     piece = np.empty(length + TAPS, dtype=np.float32)
     for row in range(len(firsts)):

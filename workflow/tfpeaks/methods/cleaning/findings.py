@@ -7,8 +7,8 @@ import numpy as np
 from tfpeaks.core.arrays import Floats, Mask
 
 MATTERS = 0.5  # dB of added background, from which a contamination is removed
-HEARTBEAT_BAND = (16.0, 20.0)  # Hz in which that is measured for the heart, above the spindles
-LINE_BAND = 2.0  # Hz to each side in which it is measured for a line: the reach of the tapers
+HEARTBEAT_BAND = (16.0, 20.0)  # Hz, above the spindles: where the heart's added power is measured
+LINE_BAND = 2.0  # Hz to each side in which a line's added power is measured: the tapers' reach
 SLOWEST_RATE = 60.0  # Hz; a slower signal has too little of a beat's spike to find it by
 
 
@@ -54,7 +54,7 @@ class Findings(NamedTuple):
 
     looked_for_beats: bool = False
     heart_rate: float | None = None  # beats a minute
-    ecg_share: float | None = None  # of the beats
+    ecg_share: float | None = None  # the share of the beats that come from the ECG
     beats_share: float | None = None  # of the usable time, in which beats were followed
     heartbeat: FoundHeartbeat | None = None
     lines: tuple[FoundLine, ...] = ()  # the strongest first

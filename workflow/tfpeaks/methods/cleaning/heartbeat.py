@@ -27,8 +27,8 @@ from tfpeaks.methods.cleaning.spikes import (
 from tfpeaks.methods.cleaning.whitening import whitener_for
 from tfpeaks.methods.preprocess.prepare import MAD_TO_SD
 
-BEFORE, AFTER = 0.3, 0.55  # seconds of a beat that are subtracted, from the P to the T wave
-EDGE_SECONDS = 0.06  # at both ends of that, which set its zero and over which it fades
+BEFORE, AFTER = 0.3, 0.55  # seconds around a beat that are subtracted, from the P to the T wave
+EDGE_SECONDS = 0.06  # at both ends of an epoch, which set its zero and over which it fades
 SHIFT_SECONDS = 0.005  # for the derivatives of a template
 LARGEST_EPOCH = 3.0  # times the median range; the weight of a larger epoch falls
 LEAST_VARIATION = 0.01  # of a beat's size, timing and width, as a share of the template
@@ -45,7 +45,7 @@ class Heartbeat(NamedTuple):
 
     @property
     def microvolts(self) -> float:
-        """The shape's size from peak to peak, also where those lie between its samples."""
+        """Return the shape's size from peak to peak, in µV, interpolated between samples."""
         return float(np.ptp(cut_epochs(self.shape, np.arange(4) / 4, len(self.shape))))
 
 
@@ -70,7 +70,8 @@ def heartbeat_in(channel: Channel, times: Floats) -> Heartbeat | None:
     data = whitener.data if working is channel else bridged(trace.data, unusable).astype(np.float32)
     lags = np.arange(-round(BEFORE * trace.sfreq), round(AFTER * trace.sfreq) + 1) / trace.sfreq
     starts = (times + lags[0] - trace.start) * trace.sfreq
-    wave, means = np.zeros(len(data), dtype=np.float32), []
+    wave = np.zeros(len(data), dtype=np.float32)
+    means = []
     for stretch, beats in enumerate(spikes.stretches):
         epochs = cut_epochs(data, starts[beats], len(lags))
         period = float(np.median(np.diff(times[beats])))
@@ -82,28 +83,34 @@ def heartbeat_in(channel: Channel, times: Floats) -> Heartbeat | None:
         add_epochs(wave, starts[beats], factors @ _variants(template, trace.sfreq))
     wave[unusable] = 0
 
+    # The typical stretch is the one that holds the median beat, in order of size.
     by_size = np.argsort(np.ptp(means, axis=1))
     counts = np.cumsum(np.diff(spikes.edges)[by_size])
-    return Heartbeat(wave, lags, means[by_size[counts.searchsorted(counts[-1] / 2)]])
+    typical = by_size[counts.searchsorted(counts[-1] / 2)]
+    return Heartbeat(wave, lags, means[typical])
 
 
 def _template(
     epochs: Floats, weights: Floats, lags: Floats, period: float
 ) -> tuple[Floats, Floats]:
-    """Return a stretch's mean beat; and that without the frequencies at which it is just noise."""
-    room = min(1.0, period / (BEFORE + AFTER))  # so that a fast heart's beats do not overlap
-    inside = np.flatnonzero((lags >= -BEFORE * room) & (lags <= AFTER * room))
-    edge = max(2, round(EDGE_SECONDS / (lags[1] - lags[0])))
-    own = epochs[:, inside].astype(np.float64)
-    first, last = own[:, :edge].mean(axis=1), own[:, -edge:].mean(axis=1)
-    own -= first[:, None] + np.outer(last - first, np.linspace(0, 1, len(inside)))
-    own *= tukey(len(inside), 2 * edge / len(inside))
+    """Return a stretch's mean beat in µV by lag, and a copy without its noise.
 
-    ranges = np.ptp(own, axis=1)
+    The copy is Wiener-filtered, so it lacks the frequencies at which the mean is just noise.
+    """
+    # A fast heart's epochs are shortened, so that they do not overlap.
+    shortening = min(1.0, period / (BEFORE + AFTER))
+    inside = np.flatnonzero((lags >= -BEFORE * shortening) & (lags <= AFTER * shortening))
+    edge = max(2, round(EDGE_SECONDS / (lags[1] - lags[0])))
+    tapered = epochs[:, inside].astype(np.float64)
+    first, last = tapered[:, :edge].mean(axis=1), tapered[:, -edge:].mean(axis=1)
+    tapered -= first[:, None] + np.outer(last - first, np.linspace(0, 1, len(inside)))
+    tapered *= tukey(len(inside), 2 * edge / len(inside))
+
+    ranges = np.ptp(tapered, axis=1)
     limit = LARGEST_EPOCH * max(np.median(ranges), 1e-9)
     shares = weights * (limit / np.maximum(ranges, limit)) ** 2
     shares /= max(shares.sum(), 1e-12)
-    spectra = scipy.fft.rfft(own)
+    spectra = scipy.fft.rfft(tapered)
     mean = np.einsum("b,bf->f", shares, spectra)
     noise = np.einsum("b,bf->f", shares**2, np.abs(spectra - mean) ** 2)
     power_over_noise = uniform_filter1d(
@@ -111,9 +118,9 @@ def _template(
     )
     gains = 1 - 1 / np.maximum(power_over_noise, 1)  # Wiener's filter
 
-    both = np.zeros((2, len(lags)))
-    both[:, inside] = scipy.fft.irfft([mean, gains * mean], len(inside))
-    return both[0], both[1]
+    templates = np.zeros((2, len(lags)))
+    templates[:, inside] = scipy.fft.irfft([mean, gains * mean], len(inside))
+    return templates[0], templates[1]
 
 
 def _variants(template: Floats, sfreq: float) -> Floats:
@@ -133,8 +140,9 @@ def _draw_factors(
 ) -> Floats:
     """Return [beat, 3]: how much of each of the `_variants` is in each beat of a stretch.
 
-    Breathing changes a beat's size and shape. How far is seen from how much more the beats vary
-    than the `controls` between them. Like the times, the factors are drawn from their posterior.
+    Breathing changes a beat's size and shape. The extent of that change is the amount by which the
+    beats vary more than the `controls`, the epochs between them. Like the times, the factors are
+    drawn from their posterior.
     """
     template = spikes.templates[stretch].astype(np.float64)
     factors = np.tile([1.0, 0.0, 0.0], (len(controls), 1))
@@ -151,11 +159,12 @@ def _draw_factors(
         LEAST_VARIATION**2 * (template @ template),
     )
     variation = np.maximum(variation, (observed / SURPRISING) ** 2 - noise)
-    trust = variation / (variation + noise)
-    drawn = trust * observed + np.sqrt(trust * noise) * random.normal(size=observed.shape)
+    shrinkage = variation / (variation + noise)
+    drawn = shrinkage * observed + np.sqrt(shrinkage * noise) * random.normal(size=observed.shape)
     factors[is_known] += drawn @ np.linalg.pinv(triangle).T
     return factors
 
 
 def _robust_variance(values: Floats) -> Floats:
+    """Return each column's variance about zero, from its median absolute value."""
     return (MAD_TO_SD * np.median(np.abs(values), axis=0)) ** 2

@@ -18,16 +18,23 @@ from tfpeaks.methods.cleaning.channel import Channel
 from tfpeaks.methods.cleaning.ridge import ridge_of
 
 # Lengths are in samples of the baseband, of which a second has four.
-FRAME, HOP, PADDED = 64, 16, 256  # of the spectra in which the frequency is followed
-WANDER = 0.9  # Hz to each side
-STEP_COST, JUMP_COST = 0.25, 6.0  # of the frequency, in amplitudes of the noise
+# The spectra in which the frequency is followed:
+FRAME = 64  # the length of a window
+HOP = 16  # from one window to the next
+PADDED = 256  # the length of the transform
+WANDER = 0.9  # Hz to each side, within which the line is followed
+STEP_COST, JUMP_COST = 0.25, 6.0  # of a change in frequency, in amplitudes of the noise
 SMOOTHINGS = (25, 49, 97, 193)  # Hann windows; the one that predicts the line best is used
-NOISE_SPAN, MINUTE = 13, 241
+NOISE_SPAN = 13  # over which the power is averaged that sets a sample's weight
+MINUTE = 241  # an odd length, so that its moving mean is centred
 PRESENT = 4.0  # times the power that noise would give the line's estimate
-# A line explains this share of its spectral peak from the seconds before and after. A rhythm
-# waxes, wanes and slips in phase. Below 16 Hz, where the brain has narrow ones, more is asked.
-RHYTHMS_BELOW, STEADY_AMONG_RHYTHMS, STEADY = 16.0, 0.9, 0.5
-PREDICTION, BLIND_SPOT = 81, 13
+# A line's spectral peak can be predicted from the seconds before and after, whereas a rhythm
+# waxes, wanes and slips in phase.
+STEADY = 0.5  # the least share of the peak that must be predicted
+STEADY_AMONG_RHYTHMS = 0.9  # the same, where the brain has narrow rhythms
+RHYTHMS_BELOW = 16.0  # Hz below which the brain has them
+PREDICTION = 81  # the Hann window from which the phase is predicted
+BLIND_SPOT = 13  # the middle of that window, which is left out
 
 
 class Line(NamedTuple):
@@ -50,18 +57,19 @@ def line_near(channel: Channel, frequency: float) -> Line | None:
 
     offsets = _follow_frequency(slow * _weights(slow, is_usable), baseband.rate)
     carrier = np.exp(2j * np.pi * np.cumsum(offsets) / baseband.rate)
-    still = slow / carrier
-    weights = _weights(still - _smoothed(still, is_usable * 1.0, _hann(SMOOTHINGS[0])), is_usable)
-    size = min(SMOOTHINGS, key=lambda size: _prediction_error(still, weights, size))
-    line = _smoothed(still, weights, _hann(size))
+    demodulated = slow / carrier
+    rough_line = _smoothed(demodulated, is_usable.astype(float), _hann(SMOOTHINGS[0]))
+    weights = _weights(demodulated - rough_line, is_usable)
+    size = min(SMOOTHINGS, key=lambda size: _prediction_error(demodulated, weights, size))
+    line = _smoothed(demodulated, weights, _hann(size))
 
     # Where the line is absent, its estimate is just the EEG of that moment.
-    noise = np.abs(still - line) ** 2 * np.sum(_hann(size) ** 2)
+    noise = np.abs(demodulated - line) ** 2 * np.sum(_hann(size) ** 2)
     ratio = _minute_mean(np.abs(line) ** 2, weights) / (_minute_mean(noise, weights) + 1e-30)
     presence = np.clip(ratio / PRESENT - 1, 0, 1)
     is_present = (presence == 1) & is_usable
-    least = STEADY_AMONG_RHYTHMS if frequency < RHYTHMS_BELOW else STEADY
-    if _steadiness(still, line, weights, is_present) < least:
+    least_steadiness = STEADY_AMONG_RHYTHMS if frequency < RHYTHMS_BELOW else STEADY
+    if _steadiness(demodulated, line, weights, is_present) < least_steadiness:
         return None
 
     wave = baseband.up(presence * line * carrier, len(data))
@@ -78,11 +86,13 @@ def _hann(size: int, blind_spot: int = 0) -> Floats:
 
 
 def _smoothed(values: Complexes, weights: Floats, window: Floats) -> Complexes:
+    """Return the moving mean of `values` under `window`, with a weight for each sample."""
     totals = np.maximum(oaconvolve(weights, window, "same"), 0)
     return oaconvolve(values * weights, window, "same") / (totals + 1e-6)
 
 
 def _minute_mean(values: Floats, weights: Floats) -> Floats:
+    """Return the weighted moving mean, over a minute, of values that are not negative."""
     totals = uniform_filter1d(weights, MINUTE, mode="constant")
     sums = uniform_filter1d(values * weights, MINUTE, mode="constant")
     return np.maximum(sums, 0) / (totals + 1e-6)
@@ -108,31 +118,36 @@ def _follow_frequency(slow: Complexes, rate: float) -> Floats:
     return np.interp(np.arange(len(slow)), FRAME / 2 + HOP * np.arange(len(frames)), path)
 
 
-def _prediction_error(still: Complexes, weights: Floats, size: int) -> float:
-    predicted = _smoothed(still, weights, _hann(size, blind_spot=3))
-    return float(np.sum(weights * np.abs(still - predicted) ** 2))
+def _prediction_error(demodulated: Complexes, weights: Floats, size: int) -> float:
+    """Return the weighted squared error when a window of `size` predicts its own middle."""
+    predicted = _smoothed(demodulated, weights, _hann(size, blind_spot=3))
+    return float(np.sum(weights * np.abs(demodulated - predicted) ** 2))
 
 
-def _steadiness(still: Complexes, line: Complexes, weights: Floats, is_present: Mask) -> float:
+def _steadiness(
+    demodulated: Complexes, line: Complexes, weights: Floats, is_present: Mask
+) -> float:
     """Return the share of the spectral peak that a wave of steady amplitude predicts.
 
     The wave has the amplitude of the surrounding minute, and the phase of the neighbouring seconds.
     """
     size = FRAME // 2
-    count = len(still) // size
+    count = len(demodulated) // size
     frames = is_present[: count * size].reshape(count, size).all(axis=1)
     if frames.sum() < 4:
         return 0.0
-    neighbours = _smoothed(still, weights, _hann(PREDICTION, BLIND_SPOT))
+    neighbours = _smoothed(demodulated, weights, _hann(PREDICTION, BLIND_SPOT))
     phase = neighbours / (np.abs(neighbours) + 1e-30)
     predicted = _minute_mean(np.abs(line), weights) * phase
     distances = np.abs(scipy.fft.fftfreq(size, 1 / 4))
-    on_peak, on_flanks = distances <= 0.5, (distances > 0.5) & (distances <= 1)
+    on_peak = distances <= 0.5  # Hz
+    on_flanks = (distances > 0.5) & (distances <= 1)
 
     def spectrum(values: Complexes) -> Floats:
+        """Return the mean power spectrum of the frames in which the line is present."""
         pieces = (values * np.sqrt(weights))[: count * size].reshape(count, size)[frames]
         return (np.abs(scipy.fft.fft(pieces * np.hanning(size))) ** 2).mean(axis=0)
 
-    before, after = spectrum(still), spectrum(still - predicted)
+    before, after = spectrum(demodulated), spectrum(demodulated - predicted)
     peak = np.sum(before[on_peak] - before[on_flanks].mean())
     return float(np.sum(before[on_peak] - after[on_peak]) / peak) if peak > 0 else 0.0

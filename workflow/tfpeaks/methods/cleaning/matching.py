@@ -12,8 +12,8 @@ from tfpeaks.methods.cleaning.whitening import LEVEL_STEP
 class Crests(NamedTuple):
     """Local maxima, located between samples."""
 
-    samples: Integers  # the nearest
-    positions: Floats
+    samples: Integers  # the sample nearest to each
+    positions: Floats  # in samples, with their fractions
     heights: Floats
     curvatures: Floats  # minus the second derivative, per sample²
 
@@ -48,6 +48,7 @@ def crests_of(values: Floats, lowest: Floats) -> Crests:
 
 @kernel
 def _correlate(padded: Floats, templates: Floats, borders: Integers, output: Floats) -> None:
+    """Add to `output` the correlation of `padded` with each stretch's template."""
     block = 2048  # samples, which stay in the processor's cache for all lags
     for stretch in range(len(templates)):
         for start in range(borders[stretch], borders[stretch + 1], block):
@@ -61,10 +62,13 @@ def _correlate(padded: Floats, templates: Floats, borders: Integers, output: Flo
 
 @kernel
 def _maxima(values: Floats, lowest: Floats) -> Integers:
-    maxima, count = np.empty(len(values) // 2 + 1, dtype=np.int64), 0
+    """Return the samples of the local maxima above `lowest`, which is by LEVEL_STEP."""
+    maxima = np.empty(len(values) // 2 + 1, dtype=np.int64)
+    count = 0
     for place in range(1, min(len(values) - 1, len(lowest) * LEVEL_STEP)):
         value = values[place]
         is_maximum = (value > values[place - 1]) & (value >= values[place + 1])
-        maxima[count] = place  # overwritten unless it counts, which spares a hard-to-guess branch
+        # This equals appending `place` if it counts, without a branch that is hard to predict.
+        maxima[count] = place
         count += is_maximum & (value > lowest[place // LEVEL_STEP])
     return maxima[:count].copy()

@@ -8,7 +8,7 @@ from tfpeaks.core.arrays import Floats
 from tfpeaks.methods.cleaning.ridge import ridge_of
 
 PERIODS = (0.42, 2.0)  # seconds: 143 to 30 beats a minute
-GRID = np.geomspace(*PERIODS, 79)  # in steps of 2 %
+GRID = np.geomspace(*PERIODS, 79)  # the candidate periods, in steps of 2 %
 WINDOW_SECONDS = 15.0
 # The cost of a change of period between two windows, in SD of a chance autocorrelation.
 COST_OF_A_STEP, COST_OF_A_JUMP = 1.0, 12.0
@@ -18,8 +18,9 @@ COST_OF_AN_OCTAVE = 1.0  # in each window, away from the night's usual period
 def periods_in(bumps: Floats, sfreq: float) -> tuple[Floats, Floats]:
     """Return the centres of 15 s windows and the period in each, both in seconds.
 
-    The periods follow the ridge of the windows' autocorrelations. Where beats are too faint to
-    show one, the period of the neighbouring windows holds, and in time the night's usual one.
+    The periods follow the ridge of the windows' autocorrelations. Where the beats are too faint to
+    show a ridge, the period of the neighbouring windows holds, and after a while the night's usual
+    period.
     """
     size = min(round(WINDOW_SECONDS * sfreq), len(bumps))
     windows = bumps[: len(bumps) // size * size].reshape(-1, size)
@@ -31,16 +32,18 @@ def periods_in(bumps: Floats, sfreq: float) -> tuple[Floats, Floats]:
     correlations *= np.sqrt(size) / np.maximum(correlations[:, :1], 1e-12)
     correlations = uniform_filter1d(correlations, 3, axis=1)  # for the heart's own unsteadiness
 
-    def at(multiple: float) -> Floats:
+    def correlation_at(multiple: float) -> Floats:
+        """Return [window, period]: the correlation at `multiple` times each period of GRID."""
         below, fraction = np.divmod(multiple * GRID * sfreq, 1)
         lags = below.astype(int)
         return (1 - fraction) * correlations[:, lags] + fraction * correlations[:, lags + 1]
 
-    # Two or three periods correlate as well as one, but only they have a peak at a part of them.
-    at_a_part = np.maximum(
-        at(1 / 2) * (2 * PERIODS[0] <= GRID), at(1 / 3) * (3 * PERIODS[0] <= GRID)
-    )
-    scores = at(1) + at(2) / 2 - np.maximum(at_a_part - 1, 0)
+    # A lag of two or three periods correlates as well as the period itself. But only such a lag
+    # also has a peak at its half or its third, which is therefore held against it.
+    at_half = np.where(2 * PERIODS[0] <= GRID, correlation_at(1 / 2), 0)
+    at_third = np.where(3 * PERIODS[0] <= GRID, correlation_at(1 / 3), 0)
+    penalty = np.maximum(np.maximum(at_half, at_third) - 1, 0)
+    scores = correlation_at(1) + correlation_at(2) / 2 - penalty
     usual = GRID[scores.sum(axis=0).argmax()]
     scores -= COST_OF_AN_OCTAVE * np.abs(np.log2(GRID / usual))
     centres = (np.arange(len(windows)) + 0.5) * size / sfreq

@@ -9,15 +9,18 @@ from tfpeaks.core.arrays import Floats, Integers
 from tfpeaks.core.kernel import kernel
 from tfpeaks.methods.cleaning.periods import PERIODS, periods_in
 
-REFRACTORY = 0.25  # seconds
-LONGEST_RATIO, RATIO_STEPS = 2.3, 200  # of interval to period: the table's end, its steps per 1
-IRREGULAR, SKIPPED = 0.05, 0.02  # shares of the intervals that are of any length, and doubled
+REFRACTORY = 0.25  # seconds; no two beats are closer
+# The table of `interval_densities`, which is over the ratio of interval to period:
+LONGEST_RATIO = 2.3  # the ratio at which the table ends
+RATIO_STEPS = 200  # entries for each unit of the ratio
+IRREGULAR = 0.05  # the share of the intervals that may be of any length
+SKIPPED = 0.02  # the share that are doubled, because a beat was missed
 RESUMING = 1e-4  # per second: the density of a first beat after a pause of any length
 SPREADS = (0.01, 0.25)  # the least and the most, of log intervals
-FIRST_SPREAD = 0.05
+FIRST_SPREAD = 0.05  # assumed until there are beats to measure it from
 NEIGHBOURS = 21  # intervals whose median is the local period
 NEGLIGIBLE = 1e-3  # of the largest mass among the candidates before
-NO_BEAT = -1
+NO_BEAT = -1  # in place of a candidate's index
 
 
 class Rhythm(NamedTuple):
@@ -48,7 +51,7 @@ def interval_densities(spread: float) -> Floats:
     ratios = (np.arange(round(LONGEST_RATIO * RATIO_STEPS)) + 0.5) / RATIO_STEPS
 
     def around(centre: float) -> Floats:
-        """Student's t with 3 degrees of freedom, in the logarithm."""
+        """Return the density of the ratios if their logarithm has Student's t with 3 df."""
         t = np.log(ratios / centre) / spread
         return 6 * np.sqrt(3) / np.pi / (3 + t**2) ** 2 / (spread * ratios)
 
@@ -73,17 +76,22 @@ def draw_sequence(
 def _draw(
     times: Floats, weights: Floats, periods: Floats, densities: Floats, uniforms: Floats
 ) -> Integers:
-    """The forward algorithm, in which each candidate draws the beat before it on the way.
+    """Return the indices of the beats, by a forward algorithm that draws on the way.
 
-    A candidate's mass is the summed probability of all sequences that end with it. Those whose
-    mass is negligible are dropped, and the arrays `kept...` hold the others. Sequences that ended
-    before the table of intervals reaches are pooled in `ended`, and `last_ended` is one drawn
-    from that pool. Following `before` back from the last of all gives the sequence.
+    Each candidate draws the beat before it. A candidate's mass is the summed probability of all
+    sequences that end with it. Candidates whose mass is negligible are dropped, and the arrays
+    `kept...` hold the others. Sequences that ended longer ago than the table of intervals reaches
+    are pooled in `ended`, and `last_ended` is the last beat of a sequence drawn from that pool.
+    Following `before` back from the last beat of all gives the sequence.
     """
     count = len(times)
-    kept, kept_times, kept_mass = np.empty(count, dtype=np.int64), np.empty(count), np.empty(count)
-    before, shares = np.full(count, NO_BEAT), np.empty(count)
-    ended, last_ended = 1.0, NO_BEAT
+    kept = np.empty(count, dtype=np.int64)
+    kept_times = np.empty(count)
+    kept_mass = np.empty(count)
+    before = np.full(count, NO_BEAT)
+    shares = np.empty(count)
+    ended = 1.0
+    last_ended = NO_BEAT
     oldest, newest, size = 0, 0, 0  # kept[oldest:newest] can come before the present candidate
     for j in range(count + 1):
         horizon = times[j] - LONGEST_RATIO * periods[j] if j < count else np.inf
@@ -97,23 +105,26 @@ def _draw(
         while newest < size and kept_times[newest] <= times[j] - REFRACTORY:
             newest += 1
 
-        total, leader = ended * RESUMING * periods[j], 0.0
+        total = ended * RESUMING * periods[j]
+        largest_mass = 0.0
         steps_per_second = RATIO_STEPS / periods[j]
         for i in range(oldest, newest):
             step = min(int((times[j] - kept_times[i]) * steps_per_second), len(densities) - 1)
             shares[i] = kept_mass[i] * densities[step]
             total += shares[i]
-            leader = max(leader, kept_mass[i])
+            largest_mass = max(largest_mass, kept_mass[i])
         mass = weights[j] * total / periods[j]
-        if mass < NEGLIGIBLE * leader:
+        if mass < NEGLIGIBLE * largest_mass:
             continue
         kept[size], kept_times[size], kept_mass[size] = j, times[j], mass
         size += 1
 
-        before[j], left = last_ended, uniforms[j, 1] * total
+        # Draw the beat before: a kept candidate by its share of the total, or else the pool's.
+        before[j] = last_ended
+        remaining = uniforms[j, 1] * total
         for i in range(newest - 1, oldest - 1, -1):
-            left -= shares[i]
-            if left < 0:
+            remaining -= shares[i]
+            if remaining < 0:
                 before[j] = kept[i]
                 break
 
@@ -122,6 +133,7 @@ def _draw(
             for i in range(oldest, size):
                 kept_mass[i] *= 1e-100
 
+    # `kept` is no longer needed, and is filled with the sequence from its end backwards.
     first = count
     while last_ended != NO_BEAT:
         first -= 1

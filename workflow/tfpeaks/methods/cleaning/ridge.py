@@ -16,6 +16,7 @@ def ridge_of(scores: Floats, step_cost: float, jump_cost: float) -> Integers:
 
 @kernel
 def _viterbi(totals: Floats, step_cost: float, jump_cost: float) -> Integers:
+    """Return the best path's column in each row. The scores in `totals` are overwritten."""
     rows, columns = totals.shape
     came_from = np.zeros((rows, columns), dtype=np.int64)
     best = np.empty(columns)

@@ -20,16 +20,20 @@ from tfpeaks.methods.cleaning.whitening import Whitened, Whitener, whitener_for
 
 # A tracker aligns noise too, so the beats are searched for in one band and proved in another.
 SEARCH_BAND, PROOF_BAND = (15.0, 41.0), (3.0, 14.0)  # Hz
-SEARCH_ROUNDS, FAIR_ROUNDS = 3, 3
+SEARCH_ROUNDS = 3  # the most draws in SEARCH_BAND, before the proof
+FAIR_ROUNDS = 3  # the most final draws, which do not insist on finding beats
 # Faint beats gain from further rounds, most of all in a short recording, where they cost little.
-HOURS_OF_SEARCHING, MOST_FURTHER_SEARCHES = 5.0, 7
+HOURS_OF_SEARCHING = 5.0  # of signal, that the further rounds may go through in all
+MOST_FURTHER_SEARCHES = 7
 SETTLED = 3.2  # the distinctness of most beats at which further rounds gain nothing
 PLAIN = 6.0  # the distinctness at which a beat needs no rhythm to be believed
-STRETCH_EVIDENCE, NIGHT_EVIDENCE = 4.0, 12.0  # SD of chance
+STRETCH_EVIDENCE = 4.0  # SD of chance, above which a stretch's beats are proved
+NIGHT_EVIDENCE = 12.0  # the least sum of that evidence over the proved stretches
 FEWEST_BEATS = 20
 RATES = (30.0, 135.0)  # beats a minute; chewing is faster
 UNSTEADY = 0.1  # the spread of log intervals beyond which only plain beats are believed
-PIECES, PIECE_SECONDS = 16, 120.0  # of a long recording, which are searched first
+PIECES = 16  # of a long recording, which are searched first
+PIECE_SECONDS = 120.0
 SEED = 0
 
 
@@ -63,8 +67,8 @@ def search_for_beats(channel: Channel) -> Search | None:
 def _followed_through(band: Whitened, proved: Spikes, random: np.random.Generator) -> Drawn:
     """Return the beats of the whole recording, starting from those of the `proved` stretches.
 
-    Searching rounds let these seed the others, whose shape may differ. The last rounds are fair
-    draws, which leave out the times in which there is no heartbeat.
+    In the searching rounds the proved stretches seed the others, whose shape may differ. The last
+    rounds are fair draws, which leave out the times in which there is no heartbeat.
     """
     hours = len(band.data) / band.sfreq / 3600
     drawn = draw_beats(band, proved, None, random, is_searching=True)
@@ -83,24 +87,27 @@ def _followed_through(band: Whitened, proved: Spikes, random: np.random.Generato
 def glimpse_of_beats(channel: Channel) -> float:
     """Return the evidence for a heartbeat in half an hour of pieces from all over the recording.
 
-    That takes a fraction of a night's search, and is zero if there is no reason for one.
+    The evidence is in SD of chance, and zero if no stretch passes the proof. A glimpse takes a
+    fraction of the time of a whole night's search.
     """
     trace, unusable = channel
     size = round(PIECE_SECONDS * trace.sfreq)
     count = len(trace.data) // size
     if count > PIECES:
         bad_shares = unusable[: count * size].reshape(count, size).mean(axis=1)
-        sound = np.flatnonzero(bad_shares <= max(0.5, bad_shares.min()))
-        chosen = np.unique(sound[((np.arange(PIECES) + 0.5) * len(sound) / PIECES).astype(int)])
+        usable_pieces = np.flatnonzero(bad_shares <= max(0.5, bad_shares.min()))
+        evenly_spread = ((np.arange(PIECES) + 0.5) * len(usable_pieces) / PIECES).astype(int)
+        chosen = np.unique(usable_pieces[evenly_spread])
         samples = (size * chosen[:, None] + np.arange(size)).ravel()
         channel = Channel(replace(trace, data=trace.data[samples]), unusable[samples])
     if (whitener := whitener_for(channel)) is None:
         return 0.0
-    return _proved_beats(whitener, np.random.default_rng(SEED))[1]
+    _, evidence = _proved_beats(whitener, np.random.default_rng(SEED))
+    return evidence
 
 
 def _proved_beats(whitener: Whitener, random: np.random.Generator) -> tuple[Floats, float]:
-    """Return the positions of the beats in those stretches that pass the proof, and its sum."""
+    """Return the positions of the beats in the proved stretches, and their summed evidence."""
     band = whitener.whitened(SEARCH_BAND)
     positions = first_guess(band, random)
     for number in range(SEARCH_ROUNDS):
@@ -119,6 +126,7 @@ def _proved_beats(whitener: Whitener, random: np.random.Generator) -> tuple[Floa
 
 
 def _is_settled(drawn: Drawn) -> bool:
+    """Return whether three quarters of the beats are more distinct than SETTLED."""
     return len(drawn.positions) > 0 and bool(np.percentile(drawn.distinctness, 25) > SETTLED)
 
 

@@ -13,16 +13,18 @@ from tfpeaks.methods.spectral.amplifier import LINES
 
 WINDOW_SECONDS = 8.0
 FEWEST_WINDOWS, MOST_WINDOWS = 6, 1920  # at most four hours, spread over the night
-MOST_FOR_A_MEDIAN = 500
+MOST_FOR_A_MEDIAN = 500  # windows
 WINDOWS_IN_A_PART = 32  # a line may come and go, so parts of the night are searched apart too
-LEAST_EXCESS = 2.5  # dB
-BY_CHANCE = 28.0  # dB over the root of the windows: five SD of the mean level of noise
+LEAST_EXCESS = 2.5  # dB by which a line must exceed its flanks
+BY_CHANCE = 28.0  # dB; divided by √windows, five SD of the mean level of noise
 FLANKS = (0.5, 2.125)  # Hz to each side; far enough to hold the next harmonic of any heart
 APART = 1.0  # Hz; nearer peaks are one line that has wandered
 MOST_LINES = 6
 MUSCLE_FROM = 20.0  # Hz
-LOUD_PERCENTILE, SILENT_DB = 75, 16.0  # a window this far below that percentile has no EEG
-QUIET_PERCENTILE, QUIET_DB = 20, 5.0  # one this near to that percentile has no muscle
+LOUD_PERCENTILE = 75  # of the windows' levels in EEG_BAND
+SILENT_DB = 16.0  # a window this far below that percentile has no EEG
+QUIET_PERCENTILE = 20  # of the windows' levels from MUSCLE_FROM up
+QUIET_DB = 5.0  # a window at most this far above that percentile has no muscle
 
 
 class Survey(NamedTuple):
@@ -62,39 +64,45 @@ def survey(channel: Channel) -> Survey | None:
     return Survey(frequencies, np.maximum(power, np.float32(1e-30)))
 
 
-def band_levels(found: Survey, low: float, high: float) -> Floats:
+def band_levels(spectra: Survey, low: float, high: float) -> Floats:
     """Return each window's mean power from `low` to `high` Hz, in dB."""
-    inside = (found.frequencies >= min(low, found.frequencies[-1])) & (found.frequencies <= high)
-    return 10 * np.log10(found.power[:, inside].mean(axis=1, dtype=np.float64))
+    inside = (spectra.frequencies >= min(low, spectra.frequencies[-1])) & (
+        spectra.frequencies <= high
+    )
+    return 10 * np.log10(spectra.power[:, inside].mean(axis=1, dtype=np.float64))
 
 
-def quiet_windows(found: Survey) -> Mask:
-    """Return which windows are like sleep: free of muscle, but not of EEG as with a lead off.
+def quiet_windows(spectra: Survey) -> Mask:
+    """Return which windows are like sleep: they have EEG, unlike a lead that is off, and no muscle.
 
-    The stages are not used for this, so that correcting one does not change the signal.
+    The stages are not used for this, so that correcting a stage does not change the signal.
     """
-    eeg, muscle = band_levels(found, *EEG_BAND), band_levels(found, MUSCLE_FROM, np.inf)
+    eeg = band_levels(spectra, *EEG_BAND)
+    muscle = band_levels(spectra, MUSCLE_FROM, np.inf)
     is_live = eeg > np.percentile(eeg, LOUD_PERCENTILE) - SILENT_DB
     return is_live & (muscle <= np.percentile(muscle[is_live], QUIET_PERCENTILE) + QUIET_DB)
 
 
-def levels_of(found: Survey, percentile: float = 50) -> Floats:
+def levels_of(spectra: Survey, percentile: float = 50) -> Floats:
     """Return in dB the median spectrum, or another percentile of each frequency."""
-    sampled = found.power[:: 1 + len(found.power) // MOST_FOR_A_MEDIAN]
+    sampled = spectra.power[:: 1 + len(spectra.power) // MOST_FOR_A_MEDIAN]
     return 10 * np.log10(np.percentile(sampled, percentile, axis=0))
 
 
-def narrow_peaks(found: Survey, band: tuple[float, float] = LINES) -> list[float]:
-    """Return the frequencies in `band` that could be lines, the most prominent first.
+def narrow_peaks(spectra: Survey, band: tuple[float, float] = LINES) -> list[float]:
+    """Return the frequencies in `band`, in Hz, that could be lines, the most prominent first.
 
-    A peak must stand above all that flanks it on either side. So a harmonic of a steady heart is
-    none, since it has neighbours as high as itself.
+    A peak must stand above the mean of the highest levels on its two flanks. So a harmonic of a
+    steady heart is no line, since it has neighbours as high as itself.
     """
-    frequencies, levels = found.frequencies, 10 * np.log10(found.power)
+    frequencies = spectra.frequencies
+    levels = 10 * np.log10(spectra.power)
     parts = np.array_split(levels, max(1, len(levels) // WINDOWS_IN_A_PART))
+    night_mean = levels.mean(axis=0, keepdims=True)
+    part_means = np.array([part.mean(axis=0) for part in parts])
     excess = np.maximum(
-        _excess_beyond_chance(levels.mean(axis=0, keepdims=True), len(levels)),
-        _excess_beyond_chance(np.array([part.mean(axis=0) for part in parts]), len(parts[-1])),
+        _excess_beyond_chance(night_mean, len(levels)),
+        _excess_beyond_chance(part_means, len(parts[-1])),
     )
     excess[(frequencies < band[0]) | (frequencies > band[1])] = 0
     peaks: list[float] = []

@@ -11,9 +11,9 @@ from tfpeaks.methods.cleaning.stretches import mean_epochs, steady_stretches
 from tfpeaks.methods.cleaning.whitening import Whitened, Whitener, level_at, running_level
 
 HALF_SPIKE = 10  # samples on each side of a beat that hold its whitened spike
-SPIKE = 2 * HALF_SPIKE + 1
+SPIKE = 2 * HALF_SPIKE + 1  # samples in an epoch
 WHOLE_BAND = (3.0, 43.0)  # Hz
-LARGE_SHARE = 0.1  # of the whitened variance
+LARGE_SHARE = 0.1  # of the whitened variance; beats with more of it distort the whitening
 BURSTY = 0.4  # of a template's energy; real heartbeats leave under 0.2, and simulated chewing more
 NOISE_SECONDS = 2.0  # over which the noise around a beat is measured
 
@@ -29,7 +29,7 @@ class Spikes(NamedTuple):
 
     @property
     def stretches(self) -> list[slice]:
-        """The beats of each stretch."""
+        """Return a slice of the beats for each stretch."""
         return [slice(*pair) for pair in zip(self.edges[:-1], self.edges[1:], strict=True)]
 
     def by_beat(self, values: NDArray[Any]) -> NDArray[Any]:
@@ -73,7 +73,8 @@ def in_whole_band(whitener: Whitener, positions: Floats) -> tuple[Whitened, Spik
     energy = np.square(spikes.templates).sum(axis=1) @ np.diff(spikes.edges)
     if energy / np.count_nonzero(~band.ignored) < LARGE_SHARE:
         return band, spikes
-    starts, length = positions - 2 * HALF_SPIKE, 2 * SPIKE
+    starts = positions - 2 * HALF_SPIKE
+    length = 2 * SPIKE
     means = mean_epochs(cut_epochs(whitener.data, starts, length), spikes.weights, spikes.edges)
     means -= np.linspace(means[:, 0], means[:, -1], length, axis=1)
     beats = np.zeros_like(whitener.data)
@@ -93,10 +94,10 @@ def evidence_by_stretch(band: Whitened, spikes: Spikes) -> Floats:
     epochs /= np.maximum(np.linalg.norm(epochs, axis=1, keepdims=True), 1e-12)
     evidence = []
     for beats in spikes.stretches:
-        own = epochs[beats]
-        odd, even = own[1::2], own[::2]
-        deviations = own - own.mean(axis=0)
-        covariance = deviations.T @ deviations / len(own)
+        in_stretch = epochs[beats]
+        odd, even = in_stretch[1::2], in_stretch[::2]
+        deviations = in_stretch - in_stretch.mean(axis=0)
+        covariance = deviations.T @ deviations / len(in_stretch)
         chance = np.sqrt(len(odd) * len(even) * np.square(covariance).sum())
         evidence.append(odd.sum(axis=0) @ even.sum(axis=0) / max(chance, 1e-9))
     return np.array(evidence)
@@ -115,7 +116,10 @@ def are_bursts(band: Whitened, spikes: Spikes) -> Mask:
     A heartbeat is nearly all template. A burst has no shape of its own, so far more is left when
     its template is taken away than the signal has between the beats.
     """
-    left = np.square(spikes.epochs - spikes.by_beat(spikes.templates)).sum(axis=1)
-    between = np.square(halfway_epochs(band, spikes.positions)).sum(axis=1)
-    excess = [np.median(left[beats]) - np.median(between[beats]) for beats in spikes.stretches]
+    residual_energy = np.square(spikes.epochs - spikes.by_beat(spikes.templates)).sum(axis=1)
+    energy_between = np.square(halfway_epochs(band, spikes.positions)).sum(axis=1)
+    excess = [
+        np.median(residual_energy[beats]) - np.median(energy_between[beats])
+        for beats in spikes.stretches
+    ]
     return np.array(excess) > BURSTY * np.square(spikes.templates).sum(axis=1)

@@ -6,7 +6,7 @@ from tfpeaks.core.arrays import Floats, Integers
 from tfpeaks.core.kernel import kernel
 
 GRAIN = 6  # beats; stretches begin at multiples of it
-SHORTEST, LONGEST = 24, 600  # beats
+SHORTEST, LONGEST = 24, 600  # beats in a stretch
 MOST_SAMPLED = 2000  # pairs of beats, for their covariance
 
 
@@ -45,8 +45,9 @@ def _penalty(epochs: Floats, weights: Floats) -> float:
 
 @kernel
 def _best_starts(sums: Floats, totals: Floats, penalty: float) -> Integers:
-    """For each grain, where the last stretch begins in the best partition that ends there.
+    """Return for each grain where the last stretch begins in the best partition that ends there.
 
+    `sums` [grain, lag] and `totals` are running sums of the weighted epochs and of the weights.
     Minimising the squared distances is the same as maximising |sum|² / total weight.
     """
     scores = np.full(len(totals), -np.inf)

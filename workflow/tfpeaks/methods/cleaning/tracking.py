@@ -22,15 +22,16 @@ LOWEST_ENVELOPE, HIGHEST_ENVELOPE = 2.0, 12.0  # times its mean; anything higher
 MOST_DISTINCT = 8.0  # beyond this, a beat differs more from its template than noise does
 ASSUMED_DISTINCT = 2.7  # while searching, when the template is still blurred
 EAGERNESS = 3.0  # while searching, the factor in favour of a beat, so that none is left out
-UNLIKELY, UNLIKELY_IN_SEARCH = -4.0, 0.0  # log likelihood ratios below which a crest is no beat
+UNLIKELY = -4.0  # the log likelihood ratio below which a crest is no beat
+UNLIKELY_IN_SEARCH = 0.0  # the same, while searching
 WIDEST = 1.5  # samples; the SD of a candidate's time, however flat its crest
 
 
 class Drawn(NamedTuple):
     """One draw of the beats."""
 
-    positions: Floats
-    distinctness: Floats  # of each
+    positions: Floats  # in samples
+    distinctness: Floats  # of each beat: the matched filter's output in SD of its noise
 
 
 def first_guess(band: Whitened, random: np.random.Generator) -> Floats:
@@ -58,10 +59,11 @@ def draw_beats(
     random: np.random.Generator,
     is_searching: bool = False,
 ) -> Drawn:
-    """Return a new draw of the beats, given the `spikes` of the last one.
+    """Return a new draw of the beats, given the `spikes` of the last draw.
 
-    Without a `rhythm`, it is taken from the candidates. A search insists on finding beats, and so
-    finds some in noise too; any other draw leaves out the times in which it sees none.
+    If `rhythm` is None, the rhythm is estimated from the candidates. A search insists on finding
+    beats, and so finds some in noise too; any other draw leaves out the times in which it sees no
+    beats.
     """
     output, expected, noise_sd = _matched(band, spikes)
     if is_searching:
@@ -94,7 +96,10 @@ def draw_beats(
 
 
 def _matched(band: Whitened, spikes: Spikes) -> tuple[Floats, Floats, Floats]:
-    """Return the matched output by sample; and by LEVEL_STEP, what a beat gives and noise's SD."""
+    """Return the matched filter's output, the output that a beat gives, and the SD of its noise.
+
+    The first is by sample. The other two have a value for every LEVEL_STEP samples.
+    """
     inner = spikes.edges[1:-1]
     between = (spikes.positions[inner - 1] + spikes.positions[inner]) / 2
     borders = np.concatenate([[0], between.astype(int), [len(band.data)]])

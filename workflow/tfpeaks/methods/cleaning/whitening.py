@@ -65,7 +65,7 @@ class Whitener:
 
 
 def whitener_for(channel: Channel) -> Whitener | None:
-    """Return a channel's Whitener, or None if too little is usable. It passes nothing of a line."""
+    """Return a channel's Whitener, which blocks its lines, or None if too little is usable."""
     if (spectra := survey(channel)) is None:
         return None
     trace, unusable = channel
@@ -90,7 +90,7 @@ def _gains(spectra: Survey) -> tuple[Floats, Floats]:
 def _convolved(data: Floats, taps: Floats, delay: int) -> Floats:
     """Return `np.convolve(data, taps)[delay:][:len(data)]`, by overlap-save in float32."""
     step = BLOCK - len(taps)
-    blocks = -(-len(data) // step)
+    blocks = -(-len(data) // step)  # rounded up
     before = len(taps) - delay
     padded = np.pad(data, (before, blocks * step + delay - len(data)), "edge")
     spectra = scipy.fft.rfft(sliding_window_view(padded, BLOCK)[::step])
@@ -107,8 +107,8 @@ def running_level(band: Whitened, seconds: float) -> Floats:
     count = len(data) // LEVEL_STEP
     steps = data[: count * LEVEL_STEP].reshape(count, LEVEL_STEP)
     is_used = ~ignored[LEVEL_STEP // 2 :: LEVEL_STEP][:count]
-    squares = np.einsum("ij,ij->i", steps, steps).astype(np.float64) * is_used
-    size = round(seconds * sfreq / LEVEL_STEP) | 1
+    squares = np.where(is_used, np.einsum("ij,ij->i", steps, steps).astype(np.float64), 0.0)
+    size = round(seconds * sfreq / LEVEL_STEP) | 1  # made odd, so that the window is centred
     total = uniform_filter1d(squares, size, mode="constant")
     share = uniform_filter1d(is_used.astype(float), size, mode="constant")
     level = np.full(count, np.inf)
