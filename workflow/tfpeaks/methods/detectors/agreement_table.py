@@ -18,41 +18,55 @@ TF_PEAKS = "TF-peaks"  # in place of a reference
 
 
 class EventList(NamedTuple):
+    """The events of one kind that one detector found, or that one person marked."""
+
     name: str
     kind: str
     events: Columns
     searched: Floats  # rows of [start, stop): a detector's stages and cycles, or what was reviewed
     by_person: bool = False
-    for_people: Floats | None = None  # the spans to score against a person, if not its events
-    saw_marks: bool = False  # and there are no such spans, so any score would flatter it
+    # A detector that learnt from this subject's marks would be flattered by a score against them.
+    for_people: Floats | None = None  # spans from a model that did not, to be scored in its place
+    saw_marks: bool = False  # the detector learnt from the marks, and there are no such spans
 
 
 def agreement_rows(
     lists: list[EventList], peaks: Columns, min_overlap: float
 ) -> list[dict[str, Any]]:
-    """Two detectors meet where both searched. Against a person, all that was reviewed counts."""
+    """Return a row of scores for each pair of lists of one kind, and for spindles with TF-peaks.
+
+    Two detectors are compared where both searched. Against a person, all the time that the person
+    reviewed counts.
+    """
     rows = []
-    for first, second in combinations(sorted(lists, key=lambda entry: entry.by_person), 2):
-        if first.kind == second.kind:
-            limits = [e.searched for e in (first, second) if e.by_person or not second.by_person]
-            ours, theirs = (_inside(spans_in(entry.events), limits) for entry in (first, second))
-            names = {"detector": first.name, "reference": second.name, "kind": first.kind}
-            if second.by_person and first.for_people is not None:
-                ours = _inside(first.for_people, limits)
-            is_fair = not (second.by_person and first.saw_marks)
-            rows.append(names | (agreement(ours, theirs, min_overlap).scores() if is_fair else {}))
+    people_last = sorted(lists, key=lambda entry: entry.by_person)  # so that they are references
+    for first, second in combinations(people_last, 2):
+        if first.kind != second.kind:
+            continue
+        if second.by_person and not first.by_person:
+            limits = [second.searched]
+        else:
+            limits = [first.searched, second.searched]
+        spans = _inside(spans_in(first.events), limits)
+        reference = _inside(spans_in(second.events), limits)
+        names = {"detector": first.name, "reference": second.name, "kind": first.kind}
+        if second.by_person and first.for_people is not None:
+            spans = _inside(first.for_people, limits)
+        is_fair = not (second.by_person and first.saw_marks)
+        scores = agreement(spans, reference, min_overlap).scores() if is_fair else {}
+        rows.append(names | scores)
     for entry in lists:
         if entry.kind == SPINDLES:
             events = rows_of(entry.events, centred_in(spans_in(entry.events), entry.searched))
-            found = with_tf_peak(events, peaks)
+            has_peak = with_tf_peak(events, peaks)
             rows.append(
                 {
                     "detector": entry.name,
                     "reference": TF_PEAKS,
                     "kind": SPINDLES,
-                    "events": len(found),
-                    "matches": int(found.sum()),
-                    "precision": float(found.mean()) if len(found) else np.nan,
+                    "events": len(has_peak),
+                    "matches": int(has_peak.sum()),
+                    "precision": float(has_peak.mean()) if len(has_peak) else np.nan,
                     "chance_matches": with_tf_peak_by_chance(events, peaks),
                 }
             )
@@ -60,4 +74,5 @@ def agreement_rows(
 
 
 def _inside(events: Floats, limits: list[Floats]) -> Floats:
+    """Return the events whose middle lies in a span of every one of `limits`."""
     return events[np.all([centred_in(events, spans) for spans in limits], axis=0)]

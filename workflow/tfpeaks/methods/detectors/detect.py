@@ -18,25 +18,33 @@ from tfpeaks.methods.slow_oscillation.series import SlowOscillation
 from tfpeaks.methods.spectral.background import Background
 
 BAND_MARGIN = 2.0  # Hz; amplitude is measured in a wider band, whose edges then do not shrink it
-FREQUENCY_STEP = 0.02  # Hz
+FREQUENCY_STEP = 0.02  # Hz between the frequencies that are tried for a spindle
 
 
-def find_events(selection: Selection, options: DetectorOptions, **given: Any) -> Columns:
-    """`given` goes to the recipe: what an earlier rule has worked out for it."""
-    if band := getattr(options, "peak_band", getattr(options, "band", None)):
+def find_events(selection: Selection, options: DetectorOptions, **recipe_inputs: Any) -> Columns:
+    """Return the table of events that the method of `options` finds in the selection.
+
+    `recipe_inputs` go to the recipe's `detect`: a threshold or a model from an earlier step.
+    """
+    band = getattr(options, "peak_band", getattr(options, "band", None))
+    if band:
         selection.trace.require_frequency(band[1], f"the band of {method_of(options)}")
     if not selection.searched.any():
+        of_cycles = " of the chosen cycles" if options.cycles else ""
         warn(
             WarningKind.NO_CLEAN_TIME,
             f"{method_of(options)} has nothing to search: no clean time is left in "
-            f"{', '.join(options.stages)}{' of the chosen cycles' * bool(options.cycles)}.",
+            f"{', '.join(options.stages)}{of_cycles}.",
         )
     recipe = import_module(f"tfpeaks.methods.detectors.recipes.{module_of(options)}")
-    return recipe.detect(selection, options, **given)
+    return recipe.detect(selection, options, **recipe_inputs)
 
 
 def anchor_of(events: Columns) -> Floats:
-    """The instant at which an event's stage, cycle, SO-power and SO-phase are taken."""
+    """Return the times, in seconds, at which events get their stage, cycle and SO measures.
+
+    That is the trough of a slow wave, and the peak of any other event.
+    """
     return events.get("trough_time", events["peak_time"])
 
 
@@ -47,6 +55,11 @@ def describe_events(
     slow: SlowOscillation,
     options: DetectorOptions,
 ) -> Columns:
+    """Return the events with their stage, cycle, SO-power and SO-phase.
+
+    Spindles also get the amplitudes and the frequency that their recipe did not measure. With
+    `tf_properties`, all events get their TF-sigma properties.
+    """
     if isinstance(options, SpindleOptions):
         measured = _spindle_features(events, selection, options.band)
         events = events | {name: values for name, values in measured.items() if name not in events}
@@ -65,11 +78,14 @@ def describe_events(
 
 
 def with_snr(spindles: Columns, trace: Trace, background: Background) -> Columns:
+    """Return the spindles with `snr`: the dB by which each one's peak exceeds the background."""
     return spindles | {"snr": background.snr(trace, spindles["peak_time"], spindles["frequency"])}
 
 
 def _spindle_features(events: Columns, selection: Selection, band: tuple[float, float]) -> Columns:
-    trace, raw = selection.trace, selection.own_signs
+    """Return each event's amplitudes in µV and, unless it has one, its frequency in Hz."""
+    trace = selection.trace
+    raw = selection.uninverted
     spans = trace.first_sample_from(spans_in(events))
     wider = (
         max(band[0] - BAND_MARGIN, band[0] / 2, 0.1),
@@ -89,9 +105,14 @@ def _spindle_features(events: Columns, selection: Selection, band: tuple[float, 
 
 
 def _frequencies(pieces: list[Floats], sfreq: float, band: tuple[float, float]) -> list[float]:
-    """The maximum of each piece's tapered spectrum, inside the band."""
+    """Return the frequency in `band`, in Hz, at which each piece's Hann spectrum is highest."""
     candidates = np.linspace(*band, 1 + round((band[1] - band[0]) / FREQUENCY_STEP))
     lags = np.arange(max(map(len, pieces), default=0)) / sfreq
+    # Viewed as pairs of floats, the complex waves need only a real matrix product.
     waves = np.exp(2j * np.pi * np.outer(lags, candidates)).astype(np.complex64).view(np.float32)
-    tapered = ((piece * np.hanning(len(piece) + 2)[1:-1]).astype(np.float32) for piece in pieces)
-    return [candidates[np.abs((x @ waves[: len(x)]).view(np.complex64)).argmax()] for x in tapered]
+    frequencies = []
+    for piece in pieces:
+        tapered = (piece * np.hanning(len(piece) + 2)[1:-1]).astype(np.float32)
+        spectrum = (tapered @ waves[: len(piece)]).view(np.complex64)
+        frequencies.append(candidates[np.abs(spectrum).argmax()])
+    return frequencies

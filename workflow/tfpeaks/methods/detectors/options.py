@@ -17,11 +17,12 @@ from tfpeaks.core.options import (
 from tfpeaks.core.stages import NREM
 from tfpeaks.methods.spectral.options import SpectrogramOptions
 
-SPINDLES, SLOW_WAVES = "spindles", "slow waves"
+SPINDLES, SLOW_WAVES = "spindles", "slow waves"  # the kinds of event
 Order = Annotated[int, Field(ge=1, le=30)]
 
 
 def one_or_several(value: Any) -> Any:
+    """Return a single number as a list of one, and any other value as it is."""
     return [value] if isinstance(value, int | float) else value
 
 
@@ -55,7 +56,7 @@ class DetectorOptions(Options):
 
     @property
     def blind_seconds(self) -> float:
-        """On each side of a missing sample, where the method has no value to judge."""
+        """Return the seconds on each side of a missing sample in which the method is blind."""
         return 0.0
 
     @model_validator(mode="after")
@@ -69,6 +70,8 @@ class DetectorOptions(Options):
 
 
 class SpindleOptions(DetectorOptions):
+    """What every spindle detector takes."""
+
     band: Band
     """Frequencies of the rhythm, in Hz."""
     min_duration: NonNegative
@@ -78,6 +81,8 @@ class SpindleOptions(DetectorOptions):
 
 
 class ThresholdOptions(SpindleOptions):
+    """What the detectors take that compare a series with a threshold."""
+
     tolerance: NonNegative = 0.0
     """Dips below the threshold up to this long are bridged, before the duration limits."""
 
@@ -266,6 +271,8 @@ class AasmMassimini2004(Massimini2004):
 
 
 class ProminenceOptions(SpectrogramOptions):
+    """The spectrogram, and the prominence series that is taken from it."""
+
     peak_band: Band = (9.0, 17.0)
     """Where a column's most prominent maximum may lie, in Hz."""
     search_band: Limits | None = None
@@ -302,6 +309,7 @@ class SigmaPeaks(ProminenceOptions, SpindleOptions):
 
     @property
     def blind_seconds(self) -> float:
+        """Return the seconds that a missing sample reaches: half of window and smoothing."""
         return (self.window_seconds + self.smoothing) / 2
 
 

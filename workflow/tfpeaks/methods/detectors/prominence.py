@@ -21,18 +21,24 @@ class Series(NamedTuple):
 
     grid: Grid
     prominence: Floats  # smoothed over time
-    frequency: Floats
+    frequency: Floats  # Hz
     frequency_min: Floats  # where the maximum falls to half its prominence
     frequency_max: Floats
 
 
 def prominence_series(trace: Trace, valid: Mask, options: ProminenceOptions) -> Series:
+    """Return the most prominent spectral maximum in `peak_band` for each spectrogram column.
+
+    `valid` is by sample, and a column whose centre is not valid is NaN. The prominence is in
+    µV²/Hz, or in dB with `in_db`.
+    """
     resolution = 2 * options.time_bandwidth / options.window_seconds
     low, high = options.search_band or np.add(options.peak_band, [-resolution, resolution])
-    limits = max(low, options.min_frequency), min(high, options.max_frequency)
-    multitaper = fastest_multitaper(
-        trace, options.model_copy(update={"min_frequency": limits[0], "max_frequency": limits[1]})
-    )
+    limits = {
+        "min_frequency": max(low, options.min_frequency),
+        "max_frequency": min(high, options.max_frequency),
+    }
+    multitaper = fastest_multitaper(trace, options.model_copy(update=limits))
     grid = multitaper.grid
     rows = np.flatnonzero(
         (grid.frequencies >= options.peak_band[0]) & (grid.frequencies <= options.peak_band[1])
@@ -42,7 +48,7 @@ def prominence_series(trace: Trace, valid: Mask, options: ProminenceOptions) -> 
             "peak_band lies outside the spectrogram. Widen search_band or max_frequency."
         )
 
-    found = np.full((grid.columns, 4), np.nan)
+    maxima = np.full((grid.columns, 4), np.nan)
     wanted = valid[grid.centre_samples]
     for start in range(0, grid.columns, BLOCK_COLUMNS):
         block = slice(start, start + BLOCK_COLUMNS)
@@ -50,22 +56,30 @@ def prominence_series(trace: Trace, valid: Mask, options: ProminenceOptions) -> 
             power = multitaper.power(block.start, block.stop)
             if options.in_db:
                 power = 10 * np.log10(np.where(power > 0, power, np.nan))
-            if (size := round(options.smooth_hz / grid.df)) > 1:
+            size = round(options.smooth_hz / grid.df)
+            if size > 1:
                 power = uniform_filter1d(power, size, axis=1, mode="nearest")
-            most_prominent(power, rows[0], rows[-1], found[block])
-    found[~wanted] = np.nan
+            most_prominent(power, rows[0], rows[-1], maxima[block])
+    maxima[~wanted] = np.nan
 
     size = max(1, round(options.smoothing / grid.dt))
-    padded = np.pad(found[:, 0], (size // 2, (size - 1) // 2), constant_values=np.nan)
+    padded = np.pad(maxima[:, 0], (size // 2, (size - 1) // 2), constant_values=np.nan)
     smooth = np.convolve(padded, np.full(size, 1 / size), "valid")
-    return Series(grid, smooth, *grid.frequency_of(found[:, 1:]).T)
+    frequency, frequency_min, frequency_max = grid.frequency_of(maxima[:, 1:]).T
+    return Series(grid, smooth, frequency, frequency_min, frequency_max)
 
 
 @kernel
 def most_prominent(power: Floats, first_row: int, last_row: int, found: Floats) -> None:
-    """Fills in prominence, row and both half-prominence crossings, as SciPy defines them."""
+    """Fill `found` [column, 4] with each column's most prominent maximum between two rows.
+
+    The four values are its prominence, its row, and the rows at which it falls to half its
+    prominence, all as SciPy defines them. `last_row` is included. A column without a maximum is
+    left as it is.
+    """
     for column in range(len(power)):
-        spectrum, best, at = power[column], 0.0, 0
+        spectrum = power[column]
+        best, best_row = 0.0, 0
         for start in range(1, len(spectrum) - 1):
             if not spectrum[start] > spectrum[start - 1] or spectrum[start + 1] > spectrum[start]:
                 continue
@@ -79,16 +93,17 @@ def most_prominent(power: Floats, first_row: int, last_row: int, found: Floats) 
                     _lowest_before_higher(spectrum, row, 1),
                 )
                 if spectrum[row] - base > best:
-                    best, at = spectrum[row] - base, row
+                    best, best_row = spectrum[row] - base, row
         if best > 0:
-            level = spectrum[at] - best / 2
-            found[column, 0], found[column, 1] = best, at
-            found[column, 2] = _crossing(spectrum, at, -1, level)
-            found[column, 3] = _crossing(spectrum, at, 1, level)
+            level = spectrum[best_row] - best / 2
+            found[column, 0], found[column, 1] = best, best_row
+            found[column, 2] = _crossing(spectrum, best_row, -1, level)
+            found[column, 3] = _crossing(spectrum, best_row, 1, level)
 
 
 @inlined
 def _lowest_before_higher(spectrum: Floats, row: int, direction: int) -> float:
+    """Return the lowest value on the way from `row` to a higher value, or to the end."""
     top = lowest = float(spectrum[row])
     while 0 <= row < len(spectrum) and spectrum[row] <= top:
         lowest = min(lowest, spectrum[row])
@@ -98,42 +113,51 @@ def _lowest_before_higher(spectrum: Floats, row: int, direction: int) -> float:
 
 @inlined
 def _crossing(spectrum: Floats, row: int, direction: int, level: float) -> float:
+    """Return the fractional row at which the spectrum, from `row` on, first falls to `level`."""
     while spectrum[row] > level:
         row += direction
     return row - direction * (level - spectrum[row]) / (spectrum[row - direction] - spectrum[row])
 
 
 def time_peaks(series: Series) -> Columns:
-    """All local maxima of the series, each measured within its own unbroken run."""
+    """Return a table of all local maxima of the series, in seconds and Hz.
+
+    A maximum lasts for as long as the series exceeds half its prominence. Each is measured within
+    its own unbroken run of the series.
+    """
+    # An infinite wall in place of each missing value ends SciPy's search for a peak's base.
     walled = np.where(np.isnan(series.prominence), np.inf, series.prominence)
-    at = find_peaks(walled)[0]
-    at = at[np.isfinite(walled[at])]
-    prominences = peak_prominences(walled, at)
-    _, _, left, right = peak_widths(walled, at, 0.5, prominences)
+    columns = find_peaks(walled)[0]
+    columns = columns[np.isfinite(walled[columns])]
+    prominences = peak_prominences(walled, columns)
+    _, _, left, right = peak_widths(walled, columns, 0.5, prominences)
     return {
         "onset": series.grid.time_of(left),
         "duration": (right - left) * series.grid.dt,
-        "peak_time": series.grid.time_of(at),
+        "peak_time": series.grid.time_of(columns),
         "prominence": prominences[0],
-        "frequency": series.frequency[at],
-        "bandwidth": series.frequency_max[at] - series.frequency_min[at],
-        "frequency_min": series.frequency_min[at],
-        "frequency_max": series.frequency_max[at],
+        "frequency": series.frequency[columns],
+        "bandwidth": series.frequency_max[columns] - series.frequency_min[columns],
+        "frequency_min": series.frequency_min[columns],
+        "frequency_max": series.frequency_max[columns],
     }
 
 
 def properties_of(onset: Floats, duration: Floats, series: Series) -> Columns:
-    """Those of the most prominent time peak inside each event.
+    """Return for each event the `tf_` properties of the most prominent time peak inside it.
 
-    An event without one is measured at its middle: its prominence is that of the nearest peak,
-    less the amount by which the series has fallen since.
+    An event without a time peak is measured at its middle, and has `tf_fallback` set. Its
+    prominence is that of the nearest peak, less the amount by which the series is lower at the
+    middle than at that peak. `onset` and `duration` are in seconds.
     """
-    peaks, grid = time_peaks(series), series.grid
+    peaks = time_peaks(series)
+    grid = series.grid
 
     def column_at(times: Floats) -> Integers:
         return np.clip(np.rint((times - grid.times[0]) / grid.dt), 0, grid.columns - 1).astype(int)
 
     middles = column_at(onset + duration / 2)
+    # These start as the fallback, which a time peak inside the event overwrites.
     values = np.array(
         [
             np.full(len(onset), np.nan),
@@ -153,11 +177,15 @@ def properties_of(onset: Floats, duration: Floats, series: Series) -> Columns:
             ]
         elif len(heights):
             beside = np.clip([first - 1, first], 0, len(heights) - 1)
-            nearest = beside[
-                np.abs(peaks["peak_time"][beside] - onset[event] - duration[event] / 2).argmin()
-            ]
+            distances = np.abs(peaks["peak_time"][beside] - onset[event] - duration[event] / 2)
+            nearest = beside[distances.argmin()]
             fallen = heights[nearest] - series.prominence[middles[event]]
             values[0, event] = peaks["prominence"][nearest] - fallen
-    values[0] = np.log(np.where(values[0] > 0, values[0], np.nan))
-    names = "tf_log_prominence", "tf_duration", "tf_frequency", "tf_bandwidth"
-    return {**dict(zip(names, values, strict=True)), "tf_fallback": stops == firsts}
+    prominences, durations, frequencies, bandwidths = values
+    return {
+        "tf_log_prominence": np.log(np.where(prominences > 0, prominences, np.nan)),
+        "tf_duration": durations,
+        "tf_frequency": frequencies,
+        "tf_bandwidth": bandwidths,
+        "tf_fallback": stops == firsts,
+    }

@@ -39,26 +39,32 @@ METHODS: dict[str, type[DetectorOptions]] = {
 
 
 def options_for(method: str, values: Mapping[str, Any] | None) -> DetectorOptions:
+    """Return the validated options of the method of this name, from the values that a user gave."""
     if not isinstance(method, str) or method.lower() not in METHODS:
         raise InputError(f"there is no method {method!r}. {spelling_hint(str(method), METHODS)}")
-    typed = {k: str(v) if isinstance(v, PurePath) else v for k, v in (values or {}).items()}
-    return METHODS[method.lower()].parse(typed)
+    plain = {
+        key: str(value) if isinstance(value, PurePath) else value
+        for key, value in (values or {}).items()
+    }
+    return METHODS[method.lower()].parse(plain)
 
 
 def method_of(options: DetectorOptions) -> str:
+    """Return the name of the method that takes these options."""
     return next(name for name, model in METHODS.items() if type(options) is model)
 
 
 def as_settings(options: DetectorOptions) -> dict[str, Any]:
-    """As it stands under a label in the config."""
+    """Return the options and their `method` as plain values, as under a label in the config."""
     return {"method": method_of(options), **options.plain()}
 
 
 def from_settings(settings: Mapping[str, Any]) -> DetectorOptions:
+    """Return the options that `settings` describes. This undoes `as_settings`."""
     values = dict(settings)
     return options_for(values.pop("method"), values)
 
 
 def module_of(options: DetectorOptions) -> str:
-    """The module of recipes/ that holds the recipe. Variants share one."""
+    """Return the name of the module in recipes/ that holds the recipe. Variants share a module."""
     return method_of(options).removeprefix("aasm_")

@@ -28,19 +28,26 @@ class Night:
 
 @dataclass(frozen=True)
 class Selection:
+    """A trace, and the samples of it that a detector searches."""
+
     trace: Trace
     excluded: Mask  # artifacts and missing samples
-    searched: Mask
+    searched: Mask  # in the chosen stages and cycles, and not excluded
     demean: bool = True
     invert: bool = False
 
     @property
     def sfreq(self) -> float:
+        """Return the trace's sampling rate, in Hz."""
         return self.trace.sfreq
 
     @cached_property
-    def own_signs(self) -> Floats:
-        """Bridged across what is excluded, so that no artifact rings into its surroundings."""
+    def uninverted(self) -> Floats:
+        """Return the signal in µV with the recording's own signs, whatever `invert` says.
+
+        Straight lines bridge the excluded samples, so that no artifact rings into its surroundings.
+        With `demean`, the mean of the searched samples is subtracted.
+        """
         data = bridged(self.trace.data, self.excluded)
         if self.demean and self.searched.any():
             data -= data.mean(where=self.searched)
@@ -48,25 +55,29 @@ class Selection:
 
     @property
     def data(self) -> Floats:
-        return -self.own_signs if self.invert else self.own_signs
+        """Return the signal to search, in µV: `uninverted`, negated if `invert` is set."""
+        return -self.uninverted if self.invert else self.uninverted
 
     def samples(self, seconds: float) -> int:
+        """Return the whole number of samples that is nearest to so many seconds."""
         return round(seconds * self.sfreq)
 
     def above_mean(self, values: Floats, deviations: float) -> float:
-        """A threshold from the searched samples. With none, nothing can pass it."""
+        """Return the mean plus `deviations` SD of the searched `values`; infinity if none."""
         searched = values[self.searched]
         return float(searched.mean() + deviations * searched.std()) if len(searched) else np.inf
 
     def above_median(self, values: Floats, deviations: float) -> float:
+        """Return the median plus `deviations` SD of the searched `values`; infinity if none."""
         searched = values[self.searched]
         return float(np.median(searched) + deviations * searched.std()) if len(searched) else np.inf
 
 
 def select(night: Night, options: DetectorOptions) -> Selection:
+    """Return the selection of the night's samples that a detector with these options searches."""
     trace = night.trace
-    excluded = night.artifacts & options.exclude_artifacts
-    if night.poor is not None:
+    excluded = night.artifacts & options.exclude_artifacts  # all false if artifacts are kept
+    if night.poor is not None:  # in these epochs `exclude_poor` alone decides
         excluded = np.where(night.poor, options.exclude_poor, excluded)
     excluded |= np.isnan(trace.data)
     if not options.exclude_artifacts:

@@ -9,7 +9,10 @@ from tfpeaks.methods.detectors.options import SpindleOptions
 
 
 def _names(value: Any) -> Any:
-    names = value if isinstance(value, list | tuple) else [] if value is None else [value]
+    """Return a tuple of names from one name, from several, or from None."""
+    if value is None:
+        return ()
+    names = value if isinstance(value, list | tuple) else [value]
     return tuple(map(str, names))
 
 

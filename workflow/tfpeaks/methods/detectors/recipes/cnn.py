@@ -15,6 +15,10 @@ from tfpeaks.methods.detectors.two_step.training import train
 
 
 def detect(selection: Selection, options: Cnn, model: Model | None = None) -> Columns:
+    """Return the table of spindles: the runs of windows that the network finds probable.
+
+    Without a `model`, a network is first trained on this selection's own SNR labels.
+    """
     if not selection.searched.any():
         return spindles(np.empty((0, 2), dtype=int), selection.data, selection, options)
     if model is None:
@@ -23,15 +27,14 @@ def detect(selection: Selection, options: Cnn, model: Model | None = None) -> Co
 
     windows = windows_of(selection, model.options)
     signal = network_input(selection, model.options)
+    scores = probabilities(model, signal, windows.starts[windows.searched], options.device)
     positive = windows.searched.copy()
-    positive[positive] = (
-        probabilities(model, signal, windows.starts[positive], options.device) > options.probability
-    )
+    positive[windows.searched] = scores > options.probability
     events = windows.events(positive)
-    counts = np.diff(windows.starts[positive].searchsorted(events)).ravel()
+    window_counts = np.diff(windows.starts[positive].searchsorted(events)).ravel()
     band = butterworth(
         selection.data, selection.sfreq, model.options.band, options.filter_order, "bandpass"
     )
     strength = moving_rms(band, windows.size // 2)  # the probability saturates, and has no peak
     limits = options.model_copy(update={"max_duration": options.max_event_duration})
-    return spindles(events[counts >= options.min_windows], strength, selection, limits)
+    return spindles(events[window_counts >= options.min_windows], strength, selection, limits)

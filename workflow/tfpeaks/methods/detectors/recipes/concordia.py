@@ -8,6 +8,7 @@ from tfpeaks.methods.detectors.signals import butterworth, moving_mean, moving_r
 
 
 def detect(selection: Selection, options: Concordia) -> Columns:
+    """Return the table of spindles whose RMS passes the threshold and stays under the ceiling."""
     band = butterworth(
         selection.data, selection.sfreq, options.band, options.filter_order, "bandpass"
     )

@@ -11,12 +11,14 @@ from tfpeaks.methods.detectors.options import Lacourse2018
 from tfpeaks.methods.detectors.selection import Selection
 from tfpeaks.methods.detectors.signals import high_then_low_pass, moving_mean
 
-TINY = 1e-9
+TINY = 1e-9  # a floor that keeps logarithms and divisions finite
 FRAMES_AT_ONCE = 4096
 
 
 def detect(selection: Selection, options: Lacourse2018) -> Columns:
-    sfreq, data, step = selection.sfreq, selection.data, options.step_seconds
+    """Return the table of spindles in which all four tests hold at once in some frame."""
+    sfreq, data = selection.sfreq, selection.data
+    step = options.step_seconds
     band = high_then_low_pass(data, sfreq, options.band, options.filter_order)
     broad_band = options.broad_band[0], min(options.broad_band[1], selection.trace.top_frequency)
     broad = high_then_low_pass(data, sfreq, broad_band, options.broad_filter_order)
@@ -29,26 +31,29 @@ def detect(selection: Selection, options: Lacourse2018) -> Columns:
         return spindles(np.empty((0, 2), dtype=int), band, selection, options)
 
     def framed(values: Floats) -> Floats:
+        """Return the mean in each frame of values that are by sample."""
         return moving_mean(values, size)[starts + size // 2]
 
-    def smoothed(values: Floats) -> Floats:  # over the frames that cover the moment
+    def smoothed(values: Floats) -> Floats:
+        """Return for each frame the mean over the frames that cover its centre."""
         return moving_mean(values, round(options.window_seconds / step))
 
     def z_scored(values: Floats) -> Floats:
         return smoothed(_local_z(values, searched, round(options.baseline_seconds / step)))
 
-    mean_square, band_mean, broad_mean = framed(band**2), framed(band), framed(broad)
+    mean_square = framed(band**2)
+    band_mean, broad_mean = framed(band), framed(broad)
     covariance = framed(band * broad) - band_mean * broad_mean
     variances = (mean_square - band_mean**2) * (framed(broad**2) - broad_mean**2)
     power = np.log10(np.maximum(mean_square, TINY))
-    least = options.absolute_power
-    if least < 0:
-        least = power[searched].mean() - least * power[searched].std()
+    least_power = options.absolute_power
+    if least_power < 0:  # -k stands for k SD above the mean
+        least_power = power[searched].mean() - least_power * power[searched].std()
 
     relative_power = np.log10(_power_ratio(selection, starts, size, options))
     correlation = covariance / np.sqrt(np.maximum(variances, TINY**2))
     tests = {
-        "absolute_power": smoothed(power) >= least,
+        "absolute_power": smoothed(power) >= least_power,
         "relative_power": z_scored(relative_power) >= options.relative_power,
         "covariance": z_scored(np.log10(1 + np.maximum(covariance, 0))) >= options.covariance,
         "correlation": smoothed(correlation) >= options.correlation,
@@ -67,13 +72,17 @@ def detect(selection: Selection, options: Lacourse2018) -> Columns:
 def _power_ratio(
     selection: Selection, starts: Integers, size: int, options: Lacourse2018
 ) -> Floats:
+    """Return each frame's power in `band` over its power in `ratio_band`."""
     padded = max(size, selection.samples(2))
     top = min(options.ratio_band[1], selection.trace.top_frequency)
-    narrow, wide = (
-        slice(*(round(edge * padded / selection.sfreq) for edge in band))
-        for band in (options.band, (options.ratio_band[0], top))
-    )
-    windows, taper = sliding_window_view(selection.own_signs, size), hann(size, sym=False)
+
+    def bins_of(low: float, high: float) -> slice:
+        return slice(round(low * padded / selection.sfreq), round(high * padded / selection.sfreq))
+
+    narrow = bins_of(*options.band)
+    wide = bins_of(options.ratio_band[0], top)
+    windows = sliding_window_view(selection.uninverted, size)
+    taper = hann(size, sym=False)
     ratios = []
     for first in range(0, len(starts), FRAMES_AT_ONCE):
         frames = windows[starts[first : first + FRAMES_AT_ONCE]]
@@ -84,7 +93,11 @@ def _power_ratio(
 
 
 def _local_z(values: Floats, searched: Mask, size: int) -> Floats:
-    """Against the searched frames nearby: their mean, and the SD of those that are not extreme."""
+    """Return each frame's z-score among the searched frames in a window of `size` frames.
+
+    The SD is that of the frames between the 10th and the 90th percentile of all searched frames.
+    Where there is no such SD, the z-score is 0.
+    """
     low, high = np.percentile(values[searched], [10, 90])
     usual = searched & (values > low) & (values < high)
 

@@ -12,6 +12,7 @@ from tfpeaks.methods.detectors.selection import Selection
 
 
 def detect(selection: Selection, options: Learned, model: LearnedModel) -> Columns:
+    """Return the table of spindles that `model` finds, with the highest `probability` of each."""
     if model.band != options.band:
         low, high = model.band
         raise InputError(f"the model was trained on another band. Set `band: [{low:g}, {high:g}]`.")
@@ -20,8 +21,9 @@ def detect(selection: Selection, options: Learned, model: LearnedModel) -> Colum
     events = events_in(probabilities, model.threshold, searched, options)
     events = merged(events, options.min_interval / CELL, searched)
     # The probability saturates, so an event's strongest point is taken from its level.
-    strongest = place_of_highest(features[:, 1], events) + 0.5
-    trace = selection.trace
-    spans, peaks = (trace.first_sample_from(start + CELL * x) for x in (events, strongest))
+    sigma_level = features[:, 1]  # sigma_3_to_night
+    strongest = place_of_highest(sigma_level, events) + 0.5
+    spans = selection.trace.first_sample_from(start + CELL * events)
+    peaks = selection.trace.first_sample_from(start + CELL * strongest)
     highest = probabilities[place_of_highest(probabilities, events)]
     return timed(selection, spans, peak_time=peaks) | {"probability": np.minimum(highest, 1)}

@@ -10,6 +10,7 @@ from tfpeaks.methods.detectors.signals import high_then_low_pass
 
 
 def detect(selection: Selection, options: Massimini2004) -> Columns:
+    """Return the table of slow waves: times in seconds, amplitudes in µV and slopes in µV/s."""
     sfreq = selection.sfreq
     slow = high_then_low_pass(selection.data, sfreq, options.band, options.filter_order)
     negative = runs_of(slow < 0)
@@ -20,20 +21,23 @@ def detect(selection: Selection, options: Massimini2004) -> Columns:
         & lasting(waves[:, ::2], sfreq, options.min_duration, options.max_duration)
         & wholly_in(waves[:, ::2], selection.searched)
     ]
-    first, second = place_of_highest(-slow, waves[:, :2]), place_of_highest(slow, waves[:, 1:])
+    # The samples at the extremes of the first and of the second half-wave.
+    first = place_of_highest(-slow, waves[:, :2])
+    second = place_of_highest(slow, waves[:, 1:])
     height = slow[second] - slow[first]
     large = (slow[first] <= -abs(options.trough_amplitude)) & (height >= options.peak_to_peak)
     waves, first, second, height = waves[large], first[large], second[large], height[large]
 
-    own = -slow if options.invert else slow  # amplitudes keep the recording's own signs
+    uninverted = -slow if options.invert else slow  # amplitudes keep the recording's own signs
     trough, peak = (second, first) if options.invert else (first, second)
-    zero = waves[:, 1] - slow[waves[:, 1]] / (slow[waves[:, 1]] - slow[waves[:, 1] - 1])
+    crossing = waves[:, 1]  # the first sample that is no longer negative
+    zero = crossing - slow[crossing] / (slow[crossing] - slow[crossing - 1])  # interpolated
     events = timed(selection, waves[:, ::2], trough_time=trough, zero_time=zero, peak_time=peak)
     return events | {
-        "trough": own[trough],
-        "peak": own[peak],
+        "trough": uninverted[trough],
+        "peak": uninverted[peak],
         "peak_to_peak": height,
-        "slope": -own[first] * sfreq / (zero - first),
+        "slope": -uninverted[first] * sfreq / (zero - first),
         "amplitude": height,
         "frequency": 1 / events["duration"],
     }

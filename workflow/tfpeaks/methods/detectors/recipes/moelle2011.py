@@ -8,6 +8,7 @@ from tfpeaks.methods.detectors.signals import equiripple, moving_mean, moving_rm
 
 
 def detect(selection: Selection, options: Moelle2011) -> Columns:
+    """Return the table of spindles in which the RMS stays `threshold` SD above its mean."""
     band = equiripple(selection, options.band, options.rolloff, options.filter_seconds)
     rms = moving_rms(band, selection.samples(options.window_seconds))
     rms = moving_mean(rms, selection.samples(options.smoothing))

@@ -11,6 +11,7 @@ from tfpeaks.methods.filters import envelope
 
 
 def detect(selection: Selection, options: Nir2011) -> Columns:
+    """Return the table of spindles whose Hilbert envelope passes `threshold` SD above its mean."""
     sfreq = selection.sfreq
     amplitude = envelope(
         butterworth(selection.data, sfreq, options.band, options.filter_order, "bandpass")

@@ -13,6 +13,11 @@ REASONS = np.array(["", "too short", "too narrow", "noise", "too long", "outside
 
 
 def detect(selection: Selection, options: SigmaPeaks) -> Columns:
+    """Return the table of TF-sigma peaks.
+
+    With `keep_candidates` the table has the rejected candidates too, and the column `rejected`
+    gives the first of REASONS that applies to each.
+    """
     peaks = time_peaks(prominence_series(selection.trace, selection.searched, options))
     short = peaks["duration"] < options.min_duration
     narrow = peaks["bandwidth"] < options.min_bandwidth
@@ -24,7 +29,8 @@ def detect(selection: Selection, options: SigmaPeaks) -> Columns:
         peaks["duration"] > (options.max_duration or np.inf),
         (peaks["frequency"] < options.band[0]) | (peaks["frequency"] > options.band[1]),
     ]
-    reasons = REASONS[np.argmax([~np.any(failures, axis=0), *failures], axis=0)]
+    passes = ~np.any(failures, axis=0)
+    reasons = REASONS[np.argmax([passes, *failures], axis=0)]  # argmax finds the first true one
 
     inside = wholly_in(selection.trace.first_sample_from(spans_in(peaks)), selection.searched)
     if options.keep_candidates:
@@ -36,6 +42,7 @@ def detect(selection: Selection, options: SigmaPeaks) -> Columns:
 
 
 def _least_level(levels: Floats, options: SigmaPeaks) -> float:
+    """Return the lowest log prominence that counts as an event, given those of the candidates."""
     if options.separation == "threshold" and len(levels):
         return float(np.percentile(levels, options.percentile, method="hazen"))
     if len(np.unique(levels)) < options.clusters:
@@ -44,13 +51,15 @@ def _least_level(levels: Floats, options: SigmaPeaks) -> float:
 
 
 def lowest_of_top_cluster(ordered: Floats, clusters: int) -> float:
-    """k-means in one dimension, where clusters are stretches of the sorted values.
+    """Return the lowest value of the highest k-means cluster of the sorted values `ordered`.
 
-    Each cut moves to its best place between its neighbours until none moves. For two clusters
-    that is the exact optimum.
+    In one dimension, clusters are stretches of the sorted values. Each cut between two stretches
+    moves to its best place between its neighbours, until no cut moves. For two clusters the result
+    is the exact optimum.
     """
     sums = np.concatenate([[0], np.cumsum(ordered - ordered.mean())])
-    cuts, before = np.linspace(0, len(ordered), clusters + 1).astype(int).tolist(), None
+    cuts = np.linspace(0, len(ordered), clusters + 1).astype(int).tolist()
+    before = None
     while cuts != before:
         before = cuts.copy()
         for index in range(1, clusters):

@@ -8,6 +8,10 @@ from tfpeaks.methods.detectors.two_step.options import Snr
 
 
 def detect(selection: Selection, options: Snr, threshold: float | None = None) -> Columns:
+    """Return the table of spindles: the runs of windows whose SNR exceeds the threshold.
+
+    `threshold` is in dB. Without it, the threshold comes from `options` and this selection alone.
+    """
     windows = windows_of(selection, options)
     snr = snr_of(selection, windows, options)
     threshold = threshold_of([snr], options) if threshold is None else threshold

@@ -13,6 +13,7 @@ from tfpeaks.methods.detectors.signals import convolved
 
 
 def detect(selection: Selection, options: Ucsd) -> Columns:
+    """Return the table of spindles around the high maxima of the wavelets' amplitude."""
     strength = _wavelet_amplitude(selection, options, options.width, options.smoothing)
     extent = _wavelet_amplitude(
         selection, options, options.boundary_width, options.boundary_smoothing
@@ -30,6 +31,10 @@ def detect(selection: Selection, options: Ucsd) -> Columns:
 def _wavelet_amplitude(
     selection: Selection, options: Ucsd, width: float, smoothing: float
 ) -> Floats:
+    """Return by sample the summed magnitudes of a bank of wavelets, under a Tukey smoother.
+
+    `width` is that of the wavelets, and `smoothing` the length of the smoother, both in seconds.
+    """
     reach = selection.samples(options.wavelet_seconds / 2)
     lag = np.arange(-reach, reach + 1) / selection.sfreq
     frequencies = np.arange(options.band[0], options.band[1] + 1e-9, options.frequency_step)
@@ -39,7 +44,10 @@ def _wavelet_amplitude(
 
 
 def _summed_magnitudes(data: Floats, kernels: Floats) -> Floats:
-    """Of `data` convolved with each kernel: by overlap-save, with one forward transform for all."""
+    """Return the sum over the `kernels` [kernel, lag] of |`data` convolved with the kernel|.
+
+    The convolution is by overlap-save, so that one forward transform serves all kernels.
+    """
     overlap = kernels.shape[1] - 1
     size = scipy.fft.next_fast_len(16 * overlap + 16, real=True)
     padded = np.pad(data.astype(np.float32), (overlap // 2, size))
@@ -53,7 +61,8 @@ def _summed_magnitudes(data: Floats, kernels: Floats) -> Floats:
 
 
 def _band_ratio(selection: Selection, event: Integers, options: Ucsd) -> float:
-    samples = selection.own_signs[event[0] : event[1]]
+    """Return the event's mean spectral amplitude in the band over that from 0 Hz to its top."""
+    samples = selection.uninverted[event[0] : event[1]]
     amplitudes = np.abs(np.fft.rfft(samples - samples.mean()))
     frequencies = np.fft.rfftfreq(len(samples), 1 / selection.sfreq)
     below_top = frequencies <= options.band[1]

@@ -12,6 +12,7 @@ SIGMA_IN_CYCLES = 0.5 * np.sqrt(13.5 / 2)  # MATLAB's complex Morlet wavelet 13.
 
 
 def detect(selection: Selection, options: Wamsley2012) -> Columns:
+    """Return the table of spindles in which the power stays above `threshold` times its mean."""
     centre = sum(options.band) / 2
     sigma = options.wavelet_sigma or SIGMA_IN_CYCLES / centre
     reach = int((options.wavelet_seconds or 12 * sigma) / 2 * selection.sfreq)

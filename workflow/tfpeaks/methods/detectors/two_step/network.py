@@ -14,27 +14,36 @@ from tfpeaks.core.errors import InputError
 from tfpeaks.methods.detectors.two_step.model import Model
 from tfpeaks.methods.detectors.two_step.options import Cnn
 
-PUBLISHED_RATE = 1000
-POOL = 4  # wide, with a stride of 2
+PUBLISHED_RATE = 1000  # Hz, for which `filters` is given
+POOL = 4  # values under a max-pooling, whose stride is 2
 FEWEST_LEFT = 4  # values per filter after the last block; early blocks skip pooling to keep them
 VALUES_AT_ONCE = 2**16  # samples that are scored in one batch
 
 
 def build_network(options: Cnn, sfreq: float, window: int) -> nn.Sequential:
-    """A window is an image one row high, for which PyTorch has its fastest CPU kernels."""
+    """Return the untrained network for windows of `window` samples at `sfreq` Hz.
+
+    It maps [batch, 1, 1, sample] to the logits [batch, 2] of no spindle and of a spindle. A window
+    is an image one row high, for which PyTorch has its fastest CPU kernels.
+    """
     width = min(1.0, math.sqrt(sfreq / PUBLISHED_RATE)) if options.narrow else 1.0
     poolings = min(len(options.filters), int(math.log2(window / (FEWEST_LEFT - 1))))
     layers: list[nn.Module] = []
-    channels, length, rate = 1, window, sfreq
+    # What the next block takes in:
+    channels = 1
+    length = window
+    rate = sfreq
     for block, (span, filters) in enumerate(zip(options.kernels_ms, options.filters, strict=True)):
-        kernel, outputs = max(2, round(span * rate / 1000)), max(1, round(filters * width))
+        kernel = max(2, round(span * rate / 1000))
+        outputs = max(1, round(filters * width))
         layers += [_same_padding(kernel - 1, 0.0), nn.Conv2d(channels, outputs, (1, kernel))]
         if block >= len(options.filters) - poolings:
             layers += [
                 _same_padding(POOL - 2 + length % 2, -math.inf),
                 nn.MaxPool2d((1, POOL), (1, 2)),
             ]
-            length, rate = math.ceil(length / 2), rate / 2
+            length = math.ceil(length / 2)
+            rate = rate / 2
         layers.append(nn.ReLU())
         channels = outputs
     layers.append(nn.Flatten())
@@ -47,12 +56,17 @@ def build_network(options: Cnn, sfreq: float, window: int) -> nn.Sequential:
 
 
 def _same_padding(total: int, value: float) -> nn.Module:
+    """Return a layer that pads by `total` values, half on each side and an odd one at the end."""
     return nn.ConstantPad1d((total // 2, total - total // 2), value)
 
 
 @contextmanager
 def repeatable(device: str) -> Iterator[torch.device]:
-    """One thread and deterministic kernels, so that a seed fixes the result."""
+    """Yield the device to use, with PyTorch set up so that a seed fixes the result.
+
+    That takes one thread and deterministic kernels. The settings and the CPU's random state are
+    restored afterwards.
+    """
     if device == "cuda" and not torch.cuda.is_available():
         raise InputError("`device` is cuda, but PyTorch finds no GPU. Set it to auto.")
     threads = torch.get_num_threads()
@@ -68,11 +82,12 @@ def repeatable(device: str) -> Iterator[torch.device]:
 
 
 def as_input(windows: Floats, mean_window: Floats, device: torch.device) -> torch.Tensor:
+    """Return [window, sample] less the mean window, as a tensor [window, 1, 1, sample]."""
     return torch.from_numpy(windows - mean_window)[:, None, None].to(device)
 
 
 def probabilities(model: Model, signal: Floats, starts: Integers, device: str) -> Floats:
-    """That the window at each start holds a spindle."""
+    """Return for each of `starts` the probability that the window there holds a spindle."""
     size = len(model.mean_window)
     with repeatable(device) as chosen, torch.inference_mode():
         network = build_network(model.options, model.sfreq, size)
@@ -85,7 +100,8 @@ def probabilities(model: Model, signal: Floats, starts: Integers, device: str) -
                 "the model's weights do not fit its parameters. Train it again."
             ) from None
         network.to(chosen)
-        view, batch = sliding_window_view(signal, size), max(1, VALUES_AT_ONCE // size)
+        view = sliding_window_view(signal, size)
+        batch = max(1, VALUES_AT_ONCE // size)
         scores = np.empty(len(starts), dtype=np.float32)
         for first in range(0, len(starts), batch):
             inputs = as_input(view[starts[first : first + batch]], model.mean_window, chosen)

@@ -23,6 +23,7 @@ Share = Annotated[float, Field(gt=0, lt=1)]
 
 
 def missing_torch() -> str | None:
+    """Return a message that says how to install PyTorch, or None if it is installed."""
     if find_spec("torch") is not None:
         return None
     remedy = missing_extra("cnn", "torch")
@@ -67,14 +68,17 @@ class Snr(SpindleOptions):
 
 
 def _by_procedure(adapted: Any, published: Any) -> Callable[[dict[str, Any]], Any]:
+    """Return a default factory that picks one of two values by the option `procedure`."""
     return lambda options: adapted if options["procedure"] == "adapted" else published
 
 
 def for_labelling(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Return those of a detector's settings on which the SNR labels depend."""
     return {key: value for key, value in for_training(settings).items() if key in Snr.model_fields}
 
 
 def for_training(settings: Mapping[str, Any]) -> dict[str, Any]:
+    """Return those of a detector's settings on which the trained network depends."""
     return {key: value for key, value in settings.items() if key not in {"method", *DETECTION_ONLY}}
 
 

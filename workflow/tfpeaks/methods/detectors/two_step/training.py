@@ -30,14 +30,19 @@ from tfpeaks.methods.detectors.two_step.options import Cnn
 
 
 def train(selections: list[Selection], labels: Labels, options: Cnn) -> tuple[Model, Course]:
-    sfreq, windows = selections[0].sfreq, windows_of(selections[0], options)
+    """Return a network trained on these channels' labels, and the record of its training."""
+    sfreq = selections[0].sfreq
+    windows = windows_of(selections[0], options)
     signals = [network_input(selection, options) for selection in selections]
     examples = Examples(signals, labels, windows, sfreq, options)
     with repeatable(options.device) as device:
         torch.manual_seed(options.seed)
         network = build_network(options, sfreq, windows.size)
         for name, values in network.named_parameters():
-            (nn.init.zeros_ if name.endswith("bias") else nn.init.xavier_uniform_)(values)
+            if name.endswith("bias"):
+                nn.init.zeros_(values)
+            else:
+                nn.init.xavier_uniform_(values)
         losses = _fit(network.to(device), examples, options, device)
     weights = {name: values.cpu().numpy() for name, values in network.state_dict().items()}
     model = Model(options, sfreq, examples.mean_window, weights)
@@ -45,22 +50,25 @@ def train(selections: list[Selection], labels: Labels, options: Cnn) -> tuple[Mo
 
 
 def _fit(network: nn.Module, examples: Examples, options: Cnn, device: torch.device) -> list[float]:
+    """Train `network` in place, and return the mean cross-entropy of each epoch."""
     per_epoch = math.ceil(len(examples.starts) / options.batch_size)
     epochs = max(options.epochs, math.ceil(options.min_updates / per_epoch))
+    weights = [values for values in network.parameters() if values.ndim > 1]
+    biases = [values for values in network.parameters() if values.ndim == 1]
     groups: list[dict[str, Any]] = [
-        {
-            "params": [p for p in network.parameters() if p.ndim > 1],
-            "weight_decay": options.weight_decay,
-        },
-        {"params": [p for p in network.parameters() if p.ndim == 1]},
+        {"params": weights, "weight_decay": options.weight_decay},
+        {"params": biases},
     ]
-    adam = options.optimizer == "adam"
+    is_adam = options.optimizer == "adam"
     optimizer = (
         torch.optim.Adam(groups, options.learning_rate)
-        if adam
+        if is_adam
         else torch.optim.SGD(groups, options.learning_rate, momentum=0.9)
     )
-    schedule = torch.optim.lr_scheduler.LambdaLR(optimizer, lambda done: 1 - adam * done / epochs)
+    # Adam's rate falls linearly to 0, and that of SGD is constant.
+    schedule = torch.optim.lr_scheduler.LambdaLR(
+        optimizer, lambda done: 1 - done / epochs if is_adam else 1.0
+    )
     losses = []
     for _ in range(epochs):
         total = 0.0
@@ -81,16 +89,20 @@ def _fit(network: nn.Module, examples: Examples, options: Cnn, device: torch.dev
 def _held_out(
     model: Model, signals: list[Floats], labels: Labels, windows: Windows
 ) -> list[dict[str, Any]]:
-    options, rows = model.options, []
+    """Return for each held-out part how the network agrees with the labels, window by window."""
+    options = model.options
+    rows = []
     for part, inside in split_by_time(windows, model.sfreq, options).items():
         if part == TRAINING:
             continue
         used = inside & np.isfinite(labels.snr)
         scores = [
-            probabilities(model, x, windows.starts[u], options.device)
-            for x, u in zip(signals, used, strict=True)
+            probabilities(model, signal, windows.starts[is_used], options.device)
+            for signal, is_used in zip(signals, used, strict=True)
         ]
-        found, labelled = np.concatenate(scores) > options.probability, labels.positive[used]
-        counts = Agreement(*(int(mask.sum()) for mask in (found, labelled, found & labelled)))
-        rows.append({"part": part, "windows": len(found), **counts.scores()})
+        predicted = np.concatenate(scores) > options.probability
+        labelled = labels.positive[used]
+        matches = predicted & labelled
+        counts = Agreement(int(predicted.sum()), int(labelled.sum()), int(matches.sum()))
+        rows.append({"part": part, "windows": len(predicted), **counts.scores()})
     return rows
