@@ -17,119 +17,140 @@ NONE = -1  # as the number of a link or of a junction
 MOST_OWNERS = 4  # basins never touch each other, so at most four fit round a pixel
 Records = NDArray[np.void]
 
+# Ridge pixels between two basins: the two labels, and the extremes of the pixels' values.
 ARC = np.dtype([("lower", "i4"), ("higher", "i4"), ("highest", "f4"), ("lowest", "f4")], align=True)
-# A part of one region's border that `other` shares, in that region's list.
+# A part of one region's border that the region `other` shares. A region's links form a linked list
+# through `next`. `junction` is NONE if the part is an arc.
 LINK = np.dtype(
     [("other", "u4"), ("next", "i4"), ("junction", "i4"), ("highest", "f4"), ("lowest", "f4")],
     align=True,
 )
 REGION = np.dtype(
     [
-        ("first_link", "i4"),
-        ("first_place", "i4"),
-        ("top", "f4"),  # the highest value in it or in its border
-        ("lowest", "f4"),  # that of its border
+        ("first_link", "i4"),  # the head of its list of links
+        ("first_place", "i4"),  # the head of its list of places at junctions
+        ("top", "f4"),  # the highest value in the region or in its border
+        ("lowest", "f4"),  # the lowest value in its border
     ],
     align=True,
 )
+# A ridge pixel that touches three or four basins: their labels, and its value.
 JUNCTION = np.dtype([("owners", "u4", MOST_OWNERS), ("height", "f4")], align=True)
 
 
 class Borders(NamedTuple):
+    """The graph of the regions' borders, as arrays of LINK, JUNCTION and REGION records."""
+
     links: Records
     junctions: Records  # a spare place among the owners has NOBODY
     next_place: Integers  # [4 * junction + place]: each region also lists its places at junctions
-    regions: Records
+    regions: Records  # by label
 
 
-class _Found(NamedTuple):
-    arcs: Records  # the first is of no basins
-    recent: Integers  # [hash of two labels]: their latest arc. A clash only costs a second one.
+class _Ridges(NamedTuple):
+    """The arcs and the junctions, as they are collected from the image."""
+
+    arcs: Records  # arc 0 is a placeholder that stands for no arc
+    recent: Integers  # [hash of two labels]: their latest arc. A clash only costs a second arc.
     junctions: Records
 
 
 def framed(labels: Integers) -> Integers:
+    """Return an int32 copy of the labels with a frame of zeros, one pixel wide."""
     result = np.zeros((labels.shape[0] + 2, labels.shape[1] + 2), dtype=np.int32)
     result[1:-1, 1:-1] = labels
     return result
 
 
 def borders_of(image: Floats, basins: Integers) -> Borders:
-    labels, ridge = int(basins.max()) + 1, basins.size - np.count_nonzero(basins)
-    found = _Found(
-        np.empty(ridge + 1, dtype=ARC),
-        np.zeros(8 << labels.bit_length(), dtype=np.int32),
-        np.empty(ridge, dtype=JUNCTION),
+    """Return the graph of the borders between the `basins` of `image`. Ridges have label 0."""
+    label_count = int(basins.max()) + 1
+    ridge_pixels = basins.size - np.count_nonzero(basins)
+    ridges = _Ridges(
+        arcs=np.empty(ridge_pixels + 1, dtype=ARC),
+        recent=np.zeros(8 << label_count.bit_length(), dtype=np.int32),  # a power of two long
+        junctions=np.empty(ridge_pixels, dtype=JUNCTION),
     )
-    found.arcs[0], top = (NOBODY, NOBODY, -np.inf, np.inf), np.zeros(labels, dtype=np.float32)
+    ridges.arcs[0] = (NOBODY, NOBODY, -np.inf, np.inf)
+    top = np.zeros(label_count, dtype=np.float32)
     rows = np.empty(image.shape[1], dtype=np.int64)
-    arcs, junctions = _survey(np.ascontiguousarray(image), framed(basins), found, top, rows)
+    arcs, junctions = _survey(np.ascontiguousarray(image), framed(basins), ridges, top, rows)
     borders = Borders(
-        np.empty(2 * arcs + MOST_OWNERS * (MOST_OWNERS - 1) * junctions, dtype=LINK),
-        found.junctions[:junctions],
-        np.empty(MOST_OWNERS * junctions, dtype=np.int32),
-        np.empty(labels, dtype=REGION),
+        links=np.empty(2 * arcs + MOST_OWNERS * (MOST_OWNERS - 1) * junctions, dtype=LINK),
+        junctions=ridges.junctions[:junctions],
+        next_place=np.empty(MOST_OWNERS * junctions, dtype=np.int32),
+        regions=np.empty(label_count, dtype=REGION),
     )
-    for name, values in zip(REGION.names or (), (NONE, NONE, top, np.inf), strict=True):
-        borders.regions[name] = values
-    _link(found, arcs, borders)
+    borders.regions["first_link"] = NONE
+    borders.regions["first_place"] = NONE
+    borders.regions["top"] = top
+    borders.regions["lowest"] = np.inf
+    _link(ridges, arcs, borders)
     return borders
 
 
 @kernel
 def _survey(
-    image: Floats, basins: Integers, found: _Found, top: Floats, rows: Integers
+    image: Floats, basins: Integers, ridges: _Ridges, top: Floats, rows: Integers
 ) -> tuple[int, int]:
-    """Fills in the basins' own tops, and gives the number of arcs and of junctions."""
+    """Fill `ridges`, and `top` with each basin's highest value. Return the counts of both kinds.
+
+    The counts are those of the arcs, with the placeholder, and of the junctions. `basins` is
+    framed, and `rows` is scratch space for one column's ridge pixels.
+    """
     arcs, junctions = 1, 0
     for column in range(image.shape[0]):
-        values, labels, count = image[column], basins[column + 1, 1:], 0
+        values = image[column]
+        labels = basins[column + 1, 1:]
+        count = 0
         for row in range(len(values)):
-            value, label = values[np.uintp(row)], np.uint32(labels[np.uintp(row)])
+            value = values[np.uintp(row)]
+            label = np.uint32(labels[np.uintp(row)])
             top[label] = value if value > top[label] else top[label]
+            # This equals appending the row if it is a ridge, without a branch.
             rows[np.uintp(count)] = row
             count += (label == NOBODY) & (value >= 0)  # a missing value is no ridge
         for index in range(count):
             row = rows[index]
-            value, (a, b, c, d) = values[np.uintp(row)], _owners(basins, column, row)
+            value = values[np.uintp(row)]
+            a, b, c, d = _owners(basins, column, row)
             if (a > 0) + (b > 0) + (c > 0) + (d > 0) > 2:
-                junction = found.junctions[junctions]
+                junction = ridges.junctions[junctions]
                 for place, owner in enumerate((a, b, c, d)):
                     junction["owners"][place] = owner
                 junction["height"] = value
                 junctions += 1
                 continue
             higher = max(a, b, c, d)
-            lower = a + b + c + d - higher
-            known = _arc_between(found, lower, higher)
-            if known == 0:
-                arc = found.arcs[arcs]
-                arc["lower"], arc["higher"], arc["highest"], arc["lowest"] = (
-                    lower,
-                    higher,
-                    value,
-                    value,
-                )
-                found.recent[_hash(found, lower, higher)] = arcs
+            lower = a + b + c + d - higher  # at most two of the four are not NOBODY
+            arc_number = _arc_between(ridges, lower, higher)
+            if arc_number == 0:
+                arc = ridges.arcs[arcs]
+                arc["lower"], arc["higher"] = lower, higher
+                arc["highest"], arc["lowest"] = value, value
+                ridges.recent[_hash(ridges, lower, higher)] = arcs
                 arcs += 1
             else:
-                arc = found.arcs[known]
-                arc["highest"], arc["lowest"] = (
-                    max(arc["highest"], value),
-                    min(arc["lowest"], value),
-                )
+                arc = ridges.arcs[arc_number]
+                arc["highest"] = max(arc["highest"], value)
+                arc["lowest"] = min(arc["lowest"], value)
     return arcs, junctions
 
 
 @inlined
 def _owners(basins: Integers, column: int, row: int) -> tuple[Any, ...]:
-    """The basins round a ridge pixel, each once. Two adjacent pixels hold at most one basin."""
+    """Return four labels: each basin round a ridge pixel once, and NOBODY in the spare places.
+
+    Two adjacent pixels hold at most one basin, so the maximum of each pair of neighbours is enough.
+    `basins` is framed, and `column` and `row` are those of the image.
+    """
     left, middle, right = np.uintp(column), np.uintp(column + 1), np.uintp(column + 2)
     below, level, above = np.uintp(row), np.uintp(row + 1), np.uintp(row + 2)
     a = max(basins[left, below], basins[left, level])
     b = max(basins[left, above], basins[middle, above])
     c = max(basins[right, above], basins[right, level])
     d = max(basins[right, below], basins[middle, below])
+    # `b * (b != a)` equals `b if b != a else NOBODY`, without a branch.
     return (
         np.int64(a),
         b * (b != a),
@@ -139,52 +160,64 @@ def _owners(basins: Integers, column: int, row: int) -> tuple[Any, ...]:
 
 
 @inlined
-def _hash(found: _Found, lower: int, higher: int) -> np.uintp:
-    return np.uintp((8 * higher + 1031 * (higher - lower)) & (len(found.recent) - 1))
+def _hash(ridges: _Ridges, lower: int, higher: int) -> np.uintp:
+    """Return the place of a pair of labels in `ridges.recent`."""
+    return np.uintp((8 * higher + 1031 * (higher - lower)) & (len(ridges.recent) - 1))
 
 
 @inlined
-def _arc_between(found: _Found, lower: Any, higher: Any) -> np.uintp:
-    known = np.uintp(found.recent[_hash(found, lower, higher)])
-    arc = found.arcs[known]
+def _arc_between(ridges: _Ridges, lower: Any, higher: Any) -> np.uintp:
+    """Return the number of the latest arc between two labels, or 0 if `recent` holds none."""
+    known = np.uintp(ridges.recent[_hash(ridges, lower, higher)])
+    arc = ridges.arcs[known]
+    # The product equals `known if the arc has these labels else 0`, without a branch.
     return np.uintp(known * ((arc["lower"] == lower) & (arc["higher"] == higher)))
 
 
 @kernel
-def _link(found: _Found, arcs: int, borders: Borders) -> None:
-    """NOBODY collects a border too, which is never read. Arcs come first in every list."""
+def _link(ridges: _Ridges, arcs: int, borders: Borders) -> None:
+    """Fill the regions' lists of links and of places, and update their tops and lowest values.
+
+    NOBODY collects a border too, which is never read. Arcs come first in every list.
+    """
     count = 0
     for number in range(len(borders.junctions)):
-        owners, height = borders.junctions[number]["owners"], borders.junctions[number]["height"]
+        owners = borders.junctions[number]["owners"]
+        height = borders.junctions[number]["height"]
         for place in range(MOST_OWNERS):
-            one = np.int64(owners[place])
-            region, slot = borders.regions[np.uintp(one)], MOST_OWNERS * number + place
-            borders.next_place[slot], region["first_place"] = region["first_place"], slot
-            region["top"], region["lowest"] = (
-                max(region["top"], height),
-                min(region["lowest"], height),
-            )
-            for before in range(place * (one != NOBODY)):
+            owner = np.int64(owners[place])
+            region = borders.regions[np.uintp(owner)]
+            slot = MOST_OWNERS * number + place
+            borders.next_place[slot] = region["first_place"]
+            region["first_place"] = slot
+            region["top"] = max(region["top"], height)
+            region["lowest"] = min(region["lowest"], height)
+            # Pair the owner with each one before it. The product leaves NOBODY without pairs.
+            for before in range(place * (owner != NOBODY)):
                 other = np.int64(owners[before])
-                arc = found.arcs[_arc_between(found, min(one, other), max(one, other))]
+                arc = ridges.arcs[_arc_between(ridges, min(owner, other), max(owner, other))]
                 # An arc lasts as long as its basins are apart, so a lower junction adds nothing.
                 if (other != NOBODY) & (arc["highest"] < height):
-                    _add(borders, count, one, other, number, height, np.float32(np.inf))
+                    _add(borders, count, owner, other, number, height, np.float32(np.inf))
                     count += 2
     for index in range(1, arcs):
-        arc = found.arcs[index]
+        arc = ridges.arcs[index]
         _add(borders, count, arc["lower"], arc["higher"], NONE, arc["highest"], arc["lowest"])
         count += 2
 
 
 @inlined
 def _add(
-    borders: Borders, count: int, one: Any, two: Any, junction: int, highest: Any, lowest: Any
+    borders: Borders, count: int, first: Any, second: Any, junction: int, highest: Any, lowest: Any
 ) -> None:
-    for own, other in ((one, two), (two, one)):
-        link, region = borders.links[np.uintp(count)], borders.regions[np.uintp(own)]
+    """Write links `count` and `count + 1`: one at the head of either region's list."""
+    for owner, other in ((first, second), (second, first)):
+        link = borders.links[np.uintp(count)]
+        region = borders.regions[np.uintp(owner)]
         link["other"], link["junction"] = other, junction
         link["highest"], link["lowest"] = highest, lowest
-        link["next"], region["first_link"] = region["first_link"], count
-        region["top"], region["lowest"] = max(region["top"], highest), min(region["lowest"], lowest)
+        link["next"] = region["first_link"]
+        region["first_link"] = count
+        region["top"] = max(region["top"], highest)
+        region["lowest"] = min(region["lowest"], lowest)
         count += 1

@@ -15,6 +15,7 @@ from tfpeaks.methods.peaks.runs import COLUMN, START, STOP, row_limits, runs_by_
 from tfpeaks.methods.peaks.segments import Segment, pixels_in
 from tfpeaks.methods.spectral.grid import Grid
 
+# A region's weighted centroid, the sum and the range of its values, and its size and bounding box.
 MEASURES = np.dtype(
     [(name, np.float64) for name in ("column", "row", "total", "height")]
     + [(name, np.int64) for name in ("pixels", "first_column", "columns", "first_row", "rows")]
@@ -23,22 +24,33 @@ REASONS = np.array(["", "too short", "too long", "too narrow", "too wide", "too 
 
 
 def least_height_db(options: PeakOptions) -> float:
-    """Below this, a peak's height is within the estimator's own confidence interval."""
+    """Return the height, in dB, that a peak must exceed.
+
+    Unless `min_height_db` sets it, this is the height below which a peak lies within the
+    estimator's own confidence interval.
+    """
     if options.min_height_db is not None:
         return options.min_height_db
-    freedom = 2 * options.tapers
-    return 20 * math.log10(chdtri(freedom, 1 - options.height_quantile) / freedom)
+    degrees_of_freedom = 2 * options.tapers
+    return 20 * math.log10(
+        chdtri(degrees_of_freedom, 1 - options.height_quantile) / degrees_of_freedom
+    )
 
 
 def describe_peaks(
     ratio: Floats, trimmed: Integers, segment: Segment, grid: Grid, options: PeakOptions
 ) -> Columns:
-    """The rows of the peak table that one segment gives."""
+    """Return the rows of the peak table that one segment gives, in seconds and Hz.
+
+    `ratio` is the segment's power over the baseline, and `trimmed` its labels of the same shape.
+    Only the regions that are centred in the segment's own columns are kept.
+    """
     measures = _measure(ratio, trimmed)
     reasons = _reasons_to_reject(measures, grid, options)
     centre = segment.start + measures["column"] + 0.5
-    own = (measures["pixels"] > 0) & (centre >= segment.own_start) & (centre < segment.own_stop)
-    labels = np.flatnonzero(own & (options.keep_rejected | (reasons == 0)))
+    in_segment = (centre >= segment.own_start) & (centre < segment.own_stop)
+    is_wanted = options.keep_rejected | (reasons == 0)
+    labels = np.flatnonzero((measures["pixels"] > 0) & in_segment & is_wanted)
     kept = measures[labels]
     first_column = segment.start + kept["first_column"]
     columns: Columns = {
@@ -63,13 +75,14 @@ def describe_peaks(
 
 
 def in_order_of_time(parts: Iterable[Columns]) -> Columns:
+    """Return the segments' tables as one, sorted by time and then by frequency."""
     segments = list(parts)
     joined = {name: np.concatenate([part[name] for part in segments]) for name in segments[0]}
     return rows_of(joined, np.lexsort((joined["frequency"], joined["time"])))
 
 
 def _reasons_to_reject(measures: NDArray[np.void], grid: Grid, options: PeakOptions) -> Integers:
-    """The first of REASONS that applies to each region."""
+    """Return for each region the index of the first of REASONS that applies; 0 for a peak."""
     failures = [
         measures["columns"] <= pixels_in(options.min_duration, grid.dt),
         measures["columns"] >= pixels_in(options.max_duration, grid.dt),
@@ -77,20 +90,23 @@ def _reasons_to_reject(measures: NDArray[np.void], grid: Grid, options: PeakOpti
         measures["rows"] >= pixels_in(options.max_bandwidth, grid.df),
         measures["height"] <= 10 ** (least_height_db(options) / 10),
     ]
-    return np.argmax([~np.any(failures, axis=0), *failures], axis=0)
+    passes = ~np.any(failures, axis=0)
+    return np.argmax([passes, *failures], axis=0)  # argmax finds the first true one
 
 
 @kernel
 def _measure(image: Floats, labels: Integers) -> NDArray[np.void]:
-    """One record per label, in pixels. A label that covers nothing of value has none."""
+    """Return a record of MEASURES for each label, in pixels; zeros if its values sum to 0."""
     all_runs, bounds = runs_by_label(labels)
     measures = np.zeros(len(bounds) - 1, dtype=MEASURES)
     for label in range(1, len(measures)):
         runs = all_runs[bounds[label] : bounds[label + 1]]
         total = column_moment = row_moment = 0.0
-        lowest, highest, pixels = np.float32(np.inf), np.float32(0), 0
+        lowest, highest = np.float32(np.inf), np.float32(0)
+        pixels = 0
         for index in range(len(runs)):
-            column, run_total = runs[index, COLUMN], 0.0
+            column = runs[index, COLUMN]
+            run_total = 0.0
             for row in range(runs[index, START], runs[index, STOP]):
                 value = image[np.uintp(column), np.uintp(row)]
                 run_total += value

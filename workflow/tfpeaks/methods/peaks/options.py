@@ -14,6 +14,8 @@ COARSEST_STEP_FOR_PHASE = 0.2  # seconds
 
 
 class Preset(NamedTuple):
+    """The defaults that a preset gives to the options of the same names."""
+
     segment_seconds: float
     margin_seconds: float
     decimate_time: int
@@ -32,10 +34,13 @@ PRESETS = {
 
 
 def _from_preset(name: str) -> Callable[[dict[str, Any]], Any]:
+    """Return a default factory that looks up the option `name` in the chosen preset."""
     return lambda options: getattr(PRESETS[options["preset"]], name)
 
 
 class WatershedOptions(BaselineOptions):
+    """What the watershed reads: the segments, and their decimation."""
+
     preset: Literal["paper", "precision", "fast", "draft", "stable", "two_pass"] = "fast"
     """Sets the next five keys, unless they are given. `two_pass` also floods a second time."""
     segment_seconds: Positive = Field(default_factory=_from_preset("segment_seconds"))
@@ -49,23 +54,30 @@ class WatershedOptions(BaselineOptions):
 
     @property
     def is_two_pass(self) -> bool:
+        """Return whether the peaks come from a second pass with twice the window."""
         return self.preset == "two_pass"
 
     @property
     def longest_window(self) -> float:
-        return self.window_seconds * (1 + self.is_two_pass)
+        """Return the window of the last pass, in seconds."""
+        return 2 * self.window_seconds if self.is_two_pass else self.window_seconds
 
     @property
     def decimates(self) -> bool:
+        """Return whether the watershed and the merge skip any columns or rows."""
         return self.decimate_time > 1 or self.decimate_frequency > 1
 
 
 class MergeOptions(WatershedOptions):
+    """What the merging of basins reads."""
+
     merge_threshold: float = Field(default_factory=_from_preset("merge_threshold"))
     """Neighbouring regions merge while their weight exceeds this."""
 
 
 class TrimOptions(MergeOptions):
+    """What the trimming of regions reads."""
+
     trim_volume: Annotated[float, Field(gt=0, le=1)] = 0.8
     """Share of a region's volume that trimming keeps."""
     min_duration: NonNegative = Field(default_factory=lambda o: o["window_seconds"] / 2)
@@ -101,6 +113,7 @@ class PeakOptions(TrimOptions):
 
 
 def warn_if_unfit_for_phase(options: PeakOptions) -> None:
+    """Warn if the watershed's columns lie too far apart to give a peak's SO-phase."""
     step = options.decimate_time * options.step_seconds
     if step > COARSEST_STEP_FOR_PHASE:
         warn(

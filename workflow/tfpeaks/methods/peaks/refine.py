@@ -16,43 +16,56 @@ VALUES_AT_ONCE = 2**18
 
 
 def refined_frequencies(trace: Trace, peaks: Columns, seconds: float = SECONDS) -> Floats:
-    """A peak keeps its centroid where the window would pass an end or hold a gap."""
-    size, refined = round(seconds * trace.sfreq), peaks["frequency"].astype(float)
+    """Return each peak's frequency in Hz, from a Hann window of so many `seconds` at its time.
+
+    A peak keeps its centroid where the window would pass an end of the trace, or hold a gap.
+    """
+    size = round(seconds * trace.sfreq)
+    refined = peaks["frequency"].astype(float)
     times = peaks["time"]
     whole = np.flatnonzero(
         (times >= trace.start + seconds / 2) & (times <= trace.stop - seconds / 2)
     )
     length = scipy.fft.next_fast_len(PADDING * size, real=True)
-    taper, step = np.hanning(size).astype(np.float32), trace.sfreq / length
+    taper = np.hanning(size).astype(np.float32)
+    step = trace.sfreq / length  # Hz between the bins of the transform
     edges = np.column_stack([peaks["frequency_min"], peaks["frequency_max"]]).clip(0) / step
     rows = min(int(edges.max(initial=0)) + 3, length // 2 + 1)
-    for first in range(0, len(whole), count := 1 + VALUES_AT_ONCE // length):
-        own = whole[first : first + count]
-        windows = centred_windows(trace, starts_around(trace, times[own], size), size)
+    count = 1 + VALUES_AT_ONCE // length
+    for first in range(0, len(whole), count):
+        block = whole[first : first + count]
+        windows = centred_windows(trace, starts_around(trace, times[block], size), size)
         amplitudes = np.abs(scipy.fft.rfft(windows * taper, length)[:, :rows])
-        found = step * _highest_between(amplitudes, *edges[own].T)
-        refined[own] = np.where(amplitudes.max(axis=1) > 0, found, refined[own])
+        maxima = step * _highest_between(amplitudes, *edges[block].T)
+        refined[block] = np.where(amplitudes.max(axis=1) > 0, maxima, refined[block])
     return refined
 
 
 def _highest_between(curves: Floats, low: Floats, high: Floats) -> Floats:
-    """Where each of the sampled curves is highest, in samples."""
-    each, last = np.arange(len(curves)), curves.shape[1] - 2
+    """Return where each of `curves` [curve, sample] is highest between `low` and `high`.
+
+    All three are in samples, with fractions: a parabola interpolates between the samples.
+    """
+    each = np.arange(len(curves))
+    last = curves.shape[1] - 2  # the last sample with a neighbour on both sides
 
     def parabola(near: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Return the sample nearest to `near`, and the parabola's three coefficients there."""
         middle = np.clip(np.rint(near), 1, last)
         before, at, after = (curves[each, middle.astype(int) + n].astype(float) for n in (-1, 0, 1))
         return middle, at, (after - before) / 2, (after + before) / 2 - at
 
     def height(place: Floats) -> Floats:
-        middle, at, slope, bend = parabola(place)
-        return at + (place - middle) * (slope + bend * (place - middle))
+        middle, at, slope, curvature = parabola(place)
+        return at + (place - middle) * (slope + curvature * (place - middle))
 
     places = np.arange(curves.shape[1], dtype=np.int32)
-    inside = (places >= np.ceil(low).astype(np.int32)[:, None]) & (
-        places <= high.astype(np.int32)[:, None]
-    )
-    middle, _, slope, bend = parabola((curves * inside).argmax(axis=1).astype(float))
-    top = middle - slope / (2 * np.where(bend < 0, bend, -np.inf))
+    first_inside = np.ceil(low).astype(np.int32)[:, None]
+    last_inside = high.astype(np.int32)[:, None]
+    inside = (places >= first_inside) & (places <= last_inside)
+    highest = (curves * inside).argmax(axis=1)  # the product is 0 outside the limits
+    middle, _, slope, curvature = parabola(highest.astype(float))
+    # A parabola that does not bend down has no top. Dividing by infinity keeps the sample.
+    top = middle - slope / (2 * np.where(curvature < 0, curvature, -np.inf))
     candidates = np.array([np.clip(top, low, high), low, high])
     return candidates[np.argmax([height(place) for place in candidates], axis=0), each]

@@ -16,33 +16,37 @@ SIDES_ONLY, CORNERS_TOO = np.arange(2)
 
 @subroutine
 def new_runs(count: int) -> Integers:
+    """Return an uninitialised array [run, 3] for so many runs."""
     return np.empty((count, 3), dtype=np.int64)
 
 
 @inlined
 def set_run(runs: Integers, index: int, column: int, start: int, stop: int) -> None:
+    """Write one run to `runs[index]`."""
     runs[index, COLUMN], runs[index, START], runs[index, STOP] = column, start, stop
 
 
 @subroutine
 def runs_by_label(labels: Integers) -> tuple[Integers, Integers]:
-    """All runs and their bounds: label n has runs[bounds[n] : bounds[n + 1]]."""
+    """Return the runs of all labels but 0, and `bounds`: n has runs[bounds[n] : bounds[n + 1]]."""
     columns, rows = labels.shape
     unsorted = new_runs(_changes(labels.ravel()) + columns)
     edges = np.empty(rows + 1, dtype=np.int64)
     count, highest = 0, 0
     for column in range(columns):
         line = labels[column]
-        edges[0], found = 0, 1
+        edges[0], run_count = 0, 1
+        # Both loops always write, and count only what is to be kept, which spares a branch.
         for row in range(1, rows):
-            edges[np.uintp(found)] = row
-            found += line[np.uintp(row)] != line[np.uintp(row - 1)]
-        edges[found] = rows
-        for index in range(found):
+            edges[np.uintp(run_count)] = row
+            run_count += line[np.uintp(row)] != line[np.uintp(row - 1)]
+        edges[run_count] = rows
+        for index in range(run_count):
             set_run(unsorted, count, column, edges[index], edges[index + 1])
             count += line[edges[index]] != 0
             highest = max(highest, line[edges[index]])
 
+    # A counting sort by label. Placing the runs moves each bound on to the next label's.
     bounds = np.empty(highest + 3, dtype=np.int64)
     bounds.fill(0)
     for index in range(count):
@@ -60,6 +64,7 @@ def runs_by_label(labels: Integers) -> tuple[Integers, Integers]:
 
 @in_place
 def _changes(values: Integers) -> int:
+    """Return how many values differ from the next."""
     count = 0
     for index in range(len(values) - 1):
         count += values[index] != values[index + 1]
@@ -68,7 +73,7 @@ def _changes(values: Integers) -> int:
 
 @inlined
 def row_limits(runs: Integers) -> tuple[int, int]:
-    """The first row of a region, and the one after its last."""
+    """Return the first row of a region, and the row after its last."""
     start, stop = runs[0, START], runs[0, STOP]
     for index in range(len(runs)):
         start, stop = min(start, runs[index, START]), max(stop, runs[index, STOP])
@@ -77,7 +82,7 @@ def row_limits(runs: Integers) -> tuple[int, int]:
 
 @subroutine
 def in_order(runs: Integers) -> Integers:
-    """Sort nearly sorted runs in place, and fuse those that overlap or touch."""
+    """Return nearly sorted runs sorted in place, with those fused that overlap or touch."""
     for index in range(1, len(runs)):
         column, start, stop = runs[index, COLUMN], runs[index, START], runs[index, STOP]
         while index and _comes_after(runs, index - 1, column, start):
@@ -98,6 +103,7 @@ def in_order(runs: Integers) -> Integers:
 
 @inlined
 def _comes_after(runs: Integers, index: int, column: int, start: int) -> bool:
+    """Return whether `runs[index]` sorts after a run at `column` and `start`."""
     return runs[index, COLUMN] > column or (
         runs[index, COLUMN] == column and runs[index, START] > start
     )
@@ -105,20 +111,24 @@ def _comes_after(runs: Integers, index: int, column: int, start: int) -> bool:
 
 @subroutine
 def pieces(runs: Integers, reach: np.int64) -> Integers:
-    """For each run, the first run of the connected piece that it belongs to."""
+    """Return for each run the index of the first run of the connected piece that it belongs to.
+
+    `reach` is SIDES_ONLY or CORNERS_TOO.
+    """
     leader = np.empty(len(runs), dtype=np.int64)
     behind = 0  # no run before this one can touch the current run
     for index in range(len(runs)):
         leader[index] = index
-        before, start, stop = runs[index, COLUMN] - 1, runs[index, START], runs[index, STOP]
+        before = runs[index, COLUMN] - 1
+        start, stop = runs[index, START], runs[index, STOP]
         while runs[behind, COLUMN] < before or (
             runs[behind, COLUMN] == before and runs[behind, STOP] + reach <= start
         ):
             behind += 1
         other = behind
         while runs[other, COLUMN] == before and runs[other, START] < stop + reach:
-            one, two = _first_of_piece(leader, index), _first_of_piece(leader, other)
-            leader[max(one, two)] = min(one, two)
+            first, second = _first_of_piece(leader, index), _first_of_piece(leader, other)
+            leader[max(first, second)] = min(first, second)
             other += 1
     for index in range(len(runs)):
         leader[index] = leader[leader[index]]
@@ -127,6 +137,7 @@ def pieces(runs: Integers, reach: np.int64) -> Integers:
 
 @inlined
 def _first_of_piece(leader: Integers, index: int) -> int:
+    """Return the first run of a run's piece: the find of a union-find, with path halving."""
     while leader[index] != index:
         leader[index] = leader[leader[index]]
         index = leader[index]
@@ -135,7 +146,7 @@ def _first_of_piece(leader: Integers, index: int) -> int:
 
 @subroutine
 def without_holes(runs: Integers) -> Integers:
-    """Fill the background that is not 4-connected to the outside."""
+    """Return the region with the background filled that is not 4-connected to the outside."""
     first_column, last_column = runs[0, COLUMN], runs[-1, COLUMN]
     splits = 0
     for index in range(1, len(runs)):

@@ -17,25 +17,33 @@ from tfpeaks.methods.peaks.watershed import find_basins
 from tfpeaks.methods.spectral.short_window import fastest_multitaper
 from tfpeaks.methods.spectral.spectrogram import Baseline, Spectrogram
 
-REFINING_SECONDS, AT_THE_EDGE = 4.0, 0.001  # Hz
-NO_MAXIMUM = "no maximum"
+REFINING_SECONDS = 4.0  # the Hann window that sets a peak's frequency
+AT_THE_EDGE = 0.001  # Hz; a maximum this near to an edge of the peak's box is no maximum
+NO_MAXIMUM = "no maximum"  # the reason for which such a peak is rejected
 
 
 def interiors(trimmed: Integers) -> Mask:
-    """The pixels of each region whose four sides all touch that region."""
+    """Return which pixels of the labelled image have their own region on all four sides."""
     inside = np.zeros(trimmed.shape, dtype=bool)
-    along, across = trimmed[1:] == trimmed[:-1], trimmed[:, 1:] == trimmed[:, :-1]
+    along = trimmed[1:] == trimmed[:-1]  # equal to the next column
+    across = trimmed[:, 1:] == trimmed[:, :-1]  # equal to the next row
     inside[1:-1, 1:-1] = along[1:, 1:-1] & along[:-1, 1:-1] & across[1:-1, 1:] & across[1:-1, :-1]
     return inside & (trimmed > 0)
 
 
 class SecondPass:
+    """The spectrogram of the second pass, and the steps that find its peaks.
+
+    The spectrogram is divided by the baseline of the `first` pass.
+    """
+
     def __init__(self, trace: Trace, first: Spectrogram, options: PeakOptions) -> None:
         changed = {
             "window_seconds": options.longest_window,
             "min_bandwidth": options.min_bandwidth / 2,
         }
-        self._trace, self.options = trace, options.model_copy(update=changed)
+        self._trace = trace
+        self.options = options.model_copy(update=changed)
         multitaper = fastest_multitaper(trace, self.options)
         if multitaper.grid.df != first.grid.df:
             raise InputError(
@@ -52,21 +60,29 @@ class SecondPass:
     def masks(
         self, segments: Sequence[Segment], firsts: Iterable[tuple[Segment, Mask]]
     ) -> Iterator[tuple[Segment, Mask]]:
-        """Cuts the first pass's masks, which come in order, anew for these segments."""
-        stream, held = iter(firsts), list[tuple[Segment, Mask]]()
+        """Yield each of `segments` with its mask [column, row], cut from the first pass's.
+
+        `firsts` gives the first pass's segments with their masks, in order. It is read only as far
+        as is needed.
+        """
+        stream = iter(firsts)
+        held: list[tuple[Segment, Mask]] = []
         for segment in segments:
             start, stop = segment.start + self.shift, segment.stop + self.shift
             while not held or held[-1][0].own_stop < stop:
                 held.append(next(stream))
             held = [(first, mask) for first, mask in held if first.own_stop > start]
-            parts = [
-                mask[max(start, s.own_start) - s.start : min(stop, s.own_stop) - s.start]
-                for s, mask in held
-            ]
+            parts = []
+            for first, mask in held:
+                part_start = max(start, first.own_start) - first.start
+                part_stop = min(stop, first.own_stop) - first.start
+                parts.append(mask[part_start:part_stop])
             yield segment, np.concatenate(parts)
 
     def peaks(self, masked: tuple[Segment, Mask]) -> Columns:
-        (segment, mask), options = masked, self.options
+        """Return the table of one segment's peaks, with the image zeroed outside its mask."""
+        segment, mask = masked
+        options = self.options
         ratio = self.image.ratio(segment.start, segment.stop)
         ratio *= mask
         merged = merge_basins(ratio, find_basins(ratio, options), options)
@@ -74,7 +90,11 @@ class SecondPass:
         return describe_peaks(ratio, trimmed, segment, self.image.grid, options)
 
     def refined(self, peaks: Columns) -> Columns:
-        """A peak whose spectrum is highest at an edge of its box is none."""
+        """Return the peaks with their frequency refined.
+
+        A peak whose spectrum is highest at an edge of its box is dropped. If the table has the
+        column `rejected`, the peak is marked there instead.
+        """
         frequency = refined_frequencies(self._trace, peaks, REFINING_SECONDS)
         margin = np.minimum(
             frequency - peaks["frequency_min"].clip(0), peaks["frequency_max"] - frequency

@@ -36,29 +36,37 @@ class Cover(NamedTuple):
 
 
 class Limits(NamedTuple):
+    """The size that a region needs to be trimmed, and how far it is trimmed."""
+
     columns: float  # a region's last column lies more than this after its first
-    rows: float
-    floor: float
+    rows: float  # and its last row more than this above its first
+    floor: float  # the value above which volume is measured
     volume: float  # the share to keep
 
 
 def trim_regions(
     ratio: Floats, merged: Integers, spectrogram: Spectrogram, options: TrimOptions
 ) -> Integers:
-    counts_pixels = int(options.is_two_pass)  # and not the gaps between them
+    """Return the labels of the trimmed regions, in the shape of `ratio`; 0 outside them.
+
+    Regions that do not exceed the least duration and bandwidth are dropped.
+    """
+    # `two_pass` measures a region in pixels, which are one more than the gaps between them.
+    allowance = 1 if options.is_two_pass else 0
     limits = Limits(
-        pixels_in(options.min_duration, spectrogram.grid.dt) - counts_pixels,
-        pixels_in(options.min_bandwidth, spectrogram.grid.df) - counts_pixels,
-        spectrogram.baseline.floor,
-        options.trim_volume,
+        columns=pixels_in(options.min_duration, spectrogram.grid.dt) - allowance,
+        rows=pixels_in(options.min_bandwidth, spectrogram.grid.df) - allowance,
+        floor=spectrogram.baseline.floor,
+        volume=options.trim_volume,
     )
     return trim(ratio, merged, limits, enlarge=options.decimates)
 
 
 def trim(image: Floats, merged: Integers, limits: Limits, enlarge: bool) -> Integers:
-    """The trimmed regions, numbered anew in the same order. Where two overlap, the later wins.
+    """Return the int32 labels of the trimmed regions, numbered anew in the same order.
 
-    Regions are enlarged to the image's size, or else given every ridge pixel that they touch.
+    With `enlarge`, the regions are first scaled up to the image's size. Otherwise each is given
+    every ridge pixel that it touches. Where two trimmed regions overlap, the later one wins.
     """
     spans = _enlarged if enlarge else _with_neighbours
     cover = Cover(
@@ -73,12 +81,14 @@ def trim(image: Floats, merged: Integers, limits: Limits, enlarge: bool) -> Inte
 
 @cache
 def _enlarged(small: int, full: int) -> tuple[Integers, Integers]:
+    """Return the first and the stop pixel, among `full`, that each of `small` pixels covers."""
     source = (2 * np.arange(full) + 1) * small // (2 * full)
     edges = np.searchsorted(source, np.arange(small + 1))
     return edges[:-1], edges[1:]
 
 
 def _with_neighbours(size: int, _: int) -> tuple[Integers, Integers]:
+    """Return for each pixel the first and the stop pixel of itself with its two neighbours."""
     index = np.arange(size)
     return np.maximum(index - 1, 0), np.minimum(index + 2, size)
 
@@ -87,6 +97,7 @@ def _with_neighbours(size: int, _: int) -> tuple[Integers, Integers]:
 def _trim_all(
     image: Floats, merged: Integers, cover: Cover, limits: Limits, values: Floats, trimmed: Integers
 ) -> None:
+    """Paint each large enough region, trimmed, into `trimmed`. `values` is scratch space."""
     all_runs, bounds = runs_by_label(merged)
     peaks: Any = np.int64(0)
     for label in range(1, len(bounds) - 1):
@@ -106,6 +117,7 @@ def _trim_all(
 
 @in_place
 def _paint(image: Integers, runs: Integers, piece: Integers, chosen: int, label: int) -> None:
+    """Write `label` into the image at the runs of the `chosen` piece."""
     for index in range(len(runs)):
         if piece[index] == chosen:
             for row in range(runs[index, START], runs[index, STOP]):
@@ -114,13 +126,14 @@ def _paint(image: Integers, runs: Integers, piece: Integers, chosen: int, label:
 
 @inlined
 def _could_be_large(source: Integers, cover: Cover, limits: Limits) -> bool:
-    """Most regions are too short, which shows before they are enlarged."""
+    """Return whether a region can be long enough. Most cannot, and need not be enlarged."""
     first, stop = cover.first_column[source[0, COLUMN]], cover.stop_column[source[-1, COLUMN]]
     return bool(stop - 1 - first > limits.columns)
 
 
 @inlined
 def _is_large(region: Integers, limits: Limits) -> bool:
+    """Return whether a full-size region exceeds the limits in both columns and rows."""
     start, stop = row_limits(region)
     columns = region[-1, COLUMN] - region[0, COLUMN]
     return bool(columns > limits.columns and stop - 1 - start > limits.rows)
@@ -128,6 +141,7 @@ def _is_large(region: Integers, limits: Limits) -> bool:
 
 @subroutine
 def _at_full_size(source: Integers, cover: Cover) -> Integers:
+    """Return the runs of the full-size pixels that a region covers, without missing columns."""
     count = 0
     for index in range(len(source)):
         column = source[index, COLUMN]
@@ -139,12 +153,13 @@ def _at_full_size(source: Integers, cover: Cover) -> Integers:
         start, stop = cover.first_row[source[index, START]], cover.stop_row[source[index, STOP] - 1]
         for column in range(cover.first_column[small], cover.stop_column[small]):
             set_run(runs, count, column, start, stop)
-            count += not cover.missing[column]
+            count += not cover.missing[column]  # a run that is not counted is overwritten
     return in_order(runs[:count])
 
 
 @in_place
 def _gather(image: Floats, region: Integers, values: Floats) -> int:
+    """Copy the region's pixel values to the start of `values`, and return their number."""
     size = 0
     for index in range(len(region)):
         line = image[region[index, COLUMN]]
@@ -157,24 +172,27 @@ def _gather(image: Floats, region: Integers, values: Floats) -> int:
 
 @in_place
 def _level(values: Floats, size: int, limits: Limits) -> np.float32:
-    """The value at which the volume, summed upwards, first reaches the share to be cut.
+    """Return the value at which the volume, summed upwards, first reaches the share to be cut.
 
-    A selection, not a sort. Bisection near the mean, which moves no value, leaves few of them; then
-    each round keeps the side of a pivot on which the level lies.
+    This equals sorting `values[:size]` and searching their running sum, but is a selection. A few
+    steps of bisection near the mean, which move no value, leave few candidates. Then each round
+    keeps the side of a pivot on which the level lies. `values` is overwritten.
     """
-    low, high, cut = np.float32(-np.inf), np.float32(np.inf), 0.0
+    low, high = np.float32(-np.inf), np.float32(np.inf)
+    cut = 0.0  # the volume below `low`
     total = _volume_below(values, size, high, limits.floor)
-    wanted, pivot = (1 - limits.volume) * total, np.float32(limits.floor + 0.65 * total / size)
+    wanted = (1 - limits.volume) * total
+    pivot = np.float32(limits.floor + 0.65 * total / size)
     for factor in (1.5, 1.22, 1.1, 1.0):
         below = _volume_below(values, size, pivot, limits.floor)
         if below < wanted:
-            low, cut, pivot = pivot, below, np.float32(pivot * factor)
+            low, cut = pivot, below
+            pivot = np.float32(pivot * factor)
         elif below > 0:
-            high, pivot = pivot, np.float32(pivot / factor)
-    size, wanted = (
-        _keep_between(values, size, np.nextafter(low, np.float32(-np.inf)), high),
-        wanted - cut,
-    )
+            high = pivot
+            pivot = np.float32(pivot / factor)
+    size = _keep_between(values, size, np.nextafter(low, np.float32(-np.inf)), high)
+    wanted = wanted - cut
     while True:
         pivot = values[size // 2]
         below, equal = _volumes(values, size, pivot, limits.floor)
@@ -191,6 +209,7 @@ def _level(values: Floats, size: int, limits: Limits) -> np.float32:
 
 @reduction
 def _volume_below(values: Floats, size: int, pivot: np.float32, floor: float) -> float:
+    """Return the volume above `floor` of those of `values[:size]` that are below the pivot."""
     volume = 0.0
     for index in range(size):
         volume += values[index] - floor if values[index] < pivot else 0.0
@@ -199,28 +218,30 @@ def _volume_below(values: Floats, size: int, pivot: np.float32, floor: float) ->
 
 @reduction
 def _volumes(values: Floats, size: int, pivot: np.float32, floor: float) -> tuple[float, float]:
-    """The volume of the values below the pivot, and of those equal to it."""
-    below, fewer, equal = 0.0, 0, 0
+    """Return the volume of the values below the pivot, and that of the values equal to it."""
+    below, below_count, equal = 0.0, 0, 0
     for index in range(size):
         value = values[index]
-        below += value * (value < pivot)
-        fewer += value < pivot
+        below += value * (value < pivot)  # adds only the values below, without a branch
+        below_count += value < pivot
         equal += value == pivot
-    return below - fewer * floor, equal * (float(pivot) - floor)
+    return below - below_count * floor, equal * (float(pivot) - floor)
 
 
 @inlined
 def _keep_between(values: Floats, size: int, low: np.float32, high: np.float32) -> int:
+    """Move the values strictly between `low` and `high` to the front, and return their number."""
     kept = 0
     for index in range(size):
         value = values[index]
-        values[np.uintp(kept)] = value
+        values[np.uintp(kept)] = value  # overwritten unless it is counted, which spares a branch
         kept += (low < value) & (value < high)
     return kept
 
 
 @subroutine
 def _at_or_above(image: Floats, region: Integers, level: np.float32, size: int) -> Integers:
+    """Return the runs of those of the region's `size` pixels that are at or above `level`."""
     runs = new_runs(size)
     count = 0
     for index in range(len(region)):
@@ -239,18 +260,18 @@ def _at_or_above(image: Floats, region: Integers, level: np.float32, size: int) 
 
 @in_place
 def _largest_piece(image: Floats, core: Integers, piece: Integers, floor: float) -> int:
-    """A piece is named by its first run."""
+    """Return the piece of the greatest volume, as the index of its first run."""
     others = 0
     for index in range(len(core)):
         others += piece[index] != 0
-    largest, most = 0, -1.0
-    for first in range(len(core) if others else 0):
+    largest, largest_volume = 0, -1.0
+    for first in range(len(core) if others else 0):  # a single piece need not be measured
         if piece[first] == first:
             volume = 0.0
             for index in range(first, len(core)):
                 if piece[index] == first:
                     for row in range(core[index, START], core[index, STOP]):
                         volume += image[np.uintp(core[index, COLUMN]), np.uintp(row)] - floor
-            if volume > most:
-                largest, most = first, volume
+            if volume > largest_volume:
+                largest, largest_volume = first, volume
     return largest

@@ -25,11 +25,12 @@ from tfpeaks.methods.peaks.order import PIXEL, downwards
 from tfpeaks.methods.peaks.segments import decimated
 
 RIDGE = 0  # also a pixel whose turn has not come
-WAITING = 1
+WAITING = 1  # a pixel that touched no basin when its turn came
 OUTSIDE = np.float32(-1)  # the frame and missing values: lower than any power
 
 
 def find_basins(ratio: Floats, options: WatershedOptions) -> Integers:
+    """Return the labels of the basins of the decimated `ratio`, from 1; ridges are 0."""
     basins = watershed(decimated(ratio, options))
     if options.is_two_pass:
         _number_by_first_pixel(basins.ravel(), np.zeros(basins.max() + 1, dtype=np.int32))
@@ -38,6 +39,7 @@ def find_basins(ratio: Floats, options: WatershedOptions) -> Integers:
 
 @kernel
 def _number_by_first_pixel(labels: Integers, numbers: Integers) -> None:
+    """Renumber the basins in place, in order of their first pixel. `numbers` comes in as zeros."""
     count = 0
     for pixel in range(len(labels)):
         label = np.uintp(labels[pixel])
@@ -48,13 +50,14 @@ def _number_by_first_pixel(labels: Integers, numbers: Integers) -> None:
 
 
 def watershed(image: Floats) -> Integers:
-    """Number the basins of a non-negative float32 image from 1, by the place of their maxima.
+    """Return the int32 labels of the basins of a non-negative float32 image.
 
-    Ridges and missing values are 0.
+    The basins are numbered from 1, by the place of their maxima. Ridges and missing values are 0.
     """
     values = np.full((image.shape[0] + 2, image.shape[1] + 2), OUTSIDE)
     np.fmax(image, OUTSIDE, out=values[1:-1, 1:-1])
-    flat, stride = values.ravel(), values.shape[1]
+    flat = values.ravel()
+    stride = values.shape[1]
     pixels = np.empty(len(flat), dtype=np.int64)
     # The narrower codes stay in the cache, and are nearly always enough.
     for kind in (np.int32, np.int64):
@@ -63,12 +66,14 @@ def watershed(image: Floats) -> Integers:
         if _code_maxima(flat, stride, codes, unsurpassed, seen, pixels):
             break
     _flood(flat, stride, downwards(flat), codes, pixels)
+    # Drop the frame, and keep the upper half of each code's bits.
     numbers = codes.reshape(values.shape)[1:-1, 1:-1] >> 4 * codes.itemsize
     return numbers.astype(np.int32, copy=False)
 
 
 @inlined
 def _half(codes: Integers) -> int:
+    """Return half the number of bits in a code."""
     return 4 * codes.itemsize
 
 
@@ -76,6 +81,7 @@ def _half(codes: Integers) -> int:
 def _flood(
     values: Floats, stride: int, keys: Integers, codes: Integers, released: Integers
 ) -> None:
+    """Visit the pixels in the order of `keys`, and set their codes. `released` is scratch space."""
     for index in range(len(keys)):
         pixel = keys[index] & PIXEL
         if codes[np.uintp(pixel)] == RIDGE and _visit(codes, pixel, stride):
@@ -84,6 +90,7 @@ def _flood(
 
 @inlined
 def _neighbours(pixel: int, stride: int) -> tuple[np.uintp, ...]:
+    """Return the indices of a pixel's eight neighbours in the flattened image."""
     before, after = pixel - stride, pixel + stride
     return (
         np.uintp(before - 1),
@@ -99,11 +106,13 @@ def _neighbours(pixel: int, stride: int) -> tuple[np.uintp, ...]:
 
 @inlined
 def _visit(codes: Integers, pixel: int, stride: int) -> bool:
-    """Make the pixel part of a basin, ridge or waiting. True if that frees a waiting neighbour."""
+    """Make the pixel basin, ridge or waiting. Return whether that frees a waiting neighbour."""
     around = 0
     for neighbour in _neighbours(pixel, stride):
         around |= codes[neighbour]
     code = around & ~WAITING
+    # Without branches: a pixel that touches no basin waits, a pixel that touches one basin joins
+    # it, and a pixel that touches several is a ridge. Only joining frees the waiting neighbours.
     joins = (code >> _half(codes)) & (code >> 1) == 0
     codes[np.uintp(pixel)] = code * joins + WAITING * (code == RIDGE)
     return bool(joins * (code != RIDGE) * (around & WAITING))
@@ -126,8 +135,10 @@ def _visit_waiting(
             return
         best = 0
         for index in range(1, count):
-            one, other = released[index], released[best]
-            if values[one] > values[other] or (values[one] == values[other] and one < other):
+            candidate, leader = released[index], released[best]
+            if values[candidate] > values[leader] or (
+                values[candidate] == values[leader] and candidate < leader
+            ):
                 best = index
         pixel = released[best]
         count -= 1
@@ -139,14 +150,19 @@ def _visit_waiting(
 def _code_maxima(
     values: Floats, stride: int, codes: Integers, unsurpassed: Mask, seen: Mask, plateau: Integers
 ) -> bool:
-    """A maximum is a plateau with nothing higher beside it. False if the codes are too narrow."""
+    """Give each regional maximum a basin's code. Return False if the codes are too narrow.
+
+    A regional maximum is a plateau with nothing higher beside it. `unsurpassed` and `seen` come in
+    as false, and `plateau` is scratch space.
+    """
     for pixel in range(stride + 1, len(values) - stride - 1):
         highest = np.float32(0)
         for neighbour in _neighbours(pixel, stride):
             highest = values[neighbour] if values[neighbour] > highest else highest
         unsurpassed[np.uintp(pixel)] = values[np.uintp(pixel)] >= highest
 
-    basins, most = 0, (1 << (_half(codes) - 1)) - 1
+    basins = 0
+    most_basins = (1 << (_half(codes) - 1)) - 1
     for pixel in range(len(values)):
         if unsurpassed[pixel] and not seen[pixel]:
             size = _walk_plateau(values, pixel, stride, seen, plateau)
@@ -156,12 +172,13 @@ def _code_maxima(
             if is_maximum:
                 basins += 1
                 for index in range(size):
-                    codes[plateau[index]] = (basins << _half(codes)) + 2 * (most - basins)
-    return basins <= most
+                    codes[plateau[index]] = (basins << _half(codes)) + 2 * (most_basins - basins)
+    return basins <= most_basins
 
 
 @inlined
 def _walk_plateau(values: Floats, first: int, stride: int, seen: Mask, plateau: Integers) -> int:
+    """Fill `plateau` with the connected pixels equal to `first`, and return their number."""
     plateau[0], seen[first] = first, True
     size, done = 1, 0
     while done < size:

@@ -11,31 +11,35 @@ from tfpeaks.core.errors import warn
 from tfpeaks.core.warning_kinds import WarningKind
 
 ANALYSED = (3.5, 25.0)  # Hz in which peaks are told from chance
-SLOW = (0.5, 1.5)  # Hz
-LINES = (2.0, 30.0)  # Hz in which they are looked for
-LINE_EXCESS, LINE_SHARPNESS = 6.0, 4.0  # dB over the 2 Hz around it, and over its own flanks
-LINE_BY_CHANCE = 32.0  # dB over the root of the windows, which the median of noise stays below
+SLOW = (0.5, 1.5)  # Hz: the band of the slow oscillation
+LINES = (2.0, 30.0)  # Hz in which steady lines are looked for
+LINE_EXCESS = 6.0  # dB by which a line exceeds the median of the 2 Hz around it
+LINE_SHARPNESS = 4.0  # dB by which a line exceeds its own flanks
+LINE_BY_CHANCE = 32.0  # dB; divided by √windows, an excess that the median of noise stays below
 LINE_REACH = 3.5  # Hz to each side, in which its flanks make false peaks
 NO_SLOW = 4.0  # dB by which some faster octave must exceed the slow band
 HALF_POWER = 3.0  # dB
 # A roll-off's loss is 10 passes log10(1 + (f / corner) ** exponent): Butterworth's, once or twice.
 SHAPES = [(4, 1), (4, 2), (8, 1), (8, 2), (12, 2), (20, 2), (60, 2)]
 STEEP = 14.0  # dB in half an octave, as of 1/f⁹; the steepest EEG that we saw lost 10
-HIGHEST_FALL = 35.0  # Hz
-DEEPER = 8.0  # dB of the fall that are fitted beyond that, unless the converter's noise takes over
+HIGHEST_FALL = 35.0  # Hz up to which a roll-off is looked for
+DEEPER = 8.0  # dB that are fitted beyond the steep part, unless the converter's noise takes over
 EXPONENTS = np.arange(1, 3.1, 0.5)  # of the EEG under the filter
 # The far side of the spindles would pass for a filter's shoulder. A fall that begins there must be
 # deeper, or is measured from where they end.
-SPINDLES_END, SPINDLES_FALL = 16.5, 7.0  # Hz, dB
+SPINDLES_END = 16.5  # Hz
+SPINDLES_FALL = 7.0  # dB by which such a fall must be deeper
 
 
 class RollOff(NamedTuple):
+    """A Butterworth low-pass that the recording went through."""
+
     cutoff: float  # Hz at which half the power is lost
-    exponent: float
-    passes: float
+    exponent: float  # twice the filter's order
+    passes: float  # 2 if it was applied forward and backward, and otherwise 1
 
     def loss(self, frequencies: Floats | float) -> Floats:
-        """In dB."""
+        """Return the power that the filter takes away at `frequencies` Hz, in dB."""
         at_cutoff = 2 ** (1 / self.passes) - 1
         ratio = np.divide(frequencies, self.cutoff)
         return 10 * self.passes * np.log10(1 + at_cutoff * ratio**self.exponent)
@@ -43,20 +47,23 @@ class RollOff(NamedTuple):
 
 @dataclass(frozen=True)
 class Amplifier:
+    """The steady lines and the filters that a night's spectrum shows."""
+
     lines: list[float] = field(default_factory=list)  # Hz, the strongest first
     roll_off: RollOff | None = None
     high_pass: float | None = None  # Hz from which the spectrum is whole, if no SO is left
 
     def loss(self, frequencies: Floats) -> Floats:
+        """Return the dB lost to the roll-off at `frequencies` Hz; zeros if there is none."""
         return self.roll_off.loss(frequencies) if self.roll_off else np.zeros(len(frequencies))
 
     def passes(self, low: Floats | float, high: Floats | float, reach: float = LINE_REACH) -> Mask:
-        """Whether all from `low` to `high` Hz is unfiltered, and out of every line's `reach`."""
+        """Return whether all from `low` to `high` Hz is unfiltered, and `reach` Hz from lines."""
         top = self.roll_off.cutoff if self.roll_off else np.inf
-        whole = np.greater_equal(low, self.high_pass or 0) & np.less_equal(high, top)
+        is_intact = np.greater_equal(low, self.high_pass or 0) & np.less_equal(high, top)
         for line in self.lines:
-            whole &= np.less_equal(high, line - reach) | np.greater_equal(low, line + reach)
-        return np.asarray(whole)
+            is_intact &= np.less_equal(high, line - reach) | np.greater_equal(low, line + reach)
+        return np.asarray(is_intact)
 
     def issue_warnings(self) -> None:
         """Warn of each line and filter that takes something from the results."""
@@ -86,7 +93,10 @@ class Amplifier:
 
 
 def examine(frequencies: Floats, levels: Floats, windows: int) -> Amplifier:
-    """`levels` is the median, in dB, of so many 8 s Hann spectra, as far up as it is usable."""
+    """Return the lines, the roll-off and the high-pass that a night's median spectrum shows.
+
+    `levels` is the median, in dB, of so many 8 s Hann `windows`, as far up as it is usable.
+    """
     smooth = moving_median(levels, frequencies, 1.0)
     high_pass = _high_pass(frequencies, smooth)
     roll_off = _roll_off(frequencies, smooth, high_pass)
@@ -95,27 +105,33 @@ def examine(frequencies: Floats, levels: Floats, windows: int) -> Amplifier:
 
 
 def moving_median(levels: Floats, frequencies: Floats, width: float) -> Floats:
+    """Return the centred median of a spectrum over `width` Hz, with its end values repeated."""
     half = round(width / 2 / (frequencies[1] - frequencies[0]))
     return np.median(sliding_window_view(np.pad(levels, half, "edge"), 2 * half + 1), axis=1)
 
 
 def _lines(frequencies: Floats, levels: Floats, windows: int) -> list[float]:
-    """A narrow rhythm can stand out as far, but has flanks."""
+    """Return the frequencies of the steady lines, in Hz, the strongest first.
+
+    A narrow rhythm can stand out as far as a line, but has flanks, so a line must be sharp too.
+    """
     excess = levels - moving_median(levels, frequencies, 2.0)
     padded = np.pad(levels, 3, "edge")
     is_sharp = levels - (padded[:-6] + padded[6:]) / 2 > LINE_SHARPNESS
     searched = (frequencies >= LINES[0]) & (frequencies <= LINES[1])
     # What lies far below the rest, as in a filter's stop band, is rounding.
     searched &= levels > levels[searched].max(initial=-np.inf) - 45
-    runs = runs_of(
-        (excess > max(LINE_EXCESS, LINE_BY_CHANCE / np.sqrt(windows))) & is_sharp & searched
-    )
+    least_excess = max(LINE_EXCESS, LINE_BY_CHANCE / np.sqrt(windows))
+    runs = runs_of((excess > least_excess) & is_sharp & searched)
     tops = [start + excess[start:stop].argmax() for start, stop in runs]
     return [float(frequencies[top]) for top in sorted(tops, key=lambda top: -excess[top])]
 
 
 def _high_pass(frequencies: Floats, levels: Floats) -> float | None:
-    """Any EEG has more power per Hz in the slow band than across a faster octave."""
+    """Return the Hz from which a high-passed spectrum is whole, or None if the SO band is there.
+
+    Any EEG has more power per Hz in the slow band than across a faster octave.
+    """
 
     def level(low: float, high: float) -> float:
         return float(np.median(levels[(frequencies >= low) & (frequencies <= high)]))
@@ -131,27 +147,35 @@ def _high_pass(frequencies: Floats, levels: Floats) -> float | None:
 
 
 def _roll_off(frequencies: Floats, levels: Floats, high_pass: float | None) -> RollOff | None:
-    """Where the spectrum falls faster than any EEG's: the filter that explains the fall best."""
-    used = (frequencies >= max(ANALYSED[0], 1.2 * (high_pass or 0))) & (frequencies <= HIGHEST_FALL)
+    """Return the low-pass that best explains a fall steeper than any EEG's.
+
+    The result is None if there is no such fall, or if the cutoff lies above the analysed band.
+    """
+    lowest = max(ANALYSED[0], 1.2 * high_pass) if high_pass else ANALYSED[0]
+    used = (frequencies >= lowest) & (frequencies <= HIGHEST_FALL)
     frequencies, levels = frequencies[used][::2], levels[used][::2]
     floor = np.minimum.accumulate(levels)  # so that the far side of a rhythm is no fall
-    starts = frequencies / np.sqrt(2)
+    starts = frequencies / np.sqrt(2)  # half an octave below each frequency
     is_steep = np.interp(starts, frequencies, floor) - floor > STEEP + SPINDLES_FALL
-    if not (is_steep := is_steep & (frequencies < SPINDLES_END + 3.5)).any():
+    is_steep &= frequencies < SPINDLES_END + 3.5
+    if not is_steep.any():
         starts = np.maximum(starts, SPINDLES_END)
         is_steep = np.interp(starts, frequencies, floor) - floor > STEEP
     if not is_steep.any():
         return None
     end = is_steep.argmax()
     start = starts[end]
-    used = floor > floor[end] - DEEPER * (floor[end] - floor[-1] > 1.5 * DEEPER)
+    falls_further = floor[end] - floor[-1] > 1.5 * DEEPER
+    used = floor > (floor[end] - DEEPER if falls_further else floor[end])
     used[end] = True
     cutoffs = np.arange(start, frequencies[end], 0.25)
-    frequencies, levels = (
-        values[used & (frequencies >= start)] for values in (frequencies, levels)
-    )
+    used &= frequencies >= start
+    frequencies, levels = frequencies[used], levels[used]
     filters = [RollOff(float(cutoff), *shape) for shape in SHAPES for cutoff in cutoffs]
-    restored = levels + RollOff(*np.transpose(filters)[..., None]).loss(frequencies)
+    # One RollOff whose fields are columns gives the losses of all filters: [filter, frequency].
+    all_filters = RollOff(*np.transpose(filters)[..., None])
+    restored = levels + all_filters.loss(frequencies)
+    # [exponent, filter, frequency]: constant if the filter's input was that power law.
     misfits = restored + 10 * np.multiply.outer(EXPONENTS, np.log10(frequencies))[:, None]
     best = filters[misfits.var(axis=2).min(axis=0).argmin()]
     return best if best.cutoff < ANALYSED[1] else None

@@ -16,7 +16,7 @@ BLOCK_COLUMNS = 2048
 
 
 def blocks_of(multitaper: Multitaper, threads: int, progress: bool = False) -> Iterable[Floats]:
-    """The whole spectrogram, in order, a few megabytes at a time."""
+    """Return the whole spectrogram as blocks [column, row], in order and computed on demand."""
     starts = range(0, multitaper.grid.columns, BLOCK_COLUMNS)
     blocks: Iterator[Floats] = ordered_map(
         lambda start: multitaper.power(start, start + BLOCK_COLUMNS), starts, threads
@@ -25,7 +25,11 @@ def blocks_of(multitaper: Multitaper, threads: int, progress: bool = False) -> I
 
 
 def find_baseline(blocks: Iterable[Floats], clean: Mask, rows: int, percentile: float) -> Baseline:
-    """Hazen's percentile over the `clean` columns, without zeros and missing values."""
+    """Return the baseline: each row's Hazen percentile over the `clean` columns of `blocks`.
+
+    A block has at most BLOCK_COLUMNS columns. Zeros and missing values are left out. If a row has
+    no value left, this warns and all levels are NaN.
+    """
     lowest = _LowestValues(rows, needed=int(clean.sum() * percentile / 100) + 2)
     minimum = np.full(rows, np.inf, dtype=np.float32)
     start = 0
@@ -44,16 +48,18 @@ def find_baseline(blocks: Iterable[Floats], clean: Mask, rows: int, percentile: 
 
 
 class _LowestValues:
-    """Holds, for each row, at least the `needed` lowest values seen so far."""
+    """A store that holds, for each row, at least the `needed` lowest values seen so far."""
 
     def __init__(self, rows: int, needed: int) -> None:
         self.needed = needed
         self.values = np.empty((rows, needed + needed // 2 + BLOCK_COLUMNS), dtype=np.float32)
-        self.held = np.zeros(rows, dtype=np.int64)
-        self.counted = np.zeros(rows, dtype=np.int64)
+        self.held = np.zeros(rows, dtype=np.int64)  # the entries of `values` that are in use
+        self.counted = np.zeros(rows, dtype=np.int64)  # all clean, positive values seen so far
         self.ceiling = np.full(rows, np.inf, dtype=np.float32)  # nothing from here up is needed
 
     def add(self, block: Floats, clean: Mask, minimum: Floats) -> None:
+        """Take in a block's `clean` columns, and lower `minimum` to the block's row minima."""
+        # A row that this block could overfill is first cut back to its lowest values.
         for row in np.flatnonzero(self.held + len(block) > self.values.shape[1]):
             values = self.values[row, : self.held[row]]
             values.partition(self.needed - 1)
@@ -62,6 +68,7 @@ class _LowestValues:
         _collect(block, clean, self.ceiling, self.values, self.held, self.counted, minimum)
 
     def percentile(self, percentile: float) -> Floats:
+        """Return each row's Hazen percentile of all values counted; NaN if there are none."""
         result = np.full(len(self.held), np.nan)
         for row in np.flatnonzero(self.counted):
             values = np.sort(self.values[row, : self.held[row]])[: self.needed]
@@ -80,6 +87,10 @@ def _collect(
     counted: Integers,
     minimum: Floats,
 ) -> None:
+    """Append the clean values under each row's ceiling to `values`, and update `minimum`.
+
+    `counted` already includes this block's clean columns, so zeros and NaN are taken off it.
+    """
     for column in range(len(block)):
         spectrum = block[column]
         for row in range(len(spectrum)):

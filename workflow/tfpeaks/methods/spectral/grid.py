@@ -13,22 +13,26 @@ from tfpeaks.methods.spectral.options import SpectrogramOptions
 
 
 def band_seen(trace: Trace, options: SpectrogramOptions) -> tuple[float, float]:
+    """Return the spectrogram's limits in Hz: those asked for, as far as the trace carries them."""
     return options.min_frequency, min(options.max_frequency, trace.top_frequency)
 
 
 @dataclass(frozen=True)
 class Grid:
+    """The times of a spectrogram's columns, and the frequencies of its rows."""
+
     sfreq: float
     start: float  # time of the trace's first sample
     window: int  # samples
     step: int  # samples
-    nfft: int
+    nfft: int  # the length of the transform
     columns: int
     first_bin: int  # row 0 is this bin of the transform
     rows: int
 
     @classmethod
     def of(cls, trace: Trace, options: SpectrogramOptions) -> "Grid":
+        """Return the grid of the trace's spectrogram. Raise an InputError if it would be empty."""
         window = round(options.window_seconds * trace.sfreq)
         step = max(1, round(options.step_seconds * trace.sfreq))
         nfft = 2 ** math.ceil(math.log2(max(window, trace.sfreq / options.frequency_step, 1)))
@@ -47,34 +51,45 @@ class Grid:
 
     @property
     def dt(self) -> float:
+        """Return the seconds from one column to the next."""
         return self.step / self.sfreq
 
     @property
     def df(self) -> float:
+        """Return the Hz from one row to the next."""
         return self.sfreq / self.nfft
 
     @property
     def centre_samples(self) -> Integers:
+        """Return the trace's sample at the centre of each column's window."""
         return np.arange(self.columns) * self.step + round(self.window / 2)
 
     @property
     def times(self) -> Floats:
+        """Return the time of each column's centre, in seconds."""
         return self.time_of(np.arange(self.columns))
 
     @property
     def frequencies(self) -> Floats:
+        """Return the frequency of each row, in Hz."""
         return self.frequency_of(np.arange(self.rows))
 
     def time_of(self, columns: Floats | Integers) -> Floats:
+        """Return the times, in seconds, of `columns`, which may be fractional."""
         return self.start + (columns * self.step + round(self.window / 2)) / self.sfreq
 
     def frequency_of(self, rows: Floats | Integers) -> Floats:
+        """Return the frequencies, in Hz, of `rows`, which may be fractional."""
         return np.asarray((rows + self.first_bin) * self.df)
 
     def columns_between(self, start: float, stop: float) -> tuple[int, int]:
-        """The [first, stop) columns whose centres lie between two times."""
-        first, last = (
-            bisect_left(range(self.columns), time, key=lambda c: self.time_of(np.array(c)).item())
-            for time in (start, stop)
-        )
-        return first, last
+        """Return the [first, stop) columns whose centres lie in [`start`, `stop`) seconds."""
+
+        def time_of_column(column: int) -> float:
+            return self.time_of(np.array(column)).item()
+
+        # This equals `self.times.searchsorted`, without the times of a whole night.
+        columns = range(self.columns)
+        first_column = bisect_left(columns, start, key=time_of_column)
+        stop_column = bisect_left(columns, stop, key=time_of_column)
+        return first_column, stop_column

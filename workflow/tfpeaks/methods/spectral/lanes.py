@@ -11,7 +11,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import intrinsic, models, register_model
 
-LANES = 32
+LANES = 32  # values in a vector
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
 _ROWS = types.Array(types.float32, 2, "C")
@@ -31,6 +31,7 @@ _lanes = _LanesType("float32_lanes")
 
 
 def _row_pointer(context: Any, builder: Any, array: Any, row: Any) -> Any:
+    """Return the LLVM pointer to a row of an array [row, lane], typed as a vector."""
     data = context.make_array(_ROWS)(context, builder, array).data
     return builder.bitcast(
         builder.gep(data, [builder.mul(row, row.type(LANES))]), _VECTOR.as_pointer()
@@ -39,7 +40,7 @@ def _row_pointer(context: Any, builder: Any, array: Any, row: Any) -> Any:
 
 @intrinsic
 def load(_: Any, array: Any, row: Any) -> Any:
-    """One row of an array [row, lane]."""
+    """Return one row of a C-ordered float32 array [row, lane] as a vector."""
 
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         return builder.load(_row_pointer(context, builder, *arguments), align=4)
@@ -49,6 +50,8 @@ def load(_: Any, array: Any, row: Any) -> Any:
 
 @intrinsic
 def store(_: Any, array: Any, row: Any, values: Any) -> Any:
+    """Write the vector `values` to one row of a C-ordered float32 array [row, lane]."""
+
     def generate(context: Any, builder: Any, _: Any, arguments: Any) -> None:
         builder.store(arguments[2], _row_pointer(context, builder, *arguments[:2]), align=4)
 
@@ -57,7 +60,7 @@ def store(_: Any, array: Any, row: Any, values: Any) -> Any:
 
 @intrinsic
 def spread(_: Any, value: Any) -> Any:
-    """One number in every lane."""
+    """Return a vector that has `value` in every lane."""
 
     def generate(_context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         first = builder.insert_element(_VECTOR(None), arguments[0], cgutils.int32_t(0))
@@ -68,7 +71,7 @@ def spread(_: Any, value: Any) -> Any:
 
 @intrinsic
 def add_product(_: Any, total: Any, left: Any, right: Any) -> Any:
-    """total + left * right, lane by lane."""
+    """Return the vector `total + left * right`, lane by lane."""
 
     def generate(_context: Any, builder: Any, _: Any, arguments: Any) -> Any:
         product = builder.fmul(arguments[1], arguments[2], flags=["contract"])

@@ -30,7 +30,10 @@ class Multitaper:
         self.weights = self.eigenvalues / self.eigenvalues.sum()
 
     def power(self, start: int, stop: int) -> Floats:
-        """Float32 [column, row]. A window with a missing sample gives a column of NaN."""
+        """Return columns [start, stop) as float32 [column, row], in µV²/Hz.
+
+        A window with a missing sample gives a column of NaN.
+        """
         grid = self.grid
         windows = sliding_window_view(self.data, grid.window)[:: grid.step][start:stop]
         power = np.empty((len(windows), grid.rows), dtype=np.float32)
@@ -40,6 +43,7 @@ class Multitaper:
         return power
 
     def _spectra(self, windows: Floats) -> Floats:
+        """Return the power density [window, row] of windows [window, sample]."""
         grid = self.grid
         windows = self._detrended(windows.astype(np.float64))
         tapered = np.multiply(windows[:, None, :], self.tapers, dtype=np.float32)
@@ -60,7 +64,10 @@ class Multitaper:
         return windows
 
     def _adaptive_mean(self, by_taper: Floats, variances: Floats) -> Floats:
-        """Thomson's weights: a leaky taper counts for less where the spectrum is weak."""
+        """Return [window, row]: the mean of [window, taper, row] under Thomson's weights.
+
+        A leaky taper counts for less where the spectrum is weak.
+        """
         eigenvalues = self.eigenvalues[:, None]
         leakage = np.maximum(1 - eigenvalues, 0) * variances[:, None, None]
         estimate = by_taper[:, :2].mean(axis=1)

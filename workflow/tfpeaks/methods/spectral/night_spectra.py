@@ -20,18 +20,21 @@ from tfpeaks.methods.spectral.background import (
 )
 from tfpeaks.methods.spectral.tapers import slepian_tapers
 
-WINDOW, STEP = 8.0, 4.0  # seconds
+WINDOW = 8.0  # seconds
+STEP = 4.0  # seconds from one window to the next
 # Fewer tapers than the bandwidth allows: the last one would leak the slow oscillation upwards.
 TIME_BANDWIDTH, TAPERS = 2.0, 2
-FREQUENCIES = np.arange(45 * WINDOW + 1) / WINDOW
-PARTS = (ALL_SLEEP, *SCORED)
-APERIODIC = (2.0, 25.0)  # Hz
-FEWEST_EXAMINED, MOST_EXAMINED = 12, 2000  # windows
+FREQUENCIES = np.arange(45 * WINDOW + 1) / WINDOW  # 0 to 45 Hz
+PARTS = (ALL_SLEEP, *SCORED)  # of the night, each of which has a spectrum
+APERIODIC = (2.0, 25.0)  # Hz over which the aperiodic line is fitted
+FEWEST_EXAMINED, MOST_EXAMINED = 12, 2000  # windows from which the amplifier is judged
 WINDOWS_AT_ONCE = 128
 
 
 @dataclass(frozen=True)
 class Spectra:
+    """A night's mean spectra, their aperiodic fits, and its local background."""
+
     power: Floats  # [part, frequency] in µV²/Hz, over PARTS and FREQUENCIES
     minutes: Floats  # by part, that its windows cover
     exponent: Floats  # by part: the aperiodic power is 10 ** offset / f ** exponent
@@ -40,82 +43,101 @@ class Spectra:
 
 
 def night_spectra(trace: Trace, artifacts: Mask, hypnogram: Hypnogram | None) -> Spectra:
+    """Return the mean spectrum of the clean 8 s windows in all sleep and in each stage.
+
+    A part without a window is NaN. Without a hypnogram, all clean time counts as sleep, and the
+    stages are NaN.
+    """
     background = night_background(trace, artifacts, hypnogram)
     starts = _clean_windows(trace, artifacts)
-    stages = [SLEEP, *((stage,) for stage in SCORED if hypnogram)]
-    members = np.zeros((len(PARTS), len(starts)), dtype=bool)
-    members[: len(stages)] = [
-        _inside(trace, starts, in_stages(trace, hypnogram, s)) for s in stages
-    ]
-    starts, members = starts[members.any(axis=0)], members[:, members.any(axis=0)]
+    stages_by_part: list[tuple[str, ...]] = [SLEEP]
+    if hypnogram:
+        stages_by_part += [(stage,) for stage in SCORED]
+    members = np.zeros((len(PARTS), len(starts)), dtype=bool)  # [part, window]
+    for part, stages in enumerate(stages_by_part):
+        members[part] = _inside(trace, starts, in_stages(trace, hypnogram, stages))
+    is_used = members.any(axis=0)
+    starts, members = starts[is_used], members[:, is_used]
 
     sums = np.zeros((len(PARTS), _size(trace) // 2 + 1))
     tapers = slepian_tapers(_size(trace), TIME_BANDWIDTH, TAPERS)
     for block, power in _spectra(trace, starts, tapers):
-        sums += [power[own].sum(axis=0, dtype=np.float64) for own in members[:, block]]
+        sums += [power[in_part].sum(axis=0, dtype=np.float64) for in_part in members[:, block]]
     counts = members.sum(axis=1, keepdims=True)
-    power = np.array([_on_axis(trace, mean) for mean in sums / np.where(counts, counts, np.nan)])
+    means = sums / np.where(counts, counts, np.nan)
+    power = np.array([_on_axis(trace, mean) for mean in means])
+    # Windows overlap, so each adds only the samples since the window before, up to its length.
     covered = [
-        np.minimum(np.diff(starts[own], prepend=-np.inf), _size(trace)).sum() for own in members
+        np.minimum(np.diff(starts[in_part], prepend=-np.inf), _size(trace)).sum()
+        for in_part in members
     ]
     minutes = np.array(covered) / trace.sfreq / 60
-    return Spectra(power, minutes, *_aperiodic(power, background.amplifier), background)
+    exponent, offset = _aperiodic(power, background.amplifier)
+    return Spectra(power, minutes, exponent, offset, background)
 
 
 def night_background(trace: Trace, artifacts: Mask, hypnogram: Hypnogram | None) -> Background:
-    """The amplifier is judged in clean sleep; where there is too little, in all clean time."""
-    starts, amplifier = _clean_windows(trace, artifacts), Amplifier()
+    """Return the night's local background, allowing for the lines and filters that it shows.
+
+    The amplifier is judged in clean sleep or, if there is too little of that, in all clean time.
+    """
+    amplifier = Amplifier()
+    starts = _clean_windows(trace, artifacts)
     asleep = starts[_inside(trace, starts, in_stages(trace, hypnogram, SLEEP))]
     starts = asleep if len(asleep) >= FEWEST_EXAMINED else starts
     if len(starts) >= FEWEST_EXAMINED:
         hann = np.hanning(_size(trace) + 1)[None, :-1]
-        blocks = _spectra(
-            trace, starts[:: 1 + len(starts) // MOST_EXAMINED], hann / np.linalg.norm(hann)
-        )
+        examined = starts[:: 1 + len(starts) // MOST_EXAMINED]
+        blocks = _spectra(trace, examined, hann / np.linalg.norm(hann))
         median = _on_axis(trace, np.median(np.vstack([power for _, power in blocks]), axis=0))
-        if (known := median > 0).sum() > NARROWEST * WINDOW:
+        known = median > 0
+        if known.sum() > NARROWEST * WINDOW:  # a Hz holds WINDOW frequencies
             amplifier = examine(FREQUENCIES[known], 10 * np.log10(median[known]), len(starts))
     return local_background(trace, artifacts, amplifier)
 
 
 def _size(trace: Trace) -> int:
+    """Return the number of samples in a window."""
     return round(WINDOW * trace.sfreq)
 
 
 def _inside(trace: Trace, starts: Integers, mask: Mask) -> Mask:
+    """Return which of the windows at `starts` lie wholly in `mask`."""
     return counts_in(starts[:, None] + np.array([0, _size(trace)]), ~mask) == 0
 
 
 def _clean_windows(trace: Trace, artifacts: Mask) -> Integers:
+    """Return the first samples of the windows that hold no artifact and no missing sample."""
     starts = np.arange(0, len(trace.data) - _size(trace) + 1, round(STEP * trace.sfreq))
     return starts[_inside(trace, starts, ~artifacts & np.isfinite(trace.data))]
 
 
 def _spectra(trace: Trace, starts: Integers, tapers: Floats) -> Iterator[tuple[slice, Floats]]:
+    """Yield each block's slice of `starts`, and its power [window, frequency] in µV²/Hz."""
     scaled = (tapers * np.sqrt(2 / trace.sfreq / len(tapers))).astype(np.float32)
     for first in range(0, len(starts), WINDOWS_AT_ONCE):
         block = slice(first, first + WINDOWS_AT_ONCE)
-        transforms = scipy.fft.rfft(
-            centred_windows(trace, starts[block], _size(trace))[:, None] * scaled
-        )
+        windows = centred_windows(trace, starts[block], _size(trace))
+        transforms = scipy.fft.rfft(windows[:, None] * scaled)
         yield block, (transforms.real**2 + transforms.imag**2).sum(axis=1)
 
 
 def _on_axis(trace: Trace, power: Floats) -> Floats:
-    """One axis for all rates. It is missing above what the recording carries."""
+    """Return a spectrum interpolated to FREQUENCIES; NaN above what the recording carries."""
     values = np.interp(FREQUENCIES, np.arange(len(power)) * trace.sfreq / _size(trace), power)
     return np.where(trace.top_frequency + 1e-6 >= FREQUENCIES, values, np.nan)
 
 
 def _aperiodic(power: Floats, amplifier: Amplifier) -> tuple[Floats, Floats]:
-    used = (max(APERIODIC[0], 1.5 * (amplifier.high_pass or 0)) <= FREQUENCIES) & (
-        APERIODIC[1] >= FREQUENCIES
-    )
+    """Return the exponent and the offset of the power law under each of the spectra `power`."""
+    low, high = APERIODIC
+    if amplifier.high_pass:
+        low = max(low, 1.5 * amplifier.high_pass)
+    used = (low <= FREQUENCIES) & (high >= FREQUENCIES)
     used &= amplifier.passes(FREQUENCIES, FREQUENCIES, 1.0)
     if used.sum() < NARROWEST * WINDOW:
         return np.full(len(power), np.nan), np.full(len(power), np.nan)
     levels = 10 * np.log10(np.where(power[:, used] > 0, power[:, used], np.nan))
-    level, slope = (
-        fit_floor(levels + amplifier.loss(FREQUENCIES[used]), FREQUENCIES[used], 1).T / 10
-    )
+    restored = levels + amplifier.loss(FREQUENCIES[used])
+    level, slope = fit_floor(restored, FREQUENCIES[used], 1).T / 10  # from dB to log10
     return -slope, level - slope * np.log10(REFERENCE)

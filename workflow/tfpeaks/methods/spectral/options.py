@@ -15,11 +15,13 @@ Detrend = Annotated[Literal["constant", "linear", "off"], BeforeValidator(_off)]
 
 
 def most_tapers(options: dict[str, Any]) -> int:
-    """The number of tapers whose energy stays inside the bandwidth."""
+    """Return the number of tapers whose energy stays inside the bandwidth: 2 NW - 1."""
     return max(1, int(2 * options["time_bandwidth"]) - 1)
 
 
 class SpectrogramOptions(Options):
+    """The windows, tapers and rows of a multitaper spectrogram."""
+
     window_seconds: Positive = 1.0
     """Length of a spectrogram window."""
     step_seconds: Positive = 0.05
@@ -41,6 +43,7 @@ class SpectrogramOptions(Options):
 
     @property
     def longest_window(self) -> float:
+        """Return the longest window, in seconds, that an analysis with these options uses."""
         return self.window_seconds
 
     @model_validator(mode="after")
@@ -51,5 +54,7 @@ class SpectrogramOptions(Options):
 
 
 class BaselineOptions(SpectrogramOptions):
+    """The spectrogram, and the baseline by which it is divided."""
+
     baseline_percentile: Annotated[float, Field(ge=0, le=50)] = 2.0
     """Percentile of each row, outside artifacts, by which the spectrogram is divided."""

@@ -13,7 +13,9 @@ EDGE = 1.25
 
 
 class Reach(NamedTuple):
-    band: tuple[float, float]
+    """The band in which peaks can be counted in full, and the times at which they cannot."""
+
+    band: tuple[float, float]  # Hz
     blind: Mask  # the samples whose window holds a missing one
 
     def holds(self, low: float, high: float) -> bool:
@@ -22,7 +24,8 @@ class Reach(NamedTuple):
 
 
 def reach_of(trace: Trace, options: SpectrogramOptions) -> Reach:
+    """Return the reach of the trace's spectrogram: short of its edges, and of every gap."""
     bottom, top = band_seen(trace, options)
     margin = EDGE * options.time_bandwidth / options.window_seconds
-    band = bottom + margin * (bottom > 0), top - margin
-    return Reach(band, trace.near_gaps(options.longest_window / 2))
+    lowest = bottom + margin if bottom > 0 else 0.0  # 0 Hz is no edge that cuts a peak
+    return Reach((lowest, top - margin), trace.near_gaps(options.longest_window / 2))

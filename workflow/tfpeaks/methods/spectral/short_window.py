@@ -25,12 +25,18 @@ OVERSAMPLING = 2.5  # with this much, 8 taps interpolate to the precision of flo
 LONGEST_WINDOW = 1024  # samples; beyond it the FFT wins
 NODES_AT_ONCE = 3  # as many sums as the registers hold
 DETREND_LINEAR = 2
-DETREND_TERMS = {"off": 0, "constant": 1, "linear": DETREND_LINEAR}
+DETREND_TERMS = {"off": 0, "constant": 1, "linear": DETREND_LINEAR}  # of the polynomial removed
 
 
 class Plan(NamedTuple):
-    window: int
-    step: int
+    """All that the kernel needs besides the samples.
+
+    The nodes are the frequencies at which the transform is evaluated. Each row is interpolated from
+    TAPS nodes, beginning at its `first_node`.
+    """
+
+    window: int  # samples
+    step: int  # samples
     detrend_terms: int
     basis: Floats  # [taper, even or odd part, node, sample of the half window]
     first_node: Integers  # [row]
@@ -38,11 +44,14 @@ class Plan(NamedTuple):
 
 
 class ShortWindowMultitaper(Multitaper):
+    """A Multitaper that is faster for short windows, but has no adaptive weights."""
+
     def __init__(self, trace: Trace, options: SpectrogramOptions) -> None:
         super().__init__(trace, options)
         self.plan = self._make_plan()
 
     def power(self, start: int, stop: int) -> Floats:
+        """Return columns [start, stop) as float32 [column, row], in µV²/Hz."""
         grid = self.grid
         stop = min(stop, grid.columns)
         samples = self.data[start * grid.step : (stop - 1) * grid.step + grid.window]
@@ -54,9 +63,10 @@ class ShortWindowMultitaper(Multitaper):
         grid = self.grid
         spacing = grid.nfft / (OVERSAMPLING * grid.window)  # of the nodes, in rows
         first_node = np.floor(np.arange(grid.rows) / spacing).astype(np.int64)
-        nodes = -(-(first_node[-1] + TAPS) // NODES_AT_ONCE) * NODES_AT_ONCE
+        nodes = -(-(first_node[-1] + TAPS) // NODES_AT_ONCE) * NODES_AT_ONCE  # rounded up
         node_bins = grid.first_bin + spacing * (np.arange(nodes) - TAPS // 2 + 1)
 
+        # The Kaiser-Bessel kernel at each row's nodes, and its roll-off over the half window.
         shape = np.pi * TAPS * (1 - 0.5 / OVERSAMPLING)
         distance = (self.bins[:, None] - node_bins[first_node[:, None] + np.arange(TAPS)]) / spacing
         interpolation = np.i0(shape * np.sqrt(np.maximum(0, 1 - (2 * distance / TAPS) ** 2)))
@@ -81,6 +91,7 @@ class ShortWindowMultitaper(Multitaper):
 
 
 def fastest_multitaper(trace: Trace, options: SpectrogramOptions) -> Multitaper:
+    """Return the fastest implementation of the trace's spectrogram under these options."""
     short = options.window_seconds * trace.sfreq <= LONGEST_WINDOW
     if short and options.weighting != "adapt":
         return ShortWindowMultitaper(trace, options)
@@ -89,10 +100,15 @@ def fastest_multitaper(trace: Trace, options: SpectrogramOptions) -> Multitaper:
 
 @kernel
 def _fill_spectrogram(samples: Floats, plan: Plan, power: Floats) -> None:
-    """Works on LANES columns side by side; every scratch array is indexed [..., lane]."""
+    """Fill `power` [column, row], working on LANES columns side by side.
+
+    Every scratch array is indexed [..., lane]. A series is the real or the imaginary part of one
+    taper's transform.
+    """
     tapers, _, nodes, half = plan.basis.shape
     columns, rows = power.shape
-    windows, sums_over_time = np.empty((plan.window, LANES)), np.empty((2, LANES))
+    windows = np.empty((plan.window, LANES))
+    sums_over_time = np.empty((2, LANES))
     parts = np.empty((2 * half, LANES), dtype=np.float32)  # the even, then the odd
     at_nodes = np.empty((nodes * 2 * tapers, LANES), dtype=np.float32)
     sums = np.empty((rows, LANES), dtype=np.float32)
@@ -103,7 +119,8 @@ def _fill_spectrogram(samples: Floats, plan: Plan, power: Floats) -> None:
             _detrend(windows, plan.detrend_terms == DETREND_LINEAR, sums_over_time)
         _split_even_and_odd(windows, parts)
         for series in range(2 * tapers):
-            part, basis = parts[series % 2 * half :][:half], plan.basis[series // 2, series % 2]
+            part = parts[series % 2 * half :][:half]
+            basis = plan.basis[series // 2, series % 2]
             _transform(part, basis, at_nodes[series:], 2 * tapers)
         _sum_interpolated_squares(at_nodes, 2 * tapers, plan.first_node, plan.interpolation, sums)
         for lane in range(used):
@@ -114,6 +131,7 @@ def _fill_spectrogram(samples: Floats, plan: Plan, power: Floats) -> None:
 
 @in_place
 def _load_windows(samples: Floats, step: int, used: int, windows: Floats) -> None:
+    """Fill `windows` [sample, lane]. The lanes beyond `used` repeat the last window."""
     for sample in range(len(windows)):
         for lane in range(LANES):
             windows[sample, lane] = samples[np.uintp(min(lane, used - 1) * step + sample)]
@@ -121,6 +139,7 @@ def _load_windows(samples: Floats, step: int, used: int, windows: Floats) -> Non
 
 @in_place
 def _detrend(windows: Floats, linear: bool, sums: Floats) -> None:
+    """Subtract each lane's mean, or its least-squares line, in place. `sums` is scratch space."""
     size = len(windows)
     centre = (size - 1) / 2
     slope_scale = 12 / (size * (size * size - 1)) if linear else 0.0
@@ -134,13 +153,15 @@ def _detrend(windows: Floats, linear: bool, sums: Floats) -> None:
             total[lane] += value
             moment[lane] += value * (sample - centre)
     for sample in range(size):
-        mean_scale, ramp = 1 / size, (sample - centre) * slope_scale
+        mean_scale = 1 / size
+        ramp = (sample - centre) * slope_scale
         for lane in range(LANES):
             windows[sample, lane] -= total[lane] * mean_scale + moment[lane] * ramp
 
 
 @in_place
 def _split_even_and_odd(windows: Floats, parts: Floats) -> None:
+    """Fill `parts` with the sums, then the differences, of samples mirrored about the centre."""
     size, half = len(windows), len(parts) // 2
     for lag in range(half):
         after, before = windows[size // 2 + lag], windows[(size - 1) // 2 - lag]
@@ -151,7 +172,7 @@ def _split_even_and_odd(windows: Floats, parts: Floats) -> None:
 
 @in_place
 def _transform(part: Floats, basis: Floats, at_nodes: Floats, every: int) -> None:
-    """at_nodes[::every] = basis @ part"""
+    """Set `at_nodes[::every]` to `basis @ part`, three nodes at a time."""
     for node in range(0, len(basis), NODES_AT_ONCE):
         one = two = three = spread(0.0)
         for lag in range(len(part)):
@@ -168,7 +189,10 @@ def _transform(part: Floats, basis: Floats, at_nodes: Floats, every: int) -> Non
 def _sum_interpolated_squares(
     at_nodes: Floats, count: int, first_node: Integers, interpolation: Floats, sums: Floats
 ) -> None:
-    """Each node has `count` rows of `at_nodes`, one for each series."""
+    """Fill `sums` [row, lane] with the summed squares of all series, interpolated to each row.
+
+    Each node has `count` rows of `at_nodes`, one for each series.
+    """
     for row in range(len(sums)):
         total = spread(0.0)
         for series in range(count):

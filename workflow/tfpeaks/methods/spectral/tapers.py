@@ -7,7 +7,10 @@ from tfpeaks.core.arrays import Floats
 
 
 def slepian_tapers(samples: int, time_bandwidth: float, count: int) -> Floats:
-    """Unit-energy tapers [taper, sample] of arbitrary sign. Even ones are symmetric."""
+    """Return `count` unit-energy tapers as [taper, sample], each of arbitrary sign.
+
+    Tapers 0, 2, 4 ... are symmetric, and the others antisymmetric.
+    """
     index = np.arange(samples)
     diagonal = ((samples - 1) / 2 - index) ** 2 * np.cos(2 * np.pi * time_bandwidth / samples)
     beside = index[1:] * (samples - index[1:]) / 2
@@ -17,7 +20,7 @@ def slepian_tapers(samples: int, time_bandwidth: float, count: int) -> Floats:
 
 
 def concentrations(tapers: Floats, time_bandwidth: float) -> Floats:
-    """The share of each taper's energy that lies inside the bandwidth: its eigenvalue."""
+    """Return the share of each taper's energy that lies inside the bandwidth: its eigenvalue."""
     samples = tapers.shape[1]
     bandwidth = 2 * time_bandwidth / samples
     ideal_low_pass = bandwidth * np.sinc(bandwidth * np.arange(1 - samples, samples))
