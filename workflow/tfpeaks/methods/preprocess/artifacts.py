@@ -17,18 +17,21 @@ from tfpeaks.methods.preprocess.prepare import MAD_TO_SD
 
 
 def find_mask(trace: Trace, unusable: Mask, scored: Mask, options: ArtifactOptions) -> Artifacts:
-    """`unusable` holds the defects and the user's marks, which are masked in any case.
+    """Return the trace's artifact mask, with its near-silent and its noisy part, by sample.
 
-    Every threshold comes from the `scored` samples, and is applied to all.
+    `unusable` holds the defects and the user's marks, which are masked in any case. Every threshold
+    comes from the `scored` samples, and is applied to all samples.
     """
     silent, noisy = find_extremes(trace, unusable, scored, options)
     mask = unusable | silent | noisy
     if options.enabled and not mask.all():
-        mask = _detect(trace, mask, scored if (scored & ~mask).any() else ~mask, options)
+        reference = scored if (scored & ~mask).any() else ~mask
+        mask = _detect(trace, mask, reference, options)
     return Artifacts(dilated(mask, round(options.pad_seconds * trace.sfreq)), silent, noisy, scored)
 
 
 def _detect(trace: Trace, unusable: Mask, scored: Mask, options: ArtifactOptions) -> Mask:
+    """Return `unusable` with the outliers added, and what stands out in either band's envelope."""
     if options.method == "dynamo2026":
         sd = float(trace.data[scored & ~unusable].std(dtype=np.float64))
         unusable = unusable | nearly_flat(trace, sd, options.flat_seconds) | too_white(trace)
@@ -42,7 +45,11 @@ def _detect(trace: Trace, unusable: Mask, scored: Mask, options: ArtifactOptions
         return bad
     data = bridged(trace.data, bad)
     mask = bad.copy()
-    limits = {"std": _iterated_limits, "mad": _robust_limits, "dynamo2026": iterated_median_limits}
+    limits_of = {
+        "std": _iterated_limits,
+        "mad": _robust_limits,
+        "dynamo2026": iterated_median_limits,
+    }[options.method]
     for cutoff, criterion in [
         (options.high_frequency_cutoff, options.high_frequency_criterion),
         (options.broadband_cutoff, options.broadband_criterion),
@@ -56,13 +63,17 @@ def _detect(trace: Trace, unusable: Mask, scored: Mask, options: ArtifactOptions
             continue
         level = _log_envelope(data, trace.sfreq, cutoff, options)
         _detrend(level, counted, ~scored & ~unusable, round(options.trend_seconds * trace.sfreq))
-        low, high = limits[options.method](level[scored & ~bad], criterion)
+        low, high = limits_of(level[scored & ~bad], criterion)
         mask |= (level < low) | (level > high)
     return mask
 
 
 def _detrend(level: Floats, counted: Mask, unscored: Mask, size: int) -> None:
-    """Unusable or unscored spans can last hours, and must not become the trend of the sleep."""
+    """Subtract in place the moving median over `size` samples, from the counted and unscored.
+
+    Unusable or unscored spans can last hours, and must not become the trend of the sleep. So the
+    trend of the `counted` samples is taken from those samples alone.
+    """
     if unscored.any():
         usable = counted | unscored
         level[unscored] -= _trend(level[usable], size)[unscored[usable]]
@@ -70,6 +81,7 @@ def _detrend(level: Floats, counted: Mask, unscored: Mask, size: int) -> None:
 
 
 def _log_envelope(data: Floats, sfreq: float, cutoff: float, options: ArtifactOptions) -> Floats:
+    """Return by sample the natural log of the smoothed envelope above `cutoff` Hz."""
     high_pass = cheby1(
         options.filter_order, options.filter_ripple_db, cutoff, "highpass", fs=sfreq, output="sos"
     )
@@ -79,13 +91,16 @@ def _log_envelope(data: Floats, sfreq: float, cutoff: float, options: ArtifactOp
 
 
 def _trend(level: Floats, size: int) -> Floats:
+    """Return the centred moving median over about `size` samples: `| 1` makes the size odd."""
     return np.asarray(median_filter(level, min(size, len(level)) | 1, mode="reflect"))
 
 
 def _iterated_limits(values: Floats, criterion: float) -> tuple[float, float]:
-    """Set aside what lies beyond `criterion` SD of the rest, until nothing more does.
+    """Return the lowest and the highest value that are left when outliers are set aside.
 
-    The rest is always one stretch of the sorted values, so a round costs only what it removes.
+    Each round sets aside what lies beyond `criterion` SD of the rest, until nothing more does. The
+    rest is always one stretch of the sorted values, so a round costs only what it removes. If
+    nothing is left, the limits are (inf, -inf).
     """
     values = np.sort(values)
     total, squares = values.sum(), np.square(values).sum()
@@ -104,6 +119,7 @@ def _iterated_limits(values: Floats, criterion: float) -> tuple[float, float]:
 
 
 def _robust_limits(values: Floats, criterion: float) -> tuple[float, float]:
+    """Return the median less and plus `criterion` scaled median absolute deviations."""
     median = float(np.median(values))
     reach = criterion * MAD_TO_SD * float(np.median(np.abs(values - median)))
     return median - reach, median + reach

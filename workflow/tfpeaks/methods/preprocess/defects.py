@@ -8,51 +8,61 @@ import numpy as np
 from tfpeaks.core.arrays import Floats, Integers, Mask, bridged, counts_in, mask_of, runs_of
 from tfpeaks.methods.preprocess.options import DefectOptions
 
-SOUND, CLIPPED, FLAT, MISSING, MARKED, BRIDGED = range(6)
-DEFECT_NAMES = "sound clipped flat missing marked bridged"
-CROWD_SECONDS, CROWDED = 1.0, 0.1  # on each side of a gap; the share missing there
+SOUND, CLIPPED, FLAT, MISSING, MARKED, BRIDGED = range(6)  # the codes of a sample's defect
+DEFECT_NAMES = "sound clipped flat missing marked bridged"  # in the order of the codes
+CROWD_SECONDS = 1.0  # on each side of a gap
+CROWDED = 0.1  # a gap is not bridged if more than this share of that whole span is missing
 
 
 class Artifacts(NamedTuple):
-    """By sample."""
+    """A channel's artifact mask, and the masks that go with it, all by sample."""
 
     mask: Mask
-    silent: Mask  # these two are part of the mask
-    noisy: Mask
-    scored: Mask
+    silent: Mask  # near-silent stretches, which are part of `mask`
+    noisy: Mask  # long noisy stretches, which are part of `mask` too
+    scored: Mask  # the samples that may set a threshold
 
     @property
     def outside_baseline(self) -> Mask:
+        """Return the samples that the baseline leaves out: the masked and the unscored.
+
+        If no sample would be left, only the masked samples are left out.
+        """
         left_out = self.mask | ~self.scored
         return self.mask if left_out.all() else left_out
 
 
 def is_unusable(defects: Integers) -> Mask:
+    """Return which samples have a defect. A bridged sample is usable."""
     return (defects != SOUND) & (defects != BRIDGED)
 
 
 def is_dropout(defects: Integers) -> Mask:
-    """Devices fill what they lose with nothing, or with a constant."""
+    """Return which samples the device lost. Devices fill those with nothing, or a constant."""
     return (defects == MISSING) | (defects == FLAT)
 
 
 def with_short_gaps_bridged(
     data: Floats, sfreq: float, options: DefectOptions
 ) -> tuple[Floats, Mask]:
-    """The samples, and which of them were made up. Many lines in a row would be a low-pass."""
+    """Return the data with straight lines across short gaps, and the mask of the filled samples.
+
+    Gaps that crowd together stay missing, since many lines in a row would act as a low-pass.
+    """
     missing = np.isnan(data)
     gaps = runs_of(missing)
     if len(gaps) == 0:
         return data, missing
     around = gaps + round(CROWD_SECONDS * sfreq) * np.array([-1, 1])
     short = np.diff(gaps).ravel() <= options.bridge_seconds * sfreq + 0.01
-    short &= (counts_in(around, missing) <= CROWDED * np.diff(around).ravel()) & ~missing.all()
+    is_isolated = counts_in(around, missing) <= CROWDED * np.diff(around).ravel()
+    short &= is_isolated & ~missing.all()
     filled = mask_of(gaps[short], len(data))
     return np.where(filled, bridged(data, missing), data), filled
 
 
 def find_defects(data: Floats, sfreq: float, options: DefectOptions) -> Integers:
-    """The worst defect of each sample."""
+    """Return each sample's int8 code: MISSING, else FLAT, else CLIPPED, else SOUND."""
     defects = np.full(len(data), SOUND, dtype=np.int8)
     missing = ~np.isfinite(data)
     if not missing.all():
@@ -65,6 +75,9 @@ def find_defects(data: Floats, sfreq: float, options: DefectOptions) -> Integers
 
 
 def _repeated(repeats: Mask, samples: int) -> Mask:
-    """Runs of at least so many equal samples; `repeats[i]` says that sample i + 1 equals i."""
+    """Return the mask of the runs of at least so many equal samples.
+
+    `repeats[i]` says that sample i + 1 equals sample i.
+    """
     runs = runs_of(repeats) + np.array([0, 1])
     return mask_of(runs[runs[:, 1] - runs[:, 0] >= samples], len(repeats) + 1)

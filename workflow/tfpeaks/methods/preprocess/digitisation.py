@@ -7,8 +7,10 @@ import numpy as np
 from tfpeaks.core.arrays import Floats
 
 AUDIBLE_NOISE = 0.015  # µV²/Hz: a tenth of what quiet sleep has at 20 Hz
-MOST_SAMPLED = 200_000
-RAIL, BESIDE_RAIL = 0.01, 0.05  # shares of the signal's range
+MOST_SAMPLED = 200_000  # values of an electrode
+# A rail is the value at which a converter saturates. Both widths are shares of the signal's range.
+RAIL = 0.01  # how near to the rail a saturated value lies
+BESIDE_RAIL = 0.05  # the strip further in, with which the rail is compared
 PILED_UP = 5.0  # times as many values at a rail as beside it, for their widths
 RARE = 0.3  # per cent of the samples, which may lie beyond a rail
 
@@ -38,12 +40,16 @@ def coarse_steps_problem(step: float, sfreq: float) -> str | None:
 
 def digitisation_of(electrodes: list[Floats]) -> Digitisation:
     """Return the coarsest step and the most saturation among the electrodes of a derivation."""
-    samples = [data[:: 1 + len(data) // MOST_SAMPLED] for data in electrodes]
-    samples = [known for values in samples if len(known := values[np.isfinite(values)])]
-    steps = list(map(_step_of, samples))
-    return Digitisation(
-        max(steps, default=0.0), max(map(_saturated_share, samples, steps), default=0.0)
-    )
+    steps = []
+    saturated_shares = []
+    for data in electrodes:
+        sampled = data[:: 1 + len(data) // MOST_SAMPLED]
+        values = sampled[np.isfinite(sampled)]
+        if len(values):
+            step = _step_of(values)
+            steps.append(step)
+            saturated_shares.append(_saturated_share(values, step))
+    return Digitisation(max(steps, default=0.0), max(saturated_shares, default=0.0))
 
 
 def _step_of(values: Floats) -> float:

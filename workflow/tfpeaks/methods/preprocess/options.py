@@ -8,7 +8,7 @@ from pydantic import BeforeValidator, Field
 from tfpeaks.core.cells import number
 from tfpeaks.core.options import NonNegative, Options, Positive
 
-LOWEST_RATE, HIGHEST_RATE = 10, 10_000
+LOWEST_RATE, HIGHEST_RATE = 10, 10_000  # Hz
 
 
 def _rate_or_native(value: Any) -> Any:
@@ -29,6 +29,8 @@ class SignalOptions(Options):
 
 
 class DefectOptions(Options):
+    """What counts as a gap, as flat and as clipped."""
+
     bridge_seconds: Annotated[float, Field(ge=0, le=1)] = 0.1
     """Gaps up to this long are bridged by a line, unless they crowd. Longer ones are masked."""
     flat_seconds: Positive = 1.0
@@ -38,6 +40,7 @@ class DefectOptions(Options):
 
 
 def _by_method(usual: float, in_2026: float) -> Callable[[dict[str, Any]], float]:
+    """Return a default factory that picks one of two values by the option `method`."""
     return lambda options: in_2026 if options["method"] == "dynamo2026" else usual
 
 

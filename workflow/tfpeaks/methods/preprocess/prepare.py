@@ -24,8 +24,8 @@ from tfpeaks.methods.preprocess.resample import rational_ratio, resample, resamp
 
 SHORTEST_SECONDS = 30  # one epoch, and one SO-power window
 PLAUSIBLE_SD = (0.3, 2000.0)  # µV
-TYPICAL_SD = 20.0
-MAD_TO_SD = 1.482602218505602
+TYPICAL_SD = 20.0  # µV
+MAD_TO_SD = 1.482602218505602  # a normal distribution's SD over its median absolute deviation
 
 
 def prepare(
@@ -34,7 +34,10 @@ def prepare(
     defect_options: DefectOptions,
     span: tuple[float, float] = (0.0, math.inf),
 ) -> tuple[Trace, Integers]:
-    """The trace at the analysis rate, and the defect of each of its samples."""
+    """Return the float32 trace at the analysis rate, and the defect code of each of its samples.
+
+    `span` crops the signal, in seconds. The codes are those of the module `defects`.
+    """
     first, stop = Trace(signal.data, signal.sfreq, signal.sfreq).first_sample_from(span).tolist()
     require_analysable(signal.sfreq, (stop - first) / signal.sfreq)
     data, filled = with_short_gaps_bridged(signal.data[first:stop], signal.sfreq, defect_options)
@@ -50,17 +53,18 @@ def prepare(
     native = options.resample == "native"
     ratio = Fraction(1) if native else rational_ratio(signal.sfreq, float(options.resample))
     resampled = resample(data, ratio).astype(np.float32)  # as stored, so files and memory agree
-    marks = np.full(len(resampled), SOUND, dtype=np.int8)
+    resampled_defects = np.full(len(resampled), SOUND, dtype=np.int8)
     sfreq = signal.sfreq * ratio.numerator / ratio.denominator
     trace = Trace(resampled, sfreq, signal.sfreq, first / signal.sfreq)
-    marks[resample_mask(filled, ratio)] = BRIDGED
-    marks[trace.mask_of_spans(details_of(signal).bad_spans)] = MARKED
+    resampled_defects[resample_mask(filled, ratio)] = BRIDGED
+    resampled_defects[trace.mask_of_spans(details_of(signal).bad_spans)] = MARKED
     for defect in (CLIPPED, FLAT, MISSING):
-        marks[resample_mask(defects == defect, ratio)] = defect
-    return trace, marks
+        resampled_defects[resample_mask(defects == defect, ratio)] = defect
+    return trace, resampled_defects
 
 
 def require_analysable(sfreq: float, seconds: float) -> None:
+    """Raise an InputError if a signal is sampled too slowly, or is too short, to be analysed."""
     if sfreq < LOWEST_RATE:
         raise InputError(
             f"the channel is sampled at {sfreq:g} Hz, too slowly to be EEG. Choose another "
@@ -74,7 +78,10 @@ def require_analysable(sfreq: float, seconds: float) -> None:
 
 
 def robust_sd(data: Floats, sfreq: float) -> float:
-    """The typical scaled median absolute deviation of 10 s pieces, which drift cannot inflate."""
+    """Return the SD from the median absolute deviation within 10 s pieces; NaN without data.
+
+    Each piece is taken about its own median, so that drift cannot inflate the result.
+    """
     if len(data) == 0:
         return math.nan
     size = min(len(data), round(10 * sfreq))
@@ -92,7 +99,9 @@ def amplitude_problem(
 ) -> str | None:
     """Return why the size of the signal cannot be that of EEG in µV, or None if it can.
 
-    `step` is that of the stored values. If it exceeds the EEG, most are equal, in whatever unit.
+    `sound` marks the samples to judge. `step` is the distance between the stored values. If the
+    step exceeds the EEG, most values are equal and the robust SD is near 0 in any unit, so the
+    plain SD is used.
     """
     sd = robust_sd(trace.data[sound], trace.sfreq)
     if sd < step / 2:

@@ -6,20 +6,27 @@ import numpy as np
 
 from tfpeaks.core.arrays import Floats, Mask, bridged, mask_of, runs_of
 
-LARGEST_FACTOR = 1000
+LARGEST_FACTOR = 1000  # the limit to the denominator when a ratio is made a fraction
 # Flat to 0.45 of the lower rate and 90 dB down from 0.55, so mains cannot fold into the result.
 FILTER_HALF_PERIODS = 30
 KAISER_BETA = 9.0
 
 
 def rational_ratio(sfreq: float, wanted: float) -> Fraction:
-    """The nearest simple ratio. The new rate is sfreq times this, exactly, so nothing drifts."""
+    """Return the simple fraction that is nearest to `wanted` / `sfreq`.
+
+    The new rate is exactly `sfreq` times this fraction, so no time drifts.
+    """
     if wanted > sfreq:
         return 1 / Fraction(sfreq / wanted).limit_denominator(LARGEST_FACTOR)
     return Fraction(wanted / sfreq).limit_denominator(max(LARGEST_FACTOR, int(sfreq / wanted) + 1))
 
 
 def resample(data: Floats, ratio: Fraction) -> Floats:
+    """Return `data` at `ratio` times its rate, with its gaps still NaN.
+
+    At a ratio of 1 the result is `data` itself, and otherwise a float64 array.
+    """
     if ratio == 1:
         return data
     from scipy.signal import firwin, resample_poly  # slow to import, and often not needed
@@ -37,8 +44,9 @@ def resample(data: Floats, ratio: Fraction) -> Floats:
 
 
 def resample_mask(mask: Mask, ratio: Fraction) -> Mask:
-    """True for each new sample whose period overlaps that of a true old one."""
+    """Return the mask at `ratio` times its rate: true where a sample overlaps a true old one."""
     up, down = ratio.numerator, ratio.denominator
     runs = runs_of(mask) * up
     runs[:, 1] += down - 1
-    return mask_of(runs // down, -(-len(mask) * up // down))
+    size = -(-len(mask) * up // down)  # rounded up
+    return mask_of(runs // down, size)

@@ -7,15 +7,22 @@ from tfpeaks.core.stages import SCORED, SLEEP
 
 
 def time_in_bed(hypnogram: Hypnogram) -> tuple[float, float] | None:
-    """In seconds. Where the lights are not marked, the ends of the scoring stand for them."""
-    scored, (off, on) = spans_of(hypnogram, SCORED), lights_of(hypnogram)
+    """Return the start and the stop of the time in bed, in seconds, or None if there is none.
+
+    Where the lights are not marked, the ends of the scoring stand for them.
+    """
+    scored = spans_of(hypnogram, SCORED)
+    lights_off, lights_on = lights_of(hypnogram)
     if len(scored) == 0:
         return None
-    start, stop = scored[0, 0] if off is None else off, scored[-1, 1] if on is None else on
+    start = scored[0, 0] if lights_off is None else lights_off
+    stop = scored[-1, 1] if lights_on is None else lights_on
     return (start, stop) if start < stop else None
 
 
 def sleep_outside_bed(hypnogram: Hypnogram) -> float:
-    """In minutes."""
+    """Return the minutes of sleep that lie outside the time in bed."""
     sleep = spans_of(hypnogram, SLEEP)
-    return float(np.diff(sleep - np.clip(sleep, *time_in_bed(hypnogram) or (0, 0))).sum() / 60)
+    start, stop = time_in_bed(hypnogram) or (0, 0)
+    sleep_in_bed = np.clip(sleep, start, stop)
+    return float(np.diff(sleep - sleep_in_bed).sum() / 60)

@@ -16,13 +16,18 @@ from tfpeaks.core.trace import Trace
 from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.sleep.nights import nights_in, surely_asleep
 
-RATE, EPOCH = 100, 3000  # Hz, samples
-FEWEST_EPOCHS = 10
-SLOWEST = 80.0  # Hz
+RATE = 100  # Hz, at which the classifier works
+EPOCH = 3000  # samples in 30 s
+FEWEST_EPOCHS = 10  # that can be staged, or that count as a nap
+SLOWEST = 80.0  # Hz; a recording at this rate or below is too slow for the model
 
 
 def staged_epochs(traces: Mapping[str, Trace], unusable: Mask) -> Columns:
-    """`traces` are at 100 Hz: `eeg`, and any of `eog` and `emg`. `unusable` is by sample."""
+    """Return a table of 30 s epochs: onset, duration, stage, confidence and probabilities.
+
+    `traces` are at 100 Hz, under the keys `eeg` and any of `eog` and `emg`. `unusable` is by
+    sample. An epoch of which half or more is unusable is unscored.
+    """
     eeg = traces["eeg"]
     count = min(len(trace.data) for trace in traces.values()) // EPOCH
 
@@ -38,43 +43,47 @@ def staged_epochs(traces: Mapping[str, Trace], unusable: Mask) -> Columns:
         )
     filled = {kind: bridged(trace.data, np.isnan(trace.data)) for kind, trace in traces.items()}
 
-    def shares_in(first: int, stop: int) -> Floats:
-        own, chosen = np.full((stop - first, len(SCORED)), np.nan), usable[first:stop]
+    def probabilities_in(first: int, stop: int) -> Floats:
+        """Return [epoch, stage] for these epochs, staged on their own; NaN if unusable."""
+        chosen = usable[first:stop]
+        result = np.full((stop - first, len(SCORED)), np.nan)
         signals = {k: by_epoch(data)[first:stop][chosen].ravel() for k, data in filled.items()}
-        own[chosen] = _probabilities(signals)
-        return own
+        result[chosen] = _probabilities(signals)
+        return result
 
-    stages, shares = _by_night(shares_in, count)
+    stages, probabilities = _by_night(probabilities_in, count)
     return {
         "onset": eeg.start + np.arange(count) * EPOCH / eeg.sfreq,
         "duration": np.full(count, EPOCH / eeg.sfreq),
         "stage": stages,
-        "confidence": shares.max(axis=1),
-        **{f"probability_{stage}": shares[:, place] for place, stage in enumerate(SCORED)},
+        "confidence": probabilities.max(axis=1),
+        **{f"probability_{stage}": probabilities[:, place] for place, stage in enumerate(SCORED)},
     }
 
 
-def _likeliest(shares: Floats) -> NDArray[np.str_]:
-    stages = np.array(SCORED)[np.nan_to_num(shares).argmax(axis=1)]
-    return np.where(np.isnan(shares[:, 0]), UNSCORED, stages)
+def _likeliest(probabilities: Floats) -> NDArray[np.str_]:
+    """Return each epoch's most probable stage, or UNSCORED where it has no probabilities."""
+    stages = np.array(SCORED)[np.nan_to_num(probabilities).argmax(axis=1)]
+    return np.where(np.isnan(probabilities[:, 0]), UNSCORED, stages)
 
 
 def _by_night(
-    shares_in: Callable[[int, int], Floats], count: int
+    probabilities_in: Callable[[int, int], Floats], count: int
 ) -> tuple[NDArray[np.str_], Floats]:
     """Return the stages and their probabilities, with each night staged on its own.
 
-    Hours of wake shift the model's scales and its sense of time, and it dreams REM into them. So a
-    first pass only finds the nights. The rest is wake, but for naps, and has no probabilities.
+    Hours of wake shift the model's feature scales and its time of night, and the model then scores
+    false REM in them. So a first pass only finds the nights. The rest is wake, except for naps, and
+    has no probabilities.
     """
-    shares = shares_in(0, count)
-    rough = _likeliest(shares)
+    probabilities = probabilities_in(0, count)
+    rough = _likeliest(probabilities)
     nights = nights_in(rough)
     if nights.tolist() == [[0, count]]:
-        return rough, shares
-    shares = np.full_like(shares, np.nan)
+        return rough, probabilities
+    probabilities = np.full_like(probabilities, np.nan)
     for first, stop in nights:
-        shares[first:stop] = shares_in(first, stop)
+        probabilities[first:stop] = probabilities_in(first, stop)
     is_day = ~mask_of(nights, count) & (rough != UNSCORED)
     is_nap = is_day & runs_holding(np.isin(rough, SLEEP), surely_asleep(rough))
     if is_nap.sum() >= FEWEST_EPOCHS:
@@ -83,18 +92,18 @@ def _by_night(
             f"only the night was staged. Outside it, {is_nap.sum() / 2:g} min look like sleep, "
             "and are unscored. To stage a nap, crop to it with `start` and `stop`.",
         )
-    return np.where(is_day & ~is_nap, "W", _likeliest(shares)), shares
+    return np.where(is_day & ~is_nap, "W", _likeliest(probabilities)), probabilities
 
 
 def _probabilities(signals: Mapping[str, Floats]) -> Floats:
-    """[epoch, stage of SCORED]"""
+    """Return YASA's probabilities as [epoch, stage of SCORED], for signals in µV at 100 Hz."""
     with warnings.catch_warnings(action="ignore"):  # its classifiers were saved by older libraries
         root = logging.getLogger()
         handlers, level = root.handlers[:], root.level
         import mne
         import yasa
 
-        root.handlers[:], root.level = handlers, level  # importing it sets up the caller's log
+        root.handlers[:], root.level = handlers, level  # importing YASA changes the root logger
         # MNE cannot pick a channel that is named like a type, as YASA 0.7 asks it to.
         names = {f"{kind}_name": f"the {kind}" for kind in signals}
         info = mne.create_info(list(names.values()), RATE, list(signals))
@@ -104,9 +113,10 @@ def _probabilities(signals: Mapping[str, Floats]) -> Floats:
 
 
 def described(epochs: Columns, traces: Mapping[str, Trace]) -> ByModel:
-    """Warns of what makes the stages doubtful."""
+    """Return a description of the model's staging, and warn of whatever makes it unreliable."""
     known = np.isfinite(epochs["confidence"])
-    confidence, hours = float(epochs["confidence"][known].mean()), known.sum() / 120
+    confidence = float(epochs["confidence"][known].mean())
+    hours = known.sum() / 120  # epochs in an hour
     if hours < SHORT_HOURS:
         warn(
             WarningKind.STAGING_UNRELIABLE,
@@ -119,7 +129,8 @@ def described(epochs: Columns, traces: Mapping[str, Trace]) -> ByModel:
             f"it was staged by a model that is unsure (mean confidence {confidence:.2f}). Check "
             "the stages, or give a hypnogram.",
         )
-    if (rate := traces["eeg"].native_sfreq) <= SLOWEST:
+    rate = traces["eeg"].native_sfreq
+    if rate <= SLOWEST:
         warn(
             WarningKind.STAGING_UNRELIABLE,
             f"the staging model was not made for signals of {rate:g} Hz. Check the stages.",

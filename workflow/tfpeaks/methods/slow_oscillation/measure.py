@@ -15,6 +15,7 @@ def measure_slow_oscillation(
     power_options: PowerOptions,
     phase_options: PhaseOptions,
 ) -> SlowOscillation:
+    """Return the trace's slow oscillation. Its power is computed now, its phase on first use."""
     asleep = in_stages(trace, hypnogram, power_options.stages)
     power = slow_power(trace, artifacts, scored_time(trace, hypnogram), asleep, power_options)
     return SlowOscillation(trace, artifacts, power, phase_options)

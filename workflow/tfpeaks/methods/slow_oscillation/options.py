@@ -83,7 +83,7 @@ class PhaseOptions(Options):
         return self
 
 
-# Range, step and width. Fixed, so that recordings can be pooled.
+# By normalization, the SO-power bins' range, step and width. Fixed, so that nights can be pooled.
 POWER_AXES = {
     "shift": ((-5.0, 25.0), 0.25, 2.5),
     "percent": ((0.0, 100.0), 1.0, 10.0),

@@ -10,7 +10,7 @@ from tfpeaks.methods.slow_oscillation.options import PhaseOptions
 
 
 def slow_phase(trace: Trace, options: PhaseOptions) -> Floats:
-    """Radians by sample, NaN where the signal is missing."""
+    """Return the SO-phase in float32 radians by sample; NaN where the signal is missing."""
     trace.require_frequency(options.stop_edges[1], "so_phase.stop_edges")
     tolerances = options.ripple_db, options.rejection_db
     order, edges = ellipord(options.band, options.stop_edges, *tolerances, fs=trace.sfreq)

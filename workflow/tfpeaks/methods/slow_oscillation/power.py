@@ -14,18 +14,26 @@ from tfpeaks.methods.slow_oscillation.series import SlowPower
 from tfpeaks.methods.spectral.multitaper import Multitaper
 from tfpeaks.methods.spectral.options import SpectrogramOptions
 
-OVERVIEW_TOP, OVERVIEW_STEP = 30.0, 0.1  # Hz
-OVERVIEW_LEVELS = 2**8  # which keep it within 0.02 dB, and let it be stored in a quarter
-BRIEF_GAP, MOST_BRIDGED = 0.5, 0.05  # seconds; share of a window
+# The overview is the coarse spectrogram that figures show.
+OVERVIEW_TOP = 30.0  # Hz
+OVERVIEW_STEP = 0.1  # Hz; finer rows are averaged up to about this spacing
+OVERVIEW_LEVELS = 2**8  # of a value's mantissa: within 0.02 dB, and stored in a quarter the space
+BRIEF_GAP = 0.5  # seconds; a masked gap up to this long is bridged
+MOST_BRIDGED = 0.05  # the share of a window that may be bridged
 
 
 def slow_power(
     trace: Trace, artifacts: Mask, scored: Mask, asleep: Mask, options: PowerOptions
 ) -> SlowPower:
-    """Outliers are judged against the `scored` samples, and percentiles taken over `asleep`."""
+    """Return the SO-power of each window, in dB and normalised; NaN in artifacts and outliers.
+
+    The masks are by sample. Outliers are judged against the `scored` windows, and the percentiles
+    of the normalization are taken over the windows `asleep`.
+    """
     trace.require_seconds(options.window_seconds, "one SO-power window")
     trace.require_frequency(options.band[1], "so_power.band")
-    brief, missing = _brief_gaps(trace, artifacts), np.isnan(trace.data)
+    brief = _brief_gaps(trace, artifacts)
+    missing = np.isnan(trace.data)
     if brief.any():
         trace = replace(trace, data=np.where(brief, bridged(trace.data, missing), trace.data))
     multitaper = Multitaper(trace, _spectrogram_options(options))
@@ -33,6 +41,7 @@ def slow_power(
     spectra = multitaper.power(0, grid.columns)
 
     def power_in(band: tuple[float, float]) -> Floats:
+        """Return each window's power in the band, in µV²."""
         rows = (grid.frequencies >= band[0]) & (grid.frequencies <= band[1])
         if not rows.any():
             raise InputError(f"so_power: the band {list(band)} is too narrow for its window.")
@@ -40,13 +49,11 @@ def slow_power(
 
     band_power = power_in(options.band)
     windows = np.arange(grid.columns)[:, None] * grid.step + np.array([0, grid.window])
-    masked, lost = (counts_in(windows, mask) for mask in (artifacts & ~brief, brief))
-    band_power[(masked > 0) | (lost > MOST_BRIDGED * grid.window)] = np.nan
-    decibels = _without_outliers(
-        10 * np.log10(np.where(band_power > 0, band_power, np.nan)),
-        scored[grid.centre_samples],
-        options,
-    )
+    masked_samples = counts_in(windows, artifacts & ~brief)
+    bridged_samples = counts_in(windows, brief)
+    band_power[(masked_samples > 0) | (bridged_samples > MOST_BRIDGED * grid.window)] = np.nan
+    decibels = 10 * np.log10(np.where(band_power > 0, band_power, np.nan))
+    decibels = _without_outliers(decibels, scored[grid.centre_samples], options)
 
     if options.normalization == "proportion":
         values: Floats = 10 ** (decibels / 10) / power_in(options.total_band)
@@ -63,12 +70,16 @@ def slow_power(
 
 
 def _brief_gaps(trace: Trace, artifacts: Mask) -> Mask:
-    """Masked, but too short to matter to so slow a wave: a line across them keeps the window."""
+    """Return the masked runs that hold a missing sample and last at most BRIEF_GAP.
+
+    They are too short to matter to so slow a wave, so a line across them keeps their window.
+    """
     runs = runs_of(runs_holding(artifacts, np.isnan(trace.data)))
     return mask_of(runs[np.diff(runs).ravel() <= BRIEF_GAP * trace.sfreq], len(artifacts))
 
 
 def _spectrogram_options(options: PowerOptions) -> SpectrogramOptions:
+    """Return the options of a spectrogram that covers both bands and the overview."""
     return SpectrogramOptions(
         window_seconds=options.window_seconds,
         step_seconds=options.step_seconds,
@@ -81,6 +92,7 @@ def _spectrogram_options(options: PowerOptions) -> SpectrogramOptions:
 
 
 def _without_outliers(decibels: Floats, scored: Mask, options: PowerOptions) -> Floats:
+    """Return the levels with NaN for those `outlier_sd` or more from the scored windows' mean."""
     known = decibels[scored & np.isfinite(decibels)]
     if len(known) < 2 or known.std() == 0:
         return decibels
@@ -89,6 +101,7 @@ def _without_outliers(decibels: Floats, scored: Mask, options: PowerOptions) -> 
 
 
 def _normalised(decibels: Floats, asleep: Mask, options: PowerOptions) -> Floats:
+    """Return the levels under the normalization `none`, `shift` or `percent`."""
     if options.normalization == "none":
         return decibels
     reference = decibels[asleep & np.isfinite(decibels)]
@@ -101,10 +114,10 @@ def _normalised(decibels: Floats, asleep: Mask, options: PowerOptions) -> Floats
 
 
 def _coarser(spectra: Floats, frequencies: Floats, spacing: float) -> tuple[Floats, Floats]:
+    """Return the overview [window, frequency] of the spectra, and its frequencies in Hz."""
     size = max(1, math.floor(OVERVIEW_STEP / spacing))
     rows = np.count_nonzero(frequencies <= OVERVIEW_TOP) // size * size
-    fractions, exponents = np.frexp(spectra[:, :rows].reshape(len(spectra), -1, size).mean(axis=2))
-    return (
-        np.ldexp(np.rint(fractions * OVERVIEW_LEVELS) / OVERVIEW_LEVELS, exponents),
-        frequencies[:rows].reshape(-1, size).mean(axis=1),
-    )
+    means = spectra[:, :rows].reshape(len(spectra), -1, size).mean(axis=2)
+    mantissas, exponents = np.frexp(means)
+    rounded = np.ldexp(np.rint(mantissas * OVERVIEW_LEVELS) / OVERVIEW_LEVELS, exponents)
+    return rounded, frequencies[:rows].reshape(-1, size).mean(axis=1)

@@ -21,6 +21,8 @@ FEWEST_CLEAR = 10  # in a row of shares; the chance patterns of fewer would swam
 
 
 class Related(NamedTuple):
+    """The peaks with their place in the night, their histograms, and how those were made."""
+
     peaks: Columns
     histograms: Variables
     attributes: dict[str, str]
@@ -29,6 +31,7 @@ class Related(NamedTuple):
 def counted_time(
     slow: SlowOscillation, hypnogram: Hypnogram | None, reach: Reach, stages: tuple[str, ...]
 ) -> Mask:
+    """Return the samples that the histograms count: in `stages`, clean, and clear of gaps."""
     return in_stages(slow.trace, hypnogram, stages) & ~slow.artifacts & ~reach.blind
 
 
@@ -40,6 +43,11 @@ def relate_to_slow_oscillation(
     hypnogram: Hypnogram | None,
     options: HistogramOptions,
 ) -> Related:
+    """Return the peaks with further columns, and the histograms of all and of the clear peaks.
+
+    The columns are `stage`, `artifact`, `so_power`, `so_phase`, `in_histogram`, `snr`, `clear` and
+    `excess`.
+    """
     time = peaks["time"]
     frequency = peaks["refined_frequency" if options.use_refined_frequency else "frequency"]
     counted = counted_time(slow, hypnogram, reach, options.stages)
@@ -75,17 +83,16 @@ def relate_to_slow_oscillation(
     peaks = peaks | placed | background.judged(slow.trace, peaks)
     peaks["refined_frequency"] = peaks.pop("refined_frequency")  # new columns come last
     peaks["excess"] = background.excess(peaks, peaks["snr"])
-    counter, chosen = (
-        Counter(slow, counted, options),
-        {"frequency": frequency} | {axis: peaks[axis] for axis in SO_AXES},
-    )
-    _, lower, upper, _ = counter.rows
+    counter = Counter(slow, counted, options)
+    coordinates = {"frequency": frequency} | {axis: peaks[axis] for axis in SO_AXES}
+    lower, upper = counter.rows.lower, counter.rows.upper
+    # The rows in which all peaks can be counted, and those in which clear peaks can be too.
     seen = (lower >= reach.band[0] - 1e-6) & (upper <= reach.band[1] + 1e-6)
     judged = seen & background.covers(lower, upper) & (background.amplifier.high_pass is None)
-    histograms = counter.axes() | counter.histograms(rows_of(chosen, included), seen)
-    histograms |= counter.histograms(
-        rows_of(chosen, included & peaks["clear"]), judged, CLEAR_PREFIX, FEWEST_CLEAR
-    )
+    all_peaks = rows_of(coordinates, included)
+    clear_peaks = rows_of(coordinates, included & peaks["clear"])
+    histograms = counter.axes() | counter.histograms(all_peaks, seen)
+    histograms |= counter.histograms(clear_peaks, judged, CLEAR_PREFIX, FEWEST_CLEAR)
     levels = background.typical_levels(slow.trace, counted, zip(lower, upper, strict=True))
     histograms |= _by_size(
         frequency[included],

@@ -12,7 +12,9 @@ from tfpeaks.methods.slow_oscillation.options import PhaseOptions
 
 @dataclass(frozen=True)
 class SlowPower:
-    times: Floats  # centres of the windows
+    """The SO-power of a night, with one value for each window."""
+
+    times: Floats  # centres of the windows, in seconds
     decibels: Floats  # before normalising; NaN for artifacts and outliers
     values: Floats  # normalised
     normalization: str
@@ -22,6 +24,8 @@ class SlowPower:
 
 @dataclass(frozen=True)
 class SlowOscillation:
+    """A trace's SO-power and SO-phase, which can be read at any time."""
+
     trace: Trace
     artifacts: Mask
     power: SlowPower
@@ -29,13 +33,19 @@ class SlowOscillation:
 
     @cached_property
     def phase(self) -> Floats:
-        """By sample. Few steps need it, and its filter is slow to import."""
+        """Return the SO-phase in radians by sample.
+
+        It is computed on first use: few steps need it, and its filter is slow to import.
+        """
         from tfpeaks.methods.slow_oscillation.phase import slow_phase
 
         return slow_phase(self.trace, self.phase_options)
 
     def power_at(self, times: Floats) -> Floats:
-        """Linear across missing windows, constant beyond the ends, and missing in artifacts."""
+        """Return the normalised SO-power at `times`, in seconds; NaN in artifacts.
+
+        The power is linear between the known windows, and constant beyond the first and the last.
+        """
         known = np.isfinite(self.power.values)
         if not known.any():
             return np.full(len(times), np.nan)
@@ -43,12 +53,15 @@ class SlowOscillation:
         return np.where(self.artifacts[self.trace.nearest_sample(times)], np.nan, values)
 
     def measured(self, window_seconds: float) -> Mask:
-        """The samples inside a window whose SO-power is known, and not filled in."""
+        """Return the samples inside a window whose SO-power is known, and not filled in."""
         centres = self.power.times[np.isfinite(self.power.values)]
         return self.trace.mask_of_spans(centres[:, None] + window_seconds * np.array([-0.5, 0.5]))
 
     def phase_at(self, times: Floats) -> Floats:
-        """Interpolated along the shorter arc, which is what unwrapping first would give."""
+        """Return the SO-phase in [-π, π) at `times`, in seconds.
+
+        It is interpolated along the shorter arc, which equals unwrapping the whole phase first.
+        """
         position = np.clip((times - self.trace.start) * self.trace.sfreq, 0, len(self.phase) - 1)
         before, after = np.floor(position).astype(int), np.ceil(position).astype(int)
         phase = self.phase[before].astype(np.float64)

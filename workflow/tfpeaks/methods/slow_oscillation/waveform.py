@@ -11,8 +11,11 @@ from tfpeaks.core.arrays import Floats, Mask, bridged, counts_in, mask_of
 from tfpeaks.core.trace import Trace
 
 WINDOW_SECONDS = 30.0  # Hann windows, which overlap by half
-SLOW_WAVES, SWAY, ABOVE_SWAY = (0.5, 4.0), (0.09, 0.42), (0.55, 2.0)  # Hz
-SWAY_DB, SWAY_MICROVOLTS = 6.0, 20.0  # over the power of ABOVE_SWAY; as an RMS
+SLOW_WAVES = (0.5, 4.0)  # Hz whose skewness is measured
+SWAY = (0.09, 0.42)  # Hz; sway is a large wave in this band, slower than the slow waves
+ABOVE_SWAY = (0.55, 2.0)  # Hz with which that band is compared
+SWAY_DB = 6.0  # by which sway exceeds the power of ABOVE_SWAY
+SWAY_MICROVOLTS = 20.0  # the least RMS of sway
 SUSTAINED = 5  # windows, most of which must sway; a single K-complex does not count
 FEWEST_WINDOWS = 8
 MOST_SKEW = 1.5  # of one window, so that a few cannot decide
@@ -41,18 +44,17 @@ def slow_waveform(trace: Trace, clean_nrem: Mask) -> Waveform:
     spectra = spectra[:, : len(frequencies)].astype(complex)
 
     def power_in(band: tuple[float, float]) -> Floats:
-        """In µV², by window."""
-        own = spectra[:, (frequencies >= band[0]) & (frequencies < band[1])]
-        return np.square(np.abs(own)).sum(axis=1) / (step * np.sum(taper**2))
+        """Return each window's power in the band, in µV²."""
+        in_band = spectra[:, (frequencies >= band[0]) & (frequencies < band[1])]
+        return np.square(np.abs(in_band)).sum(axis=1) / (step * np.sum(taper**2))
 
     limit = np.maximum(10 ** (SWAY_DB / 10) * power_in(ABOVE_SWAY), SWAY_MICROVOLTS**2)
     sways = median_filter(power_in(SWAY) > limit, SUSTAINED, mode="mirror")
     middles = spans + np.array([step // 2, -(step // 2)])
     is_judged = counts_in(spans, ~clean_nrem) == 0
-    return Waveform(
-        mask_of(middles[sways], len(data)),
-        *_skewness(spectra[is_judged] * (frequencies >= SLOW_WAVES[0]), taper),
-    )
+    slow_spectra = np.where(frequencies >= SLOW_WAVES[0], spectra[is_judged], 0)
+    skewness, skewness_z = _skewness(slow_spectra, taper)
+    return Waveform(mask_of(middles[sways], len(data)), skewness, skewness_z)
 
 
 def _skewness(spectra: Floats, taper: Floats) -> tuple[float | None, float | None]:
