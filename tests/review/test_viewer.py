@@ -1,5 +1,6 @@
 import http.client
 import json
+from unittest import mock
 from urllib.parse import urlsplit
 
 import numpy as np
@@ -9,6 +10,7 @@ import pytest
 
 from studies import StudyFolder, command
 from tfpeaks.results.mark_files import Mark, change_marks, load_marks
+from tfpeaks.review import scoring
 from tfpeaks.review.night import ReviewedNight
 from viewer import Tab, serving
 
@@ -230,3 +232,15 @@ def test_the_workflow_scores_marks_within_reviewed_spans_and_masks_artifacts(
     study.run("results/recordings/a/Cz/artifacts.tsv")
     spans = pd.read_csv(study.of("a") / "artifacts.tsv", sep="\t")
     assert ((spans.onset <= 200) & (spans.onset + spans.duration >= 209)).any()
+
+
+def test_an_undo_that_cannot_be_saved_can_be_tried_again(tmp_path, monkeypatch):
+    marks = scoring.Scoring(tmp_path / "me.tsv")
+    marks.change(add=[Mark(1, 1, 11, 15, "spindle")])
+    marks.change()  # as an import of nothing new, which is no step to undo
+    with monkeypatch.context() as full_disk:
+        full_disk.setattr(scoring, "change_marks", mock.Mock(side_effect=OSError))
+        with pytest.raises(OSError, match=r"^$"):
+            marks.undo()
+    marks.undo()
+    assert load_marks(marks.path) == []

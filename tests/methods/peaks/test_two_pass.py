@@ -144,3 +144,16 @@ def test_one_setting_gives_all_defaults_of_2026_and_a_given_key_wins():
         Settings.parse({"dynamo": "2026", "peaks": {"preset": "fast"}})
     with pytest.raises(InputError, match="2026"):
         Settings.parse({"dynamo": 2025})
+
+
+@pytest.mark.parametrize("preset", ["fast", "two_pass"])
+def test_a_peak_beside_a_gap_keeps_its_frequency_unrefined(nap, preset):
+    data = nap.data[12_000:24_000].copy()
+    whole = tfpeaks.find_peaks(data, 100, preset)
+    data[np.arange(len(data)) % 1000 < 30] = np.nan
+    broken = tfpeaks.find_peaks(data, 100, preset)
+    assert broken[["frequency", "refined_frequency"]].notna().all(axis=None)
+    assert len(broken) > 0.7 * len(whole)
+    peak = {"time": [10.4], "frequency": [12.0], "frequency_min": [8.0], "frequency_max": [16.0]}
+    peak = {name: np.array(values) for name, values in peak.items()}
+    assert refined_frequencies(Trace(data, 100, 100), peak).tolist() == [12.0]

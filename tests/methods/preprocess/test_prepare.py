@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 
 from tfpeaks import InputError, Signal
+from tfpeaks.core.signal import with_details
 from tfpeaks.methods.preprocess.defects import FLAT, MISSING, SOUND
 from tfpeaks.methods.preprocess.options import DefectOptions, SignalOptions
 from tfpeaks.methods.preprocess.prepare import amplitude_problem, prepare
@@ -52,7 +53,7 @@ def test_gaps_and_flat_spans_survive_resampling_in_place():
 def test_clipping_of_one_electrode_shows_in_its_derivation():
     first, second = np.random.default_rng(0).standard_normal((2, 4000))
     first[500:510] = 9
-    signal = Signal(first - second, 100, _electrodes=(first, second))
+    signal = with_details(Signal(first - second, 100), electrodes=(first, second))
     _, defects = prepare(signal, SignalOptions(), DefectOptions())
     assert np.flatnonzero(defects != SOUND).tolist() == list(range(500, 510))
 

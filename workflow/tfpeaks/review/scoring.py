@@ -105,7 +105,8 @@ class Scoring:
     def change(self, remove: Sequence[Mark] = (), add: Sequence[Mark] = ()) -> None:
         """Save one change that can be undone. If it adds a single box, select that box."""
         self.marks = change_marks(self.path, remove, add)
-        self._undo_stack.append((add, remove))
+        if add or remove:
+            self._undo_stack.append((add, remove))
         self.selected = add[0] if len(add) == 1 and add[0].label != REVIEWED else None
 
     def undo(self) -> None:
@@ -113,7 +114,12 @@ class Scoring:
         if not self._undo_stack:
             raise InputError("There is nothing to undo.")
         self.selected = None
-        self.marks = change_marks(self.path, *self._undo_stack.pop())
+        last = self._undo_stack.pop()
+        try:
+            self.marks = change_marks(self.path, *last)
+        except OSError:  # it can be tried again, unlike one that another tab has overtaken
+            self._undo_stack.append(last)
+            raise
 
     def box_at(self, point: Point, reach: Point) -> Mark | None:
         """Return the selected box if it is at the point, else the shortest there, or None."""

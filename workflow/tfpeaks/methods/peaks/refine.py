@@ -36,8 +36,9 @@ def refined_frequencies(trace: Trace, peaks: Columns, seconds: float = SECONDS) 
         block = whole[first : first + count]
         windows = centred_windows(trace, starts_around(trace, times[block], size), size)
         amplitudes = np.abs(scipy.fft.rfft(windows * taper, length)[:, :rows])
-        maxima = step * _highest_between(amplitudes, *edges[block].T)
-        refined[block] = np.where(amplitudes.max(axis=1) > 0, maxima, refined[block])
+        has_signal = amplitudes.max(axis=1) > 0  # false for a flat window, and for one with a gap
+        block, amplitudes = block[has_signal], amplitudes[has_signal]
+        refined[block] = step * _highest_between(amplitudes, *edges[block].T)
     return refined
 
 
