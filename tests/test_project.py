@@ -16,7 +16,7 @@ from rattler import MatchSpec
 import tfpeaks
 from studies import ROOT, command
 from tfpeaks.core.code_digest import PACKAGE, sources_of
-from tfpeaks.engine.planning.step_code import MEASURES, NIGHT_STEPS, step
+from tfpeaks.engine.planning.step_code import MEASURES, NIGHT_STEPS, code_of
 from tfpeaks.methods.detectors.registry import METHODS, module_of
 
 PYPI_NAMES = {"matplotlib-base": "matplotlib", "mne-base": "mne", "pytorch": "torch"}
@@ -100,7 +100,7 @@ def test_each_rule_is_complete_and_its_environment_covers_its_imports(rule):
     text = RULES[rule]
     assert all(f"\n    {key}:" in text for key in ("log", "conda", "threads", "resources"))
     assert ("\n    group:" in text) != ("localrule: True" in text)
-    name = re.search(r'step\("(\w+)"', text)[1]
+    name = re.search(r'code_of\("(\w+)"', text)[1]
     if name in NIGHT_STEPS:  # by these names a whole recording's job finds its files and its cost
         assert name == rule == re.search(r'recording.cost\(\s*"(\w+)"', text)[1]
     also = MEASURES if "MEASURES" in text else ()
@@ -117,7 +117,7 @@ def test_each_rule_is_complete_and_its_environment_covers_its_imports(rule):
     for environment, modules in cases:
         sources = [
             PACKAGE / f"{module.replace('.', '/')}.py"
-            for module in [*step(name)["modules"], *modules]
+            for module in [*code_of(name)["modules"], *modules]
         ]
         lacking = needs_of(*sources) - set(specs_of(environment))
         assert lacking <= ({"torch"} if environment == "night" else set())  # imported only to train

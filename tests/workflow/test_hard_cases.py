@@ -4,8 +4,10 @@ import json
 
 import numpy as np
 import pandas as pd
+import pytest
 import xarray as xr
 
+from edf_files import edf_bytes, signal
 from studies import WHOLE, StudyFolder
 
 
@@ -78,3 +80,17 @@ def test_one_spectrogram_is_on_disk_per_core(tmp_path):
         [line.startswith("Removing") and "spectrogram.nc" in line for line in lines]
     )
     assert (made[-1], (made - removed).max()) == (3, 1)
+
+
+@pytest.mark.parametrize("jobs", ["per_step", "per_recording"])
+def test_annotations_mask_a_channel_whose_folder_is_not_its_label(tmp_path, nap, jobs):
+    noise = np.random.default_rng(0).normal(0, 30, (2, 6000))
+    electrodes = {"C3": 10 * nap.data[12_000:18_000], "M1": noise[0], "M2": noise[1]}
+    channels = [signal(label, digital=data) for label, data in electrodes.items()]
+    row = {"recording": "a", "eeg": "a.edf", "channels": "C3-(M1+M2)/2", "annotations": "a.csv"}
+    study = StudyFolder(tmp_path, [row], detectors={}, jobs=jobs)
+    (tmp_path / "a.edf").write_bytes(edf_bytes(channels, records=60))
+    (tmp_path / "a.csv").write_text("onset,duration,label\n20,10,Artifact M2\n")
+    study.run("results/recordings/a/C3-_M1+M2_2/artifacts.tsv")
+    masked = pd.read_csv(study.of("a", "C3-_M1+M2_2") / "artifacts.tsv", sep="\t")
+    assert len(masked.query("onset <= 20 and onset + duration >= 30")) == 1

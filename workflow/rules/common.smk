@@ -1,4 +1,5 @@
-# The objects below give the other rules their inputs, parameters and resources.
+# The objects below give the other rules their inputs, parameters and resources. Parameters such as
+# `contents` hold digests of files. No job reads them: they make a job run again after a change.
 from tfpeaks.engine.planning.detector_wiring import DetectorWiring
 from tfpeaks.engine.planning.group_wiring import GroupWiring
 from tfpeaks.engine.planning.internals import Internals
@@ -10,7 +11,7 @@ from tfpeaks.engine.planning.recording_wiring import (
     RECORDING_LOG,
     RecordingWiring,
 )
-from tfpeaks.engine.planning.step_code import MEASURES, step
+from tfpeaks.engine.planning.step_code import MEASURES, code_of
 from tfpeaks.engine.planning.whole_recording import ANALYSED_COLUMNS, ANY, WholeRecordingRules
 from tfpeaks.measures.options import BandOptions
 from tfpeaks.methods.detectors.two_step.options import for_labelling, for_training
@@ -29,7 +30,9 @@ cohort = GroupWiring(study)
 whole = WholeRecordingRules(recording, detectors)
 cluster_job = recording.cluster_job
 
-intermediate = str if settings.keep_intermediates else lambda path: temp(whole.kept_in_memory(path))
+intermediate = (
+    str if settings.keep_intermediates else lambda path: temp(whole.register_unwritten(path))
+)
 outlines = {"outlines": f"{CHANNEL}/outlines.nc"} if settings.peaks.outlines else {}
 
 

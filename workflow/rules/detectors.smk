@@ -31,7 +31,7 @@ rule unmerged_events:
         options=detectors.options(),
         channels=detectors.channels,
         saved_model=detectors.saved_contents,
-        step=detectors.step("unmerged_events"),
+        step=detectors.code_of("unmerged_events"),
     script:
         "../scripts/step.py"
 
@@ -62,7 +62,7 @@ rule events:
         saved_model=detectors.saved_contents,
         names=recording.names,
         subject=detectors.subject,
-        step=detectors.step("events"),
+        step=detectors.code_of("events"),
     script:
         "../scripts/step.py"
 
@@ -87,7 +87,7 @@ rule events_figure:
         **recording.cost("events_figure", megabytes=(300, 10), seconds=(5, 0.1)),
     params:
         names=recording.names,
-        step=step("events_figure"),
+        step=code_of("events_figure"),
     script:
         "../scripts/step.py"
 
@@ -118,6 +118,6 @@ rule agreement:
         row=recording.row("marks", "marks_start", "marks_stop", "sfreq", "start", "stop"),
         contents=recording.contents("marks"),
         scored=recording.scorers_contents,
-        step=step("agreement"),
+        step=code_of("agreement"),
     script:
         "../scripts/step.py"

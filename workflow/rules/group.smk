@@ -38,7 +38,7 @@ rule channel_summary:
         **recording.cost("channel_summary", megabytes=(300, 50), seconds=(3, 0.5)),
     params:
         options=recording.options(summary=BandOptions) | detectors.labels_only,
-        step=step("channel_summary", *MEASURES),
+        step=code_of("channel_summary", *MEASURES),
     script:
         "../scripts/step.py"
 
@@ -70,7 +70,7 @@ rule group_histograms:
         members=cohort.members,
         sheet=cohort.sheet,
         categorical=cohort.categorical,
-        step=step("group_histograms"),
+        step=code_of("group_histograms"),
     script:
         "../scripts/step.py"
 
@@ -95,7 +95,7 @@ rule group_spectra:
     params:
         members=cohort.members,
         sheet=cohort.sheet,
-        step=step("group_spectra"),
+        step=code_of("group_spectra"),
     script:
         "../scripts/step.py"
 
@@ -126,7 +126,7 @@ rule group_tables:
         members=cohort.members,
         sheet=cohort.sheet,
         parameters=cohort.parameters,
-        step=step("group_tables", *MEASURES),
+        step=code_of("group_tables", *MEASURES),
     script:
         "../scripts/step.py"
 
@@ -156,7 +156,7 @@ rule comparison:
         options=cohort.comparison,
         sheet=cohort.sheet,
         categorical=cohort.categorical,
-        step=step("comparison"),
+        step=code_of("comparison"),
     script:
         "../scripts/step.py"
 
@@ -190,7 +190,7 @@ rule measure_comparison:
         members=cohort.members,
         sheet=cohort.sheet,
         categorical=cohort.categorical,
-        step=step("measure_comparison", *MEASURES),
+        step=code_of("measure_comparison", *MEASURES),
     script:
         "../scripts/step.py"
 
@@ -218,6 +218,6 @@ rule fingerprints:
     params:
         components=settings.summary.components,
         sheet=cohort.sheet,
-        step=step("fingerprints"),
+        step=code_of("fingerprints"),
     script:
         "../scripts/step.py"

@@ -31,7 +31,7 @@ rule learned_examples:
         options=recording.options(signal=None, cleaning=None, artifacts=None, agreement=None),
         detector=detectors.training_options,
         training_scorers=detectors.channel_scorers,
-        step=step("learned_examples"),
+        step=code_of("learned_examples"),
     script:
         "../scripts/step.py"
 
@@ -60,7 +60,7 @@ rule learn_detector:
         subjects=detectors.marked_subjects,
         scorers=detectors.all_scorers,
         min_overlap=settings.agreement.min_overlap,
-        step=step("learn_detector"),
+        step=code_of("learn_detector"),
     script:
         "../scripts/step.py"
 

@@ -21,7 +21,7 @@ rule spectrogram:
         **recording.cost("spectrogram", megabytes=(300, 25), seconds=(10, 2.5)),
     params:
         options=recording.options(peaks=BaselineOptions),
-        step=step("spectrogram"),
+        step=code_of("spectrogram"),
     script:
         "../scripts/step.py"
 
@@ -44,7 +44,7 @@ rule watershed:
         **recording.cost("watershed", megabytes=(300, 5), seconds=(10, 5)),
     params:
         options=recording.options(peaks=WatershedOptions),
-        step=step("watershed"),
+        step=code_of("watershed"),
     script:
         "../scripts/step.py"
 
@@ -68,7 +68,7 @@ rule merge:
         **recording.cost("merge", megabytes=(300, 5), seconds=(10, 7)),
     params:
         options=recording.options(peaks=MergeOptions),
-        step=step("merge"),
+        step=code_of("merge"),
     script:
         "../scripts/step.py"
 
@@ -92,7 +92,7 @@ rule trim:
         **recording.cost("trim", megabytes=(300, 5), seconds=(15, 3.5)),
     params:
         options=recording.options(peaks=TrimOptions),
-        step=step("trim"),
+        step=code_of("trim"),
     script:
         "../scripts/step.py"
 
@@ -105,7 +105,7 @@ rule features:
         signal=rules.clean.output.signal,
     output:
         **outlines,
-        features=(str if outlines else whole.kept_in_memory)(f"{CHANNEL}/features.nc"),
+        features=(str if outlines else whole.register_unwritten)(f"{CHANNEL}/features.nc"),
     log:
         f"{CHANNEL_LOG}/features.log",
     priority: 14
@@ -120,6 +120,6 @@ rule features:
         ),
     params:
         options=recording.options(peaks=None),
-        step=step("features"),
+        step=code_of("features"),
     script:
         "../scripts/step.py"

@@ -42,6 +42,6 @@ for layout in whole.layouts(rules):
             scored=recording.scorers_contents,
             saved_model=detectors.saved_contents,
             options=whole.options,
-            step=whole.step,
+            step=whole.code,
         script:
             "../scripts/step.py"

@@ -1,4 +1,5 @@
-# All hypnograms are read first: they are tiny, and a bad one should show early.
+# Snakemake starts the jobs of the highest priority first. `hypnogram` outranks `load`, so under
+# `per_step` a bad scoring shows before the long work begins.
 rule hypnogram:
     """Read the stages, place them on the recording's time axis, and find the cycles."""
     input:
@@ -22,7 +23,7 @@ rule hypnogram:
     params:
         row=recording.row(*SCORING_COLUMNS, "annotations", "sfreq", "start", "stop"),
         contents=recording.contents("eeg", "hypnogram", "annotations"),
-        step=step("hypnogram"),
+        step=code_of("hypnogram"),
     script:
         "../scripts/step.py"
 
@@ -35,7 +36,7 @@ rule load:
     input:
         files=recording.files("eeg"),
     output:
-        signal=temp(whole.kept_in_memory(f"{CHANNEL}/recorded.nc")),
+        signal=temp(whole.register_unwritten(f"{CHANNEL}/recorded.nc")),
     log:
         f"{CHANNEL_LOG}/load.log",
     priority: 1
@@ -51,7 +52,7 @@ rule load:
         names=recording.names,
         contents=recording.contents("eeg"),
         options=recording.options(signal=None, artifacts=DefectOptions),
-        step=step("load"),
+        step=code_of("load"),
     script:
         "../scripts/step.py"
 
@@ -78,7 +79,7 @@ rule heartbeats:
         row=recording.row("ecg", "sfreq", "start", "stop"),
         channels=recording.channel_folders,
         contents=recording.contents("eeg"),
-        step=step("heartbeats"),
+        step=code_of("heartbeats"),
     script:
         "../scripts/step.py"
 
@@ -103,7 +104,7 @@ rule clean:
     params:
         names=recording.names,
         options=recording.options(cleaning=None),
-        step=step("clean"),
+        step=code_of("clean"),
     script:
         "../scripts/step.py"
 
@@ -112,7 +113,8 @@ rule cleaning_figure:
     """The mean heartbeat, and the spectrum before and after the cleaning."""
     input:
         signal=rules.clean.output.signal,
-        heartbeats=rules.heartbeats.output.heartbeats,  # which results older than the cleaning lack
+        # Not read. A study from before the cleaning lacks it, and so gets its signal.nc anew.
+        heartbeats=rules.heartbeats.output.heartbeats,
     output:
         figure=f"{CHANNEL}/cleaning.png",
     log:
@@ -127,7 +129,7 @@ rule cleaning_figure:
         **recording.cost("cleaning_figure", megabytes=(300, 10), seconds=(3, 0.1)),
     params:
         names=recording.names,
-        step=step("cleaning_figure"),
+        step=code_of("cleaning_figure"),
     script:
         "../scripts/step.py"
 
@@ -153,12 +155,14 @@ rule artifacts:
         **recording.cost("artifacts", megabytes=(150, 90), seconds=(3, 2)),
     params:
         row=recording.row(*SCORING_COLUMNS, "annotations", "sfreq"),
+        names=recording.names,
+        options=recording.options(artifacts=None),
+        # The step reads the scoring and the viewer's marks, but they are no inputs: most changes
+        # to them do not matter here. These three, which no job reads, change when one does.
         contents=recording.contents("annotations"),
         scored=recording.scored_artifacts,
-        # Not the hypnogram itself: it matters here which time is scored, but not as what.
         scored_time=recording.scored_time,
-        options=recording.options(artifacts=None),
-        step=step("artifacts"),
+        step=code_of("artifacts"),
     script:
         "../scripts/step.py"
 
@@ -182,6 +186,6 @@ rule spectra:
     resources:
         **recording.cost("spectra", megabytes=(200, 25), seconds=(3, 0.5)),
     params:
-        step=step("spectra"),
+        step=code_of("spectra"),
     script:
         "../scripts/step.py"

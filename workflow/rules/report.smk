@@ -18,7 +18,7 @@ rule checksums:
     params:
         paths=recording.paths(*FILE_COLUMNS),
         contents=recording.contents(*FILE_COLUMNS),
-        step=step("checksums"),
+        step=code_of("checksums"),
     script:
         "../scripts/step.py"
 
@@ -40,7 +40,7 @@ rule provenance:
         **cohort.cost,
     params:
         record=cohort.record,
-        step=step("provenance"),
+        step=code_of("provenance"),
     script:
         "../scripts/step.py"
 
@@ -81,6 +81,6 @@ rule study_report:
         **cohort.cost,
     params:
         sheet=cohort.sheet,
-        step=step("report", "report/report.html"),
+        step=code_of("report", "report/report.html"),
     script:
         "../scripts/step.py"

@@ -19,6 +19,6 @@ rule simulate_night:
         runtime=2,
     params:
         who=lambda wildcards: dict(wildcards.items()),
-        step=step("simulate_night"),
+        step=code_of("simulate_night"),
     script:
         "../scripts/step.py"

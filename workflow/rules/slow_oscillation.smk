@@ -18,7 +18,7 @@ rule slow_oscillation:
         **recording.cost("slow_oscillation", megabytes=(150, 70), seconds=(3, 2)),
     params:
         options=recording.options(so_power=None, so_phase=None),
-        step=step("slow_oscillation"),
+        step=code_of("slow_oscillation"),
     script:
         "../scripts/step.py"
 
@@ -49,7 +49,7 @@ rule histograms:
     params:
         options=recording.options(histograms=None),
         names=recording.names,
-        step=step("histograms"),
+        step=code_of("histograms"),
     script:
         "../scripts/step.py"
 
@@ -78,7 +78,7 @@ rule modes:
     resources:
         **recording.cost("modes", megabytes=(250, 40), seconds=(8, 0.5)),
     params:
-        step=step("modes"),
+        step=code_of("modes"),
     script:
         "../scripts/step.py"
 
@@ -112,6 +112,6 @@ rule summary_figure:
         **recording.cost("summary_figure", megabytes=(300, 50), seconds=(5, 1)),
     params:
         names=recording.names,
-        step=step("summary_figure"),
+        step=code_of("summary_figure"),
     script:
         "../scripts/step.py"

@@ -21,7 +21,7 @@ rule stage_sleep:
     params:
         row=recording.row("channels", "eog", "emg", "sfreq", "unit", "invert", "start", "stop"),
         contents=recording.contents("eeg"),
-        step=step("stage_sleep"),
+        step=code_of("stage_sleep"),
     script:
         "../scripts/step.py"
 

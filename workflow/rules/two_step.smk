@@ -29,7 +29,7 @@ rule snr_labels:
     params:
         options=detectors.options(for_labelling),
         channels=detectors.channels,
-        step=step("snr_labels"),
+        step=code_of("snr_labels"),
     script:
         "../scripts/step.py"
 
@@ -57,6 +57,6 @@ rule train_cnn:
     params:
         options=detectors.options(for_training),
         channels=detectors.channels,
-        step=step("train_cnn"),
+        step=code_of("train_cnn"),
     script:
         "../scripts/step.py"

@@ -113,6 +113,9 @@ class OutcomeModels:
 
         The df is [resample, 1], or [1, 1] if all resamples share it. Outcomes that no resample can
         test are left out.
+
+        A permutation is of all members, also those who lack an outcome, so the sizes of that
+        outcome's sides vary. Where one becomes too small, t is NaN and counts as not extreme.
         """
         orders = None if batch.orders is None else self._among_members(batch.orders)
         observed_model = None

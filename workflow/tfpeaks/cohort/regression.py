@@ -7,21 +7,23 @@ An outcome is one bin of a histogram, or one measure. Its model, over the n subj
 where X holds the q tested terms (a group's indicator, say) and Z the nuisance terms (the intercept
 and what is adjusted for). The test is of β = 0, and allows each subject a variance of their own.
 
-1. Z is projected out of X, and the rest is factored as Q R with orthonormal Q. The *effects*
-   θ = Qᵀy equal R β, so they are zero exactly if β is. U = [Q, Z] is an orthonormal basis of the
-   whole model. The residuals are e = y − U Uᵀy, and subject i has the leverage hᵢ = Σⱼ Uᵢⱼ².
+1. Z is replaced by an orthonormal basis of its columns. It is projected out of X, and the rest is
+   factored as Q R with orthonormal Q. The *effects* θ = Qᵀy equal R β, so they are zero exactly if
+   β is. U = [Q, Z] is an orthonormal basis of the whole model. The residuals are e = y − U Uᵀy, and
+   subject i has the leverage hᵢ = Σⱼ Uᵢⱼ².
 
 2. The covariance of the effects is estimated as HC2 (MacKinnon and White 1985):
 
        Vₛₜ = Σᵢ wₛₜᵢ eᵢ²,  with the weights  wₛₜᵢ = Qᵢₛ Qᵢₜ / (1 − hᵢ).
 
 3. The statistic is t = θ / √V for one term. For two groups with nothing adjusted, that is Welch's
-   t. For several terms it is the root of Wald's statistic per term, t = √(θᵀ V⁻¹ θ / q).
+   statistic, though not with his degrees of freedom. For several terms it is the root of Wald's
+   statistic per term, t = √(θᵀ V⁻¹ θ / q).
 
 4. The degrees of freedom are η = q (q + 1) / Σₛₜ Var(Vₛₜ), where the variance is that under
    independent standard normal errors. So η depends on the design alone. For one term these are the
    degrees of freedom of Bell and McCaffrey (2002); for several, those of the approximate Hotelling
-   test of Tipton and Pustejovsky (2015). Then t² (η − q + 1) / η follows F(q, η − q + 1).
+   test of Tipton and Pustejovsky (2015). Then t² (η − q + 1) / η is close to F(q, η − q + 1).
 
 tests/cohort/plain_statistics.py has the same steps for one outcome, with textbook matrices.
 """
@@ -55,8 +57,8 @@ def _denominator_df(df: Floats, terms: int | Integers) -> Floats:
 class RobustModel:
     """All of the test that follows from the design alone, whatever the outcome.
 
-    It holds several *arrangements* at once, each with its own X, because a permutation test deals
-    the rows of X out anew for every resample. The data as observed are a single arrangement.
+    An *arrangement* is one way to deal the rows of X out to the subjects. The data as observed are
+    one. A permutation test has one for every resample, so the model holds several at once.
 
     Parameters
     ----------
@@ -78,7 +80,8 @@ class RobustModel:
     hc2_weights : [tested term, tested term, arrangement, subject]
         w.
     df : [arrangement]
-        η, or NaN if the arrangement cannot be tested.
+        η. It is NaN if a side is too small, X is not estimable, too few residuals are left, or an
+        exactly fitted subject moves the effects.
     """
 
     def __init__(self, nuisance_basis: Floats, tested: Floats, has_enough_subjects: Mask) -> None:
@@ -108,7 +111,7 @@ class RobustModel:
         traces = (self.hc2_weights**2 * (1 - 2 * leverage)).sum(axis=(0, 1, 3))
         traces += (self._weighted_gram**2).sum(axis=(0, 1, 3, 4))
 
-        # If such a subject also moves the effects, their variance would be missing from V.
+        # If an exactly fitted subject moves the effects, their variance is missing from V.
         moves_effects = (self.tested_basis**2).sum(axis=2) > NEGLIGIBLE
         lacks_a_variance = (is_fitted_exactly & moves_effects).any(axis=1)
         residual_df = subjects - self._basis.shape[2]
@@ -117,7 +120,9 @@ class RobustModel:
         self.df = self.terms * (self.terms + 1) / (2 * np.where(is_testable, traces, np.nan))
 
     def t(self, null_residuals: Floats, signs: Floats) -> Floats:
-        """Return the robust t, as [resample, outcome]; NaN where there is none.
+        """Return the robust t, as [resample, outcome].
+
+        It is NaN where `df` is, and where the residuals of an outcome do not vary.
 
         Parameters
         ----------
@@ -126,8 +131,8 @@ class RobustModel:
             outcomes themselves.
         signs : [resample, subject]
             Each resample's outcome is y = signs × r: the wild bootstrap. All ones give the observed
-            t. Either this has one row, or the model has one arrangement; the other one then runs
-            over the resamples.
+            t. The resamples differ either in their signs, with one arrangement for all, or in their
+            arrangements, with one row of signs for all.
         """
 
         def dot_with_outcomes(vectors: Floats) -> Floats:

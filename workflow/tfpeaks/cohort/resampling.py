@@ -7,9 +7,10 @@ Both kinds start from the residuals of the model without the tested terms.
 - A *permutation* deals the tested values, such as the group, out to the subjects anew. That keeps
   any skew of the noise, but evens its variance out.
 
-A small unadjusted design gets every distinct permutation, which is an exact test. Any other gets
-the wild bootstrap. Only a balanced design forgives the flaw of either kind, so a lopsided one gets
-both kinds, and the larger p counts. The data as observed are among the resamples of each kind.
+Two small groups, or a slope over few subjects, get every distinct permutation if nothing is
+adjusted for, which is an exact test. Any other design gets the wild bootstrap. Only a balanced
+design forgives the flaw of either kind, so a lopsided one gets both kinds, and the larger p counts.
+The data as observed are among the resamples of each kind.
 """
 
 import math

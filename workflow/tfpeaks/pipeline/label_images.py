@@ -54,7 +54,7 @@ def store_as(
         grid = spectrogram(work).grid
         write_labels(work.file(name), images, grid, work.options("peaks", options), decimated)
 
-    @step.preferred_reader
+    @step.read_back
     def _read(work: Work) -> Labels:
         image_of = work.run.keep_open(stored_labels(work.file(name)))
         return lambda piece: image_of(piece.segment.number)

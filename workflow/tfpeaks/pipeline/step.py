@@ -4,9 +4,9 @@ A step is a function of a `Work`, which says what is being worked on: the record
 one channel and one detector. A step calls the steps whose results it needs, as `clean(work)`, and
 that is all there is to their order.
 
-Such a call does not always compute. The work's `Run` keeps every result, and decides how a missing
-one is obtained. The plain `Run` here computes it. Those of the workflow, in engine/running/runs.py,
-also write results to files and read them back.
+Such a call does not always compute. The work's `Run` keeps each result until its channel is
+released, and decides how a missing one is obtained. The plain `Run` here computes it. Those of the
+workflow, in engine/running/runs.py, also write results to files and read them back.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -67,7 +67,11 @@ class Run:
 
 @dataclass(frozen=True)
 class Work:
-    """What a step is asked to work on. In the workflow, `channel` is the channel's folder name."""
+    """What a step is asked to work on.
+
+    In the workflow, `channel` is the name of the channel's folder, such as `Fpz_Cz`. Whatever looks
+    a channel up in the user's files needs its label, `inputs.label(channel)`.
+    """
 
     run: Run
     channel: str = ""
@@ -128,7 +132,7 @@ class Step(Generic[Result]):
         self.is_read_back = False
 
     def __call__(self, work: Work) -> Result:
-        """Return the step's result for this work. It is obtained only once."""
+        """Return the step's result for this work: the one that the run holds, or a new one."""
         task, results = self.task(work), work.run.results
         if task not in results:
             results[task] = work.run.obtain(self, Work(work.run, task.channel, task.detector))
@@ -172,7 +176,7 @@ class Step(Generic[Result]):
         """Register the function that reads a result from the step's files."""
         self.read = read
 
-    def preferred_reader(self, read: Callable[[Work], Result]) -> None:
+    def read_back(self, read: Callable[[Work], Result]) -> None:
         """Register a reader that later steps use even while the computed result is at hand.
 
         That is for files that round numbers, so that both job modes go on from the same ones, and

@@ -1,4 +1,4 @@
-"""signal.nc, artifacts.tsv and hypnogram.tsv."""
+"""A channel's samples and artifacts, and a recording's stages, out and in."""
 
 from collections.abc import Mapping
 from pathlib import Path
@@ -117,7 +117,7 @@ def read_artifacts(path: Path, trace: Trace) -> Artifacts:
     """Return the masks of an artifacts.tsv, for the samples of its trace."""
     table, sidecar = read_table(path)
     silent, noisy, unscored = (
-        trace.mask_of_spans(np.array(sidecar.get(name, [])))  # release 1 has none of them
+        trace.mask_of_spans(np.array(sidecar.get(name, [])))  # version 0.1 stored none of them
         for name in ("near_silent", "noisy", "unscored")
     )
     return Artifacts(trace.mask_of_spans(spans_in(table)), silent, noisy, ~unscored)

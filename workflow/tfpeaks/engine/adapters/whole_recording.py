@@ -23,16 +23,17 @@ def main(job: Job) -> None:
         run.threads = min(job.threads // processes, MOST_THREADS)
 
         def write_tasks_of(channel: str) -> None:
+            # This is not the order of the work: a task first calls whatever steps it needs.
             for task in tasks:
                 if task.channel == channel:
-                    run.write(step_named(task.step), Work(run, channel, task.detector))
+                    run.ensure_written(step_named(task.step), Work(run, channel, task.detector))
 
         def write_channels(share: list[str]) -> None:
             for channel in share:
                 write_tasks_of(channel)
                 run.release(channel)
 
-        write_tasks_of("")  # the hypnogram and the heartbeats, which all channels use
+        write_tasks_of("")  # the hypnogram, the heartbeats and the checksums
         if processes == 1:
             write_channels(channels)
         else:

@@ -6,7 +6,7 @@ from typing import Any
 
 from tfpeaks.engine.planning.fingerprint import fingerprint
 from tfpeaks.engine.planning.recording_wiring import Files, Wildcards
-from tfpeaks.engine.planning.step_code import step
+from tfpeaks.engine.planning.step_code import code_of
 from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.detectors.registry import as_settings, module_of
@@ -61,9 +61,9 @@ class DetectorWiring:
         """Return the name of the module that holds a detector's method."""
         return f"methods.detectors.recipes.{module_of(self.by_label[label])}"
 
-    def step(self, name: str) -> Callable[[Wildcards], dict[str, Any]]:
+    def code_of(self, name: str) -> Callable[[Wildcards], dict[str, Any]]:
         """Return the function that gives a step's code, with the recipe of the job's detector."""
-        return lambda w: step(name, self.recipe(w.label))
+        return lambda w: code_of(name, self.recipe(w.label))
 
     @property
     def environment(self) -> str | Callable[[Wildcards], str]:

@@ -21,7 +21,7 @@ MEASURES = tuple(f"measures.{name}" for name in family_modules())
 
 
 @cache
-def step(name: str, *also: str) -> dict[str, Any]:
+def code_of(name: str, *also: str) -> dict[str, Any]:
     """Return the parameter for the pipeline step of this name, or else for the adapter.
 
     `also` names what the job loads by name, which no import shows: modules, and files with a slash.

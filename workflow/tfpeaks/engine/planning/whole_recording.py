@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from tfpeaks.engine.planning.costs import mem_mb, runtime
 from tfpeaks.engine.planning.detector_wiring import DetectorWiring
 from tfpeaks.engine.planning.recording_wiring import RecordingWiring, Wildcards
-from tfpeaks.engine.planning.step_code import MEASURES, NIGHT_STEPS, step
+from tfpeaks.engine.planning.step_code import MEASURES, NIGHT_STEPS, code_of
 from tfpeaks.measures.options import BandOptions
 from tfpeaks.pipeline.settings import Settings
 from tfpeaks.pipeline.step import Task
@@ -61,7 +61,7 @@ class WholeRecordingRules:
         """The constraint on `recording` for the rules of single steps: all of them, or none."""
         return NONE if self._is_on else ANY
 
-    def kept_in_memory(self, pattern: str) -> str:
+    def register_unwritten(self, pattern: str) -> str:
         """Note that a whole recording's job does not write this output of a step, and return it."""
         self._unwritten.append(pattern)
         return pattern
@@ -107,11 +107,11 @@ class WholeRecordingRules:
         return self._config.plain(Settings) | self._recording.options(summary=BandOptions)
 
     @property
-    def step(self) -> dict[str, Any]:
+    def code(self) -> dict[str, Any]:
         """The code of the job: that of all steps, the detectors' recipes, and the measures."""
         steps = (f"pipeline.steps.{name}" for name in NIGHT_STEPS)
         recipes = dict.fromkeys(map(self._detectors.recipe, self._detectors.by_label))
-        return step("whole_recording", *steps, *recipes, *MEASURES)
+        return code_of("whole_recording", *steps, *recipes, *MEASURES)
 
     def cost(self, layout: Layout) -> dict[str, Any]:
         """Return the rule's resources: the memory of its hungriest step, and the time of all."""

@@ -2,6 +2,7 @@
 
 import os
 import pickle
+import signal
 import sys
 import threading
 import traceback
@@ -54,9 +55,12 @@ def in_forks(work: Callable[[Share], None], shares: Sequence[Share]) -> None:
 def _wait_for(process: int, answer: int) -> _Outcome:
     with open(answer, "rb") as pipe:
         content = pipe.read()
-    os.waitpid(process, 0)
-    # A fork that ends without a word was killed, as a rule for lack of memory.
-    return pickle.loads(content) if content else _Outcome([], MemoryError())
+    exit_code = os.waitstatus_to_exitcode(os.waitpid(process, 0)[1])
+    if content:
+        return pickle.loads(content)
+    if exit_code == -signal.SIGKILL:  # which is how the system ends a process for lack of memory
+        return _Outcome([], MemoryError())
+    return _Outcome([], RuntimeError(f"a fork ended with the exit code {exit_code}"))
 
 
 def _work_and_answer(
@@ -74,6 +78,7 @@ def _work_and_answer(
                 work(share)
             except (InputError, OSError, MemoryError) as error:
                 failure = error
+                failure.add_note(traceback.format_exc())  # pickling drops the traceback itself
             except Exception as error:  # which might not survive pickling
                 failure = RuntimeError(repr(error))
                 failure.add_note(traceback.format_exc())

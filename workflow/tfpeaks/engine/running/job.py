@@ -115,13 +115,15 @@ def _usage() -> str:
 
 
 def _cause_of(error: Exception) -> str:
-    """Return the cause and the remedy of an error that is not the input's fault."""
+    """Return the cause and the remedy of an error that is not an InputError."""
     no_room = getattr(error, "errno", None) in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     if no_room or "HDF error" in str(error) or shutil.disk_usage(".").free < NEARLY_FULL:
         return (
             f"a result could not be stored ({error}); the disk or your quota is probably full. "
             "Free some space and run the same command again."
         )
+    if isinstance(error, PermissionError):
+        return f"{error.filename} may not be read or written. Check its permissions and its owner."
     if isinstance(error, MemoryError):
         return "the memory ran out. Run fewer jobs at once, or shorten it with `start` and `stop`."
     return f"a fault in tfpeaks ({type(error).__name__}: {error}). Please report it with the log."

@@ -51,7 +51,8 @@ class WholeRecordingRun(_RunWithFiles):
     """A run under `jobs: per_recording`, which computes every step and writes the `tasks`.
 
     A task is written as soon as it is computed, whether in its turn or because a later step asks
-    for it. The other steps, such as the spectrogram, are only ever computed.
+    for it. The other steps stay in memory: `load`, and without `keep_intermediates` those from the
+    spectrogram to the features.
     """
 
     def __init__(self, job: Job, open_files: ExitStack, tasks: list[Task]) -> None:
@@ -64,17 +65,17 @@ class WholeRecordingRun(_RunWithFiles):
         task = step.task(work)
         if task not in self._tasks:
             return step.compute(work)
-        self.write(step, work)
+        self.ensure_written(step, work)
         return self.results[task] if task in self.results else step.read(work)
 
-    def write(self, step: Step[Any], work: Work) -> None:
+    def ensure_written(self, step: Step[Any], work: Work) -> None:
         """Compute a task and write its files, unless that has been done."""
         task = step.task(work)
         if task in self._written:
             return
         result = step.compute_and_write(work)
         self._written.add(task)
-        if not step.is_read_back:
+        if not step.is_read_back:  # else later steps go on from the file, as under `per_step`
             self.results[task] = result
 
 

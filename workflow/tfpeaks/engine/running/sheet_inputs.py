@@ -87,7 +87,7 @@ class SheetInputs(RecordingInputs):
         in_viewer = viewers_marks(Path(), self._files.row.recording, channel).values()
         return np.vstack(
             [
-                spans_of_markers(self._files.marked_artifacts(channel, labels)),
+                spans_of_markers(self._files.marked_artifacts(self.label(channel), labels)),
                 *(marks.labelled(labels) for marks in in_viewer),
             ]
         )

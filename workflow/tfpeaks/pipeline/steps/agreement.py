@@ -96,7 +96,7 @@ def _write(work: Work, result: AgreementResult) -> None:
     write_table(work.file("agreement.tsv"), result.table, FAMILY.columns, parameters, attributes)
 
 
-@agreement.preferred_reader
+@agreement.read_back
 def _read(work: Work) -> AgreementResult:
     table, sidecar = read_table(work.file("agreement.tsv"))
     return AgreementResult(table, warnings_from_json(sidecar))

@@ -59,7 +59,7 @@ def _write(work: Work, result: Events) -> None:
     write_table(path, result.table, meanings, work.detector_settings, attributes)
 
 
-@events.preferred_reader
+@events.read_back
 def _read(work: Work) -> Events:
     table, sidecar = read_table(work.file(f"events/{work.detector}.tsv"))
     options = from_settings(sidecar["parameters"])

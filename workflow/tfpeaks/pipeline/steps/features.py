@@ -98,7 +98,7 @@ def _write(work: Work, peaks: Peaks) -> None:
         write_outlines(work.file("outlines.nc"), peaks.table, peaks.options.plain())
 
 
-@features.preferred_reader
+@features.read_back
 def _read(work: Work) -> Peaks:
     peaks, parameters = read_features(work.file("features.nc"))
     return Peaks(peaks, PeakOptions.parse(parameters))

@@ -55,7 +55,7 @@ def _write(work: Work, result: HistogramResult) -> None:
     write_table(work.file("peaks.tsv"), result.peaks, meanings, result.parameters, attributes)
 
 
-@histograms.preferred_reader
+@histograms.read_back
 def _read(work: Work) -> HistogramResult:
     peaks, sidecar = read_table(work.file("peaks.tsv"))
     arrays, attributes = read_netcdf(work.file("histograms.nc"))

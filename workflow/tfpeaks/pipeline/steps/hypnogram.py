@@ -60,7 +60,7 @@ def _write(work: Work, result: HypnogramResult) -> None:
     write_hypnogram(work.file("hypnogram.tsv"), result.stages, work.inputs.span(), row, attributes)
 
 
-@hypnogram.preferred_reader
+@hypnogram.read_back
 def _read(work: Work) -> HypnogramResult:
     path, cycles = work.file("hypnogram.tsv"), read_cycles(work.file("cycles.tsv"))
     return HypnogramResult(

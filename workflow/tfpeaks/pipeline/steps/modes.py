@@ -35,6 +35,6 @@ def _write(work: Work, table: Columns) -> None:
     write_table(work.file("modes.tsv"), table, meanings | CONFIRMED, counted.parameters)
 
 
-@modes.preferred_reader
+@modes.read_back
 def _read(work: Work) -> Columns:
     return read_table(work.file("modes.tsv"))[0]

@@ -52,6 +52,6 @@ def _compute_and_write(work: Work) -> Spectrogram:
     return Spectrogram(multitaper.grid, baseline, multitaper.power)
 
 
-@spectrogram.preferred_reader
+@spectrogram.read_back
 def _read(work: Work) -> Spectrogram:
     return work.run.keep_open(stored_spectrogram(work.file("spectrogram.nc")))

@@ -36,6 +36,6 @@ def _train_and_write(work: Work) -> Model:
     return model
 
 
-@train_cnn.preferred_reader
+@train_cnn.read_back
 def _read(work: Work) -> Model:
     return read_model(work.file(f"two_step/{work.detector}/model.npz"))

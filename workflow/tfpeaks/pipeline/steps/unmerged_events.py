@@ -52,6 +52,6 @@ def _write(work: Work, table: Columns) -> None:
     write_table(path, table, DETECTED_MEANINGS, work.detector_settings)
 
 
-@unmerged_events.preferred_reader
+@unmerged_events.read_back
 def _read(work: Work) -> Columns:
     return read_table(work.file(f"unmerged/{work.detector}.tsv"))[0]
