@@ -32,7 +32,7 @@ def test_a_missing_word_is_no_category(missing):
     drugs = {"s0": missing, "s1": "none"}
     rows = [row | {"drug": drugs.get(row["subject"], "zolpidem")} for row in sheet(6)]
     design = design_of(Comparison(groups=("a", "b"), adjust=("drug",)), rows)
-    assert (design.left_out, design.contrasts[0].others.shape) == (["s0"], (5, 2))
+    assert (design.left_out, design.contrasts[0].nuisance.shape) == (["s0"], (5, 2))
 
 
 @pytest.mark.parametrize(
