@@ -125,3 +125,13 @@ def test_each_pair_of_nights_is_correlated_over_the_bins_that_it_shares(seed):
     shared = np.isfinite(nights[0] + nights[2])
     expected = stats.pearsonr(nights[0, shared], nights[2, shared]).statistic
     assert correlations(nights)[0, 2] == pytest.approx(expected)
+
+
+def test_the_corrected_p_of_three_groups_allows_for_all_their_pairs():
+    sheet = pd.DataFrame({"recording": range(36), "group": [*"abc"] * 12})
+    random = np.random.default_rng(0)
+    values = random.normal(size=36) + 1.0 * (sheet.group == "a")
+    table = compare_measures(sheet.assign(measure="m", value=values), sheet, groups=[*"abc"])
+    least = table.loc[table.p.idxmin()]
+    assert 0.005 < least.p < 0.1
+    assert 1.8 * least.p < least.family_p < 4 * least.p  # four tests, which are correlated

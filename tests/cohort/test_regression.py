@@ -212,3 +212,9 @@ def test_an_overwhelming_effect_gets_the_least_attainable_p(rows, asked, expecte
         noise(len(rows), 3, 3) + 1000 * pd.Series(effect).values[:, None, None], rows, **asked
     )
     assert (found.least_p, found.cluster_p.min()) == pytest.approx((expected, expected))
+
+
+def test_a_paired_difference_is_the_first_session_less_the_second():
+    values = noise(16, 3, 3)
+    found = compare_histograms(values, sheet(8, nights=2), **PAIRED)
+    np.testing.assert_allclose(found.difference, (values[::2] - values[1::2]).mean(axis=0))

@@ -13,7 +13,8 @@ from edf_files import edf_bytes, notes, signal
 from studies import StudyFolder, command
 from tfpeaks import InputError, InputWarning, read_hypnogram, read_signal
 from tfpeaks.core.hypnogram import minutes_by_stage
-from tfpeaks.core.signal import details_of
+from tfpeaks.core.signal import Beginning, details_of
+from tfpeaks.readers.scoring.onsets import onsets_labelled, read_onsets
 from tfpeaks.readers.signals.markers import Marker, masks
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.row_files import RowFiles
@@ -321,3 +322,22 @@ def test_so_is_a_part_of_a_set(tmp_path, part):
     (tmp_path / part).symlink_to("elsewhere")
     with pytest.raises(InputError, match=f"{part}: this is a link to"):
         read_signal(path)
+
+
+@pytest.mark.parametrize(
+    ("text", "label"),
+    [
+        ("12.5\n40\n71.25\n", "tone"),
+        ("onset\n12.5\n40\n71.25\n", "tone"),
+        ("onset;label\n12,5;Tone\n20;sham\n40;tone\n71,25;tone\n71,25;tone\n", "tone"),
+        (
+            "onset\tduration\ttrial_type\n12.5\tn/a\ttone_1\n40\t0\ttone_2\n71.25\t0.05\ttone_1\n",
+            "tone*",
+        ),
+        ("onset\tduration\tvalue\n12.5\t0\t2\n13\t0\t22\n40\t0\t2\n71.25\t0\t2.0\n", "2"),
+        ("Time (ms),Trigger\n12500,2\n13000,1\n40000,2\n71250,2\n", "2"),
+    ],
+)
+def test_onsets_alone_are_enough_and_a_label_may_be_a_code(saved, text, label):
+    onsets = read_onsets(saved(text), 100, Beginning())
+    assert onsets_labelled([onsets], label).tolist() == [12.5, 40, 71.25]

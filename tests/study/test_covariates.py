@@ -84,7 +84,7 @@ def test_numbers_are_settled_by_their_column(sheet, cells, expected):
 def test_the_config_declares_a_kind_and_check_shows_it(sheet, kind, terms, shown):
     study = opened(folder := sheet("site", "123123", covariates={"Site": kind}))
     design = design_of(study.comparisons()["x"], study.described_rows(), study.categorical())
-    assert np.linalg.matrix_rank(design.contrasts[0].others) == terms - 1
+    assert np.linalg.matrix_rank(design.contrasts[0].nuisance) == terms - 1
     run = command("check", folder)
     assert (run.code, f"site: {shown}" in run.output) == (0, True)
 

@@ -19,7 +19,6 @@ from tfpeaks.methods.peaks.options import MergeOptions, TrimOptions, WatershedOp
 from tfpeaks.methods.preprocess.options import DefectOptions
 from tfpeaks.methods.spectral.options import BaselineOptions
 from tfpeaks.pipeline.inputs import SCORING_COLUMNS
-from tfpeaks.study.study import FILE_COLUMNS
 
 internals = Internals(workflow)
 study = open_study(internals, config)
@@ -45,3 +44,4 @@ wildcard_constraints:
     recording=whole.recordings_in_steps,
     channel="[^/]+",
     label=r"[\w-]+",
+    entry=r"[\w-]+",

@@ -41,6 +41,7 @@ rule events:
     input:
         **night_files,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
+        phase_source=phase_source,
         spectra=rules.spectra.output.spectra,
         unmerged=detectors.each_channel(rules.unmerged_events.output.events, "merge_channels"),
     output:
@@ -60,7 +61,7 @@ rule events:
         options=detectors.options(),
         channels=detectors.channels,
         saved_model=detectors.saved_contents,
-        names=recording.names,
+        names=recording.names_with_sources,
         subject=detectors.subject,
         step=detectors.code_of("events"),
     script:

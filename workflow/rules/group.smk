@@ -24,8 +24,12 @@ rule channel_summary:
         modes=rules.modes.output.modes,
         events=event_tables,
         agreement=rules.agreement.output.agreement,
+        phase_source=phase_source,
+        timing=rules.timing.output.curves,
+        locked=locked_files,
     output:
         summary=f"{CHANNEL}/measures.json",
+        periods=f"{CHANNEL}/periods.json",
     log:
         f"{CHANNEL_LOG}/channel_summary.log",
     priority: 6
@@ -37,7 +41,8 @@ rule channel_summary:
     resources:
         **recording.cost("channel_summary", megabytes=(300, 50), seconds=(3, 0.5)),
     params:
-        options=recording.options(summary=BandOptions) | detectors.labels_only,
+        options=recording.options(summary=BandOptions) | detectors.labels_only | locked_entries,
+        names=recording.names_with_sources,
         step=code_of("channel_summary", *MEASURES),
     script:
         "../scripts/step.py"
@@ -131,10 +136,40 @@ rule group_tables:
         "../scripts/step.py"
 
 
+rule group_periods:
+    """The measures of each cycle and half of the night."""
+    input:
+        periods=cohort.each_channel(rules.channel_summary.output.periods),
+    output:
+        measures=report(
+            "results/group/measures_by_period.tsv",
+            caption="../report/table.rst",
+            category="Tables",
+        ),
+        figure="results/group/course.png",
+    log:
+        "results/logs/group/periods.log",
+    localrule: True
+    conda:
+        "../../envs/cohort.yaml"
+    threads: 1
+    resources:
+        **cohort.cost,
+    params:
+        members=cohort.members,
+        sheet=cohort.sheet,
+        parameters=cohort.parameters,
+        spindle_detectors=cohort.spindle_detectors,
+        step=code_of("group_periods", *MEASURES),
+    script:
+        "../scripts/step.py"
+
+
 rule comparison:
     """Test the histograms, by bin and by cluster."""
     input:
         histograms=rules.group_histograms.output.histograms,
+        locked=expand(rules.group_locked.output.rates, entry=settings.locked),
     output:
         maps="results/group/comparisons/{name}.nc",
         clusters="results/group/comparisons/{name}.tsv",
@@ -165,6 +200,7 @@ rule measure_comparison:
     """Test every scalar measure."""
     input:
         measures=rules.group_tables.output.measures,
+        by_period=rules.group_periods.output.measures,
     output:
         table=report(
             "results/group/comparisons/{table}.tsv",

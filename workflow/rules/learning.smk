@@ -5,7 +5,7 @@ LEARNED = "results/group/learned/{label}"
 rule learned_examples:
     """The reviewed part of a marked channel, as the learned detector sees it."""
     input:
-        files=recording.files(*FILE_COLUMNS),
+        files=recording.files(*study.file_columns),
         scorers=recording.scorers,
         staging=by_model,
     output:
@@ -26,7 +26,7 @@ rule learned_examples:
         row=recording.row(*ANALYSED_COLUMNS),
         names=recording.all_names,
         channels=recording.channel_folders,
-        contents=recording.contents(*FILE_COLUMNS),
+        contents=recording.contents(*study.file_columns),
         scored=recording.scorers_contents,
         options=recording.options(signal=None, cleaning=None, artifacts=None, agreement=None),
         detector=detectors.training_options,

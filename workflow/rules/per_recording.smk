@@ -5,7 +5,7 @@ for layout in whole.layouts(rules):
         name:
             layout.rule
         input:
-            files=recording.files(*FILE_COLUMNS),
+            files=recording.files(*study.file_columns),
             scorers=recording.scorers,
             models=detectors.saved_models,
             learned=learned_models,
@@ -34,11 +34,12 @@ for layout in whole.layouts(rules):
             tasks=layout.tasks,
             channels=layout.channels,
             channels_are_independent=detectors.channels_are_independent,
+            source_channels=recording.source_channels,
             names=recording.names,
             subject=detectors.subject,
             row=recording.row(*ANALYSED_COLUMNS),
-            paths=recording.paths(*FILE_COLUMNS),
-            contents=recording.contents(*FILE_COLUMNS),
+            paths=recording.paths(*study.file_columns),
+            contents=recording.contents(*study.file_columns),
             scored=recording.scorers_contents,
             saved_model=detectors.saved_contents,
             options=whole.options,

@@ -1,7 +1,7 @@
 rule checksums:
     """SHA-256 of each of a recording's files."""
     input:
-        files=recording.files(*FILE_COLUMNS),
+        files=recording.files(*study.file_columns),
         hypnogram=rules.hypnogram.output.hypnogram,  # ties it to the recording's cluster job
     output:
         checksums=f"{RECORDING}/checksums.json",
@@ -16,8 +16,8 @@ rule checksums:
     resources:
         **recording.cost("checksums", megabytes=(100, 0), seconds=(30, 3)),
     params:
-        paths=recording.paths(*FILE_COLUMNS),
-        contents=recording.contents(*FILE_COLUMNS),
+        paths=recording.paths(*study.file_columns),
+        contents=recording.contents(*study.file_columns),
         step=code_of("checksums"),
     script:
         "../scripts/step.py"
@@ -53,6 +53,9 @@ rule study_report:
         histograms_figure=rules.group_histograms.output.figure,
         clear_histograms_figure=rules.group_histograms.output.clear_figure,
         spectra_figure=rules.group_spectra.output.figure,
+        course_figure=rules.group_periods.output.figure,
+        timing_figure=rules.group_timing.output.figure,
+        locked_figures=expand(rules.group_locked.output.figure, entry=settings.locked),
         quality=rules.group_tables.output.quality,
         sleep_statistics=rules.group_tables.output.sleep_statistics,
         modes_summary=rules.group_tables.output.modes_summary,

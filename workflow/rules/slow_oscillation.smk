@@ -1,9 +1,14 @@
+# Whoever reads the slow oscillation also needs the channel that its phase may come from.
+phase_source = recording.phase_source(rules.clean.output.signal, rules.artifacts.output.artifacts)
+
+
 rule slow_oscillation:
     """SO-power and SO-phase over the night."""
     input:
         **staged,
         signal=rules.clean.output.signal,
         artifacts=rules.artifacts.output.artifacts,
+        phase_source=phase_source,
     output:
         slow_oscillation=f"{CHANNEL}/slow_oscillation.nc",
     log:
@@ -18,6 +23,7 @@ rule slow_oscillation:
         **recording.cost("slow_oscillation", megabytes=(150, 70), seconds=(3, 2)),
     params:
         options=recording.options(so_power=None, so_phase=None),
+        names=recording.names_with_sources,
         step=code_of("slow_oscillation"),
     script:
         "../scripts/step.py"
@@ -29,6 +35,7 @@ rule histograms:
         **staged,
         signal=rules.clean.output.signal,
         artifacts=rules.artifacts.output.artifacts,
+        phase_source=phase_source,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         spectra=rules.spectra.output.spectra,
         features=rules.features.output.features,
@@ -48,7 +55,7 @@ rule histograms:
         **recording.cost("histograms", megabytes=(250, 70), seconds=(2, 0.7)),
     params:
         options=recording.options(histograms=None),
-        names=recording.names,
+        names=recording.names_with_sources,
         step=code_of("histograms"),
     script:
         "../scripts/step.py"
@@ -60,6 +67,7 @@ rule modes:
         **staged,
         signal=rules.clean.output.signal,
         artifacts=rules.artifacts.output.artifacts,
+        phase_source=phase_source,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         spectra=rules.spectra.output.spectra,
         peaks=rules.histograms.output.peaks,
@@ -78,6 +86,7 @@ rule modes:
     resources:
         **recording.cost("modes", megabytes=(250, 40), seconds=(8, 0.5)),
     params:
+        names=recording.names_with_sources,
         step=code_of("modes"),
     script:
         "../scripts/step.py"
@@ -89,6 +98,7 @@ rule summary_figure:
         **staged,
         signal=rules.clean.output.signal,
         artifacts=rules.artifacts.output.artifacts,
+        phase_source=phase_source,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
         peaks=rules.histograms.output.peaks,
         histograms=rules.histograms.output.histograms,
@@ -111,7 +121,7 @@ rule summary_figure:
     resources:
         **recording.cost("summary_figure", megabytes=(300, 50), seconds=(5, 1)),
     params:
-        names=recording.names,
+        names=recording.names_with_sources,
         step=code_of("summary_figure"),
     script:
         "../scripts/step.py"

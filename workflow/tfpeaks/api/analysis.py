@@ -5,33 +5,39 @@ from collections.abc import Mapping
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from tfpeaks.api.arguments import checked_ecg, checked_events, checked_hypnogram, checked_threads
+from tfpeaks.api.arguments import checked_ecg, checked_hypnogram, checked_threads
+from tfpeaks.api.array_inputs import (
+    ArrayInputs,
+    as_signal,
+    event_markers,
+    is_raw,
+    named_signals,
+    with_marked,
+)
 from tfpeaks.api.peaks import outlines_on
-from tfpeaks.core.arrays import runs_of, spans_in
 from tfpeaks.core.errors import InputError, ignoring_warnings
 from tfpeaks.core.hypnogram import Hypnogram
-from tfpeaks.core.signal import Signal, checked_mask, details_of, with_details
-from tfpeaks.measures.families import MEASURE_MEANINGS, long_rows
+from tfpeaks.core.variables import Variables
+from tfpeaks.measures.families import MEASURE_MEANINGS, PERIOD_MEANING, long_period_rows, long_rows
 from tfpeaks.methods.detectors.two_step.options import Cnn, missing_torch
-from tfpeaks.pipeline.inputs import RecordingInputs
 from tfpeaks.pipeline.settings import Settings
 from tfpeaks.pipeline.step import Run, Work
 from tfpeaks.pipeline.steps.channel_summary import channel_summary
 from tfpeaks.pipeline.steps.cleaning_figure import cleaning_figure
-from tfpeaks.pipeline.steps.events import events
+from tfpeaks.pipeline.steps.events import events as events_step
 from tfpeaks.pipeline.steps.histograms import histograms
+from tfpeaks.pipeline.steps.locked import locked_by_entry
 from tfpeaks.pipeline.steps.modes import modes
 from tfpeaks.pipeline.steps.summary_figure import summary_figure
+from tfpeaks.pipeline.steps.timing import timing
 from tfpeaks.plots.cleaning import SIZE as CLEANING_SIZE
 from tfpeaks.plots.page import shown_figure
 from tfpeaks.plots.summary import SIZE
-from tfpeaks.readers.scoring.align import align
 from tfpeaks.readers.signals.mne_formats import raw_source
-from tfpeaks.readers.signals.reader import ecg_from, signal_from
+from tfpeaks.readers.signals.reader import ecg_from
 from tfpeaks.results.stamp import stamp
 from tfpeaks.results.tsv import columns_from
 
@@ -43,7 +49,7 @@ if TYPE_CHECKING:
 class Analysis:
     """The results of one channel, as `analyze` returns them.
 
-    The `modes`, `events` and `measures` are computed when they are first asked for.
+    All but the peaks and the histograms is computed when it is first asked for.
 
     Attributes
     ----------
@@ -72,9 +78,8 @@ class Analysis:
     def __init__(self, work: Work) -> None:
         counted, self._work = histograms(work), work
         attributes = {**stamp(), "parameters": json.dumps(work.run.sections), **counted.attributes}
-        arrays = {name: tuple(variable) for name, variable in counted.histograms.items()}
         self.peaks = pd.DataFrame(counted.peaks)
-        self.histograms = xr.Dataset(arrays, attrs=attributes)
+        self.histograms = _dataset(counted.histograms).assign_attrs(attributes)
 
     @cached_property
     def modes(self) -> pd.DataFrame:
@@ -84,13 +89,31 @@ class Analysis:
     @cached_property
     def events(self) -> dict[str, pd.DataFrame]:
         """A DataFrame for each detector, by its label, as `detect_events` gives it."""
-        return {w.detector: pd.DataFrame(events(w).table) for w in self._work.each_detector()}
+        return {w.detector: pd.DataFrame(events_step(w).table) for w in self._work.each_detector()}
 
     @cached_property
     def measures(self) -> pd.DataFrame:
         """A DataFrame with one row for each scalar result, as in measures.tsv."""
-        rows = long_rows(channel_summary(self._work)["rows"], self._work.channel)
+        rows = long_rows(channel_summary(self._work).rows, self._work.channel)
         return pd.DataFrame(columns_from(list(rows), MEASURE_MEANINGS))
+
+    @cached_property
+    def measures_by_period(self) -> pd.DataFrame:
+        """A DataFrame like `measures` with a column `period`, as in measures_by_period.tsv."""
+        rows = long_period_rows(channel_summary(self._work).rows_by_period, self._work.channel)
+        return pd.DataFrame(columns_from(rows, MEASURE_MEANINGS | PERIOD_MEANING))
+
+    @cached_property
+    def timing(self) -> xr.Dataset:
+        """A Dataset with the `rebound` by lag and the `infraslow` spectrum, as in timing.nc."""
+        return _dataset(timing(self._work).curves)
+
+    @cached_property
+    def locked(self) -> dict[str, xr.Dataset]:
+        """A Dataset of the rates by lag for each entry of `locked`, as in locked/{entry}.nc."""
+        return {
+            name: _dataset(each.variables) for name, each in locked_by_entry(self._work).items()
+        }
 
     def plot(self) -> "Figure":
         """Draw the night on one page: its course, its peaks, its histograms and its modes.
@@ -161,31 +184,8 @@ class Analysis:
         return f"<Analysis of {self._work.channel}: {len(self.peaks):,} peaks>"
 
 
-class _ArrayInputs(RecordingInputs):
-    """A caller's signal and stages, as the steps ask for them."""
-
-    def __init__(
-        self, signal: Signal, ecg: Signal | None, scoring: Hypnogram | None, offset: float | None
-    ) -> None:
-        self._ecg = ecg
-        self.channels = (signal.channel,)
-        self._signals = {signal.channel: signal}
-        self._duration = len(signal.data) / signal.sfreq
-        placed = self._duration, details_of(signal).beginning, offset
-        self._aligned = None if scoring is None else align(scoring, *placed)
-
-    def signal(self, channel: str) -> Signal:
-        return self._signals.pop(channel)  # it is loaded once, and a result need not hold it
-
-    def ecg(self) -> Signal | None:
-        ecg, self._ecg = self._ecg, None
-        return ecg
-
-    def span(self) -> tuple[float, float]:
-        return 0.0, self._duration
-
-    def hypnogram(self) -> tuple[Hypnogram, float] | None:
-        return self._aligned
+def _dataset(variables: Variables) -> xr.Dataset:
+    return xr.Dataset({name: tuple(variable) for name, variable in variables.items()})
 
 
 def analyze(
@@ -196,6 +196,8 @@ def analyze(
     resample: float | str = 100.0,
     channel: str | None = None,
     ecg: Any = None,
+    events: Any = None,
+    other_channels: Any = (),
     hypnogram_offset: float | None = None,
     threads: int = 1,
     progress: bool = False,
@@ -224,6 +226,11 @@ def analyze(
     ecg : Signal, array or str, optional
         An ECG, as for `clean_signal`, or its label in a Raw. The default is the recording's one ECG
         channel.
+    events : DataFrame, list of float, str or Path, optional
+        The onsets for `locked`: a table of `onset` in seconds and `label`, just the seconds, or a
+        file. A label that is not there is looked for among the recording's own markers.
+    other_channels : list of Signal, optional
+        The channels that `so_phase` or `locked` name. Those of a Raw are found by themselves.
     hypnogram_offset : float, optional
         Seconds from the first sample to the hypnogram's time 0. It overrides the files' clock
         times.
@@ -254,43 +261,25 @@ def analyze(
     section = dict(artifacts) if is_section else {"marked": artifacts}
     marked = section.pop("marked", None)
     settings = Settings.parse({"signal": {"resample": resample}, "artifacts": section, **sections})
+    if events is not None and not settings.marker_entries:
+        raise InputError(
+            '`events` needs an entry that locks to them: locked={"tones": {"to": "tone", '
+            '"response": [1, 2]}}.'
+        )
     if any(isinstance(o, Cnn) for o in settings.detectors.values()) and (
         problem := missing_torch()
     ):
         raise InputError(problem)
     threads = checked_threads(threads)
-    recorded = _with_marked(_as_signal(signal, channel), marked)
-    if _is_raw(signal) and isinstance(ecg, str | None):
+    recorded = with_marked(as_signal(signal, channel), marked)
+    if is_raw(signal) and isinstance(ecg, str | None):
         with ignoring_warnings():  # reading the EEG has told what is odd about the recording
             ecg = ecg_from(raw_source(signal), ecg)
-    inputs = _ArrayInputs(
-        recorded, checked_ecg(ecg, recorded), checked_hypnogram(hypnogram), hypnogram_offset
+    inputs = ArrayInputs(
+        [recorded, *named_signals(signal, recorded, other_channels, settings.named_channels)],
+        checked_ecg(ecg, recorded),
+        checked_hypnogram(hypnogram),
+        hypnogram_offset,
+        event_markers(signal, recorded, events) if settings.marker_entries else [],
     )
     return Analysis(Work(Run(inputs, settings.plain(), threads, progress), recorded.channel))
-
-
-def _is_raw(signal: Any) -> bool:
-    return hasattr(signal, "ch_names") and hasattr(signal, "first_time")
-
-
-def _as_signal(signal: Any, channel: str | None) -> Signal:
-    if _is_raw(signal):
-        return signal_from(raw_source(signal), channel)
-    if not isinstance(signal, Signal):
-        raise InputError(
-            f"analyze takes a Signal or an mne Raw, not this {type(signal).__name__}. Use "
-            "read_signal(path) for a file, and Signal(data, sfreq) for an array."
-        )
-    if channel not in (None, signal.channel):
-        raise InputError("`channel` chooses from an mne Raw. Pass it to read_signal instead.")
-    return signal
-
-
-def _with_marked(signal: Signal, marked: Any) -> Signal:
-    if marked is None:
-        return signal
-    if isinstance(marked, Mapping | pd.DataFrame):
-        spans = spans_in(checked_events(marked))
-    else:
-        spans = runs_of(checked_mask(marked, len(signal.data))) / signal.sfreq
-    return with_details(signal, bad_spans=np.vstack([details_of(signal).bad_spans, spans]))

@@ -68,6 +68,8 @@ def compare_histograms(
     rows, asked, design = with_design(sheet, comparison)
     if asked.channels or asked.pool_channels:
         raise InputError("`values` has no channels: select or average them before the call.")
+    if asked.is_one_sample or asked.locked:
+        raise InputError("`values` is one histogram: give `groups`, `sessions` or `covariate`.")
     stack = _checked_histograms(values, len(sheet))
     places = {name: place for place, name in enumerate(rows)}
     _check_order(values, rows)
@@ -102,8 +104,8 @@ def compare_measures(
     ----------
     measures : DataFrame
         A table like measures.tsv, passed by position. It needs `recording`, `measure` and `value`.
-        The columns `channel`, `source`, `stage` and `band` tell measures apart, and the `unit` rad
-        marks an angle.
+        The columns `channel`, `source`, `stage`, `band` and `period` tell measures apart, and the
+        `unit` rad marks an angle.
     sheet : DataFrame
         One row for each recording, with any of `recording`, `subject`, `session`, `group` and
         covariates. Give a column of codes the dtype `category`. `recording` is needed.
@@ -148,6 +150,10 @@ def compare_measures(
     labels = [label for label in table["channel"].unique() if label]
     asked.require_channels(labels)
     found = subject_values([table], design, asked, asked.pooled_name(labels))
+    if found.keys.empty:
+        raise InputError(
+            f"the measures have nothing to test for {asked.question}. Check the names."
+        )
     return measure_table(found, design, asked).reset_index(drop=True)
 
 

@@ -60,7 +60,7 @@ def with_design(sheet: Any, keys: Mapping[str, Any]) -> tuple[list[str], Compari
     if not rows:
         raise InputError("the sheet's column `include` leaves no recording.")
 
-    if keys.keys().isdisjoint(["groups", "sessions", "covariate", "column"]) and (
+    if keys.keys().isdisjoint(["groups", "sessions", "covariate", "column", "locked"]) and (
         default := default_comparison(rows)
     ):
         keys = {"groups": default.groups, **keys}

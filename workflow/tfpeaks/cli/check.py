@@ -17,6 +17,9 @@ def check_and_print(folder: Path) -> bool:
     if findings.covariates:
         click.echo("Carried along as covariates:")
         click.echo("".join(f"  {_printable(column)}\n" for column in findings.covariates))
+    if findings.onsets:
+        click.echo("Onsets to lock to:")
+        click.echo("".join(f"  {_printable(line)}\n" for line in findings.onsets))
     if findings.masked:
         click.echo("Will be masked, as marked:")
         click.echo("".join(f"  {_printable(line)}\n" for line in findings.masked))

@@ -38,12 +38,14 @@ CLUSTER_MEANINGS = {
     "frequency_min": ("Hz", "centre of its lowest row"),
     "frequency_max": ("Hz", "centre of its highest row"),
     "peak_frequency": ("Hz", "row of its largest difference"),
-    "peak_bin": ("1", "SO-power or SO-phase of that bin, in the unit of the histogram's axis"),
+    "peak_bin": ("1", "SO-power, SO-phase or lag of that bin, in the unit of the histogram's axis"),
     "mean_difference": ("1", "over its bins, in the unit of the histogram"),
     "mean_effect_size": ("1", "over its bins; too high, as the bins were chosen for being so"),
     "family_p": ("1", "as p, but in any histogram, channel or pair of the comparison"),
     "contrast": ("text", "what was tested"),
     **READING_MEANINGS,
+    "bin_min": ("1", "its lowest SO-power, SO-phase or lag"),
+    "bin_max": ("1", "its highest"),
 }
 
 
@@ -107,7 +109,7 @@ def compare_histogram(
 def add_family_p(family: Iterable[Tested], resamples: Resamples) -> None:
     """Add the map `family_p`, which judges a cluster by each resample's heaviest in any test."""
     members = list(family)
-    heaviest = np.max([tested.heaviest for tested in members], axis=0)
+    heaviest = np.max([tested.heaviest for tested in members], axis=0, initial=0)
     for tested in members:
         tested.maps["family_p"] = tested.p_against(heaviest, resamples)
 
@@ -166,6 +168,8 @@ def cluster_rows(
                 "frequency_max": frequencies[at[0].max()],
                 "peak_frequency": frequencies[at[0][peak]],
                 "peak_bin": centres[at[1][peak]],
+                "bin_min": centres[at[1].min()],
+                "bin_max": centres[at[1].max()],
                 "mean_difference": maps["difference"][at].mean(),
                 "mean_effect_size": maps["effect_size"][at].mean(),
             }

@@ -21,7 +21,7 @@ from tfpeaks.measures.families import MEASURE_MEANINGS
 PRIMARY, EXPLORATORY = "primary", "exploratory"
 _OWN_UNIT = "as in unit"
 TESTED_MEANINGS = {
-    **{key: MEASURE_MEANINGS[key] for key in KEYS},
+    **{key: MEASURE_MEANINGS[key] for key in KEYS if key != "period"},
     "unit": (
         "text",
         "of the means; of the difference too, but a slope is per unit of its covariate",
@@ -50,6 +50,7 @@ TESTED_MEANINGS = {
     "confounds": ("text", "what else differs between the sides, and could explain a difference"),
     "note": ("text", "why it was not tested"),
     **READING_MEANINGS,
+    "period": ("text", "a period, or one minus another; empty for the whole night"),
 }
 
 
@@ -61,8 +62,10 @@ def measure_table(values: SubjectValues, design: Design, comparison: Comparison)
     is_same_size = (values.keys["measure"] == SAME_SIZE).to_numpy()
     is_primary = np.zeros(len(values.keys), dtype=bool)
     is_primary[~is_same_size] = primary_rows(values.keys[~is_same_size], comparison)
-    is_copy = copies_among(values, is_primary)
-    is_in_a_family = ~is_same_size & ~is_copy
+    # A period's other rows are there only for the readings of the primary ones.
+    is_left_out = (values.keys["period"] != "").to_numpy() & ~is_primary
+    is_left_out |= copies_among(values, is_primary)
+    is_in_a_family = ~is_same_size & ~is_left_out
 
     resamples = Resamples(design, comparison)
     tests = [ContrastTest(values, contrast, comparison) for contrast in design.contrasts]
@@ -83,5 +86,5 @@ def measure_table(values: SubjectValues, design: Design, comparison: Comparison)
 
     table["confounds"] = confounds_of(table, comparison.alpha)
     table = with_readings(table, comparison.alpha, OVERALL if len(tests) > 1 else None)
-    table = table[~is_copy[table.index]]
+    table = table[~is_left_out[table.index]]
     return table[list(TESTED_MEANINGS)].sort_values("family", ascending=False, kind="stable")

@@ -1,10 +1,10 @@
-"""Measures that only repeat others, because all of the sleep in a study is of one stage."""
+"""Measures that only repeat others, as when all of the sleep in a study is of one stage."""
 
 import numpy as np
 
 from tfpeaks.cohort.subject_values import SubjectValues
 from tfpeaks.core.arrays import Mask
-from tfpeaks.core.stages import ALL_SLEEP, SLEEP
+from tfpeaks.core.stages import ALL_SLEEP, N2_AND_N3, SLEEP
 from tfpeaks.measures.events import ALL
 
 
@@ -12,15 +12,18 @@ def copies_among(values: SubjectValues, is_primary: Mask) -> Mask:
     """Return which measures to leave out, so that none is tested and listed twice.
 
     Of `sleep` (or a detector's `all`) and the one stage that equals it, the stage is kept, unless
-    only the other was named as primary.
+    only the other was named as primary. `N2+N3` gives way likewise to whatever equals it.
     """
     is_copy = np.zeros(len(values.keys), dtype=bool)
-    for _, keys in values.keys.groupby(["channel", "source"], sort=False):
+    of_nights = values.keys[values.keys["period"] == ""]
+    for _, keys in of_nights.groupby(["channel", "source"], sort=False):
         columns = {
             (stage, band, measure): column
             for column, stage, band, measure in keys[["stage", "band", "measure"]].itertuples()
         }
-        for whole, part in _pairs_of_equal_stage(values, columns):
+        copies = _equal_pairs(values, columns, (ALL_SLEEP, ALL), SLEEP)
+        copies += _equal_pairs(values, columns, (N2_AND_N3,), (*SLEEP, ALL_SLEEP, ALL))
+        for whole, part in copies:
             is_copy[part if is_primary[whole] and not is_primary[part] else whole] = True
         # The quality measures have the stage in their names, and the convaluess need that of sleep.
         of_sleep = columns.get(("", "", f"artifact_share_{ALL_SLEEP}"))
@@ -33,15 +36,18 @@ def copies_among(values: SubjectValues, is_primary: Mask) -> Mask:
     return is_copy
 
 
-def _pairs_of_equal_stage(
-    values: SubjectValues, columns: dict[tuple[str, str, str], int]
+def _equal_pairs(
+    values: SubjectValues,
+    columns: dict[tuple[str, str, str], int],
+    wholes: tuple[str, ...],
+    parts: tuple[str, ...],
 ) -> list[tuple[int, int]]:
-    """Return the columns of all sleep, each with that of the one stage that equals it in all."""
-    for stage in SLEEP:
+    """Return the columns of the stages `wholes`, each with its twin in the first equal part."""
+    for part in parts:
         pairs = [
-            (column, columns[stage, band, measure])
-            for (whole, band, measure), column in columns.items()
-            if whole in (ALL_SLEEP, ALL) and (stage, band, measure) in columns
+            (column, columns[part, band, measure])
+            for (stage, band, measure), column in columns.items()
+            if stage in wholes and (part, band, measure) in columns
         ]
         if pairs and _are_equal(values, pairs):
             return pairs

@@ -282,8 +282,8 @@ def _contrasts(
     if groups := comparison.groups:
         pairs = [between(" minus ".join(pair), *pair) for pair in combinations(groups, 2)]
         return pairs if len(groups) == 2 else [between(OVERALL, *groups), *pairs]
-    if comparison.sessions:  # the values are changes, so it is their mean that is tested
-        name = " minus ".join(comparison.sessions)
+    if comparison.is_paired:  # the values are changes, so it is their mean that is tested
+        name = " minus ".join(comparison.sessions or ()) or comparison.within_night
         return [Contrast(name, intercept, nuisance[:, 1:], one_side, 1)]
     name = f"slope over {comparison.covariate}"
     covariate = np.array(values, dtype=float)

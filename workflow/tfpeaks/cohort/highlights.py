@@ -35,6 +35,7 @@ def highlights_of(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
     is_customary |= (
         ~has_overall & rows["measure"].isin(["density", "rate"]) & rows["stage"].isin(SLEEP)
     )
+    is_customary |= rows["measure"] == "rate_ratio"
     conditions = (
         rows["family"] == PRIMARY,
         rows["family_p"] <= alpha,
@@ -59,4 +60,4 @@ def label_of(row: Mapping[Any, Any], with_channel: bool = True) -> str:
     stage = "" if row["stage"] in (ALL, ALL_SLEEP) else row["stage"]
     what = " ".join(filter(None, [row["source"], row["band"], row["measure"]]))
     channel = "pooled" if row["channel"].count(" + ") > 1 else row["channel"]
-    return ", ".join(filter(None, [what, stage, channel if with_channel else ""]))
+    return ", ".join(filter(None, [what, stage, row["period"], channel if with_channel else ""]))

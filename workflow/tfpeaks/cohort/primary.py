@@ -1,11 +1,12 @@
 """The measures that a comparison names beforehand."""
 
 from collections.abc import Iterable, Mapping
+from functools import reduce
 
 import numpy as np
 import pandas as pd
 
-from tfpeaks.cohort.options import Comparison, Primary
+from tfpeaks.cohort.options import Comparison, Primary, change_between
 from tfpeaks.cohort.subject_values import KEYS
 from tfpeaks.core.arrays import Mask
 from tfpeaks.core.errors import InputError, closest, listing
@@ -27,7 +28,12 @@ def primary_rows(keys: pd.DataFrame, comparison: Comparison) -> Mask:
     """Return which rows of `keys` the comparison names as primary. Refuse a name without a row."""
     chosen = np.zeros(len(keys), dtype=bool)
     for primary in comparison.measures:
-        rows = np.ones(len(keys), dtype=bool)
+        rows = ((keys["period"] != "") == bool(primary.period)).to_numpy(copy=True)
+        if primary.period and not rows.any():
+            raise InputError(
+                f"measures: {primary} matches nothing. No night has that period, or the measure is "
+                "none of those of peaks, clear peaks, events and spectra, which alone have periods."
+            )
         for key, value in primary.named.items():
             check_primary(primary, {key: keys[key][rows]})
             rows &= (keys[key].str.casefold() == value.casefold()).to_numpy()
@@ -44,7 +50,13 @@ def check_before_results(
     }
     rows[AGREEMENT.name] = _agreement_layout(comparison, plan, marked)
     keys = [row for channel in dict.fromkeys(channels) for row in long_rows(rows, channel)]
-    table = pd.DataFrame([row for row in keys if not row["family"].is_auxiliary], columns=KEYS)
+    keys = [row for row in keys if not row["family"].is_auxiliary]
+    if comparison.locked:
+        source = reduce(change_between, comparison.locked)
+        keys = [row | {"source": source} for row in keys if row["source"] == comparison.locked[0]]
+    periods = {primary.named["period"] for primary in comparison.measures if primary.period}
+    keys += [row | {"period": p} for row in keys if row["family"].by_period for p in periods]
+    table = pd.DataFrame(keys, columns=KEYS).fillna("")
     # A family that does not say which rows it has may have any.
     unknown = {
         name

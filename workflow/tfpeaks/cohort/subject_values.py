@@ -9,10 +9,11 @@ import pandas as pd
 from tfpeaks.cohort.design import Design
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.two_counts import with_same_size_rates
+from tfpeaks.cohort.within_night import wanted_rows, with_differences
 from tfpeaks.core.arrays import Floats
 from tfpeaks.measures.families import declared
 
-KEYS = ["channel", "source", "stage", "band", "measure"]
+KEYS = ["channel", "source", "stage", "band", "period", "measure"]
 _RADIANS = dict.fromkeys(["rad", "radian", "radians"], 1.0)
 _RADIANS |= dict.fromkeys(["deg", "degree", "degrees", "°"], np.pi / 180)
 
@@ -44,9 +45,10 @@ def subject_values(
     """Return each subject's mean of every measure, in each session; angles by their circular mean.
 
     `parts` are pieces of the long table, with KEYS, `unit`, `recording` and `value`. If `pooled` is
-    given, all channels are averaged under that name.
+    given, all channels are averaged under that name. For a single sample, the two sessions are the
+    two sides of its difference within the night.
     """
-    sessions = 2 if comparison.sessions else 1
+    sessions = 2 if comparison.sessions or comparison.is_one_sample else 1
     slot_count = sessions * len(design.subjects)
     slot_of = {
         recording: sessions * subject + session
@@ -54,15 +56,15 @@ def subject_values(
         for session, recordings in enumerate(by_session)
         for recording in recordings
     }
-    if comparison.channels:
-        parts = (part[part["channel"].isin(["", *comparison.channels])] for part in parts)
+    parts = wanted_rows(parts, comparison)
+    parts = with_same_size_rates(parts, list(slot_of), is_pooled=bool(pooled))
 
     # By measure, [term, slot]: the count, and the sum of the values or of their cosines and sines.
     sums: dict[tuple[str, ...], Floats] = {}
-    for part in with_same_size_rates(parts, list(slot_of), is_pooled=bool(pooled)):
+    for part in with_differences(parts, comparison):
         if pooled:
             part = part.assign(channel=np.where(part["channel"] == "", "", pooled))
-        slots = part["recording"].map(slot_of).to_numpy(float)
+        slots = (part["recording"].map(slot_of) + part.get("side", 0)).to_numpy(float)
         numbers = part["value"].to_numpy(float)
         is_used = np.isfinite(slots) & np.isfinite(numbers)
         for key, rows in _rows_by_key(part):

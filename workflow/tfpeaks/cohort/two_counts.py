@@ -16,7 +16,7 @@ from tfpeaks.methods.spectral.sizes import same_size_rates
 
 OSCILLATIONS, MORE_BACKGROUND, UNDECIDED = "oscillations", "background", "undecided"
 SAME_SIZE = "same_size_rate"  # a measure that exists only within a comparison
-PLACE = ["channel", "stage", "band"]
+PLACE = ["channel", "stage", "band", "period"]
 READING_MEANINGS = {
     "same_size_difference": (
         "1/min",
@@ -41,7 +41,7 @@ def with_same_size_rates(
     """Yield the parts of a long table without their rates by size, and last the same-size rates.
 
     The size is what a clear peak needs on the median background of the `recordings`, so it does
-    not depend on who is in which group. Pooled channels share one.
+    not depend on who is in which group. Pooled channels share one, and periods that of the night.
     """
     gathered = []
     for part in parts:
@@ -60,7 +60,10 @@ def with_same_size_rates(
     if nights.empty:
         return
     levels = nights[LEVEL]
-    common = levels.groupby(level=PLACE[1:] if is_pooled else PLACE).transform("median")
+    is_period = levels.index.get_level_values("period") != ""
+    of_nights = levels if is_period.all() else levels.mask(is_period)
+    alike = ["stage", "band"] if is_pooled else ["channel", "stage", "band"]
+    common = of_nights.groupby(level=alike).transform("median")
     rates = same_size_rates(nights[NAMES].to_numpy(), levels.to_numpy(), common.to_numpy())
     yield nights.index.to_frame(index=False).assign(
         source=CLEAR_PEAKS.name, measure=SAME_SIZE, unit="1/min", value=rates

@@ -32,6 +32,8 @@ class SignalDetails:
     electrodes: tuple[Floats, ...] = ()
     # Reads the one ECG channel of the same file, which few callers need.
     read_ecg: "Callable[[], Signal | None] | None" = None
+    # Reads the file's own markers, as the reader of signals gives them.
+    read_markers: Callable[[], list[Any]] = list
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,6 +11,9 @@ SLEEP = ("N1", "N2", "N3", "REM")
 SCORED = ("W", *SLEEP)
 BY_DEPTH = ["N3", "N2", "N1", "REM", "W"]  # as a hypnogram is drawn, from the bottom
 NREM = ("N1", "N2", "N3")
+N2_AND_N3 = "N2+N3"  # in place of a stage: where spindles and slow waves are usually studied
+# What each name in the column `stage` of a measure stands for.
+STAGE_SETS = {ALL_SLEEP: SLEEP, **{stage: (stage,) for stage in SCORED}, N2_AND_N3: ("N2", "N3")}
 WITHOUT_STAGES = "there is no hypnogram, so all clean time counts as sleep."
 
 # Words are compared without case, accents, spaces and punctuation.

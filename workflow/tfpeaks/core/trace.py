@@ -1,6 +1,6 @@
 """The samples that the numerical steps work on, and their place in time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -52,6 +52,14 @@ class Trace:
     def spans_of_mask(self, mask: Mask) -> Floats:
         """Return the runs of a mask of samples, as rows of [start, stop) in seconds."""
         return self.start + runs_of(mask) / self.sfreq
+
+    def samples_between(self, start: float, stop: float) -> slice:
+        """Return the samples from `start` up to `stop`, in seconds."""
+        return slice(*self.first_sample_from([start, stop]).tolist())
+
+    def cropped(self, samples: slice) -> "Trace":
+        """Return some of the samples as a trace, at their place in the recording."""
+        return replace(self, data=self.data[samples], start=self.start + samples.start / self.sfreq)
 
     def minutes(self, mask: Mask) -> float:
         """Return the minutes in which a mask of samples is true."""

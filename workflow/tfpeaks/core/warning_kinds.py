@@ -41,6 +41,9 @@ class WarningKind(Enum):
     BAND_NARROWED = "Peaks cannot be counted at all frequencies"
     # The analysis
     COARSE_PHASE = "The preset is too coarse for SO-phase"
+    THRESHOLD_BY_CYCLE = "A detector searched only some cycles, and took its threshold from them"
+    NO_ONSETS = "There are no onsets to lock to"
+    REGULAR_ONSETS = "The onsets are so regular that a lag is ambiguous"
     LOW_SNR_THRESHOLD = "The SNR detector may be labelling noise"
     FEW_TRAINING_MARKS = "A detector was trained on few marks"
     NO_HELD_OUT_MODEL = "A detector cannot be scored on a subject that it was trained on"

@@ -26,4 +26,5 @@ FAMILY = Family(
     },
     rows,
     layout=ALL_PEAKS.layout,
+    by_period=True,
 )

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from functools import partial
-from typing import Any
 
 import numpy as np
 
@@ -16,12 +15,16 @@ from tfpeaks.core.arrays import (
     rows_of,
     runs_holding,
 )
-from tfpeaks.core.hypnogram import in_stages
+from tfpeaks.core.hypnogram import in_stages, spans_of
+from tfpeaks.core.stages import N2_AND_N3, STAGE_SETS
+from tfpeaks.core.time_sets import TimeSet
 from tfpeaks.measures.family import PPC, Family, Measure, Plan, Row
-from tfpeaks.measures.results import Results
+from tfpeaks.measures.results import Events, Results
+from tfpeaks.methods.detectors.detect import anchor_of
 from tfpeaks.methods.detectors.options import SLOW_WAVES, SPINDLES, DetectorOptions
 from tfpeaks.methods.detectors.registry import method_of
 from tfpeaks.methods.detectors.selection import Night, Selection
+from tfpeaks.methods.timing.locking import Locking
 
 ALL = "all"  # in place of a stage
 TYPICAL = {
@@ -34,34 +37,76 @@ TYPICAL = {
 }
 SHUFFLES = 500
 FEWEST_FOR_COUPLING = 2
+# The phases that the null of the coupling is drawn from. A period has fewer events to match.
+POOL_OF_NIGHT, POOL_OF_PERIOD = 50_000, 5000
+ON_SLOW_WAVE = (-1.2, 1.2)  # seconds from its trough
 
 
-def summarize_events(
-    events: Columns, night: Night, selection: Selection, phase: Floats, options: DetectorOptions
-) -> list[dict[str, Any]]:
-    """Return a row of measures for all that was searched, and one for each of its stages."""
-    events = accepted(events)
-    findable = selection.searched & ~_beside_gaps(events, night, selection, options)
-    rows = []
-    for stage in (ALL, *(options.stages if night.hypnogram else ())):
-        searched, own = findable, events
-        if stage != ALL:
-            searched = searched & in_stages(night.trace, night.hypnogram, (stage,))
-            own = rows_of(events, events["stage"] == stage)
-        count, minutes = len(own["onset"]), night.trace.minutes(searched)
-        row = {
-            "stage": stage,
+def stage_sets(options: DetectorOptions, has_stages: bool) -> dict[str, tuple[str, ...]]:
+    """Return the stages that each of a detector's rows stands for."""
+    sets = {ALL: options.stages}
+    if has_stages:
+        sets |= {stage: (stage,) for stage in options.stages}
+        if set(STAGE_SETS[N2_AND_N3]) <= set(options.stages):
+            sets[N2_AND_N3] = STAGE_SETS[N2_AND_N3]
+    return sets
+
+
+class EventSummary:
+    """The measures of one detector's events, for the night or for any part of it."""
+
+    def __init__(
+        self,
+        events: Columns,
+        night: Night,
+        selection: Selection,
+        phase: Floats,
+        options: DetectorOptions,
+    ) -> None:
+        self._events = accepted(events)
+        self._trace = night.trace
+        self._phase = phase
+        self._options = options
+        self._stage_sets = stage_sets(options, has_stages=night.hypnogram is not None)
+        findable = selection.searched & ~_beside_gaps(self._events, night, selection, options)
+        self._findable = {
+            stages: findable & in_stages(night.trace, night.hypnogram, stages)
+            for stages in self._stage_sets.values()
+        }
+
+    def rows(self, span: tuple[float, float] | None = None) -> list[Row]:
+        """Return a row for all that was searched and for each stage, within `span` if given."""
+        events, samples, pool = self._events, slice(None), POOL_OF_NIGHT
+        if span is not None:
+            times = anchor_of(events)
+            events = rows_of(events, (times >= span[0]) & (times < span[1]))
+            samples, pool = self._trace.samples_between(*span), POOL_OF_PERIOD
+        by_stages = {}  # N2+N3 is as a rule all that was searched, and is then computed once
+        for stages, findable in self._findable.items():
+            is_all = stages == self._options.stages
+            chosen = events if is_all else rows_of(events, np.isin(events["stage"], stages))
+            by_stages[stages] = self._row(chosen, findable[samples], self._phase[samples], pool)
+        return [{"stage": name} | by_stages[stages] for name, stages in self._stage_sets.items()]
+
+    def _row(self, events: Columns, findable: Mask, phase: Floats, pool: int) -> Row:
+        count, minutes = len(events["onset"]), self._trace.minutes(findable)
+        row: Row = {
             "count": count,
             "minutes": minutes,
             "density": count / minutes if minutes else None,
         }
-        row |= {name: float(np.median(own[name])) for name in TYPICAL if name in own and count}
-        if np.isfinite(own.get("snr", [])).any():
-            row["snr"] = float(np.nanmedian(own["snr"]))
-        if options.finds == SPINDLES and count >= FEWEST_FOR_COUPLING and minutes:
-            row |= coupling(own["so_phase"], phase[searched], options.seed)
-        rows.append(row)
-    return rows
+        row |= {
+            name: float(np.median(events[name])) for name in TYPICAL if name in events and count
+        }
+        if np.isfinite(events.get("snr", [])).any():
+            row["snr"] = float(np.nanmedian(events["snr"]))
+        # A phase from another channel is missing in that channel's artifacts.
+        phases = events["so_phase"][np.isfinite(events["so_phase"])]
+        if self._options.finds == SPINDLES and len(phases) >= FEWEST_FOR_COUPLING:
+            available = phase[findable & np.isfinite(phase)]
+            if len(available):
+                row |= coupling(phases, available, self._options.seed, pool)
+        return row
 
 
 def _beside_gaps(
@@ -75,7 +120,9 @@ def _beside_gaps(
     return dilated(broken, selection.samples(half)) | trace.near_gaps(options.blind_seconds)
 
 
-def coupling(phases: Floats, available: Floats, seed: int) -> dict[str, float | None]:
+def coupling(
+    phases: Floats, available: Floats, seed: int, pool_size: int = POOL_OF_NIGHT
+) -> dict[str, float | None]:
     """Return the measures of the mean vector of `phases`.
 
     Its length is set against that of as many phases drawn from the `available` ones. A slow
@@ -83,8 +130,8 @@ def coupling(phases: Floats, available: Floats, seed: int) -> dict[str, float | 
     """
     mean = np.exp(1j * phases).mean()
     draws = np.random.default_rng(seed)
-    pool = np.exp(1j * draws.choice(available, 50_000).astype(np.float64))
-    null = np.array([abs(draws.choice(pool, len(phases)).mean()) for _ in range(SHUFFLES)])
+    pool = np.exp(1j * draws.choice(available, pool_size).astype(np.float64))
+    null = np.abs(draws.choice(pool, (SHUFFLES, len(phases))).mean(axis=1))
     return {
         "coupling_angle": float(np.angle(mean)),
         "coupling_strength": float(abs(mean)),
@@ -95,22 +142,48 @@ def coupling(phases: Floats, available: Floats, seed: int) -> dict[str, float | 
 
 def rows(night: Results) -> Iterator[Row]:
     """Yield a row for each detector and stage."""
-    for label, (_, options, summary, *_) in night.events.items():
+    for label, events in night.events.items():
+        options = events.options
         names = {"source": label, "detector": label, "method": method_of(options)}
-        yield from (names | {"kind": options.finds} | row for row in summary)
+        on_slow_waves = _on_slow_waves(night, events)
+        for row in events.summary:
+            yield names | {"kind": options.finds} | row | on_slow_waves.get(row["stage"], {})
+
+
+def _on_slow_waves(night: Results, spindles: Events) -> dict[str, Row]:
+    """Return by stage how the spindles fall on the waves of the first slow-wave detector."""
+    waves = next((e for e in night.events.values() if e.options.finds == SLOW_WAVES), None)
+    if waves is None or spindles.options.finds != SPINDLES:
+        return {}
+    both_searched = spindles.counted & waves.counted
+    both_searched &= TimeSet([night.trace.start, night.trace.stop])  # which may be a period
+    troughs = waves.times[both_searched.contains(waves.times)]
+    by_stage = {}
+    for name, stages in stage_sets(spindles.options, night.hypnogram is not None).items():
+        counted = both_searched
+        if night.hypnogram is not None:
+            counted &= TimeSet(spans_of(night.hypnogram, stages))
+        response = Locking(troughs, counted).response(spindles.times, ON_SLOW_WAVE)
+        by_stage[name] = {
+            "slow_wave_share": response.share,
+            "slow_wave_share_by_chance": response.share_by_chance,
+            "slow_wave_ratio": response.rate_ratio,
+        }
+    return by_stage
 
 
 def layout(plan: Plan) -> Iterator[Row]:
     """Yield the rows without their values."""
     for label, options in plan.detectors.items():
-        for stage in (ALL, *(options.stages if plan.has_stages else ())):
+        for stage in stage_sets(options, plan.has_stages):
             yield {"source": label, "kind": options.finds, "stage": stage}
 
 
 _coupling = partial(Measure, n="count", only_for=SPINDLES)
 FAMILY = Family(
     "events",
-    "Each detector's events by stage. Their `source` is the detector's label.",
+    "Each detector's events by stage. Their `source` is the detector's label. The slow waves "
+    "under spindles are those of the config's first slow-wave detector.",
     {
         "count": Measure("1", "events"),
         "minutes": Measure("min", "clean time searched, less that too near a gap for an event"),
@@ -127,13 +200,21 @@ FAMILY = Family(
         "snr": Measure(
             "dB", "spindles' median power over the background", "count", only_for=SPINDLES
         ),
+        "slow_wave_share": _coupling(
+            "1", "share of the spindles that peak within 1.2 s of a slow wave's trough"
+        ),
+        "slow_wave_share_by_chance": _coupling("1", "that share, if they were not locked"),
+        "slow_wave_ratio": _coupling(
+            "1", "their rate there, over that of the surrounding minute; 1 if they are not locked"
+        ),
     },
     rows,
     layout=layout,
+    by_period=True,
     table="events_summary",
     keys={
         "detector": ("text", "its label in the config"),
         "method": ("text", "its method"),
-        "stage": ("text", f"a stage, or `{ALL}` for everything that it searched"),
+        "stage": ("text", f"a stage, `N2+N3`, or `{ALL}` for everything that it searched"),
     },
 )

@@ -31,6 +31,7 @@ class Plan(NamedTuple):
     has_stages: bool
     bands: Collection[str]
     detectors: Mapping[str, DetectorOptions]
+    locked: Collection[str] = ()
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,7 @@ class Family:
     per_channel: bool = True
     # Gives its rows without their values, so that a primary measure can be checked before a run.
     layout: Callable[[Plan], Iterable[Row]] | None = None
+    by_period: bool = False  # it is also computed for each cycle and half, from `Results.during`
     is_auxiliary: bool = False  # its values serve other measures, and are never tested themselves
 
     @property

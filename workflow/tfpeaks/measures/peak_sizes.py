@@ -4,8 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from tfpeaks.measures.background import band_levels
 from tfpeaks.measures.family import Family, Measure, Row
-from tfpeaks.measures.peaks import by_stage_and_band, clean_peaks, in_band, stages_of
+from tfpeaks.measures.peaks import (
+    by_stage_and_band,
+    clean_peaks,
+    counted_minutes,
+    in_band,
+    stages_of,
+)
 from tfpeaks.measures.results import Results
 from tfpeaks.methods.spectral.sizes import OFFSETS, rates_by_size
 
@@ -15,9 +22,8 @@ NAMES = [f"rate_at_{'minus' if offset < 0 else 'plus'}{abs(offset)}db" for offse
 def rows(night: Results) -> Iterator[Row]:
     """Yield the rates of each stage and band in which clear peaks can be counted."""
     for stage, stages in stages_of(night).items():
-        clean, peaks = night.clean(*stages), clean_peaks(night, stages)
-        minutes = night.trace.minutes(clean & ~night.reach.blind)
-        levels = night.spectra.background.typical_levels(night.trace, clean, night.bands.values())
+        peaks, minutes = clean_peaks(night, stages), counted_minutes(night, stages)
+        levels = band_levels(night, stages)
         for (band, (low, high)), level in zip(night.bands.items(), levels, strict=True):
             if minutes and np.isfinite(level) and night.reach.holds(low, high):
                 rates = rates_by_size(in_band(peaks, low, high)["excess"], level, minutes)
@@ -36,5 +42,6 @@ FAMILY = Family(
     },
     rows,
     layout=by_stage_and_band,
+    by_period=True,
     is_auxiliary=True,
 )

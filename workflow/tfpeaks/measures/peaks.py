@@ -4,19 +4,34 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tfpeaks.core.arrays import Columns, accepted, mean_vector, phase_consistency, rows_of
-from tfpeaks.core.stages import ALL_SLEEP, SCORED, SLEEP
+from tfpeaks.core.arrays import Columns, mean_vector, phase_consistency, rows_of
+from tfpeaks.core.stages import ALL_SLEEP, SLEEP, STAGE_SETS
 from tfpeaks.measures.family import PPC, Family, Measure, Plan, Row
 from tfpeaks.measures.results import Results
 
 _TYPICAL = {"frequency": "Hz", "duration": "s", "bandwidth": "Hz", "height": "1", "volume": "s Hz"}
+_SUMMARISED = ("time", *_TYPICAL, "so_phase", "snr", "clear", "excess")
 
 
 def clean_peaks(night: Results, stages: tuple[str, ...]) -> Columns:
     """Return the peaks in these stages outside artifacts. With no hypnogram, any stage counts."""
-    peaks = night.peaks
-    kept = ~peaks["artifact"] & (np.isin(peaks["stage"], stages) | (night.hypnogram is None))
-    return accepted(rows_of(peaks, kept))
+    if ("peaks", stages) not in night.cache:
+        peaks = night.peaks
+        kept = ~peaks["artifact"]
+        if night.hypnogram is not None:
+            kept &= np.isin(peaks["stage"], stages)
+        if "rejected" in peaks:
+            kept &= peaks["rejected"] == ""
+        night.cache["peaks", stages] = {name: peaks[name][kept] for name in _SUMMARISED}
+    return night.cache["peaks", stages]
+
+
+def counted_minutes(night: Results, stages: tuple[str, ...]) -> float:
+    """Return the minutes of these stages in which a peak would have been found."""
+    if ("minutes", stages) not in night.cache:
+        counted = night.clean(*stages) & ~night.reach.blind
+        night.cache["minutes", stages] = night.trace.minutes(counted)
+    return night.cache["minutes", stages]
 
 
 def in_band(peaks: Columns, low: float, high: float) -> Columns:
@@ -26,19 +41,19 @@ def in_band(peaks: Columns, low: float, high: float) -> Columns:
 
 def stages_of(night: Results) -> dict[str, tuple[str, ...]]:
     """Return the stages that each row stands for: all sleep, and with a hypnogram each stage."""
-    return {ALL_SLEEP: SLEEP} | {stage: (stage,) for stage in SCORED if night.hypnogram}
+    return dict(STAGE_SETS) if night.hypnogram else {ALL_SLEEP: SLEEP}
 
 
 def by_stage_and_band(plan: Plan) -> list[Row]:
     """Return the layout of a family that has a row for each stage and band."""
-    stages = ALL_SLEEP, *(SCORED if plan.has_stages else ())
+    stages = list(STAGE_SETS) if plan.has_stages else [ALL_SLEEP]
     return [{"stage": stage, "band": band} for stage in stages for band in plan.bands]
 
 
 def rows(night: Results, only_clear: bool = False) -> Iterator[Row]:
     """Yield a row for each stage and band, without values if the band cannot be counted in full."""
     for stage, stages in stages_of(night).items():
-        minutes = night.trace.minutes(night.clean(*stages) & ~night.reach.blind)
+        minutes = counted_minutes(night, stages)
         clean = clean_peaks(night, stages)
         clean = rows_of(clean, clean["clear"]) if only_clear else clean
         for band, (low, high) in night.bands.items():
@@ -56,8 +71,10 @@ def _summary(peaks: Columns, minutes: float) -> Row:
     row: Row = {"count": count, "rate": count / minutes if minutes else None}
     if count:
         row |= {name: np.median(peaks[name]) for name in _TYPICAL}
-        row["preferred_phase"], row["phase_strength"] = mean_vector(peaks["so_phase"])
-        row["phase_ppc"] = phase_consistency(row["phase_strength"], count)
+    phases = peaks["so_phase"][np.isfinite(peaks["so_phase"])]  # another channel's can be masked
+    if len(phases):
+        row["preferred_phase"], row["phase_strength"] = mean_vector(phases)
+        row["phase_ppc"] = phase_consistency(row["phase_strength"], len(phases))
     return row
 
 
@@ -77,9 +94,10 @@ FAMILY = Family(
     },
     rows,
     layout=by_stage_and_band,
+    by_period=True,
     table="peaks_summary",
     keys={
-        "stage": ("text", f"a stage, or `{ALL_SLEEP}` for N1 to REM; with no hypnogram, all time"),
+        "stage": ("text", f"a stage, `N2+N3`, or `{ALL_SLEEP}` for N1 to REM"),
         "band": ("text", "name of the frequency band"),
     },
 )

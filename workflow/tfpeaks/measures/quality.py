@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from tfpeaks.core.arrays import Mask, mean_vector
+from tfpeaks.core.arrays import Mask, mean_vector, rows_of
 from tfpeaks.core.errors import warn
 from tfpeaks.core.hypnogram import in_stages, model_of
 from tfpeaks.core.stages import ALL_SLEEP, SCORED, SLEEP, UNSCORED
@@ -142,6 +142,7 @@ def _sleep(night: Results) -> Row:
 
 def _polarity(night: Results) -> Row:
     fast = in_band(clean_peaks(night, ("N2", "N3")), *FAST_SPINDLES)
+    fast = rows_of(fast, np.isfinite(fast["so_phase"]))
     phases = fast["so_phase"][np.argsort(fast["height"], kind="stable")[len(fast["height"]) // 2 :]]
     row: Row = {"fast_spindles": len(phases)}
     if len(phases):

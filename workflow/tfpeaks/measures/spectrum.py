@@ -25,7 +25,8 @@ def band_power(spectrum: Floats, low: float, high: float) -> float:
 
 def rows(night: Results) -> Iterator[Row]:
     """Yield for each stage a row with the aperiodic fit, and one for each band."""
-    spectra, amplifier = night.spectra, night.spectra.background.amplifier
+    spectra = night.spectra.means
+    amplifier = night.spectra.background.amplifier
     top = min(TOTAL[1], night.trace.top_frequency - 1 / WINDOW)
     cutoff = amplifier.roll_off.cutoff if amplifier.roll_off else top
     is_whole = amplifier.high_pass is None and min(top, cutoff) >= FAINT_FROM
@@ -73,4 +74,5 @@ FAMILY = Family(
     },
     rows,
     layout=layout,
+    by_period=True,
 )

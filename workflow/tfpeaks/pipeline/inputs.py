@@ -47,6 +47,10 @@ class RecordingInputs:
         """Return the name by which the user knows a channel."""
         return channel
 
+    def labels(self) -> dict[str, str]:
+        """Return the label of every channel that the steps may ask for."""
+        return {channel: self.label(channel) for channel in self.channels}
+
     def signal(self, channel: str) -> Signal:
         """Return a channel as it was recorded, in µV."""
         raise NotImplementedError
@@ -77,6 +81,10 @@ class RecordingInputs:
     def annotations(self) -> Marks:
         """Return the labelled spans of the recording's annotation file."""
         return Marks(np.empty((0, 2)), [])
+
+    def event_markers(self) -> list[Marks]:
+        """Return the lists in which the labels of `locked` are looked for, one after the other."""
+        return []
 
     def marked_artifacts(self, channel: str, labels: tuple[str, ...]) -> Floats:
         """Return the [start, stop) seconds that bear one of these labels in a channel."""

@@ -1,18 +1,21 @@
 """The options of one channel's analysis, section by section."""
 
 from collections.abc import Mapping
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tfpeaks.cohort.options import SummaryOptions
-from tfpeaks.core.options import Options
+from tfpeaks.core.options import Name, Options
+from tfpeaks.measures.families import family_modules
 from tfpeaks.methods.cleaning.options import CleaningOptions
 from tfpeaks.methods.detectors.options import AgreementOptions
+from tfpeaks.methods.detectors.registry import METHODS
 from tfpeaks.methods.peaks.options import PeakOptions
 from tfpeaks.methods.preprocess.options import SignalOptions, StudyArtifactOptions
 from tfpeaks.methods.slow_oscillation.options import HistogramOptions, PhaseOptions, PowerOptions
-from tfpeaks.pipeline.detector_settings import Detectors, default_detectors
+from tfpeaks.methods.timing.options import Locked
+from tfpeaks.pipeline.detector_settings import Detectors, checked_label, default_detectors
 
 DYNAMO_2026: dict[str, dict[str, Any]] = {
     "cleaning": {"heartbeat": False, "interference": False},
@@ -44,6 +47,10 @@ class Settings(Options):
     histograms: HistogramOptions = Field(default_factory=HistogramOptions)
     detectors: Detectors = Field(default_factory=default_detectors)
     """Each label with its options; see docs/detectors.md. Replaces the default three."""
+    locked: dict[Annotated[Name, AfterValidator(checked_label)], Locked] = Field(
+        default_factory=dict
+    )
+    """Each [set of onsets](timing.md#after-a-tone-or-on-a-slow-wave) under a name of your own."""
     agreement: AgreementOptions = Field(default_factory=AgreementOptions)
     summary: SummaryOptions = Field(default_factory=SummaryOptions)
 
@@ -65,6 +72,37 @@ class Settings(Options):
                 f"`dynamo: 2026` means the preset two_pass. Take out `preset: {peaks['preset']}`."
             )
         return values
+
+    @model_validator(mode="after")
+    def _entries_fit_the_detectors(self) -> Self:
+        taken = {name.casefold() for name in (*self.detectors, *family_modules())}
+        for name, entry in self.locked.items():
+            if name.casefold() in taken:
+                raise ValueError(
+                    f"locked: '{name}' is the name of a detector, a family of measures or another "
+                    "entry, and would be the `source` of both. Rename the entry."
+                )
+            taken.add(name.casefold())
+            if entry.to not in self.detectors and (entry.channel or entry.to in METHODS):
+                raise ValueError(
+                    f"locked: {name}: `to: {entry.to}` is none of the detectors "
+                    f"({', '.join(self.detectors)}). Add it to them; or, for a marker, leave "
+                    "`channel` out."
+                )
+        return self
+
+    @property
+    def named_channels(self) -> list[str]:
+        """The channels from which others take their SO-phase or their onsets."""
+        names = [self.so_phase.channel, *(entry.channel for entry in self.locked.values())]
+        return list(dict.fromkeys(filter(None, names)))
+
+    @property
+    def marker_entries(self) -> dict[str, Locked]:
+        """The entries of `locked` whose onsets are markers, and not a detector's events."""
+        return {
+            name: entry for name, entry in self.locked.items() if entry.to not in self.detectors
+        }
 
     @classmethod
     def hint(cls, key: str) -> str:

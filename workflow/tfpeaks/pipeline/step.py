@@ -15,9 +15,10 @@ from enum import Enum, auto
 from pathlib import Path
 from typing import Any, Generic, NamedTuple, TypeVar
 
-from tfpeaks.core.errors import collecting_warnings
+from tfpeaks.core.errors import InputError, collecting_warnings
 from tfpeaks.core.options import Options
 from tfpeaks.pipeline.inputs import RecordingInputs
+from tfpeaks.readers.signals.channels import channel_meant
 
 Result = TypeVar("Result")
 Model = TypeVar("Model", bound=Options)
@@ -29,14 +30,20 @@ class Per(Enum):
     RECORDING = auto()
     CHANNEL = auto()
     DETECTOR = auto()  # in one channel
+    ENTRY = auto()  # of the config's `locked`, in one channel
 
 
 class Task(NamedTuple):
-    """The name of one result. The channel and the detector are empty where they do not apply."""
+    """The name of one result. All but the step are empty where they do not apply."""
 
     step: str
     channel: str
     detector: str
+    entry: str = ""
+
+    def work(self, run: "Run") -> "Work":
+        """Return what the step is to work on in a run."""
+        return Work(run, self.channel, self.detector, self.entry)
 
 
 @dataclass
@@ -76,6 +83,7 @@ class Work:
     run: Run
     channel: str = ""
     detector: str = ""
+    entry: str = ""
 
     @property
     def inputs(self) -> RecordingInputs:
@@ -103,6 +111,14 @@ class Work:
     def each_channel(self) -> list["Work"]:
         """Return this work once for each channel of the recording."""
         return [replace(self, channel=channel) for channel in self.inputs.channels]
+
+    def in_channel(self, name: str) -> "Work":
+        """Return this work in the channel that a name in the config means."""
+        labels = {label: channel for channel, label in self.inputs.labels().items()}
+        label = channel_meant(name, labels)
+        if label is None:
+            raise InputError(f"the config names the channel '{name}', which is not at hand.")
+        return replace(self, channel=labels[label])
 
     def from_each_channel(self, step: Callable[["Work"], Result]) -> Iterator[Result]:
         """Yield a step's result in each channel, and release each other channel after its turn."""
@@ -135,14 +151,15 @@ class Step(Generic[Result]):
         """Return the step's result for this work: the one that the run holds, or a new one."""
         task, results = self.task(work), work.run.results
         if task not in results:
-            results[task] = work.run.obtain(self, Work(work.run, task.channel, task.detector))
+            results[task] = work.run.obtain(self, task.work(work.run))
         return results[task]
 
     def task(self, work: Work) -> Task:
         """Return the name of the step's result for this work."""
         channel = "" if self.per is Per.RECORDING else work.channel
         detector = work.detector if self.per is Per.DETECTOR else ""
-        return Task(self.name, channel, detector)
+        entry = work.entry if self.per is Per.ENTRY else ""
+        return Task(self.name, channel, detector, entry)
 
     def compute(self, work: Work) -> Result:
         """Return the function's result. In it, `collected_warnings` gives the step's own."""

@@ -1,5 +1,6 @@
 """Group means, comparisons and principal components, a row of both histograms at a time."""
 
+import math
 from collections.abc import Mapping, Sequence
 from itertools import product
 from typing import NamedTuple
@@ -25,6 +26,7 @@ from tfpeaks.plots.histograms import (
     firm_values,
     firmness,
     histogram_limits,
+    title_of,
 )
 from tfpeaks.plots.style import INK, PAGE_WIDTH, colour_limits, shortened, write_notice
 from tfpeaks.results.group_histograms import Stack, group_of
@@ -125,26 +127,35 @@ def _draw_signed(
 
 
 def draw_comparison(
-    figure: Figure, shown: list[Compared], bins: Variables, comparison: Comparison
+    figure: Figure,
+    shown: list[Compared],
+    axes_by_kind: Mapping[str, Variables],
+    comparison: Comparison,
 ) -> None:
     """Draw the maps of each contrast's effect, with the significant bins outlined.
 
-    Each entry of `shown` gets two rows: all peaks, and the clear peaks.
+    Each entry of `shown` gets a panel for each kind of histogram, two to a row.
     """
     lines = {}
     effect = "Slope" if comparison.covariate else "Difference"
-    panels = (axes for row in _grid(figure, 2 * len(shown)) for axes in row)
-    for compared, kind in product(shown, KINDS):
+    columns = min(2, len(axes_by_kind))
+    rows = math.ceil(len(axes_by_kind) / 2)
+    figure.set_size_inches(size_for(rows * len(shown)))
+    figure.set_layout_engine("constrained")
+    grid = figure.add_gridspec(rows * len(shown), columns)
+    for (row, compared), (place, kind) in product(enumerate(shown), enumerate(axes_by_kind)):
+        bins = axes_by_kind[kind]
         contrast = compared.tested[kind].contrast
         maps = compared.tested[kind].maps
-        axes = next(panels)
+        axes = figure.add_subplot(grid[row * rows + place // 2, place % 2])
         axis = axis_of(kind)
         # Bins that could not be tested are hidden, unless no bin could be.
         is_shown = np.isfinite(maps["t"]) | np.isnan(maps["t"]).all()
         values = np.where(is_shown, maps["difference"], np.nan)
         quantity = f"{'Range' if contrast.terms > 1 else effect}: {QUANTITIES[axis].lower()}"
-        _draw_signed(axes, kind, bins, values, compared.firm[kind], quantity, "Nothing to compare")
-        title = f"{TITLES[kind]}, {shortened(compared.channel)}"
+        firm = compared.firm.get(kind, np.ones(len(values)))
+        _draw_signed(axes, kind, bins, values, firm, quantity, "Nothing to compare")
+        title = f"{title_of(kind)}, {shortened(compared.channel)}"
         if len(comparison.groups or ()) > 2:
             title += f"\n{shortened(contrast.name, 40)}"
         axes.set_title(title)

@@ -4,6 +4,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
 
+from tfpeaks.cohort.locked_maps import LOCKED_PREFIX
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.variables import Variables
 from tfpeaks.methods.slow_oscillation.histograms import axis_of
@@ -13,6 +14,7 @@ from tfpeaks.plots.style import (
     add_colour_bar,
     colour_limits,
     draw_image,
+    shortened,
     write_notice,
 )
 
@@ -22,11 +24,16 @@ TITLES = {
     "clear_so_power": "Clear peaks by SO-power",
     "clear_so_phase": "Clear peaks by SO-phase",
 }
-QUANTITIES = {"so_power": "Peaks per minute", "so_phase": "Proportion"}
+QUANTITIES = {"so_power": "Peaks per minute", "so_phase": "Proportion", "lag": "Rate ratio"}
 BEYOND = {"so_power": "max", "so_phase": "both"}  # the ends of the colour scale that values pass
 COLOURS = {"so_power": "viridis", "so_phase": "magma"}
 ENOUGH = 20  # peaks in a row's average phase bin; with fewer, the row's shares are mostly chance
 FAINTEST = 0.12  # the opacity of a row without peaks
+
+
+def title_of(kind: str) -> str:
+    """Return the title of a kind of histogram, which may be that of an entry of `locked`."""
+    return TITLES.get(kind) or f"Clear peaks, {shortened(kind.removeprefix(LOCKED_PREFIX), 30)}"
 
 
 def power_label(units: str) -> str:
@@ -76,6 +83,8 @@ def draw_over_bins(
     if axis == "so_phase":
         axes.set_xticks(PHASE_TICKS, PHASE_LABELS)
         axes.set_xlabel("SO-phase (rad)")
+    elif axis == "lag":
+        axes.set_xlabel("Time after the onset (s)")
     else:
         axes.set_xlabel(power_label(bins[axis].attributes["units"]))
     if np.isnan(values).all():

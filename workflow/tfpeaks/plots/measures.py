@@ -122,9 +122,8 @@ class MeasuresFigure:
             if self.comparison.is_paired:
                 values = _around_their_mean(values, radians)
                 axes.plot([0, 1], values.T, color=GREY, linewidth=0.4, alpha=0.6)
-                self._draw_sides(
-                    axes, dict(zip(self.comparison.sessions or (), values.T, strict=True)), 0
-                )
+                names = self.comparison.side_names(row["period"])
+                self._draw_sides(axes, dict(zip(names, values.T, strict=True)), 0)
             else:
                 # With two sessions this is the first minus the second, and else the only value.
                 by_subject = _around_their_mean(values[:, 0] - values[:, 1:].sum(axis=1), radians)

@@ -12,7 +12,7 @@ GRID = np.arange(0, 100, 0.1)  # Hz
 NEAR, NARROWEST = 2.0, 0.5  # Hz: as far as the tapers spread a rhythm; the least worth a sentence
 MOST_NAMED = 6
 AXIS_NAMES = {"so_power": "SO-power", "so_phase": "SO-phase"}
-PLACE = ["channel", "stage", "band", "measure", "contrast"]
+PLACE = ["channel", "stage", "band", "period", "measure", "contrast"]
 
 
 def only_among_all_peaks(clusters: pd.DataFrame, measures: pd.DataFrame, alpha: float) -> list[str]:

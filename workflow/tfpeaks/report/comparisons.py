@@ -10,7 +10,7 @@ import pandas as pd
 from tfpeaks.cohort.compare_measures import EXPLORATORY, PRIMARY
 from tfpeaks.cohort.confounds import Confounds
 from tfpeaks.cohort.highlights import highlights_of, label_of
-from tfpeaks.methods.slow_oscillation.histograms import KINDS
+from tfpeaks.plots.histograms import title_of
 from tfpeaks.report.chance import only_among_all_peaks
 from tfpeaks.report.readings import background_caution, reading_in_words
 from tfpeaks.report.thumbnails import embedded
@@ -30,7 +30,8 @@ def comparison_of(
     )
     alpha = sidecar["parameters"]["alpha"]
     confounds = Confounds(measures, alpha)
-    untested = dict.fromkeys(["least_p", *(f"{kind}_discoveries" for kind in KINDS)], "not tested")
+    kinds = sidecar["histograms"]
+    untested = dict.fromkeys(["least_p", *(f"{kind}_discoveries" for kind in kinds)], "not tested")
     shown, tested = highlights_of(measures, alpha), measures[measures["p"].notna()]
 
     def explain(row: dict[Any, Any]) -> str:
@@ -48,6 +49,9 @@ def comparison_of(
         **sidecar,
         "name": cluster_table.stem,
         "alpha": alpha,
+        "discoveries": {
+            f"{kind}_discoveries": f"Bins past FDR: {title_of(kind)}" for kind in kinds
+        },
         "has_pairs": measures["contrast"].nunique() > 1,
         "samples": [row if row["tested"] else row | untested for row in sidecar["samples"]],
         "clusters": [

@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from tfpeaks.cohort.compare_measures import EXPLORATORY, PRIMARY
+from tfpeaks.plots.histograms import title_of
 from tfpeaks.report.wording import and_list
 
 FEW_SUBJECTS = 12
@@ -35,7 +36,8 @@ def cluster_sentences(clusters: list[dict[str, Any]], has_pairs: bool) -> list[s
         )
 
     sentences = []
-    for kind, title in HISTOGRAMS.items():
+    for kind in dict.fromkeys([*HISTOGRAMS, *(row["histogram"] for row in clusters)]):
+        title = HISTOGRAMS.get(kind) or title_of(kind)
         own = [row for row in clusters if row["histogram"] == kind]
         read = [row for row in own if row["explained"]][:MOST_NAMED]
         sentences += [f"{title}: {place(row)}. {row['explained']}" for row in read]

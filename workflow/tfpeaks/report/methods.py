@@ -21,6 +21,7 @@ from tfpeaks.report.cleaning import cleaning_methods
 from tfpeaks.report.detector_methods import detector_sentence
 from tfpeaks.report.learning import training_sentence
 from tfpeaks.report.references import Citations
+from tfpeaks.report.timing_methods import timing_methods
 from tfpeaks.report.warnings import recordings_warned
 from tfpeaks.report.wording import and_list, worded
 from tfpeaks.results.warning_records import ChannelWarning
@@ -92,6 +93,7 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
             "there was no hypnogram, so all artifact-free time was used, wake included",
         ),
         _sleep(outcome.sleep, cite),
+        timing_methods(config, cite),
         BREAK,
         _statistics(outcome.tested, cite),
     ]
@@ -184,6 +186,7 @@ def _clear_peaks() -> str:
 
 def _slow_oscillation(power: PowerOptions, phase: PhaseOptions) -> str:
     (low, high), stages = power.percent_percentiles, and_list(power.stages)
+    source = f" in the channel {phase.channel}" if phase.channel else ""
     normalised = {
         "shift": f"in dB above percentile {power.shift_percentile:g} of {stages}",
         "percent": f"scaled between percentiles {low:g} and {high:g} of {stages}",
@@ -194,7 +197,7 @@ def _slow_oscillation(power: PowerOptions, phase: PhaseOptions) -> str:
         f"Slow-oscillation (SO) power was measured at {_band(power.band)} in "
         f"{power.window_seconds:g} s windows every {power.step_seconds:g} s, "
         f"{normalised[power.normalization]}; SO-phase was the Hilbert angle at "
-        f"{_band(phase.band)}, with 0 at the positive peak."
+        f"{_band(phase.band)}{source}, with 0 at the positive peak."
     )
 
 

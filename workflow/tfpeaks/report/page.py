@@ -114,8 +114,17 @@ def render_report(
         recordings=_recordings(files["histograms"], quality),
         figures={
             name: embedded(files[f"{name}_figure"])
-            for name in ("histograms", "clear_histograms", "spectra", "components", "agreement")
+            for name in (
+                "histograms",
+                "clear_histograms",
+                "spectra",
+                "components",
+                "agreement",
+                "course",
+                "timing",
+            )
         },
+        locked={path.stem: embedded(path) for path in files["locked_figures"]},
         **text,
     )
 

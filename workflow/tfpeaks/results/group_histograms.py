@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 
@@ -17,36 +17,31 @@ from tfpeaks.core.variables import Variable, Variables, variable
 from tfpeaks.methods.slow_oscillation.histograms import KINDS, SO_AXES
 from tfpeaks.results.netcdf import (
     Dataset,
-    attributes_of,
     creating,
     declare,
     opening,
     put,
     read_netcdf,
 )
+from tfpeaks.results.stacks import NAMES, Member, NightStack
 
 AXES = ("frequency", *SO_AXES)
 SIZE_AXIS = "peak_size"
 SAMPLED = 30  # recordings, to tell how many peaks the rows of a mean rest on
-NAMES = ("recording", "subject", "session", "group")
-
-
-class Member(NamedTuple):
-    """One channel of one recording, and its file."""
-
-    recording: str
-    channel: str
-    file: Path
-
-
-def members_of(names: Sequence[Sequence[str]], files: Sequence[Path]) -> list[Member]:
-    """Return a Member for each pair of recording and channel, with the file at its place."""
-    return [Member(name, channel, file) for (name, channel), file in zip(names, files, strict=True)]
 
 
 def group_of(row: Row, sheet: list[Row]) -> str:
     """Return the group under which a recording is drawn, even if the sheet gives it none."""
     return row["group"] or ("ungrouped" if any(other["group"] for other in sheet) else "all")
+
+
+def nights_by_group(sheet: list[Row]) -> dict[str, dict[str, list[str]]]:
+    """Return the names of the recordings, by group and then by subject."""
+    nights: dict[str, dict[str, list[str]]] = {}
+    for row in sheet:
+        members = nights.setdefault(group_of(row, sheet), {})
+        members.setdefault(row["subject"], []).append(row["recording"])
+    return nights
 
 
 def stack_histograms(
@@ -93,33 +88,18 @@ def stack_histograms(
             stack.coordinates = " ".join([*NAMES[1:], *covariates])
 
 
-class Stack:
+class Stack(NightStack):
     """The group's histograms.nc, while it is open."""
 
     def __init__(self, dataset: Dataset) -> None:
-        self.dataset = dataset
-        self.channels: list[str] = list(dataset["channel"][:])
-        self.axes = {a: Variable((a,), dataset[a][:], attributes_of(dataset[a])) for a in AXES}
-        self._places = {name: place for place, name in enumerate(dataset["recording"][:])}
-        self._present = dataset["present"][:] > 0
-
-    def having(self, channel: str) -> list[str]:
-        """Return the names of the recordings that have a channel."""
-        column = self._present[:, self.channels.index(channel)]
-        return [name for name, place in self._places.items() if column[place]]
+        super().__init__(dataset)
+        self.axes = {name: self.axis(name) for name in AXES}
 
     def each(
         self, kind: str, channels: Sequence[str], recordings: Sequence[str]
     ) -> Iterator[Floats]:
         """Yield a kind of histogram for each of these channels that one of these recordings has."""
         return self.each_of(f"{kind}_histogram", channels, recordings)
-
-    def each_of(
-        self, name: str, channels: Sequence[str], recordings: Sequence[str]
-    ) -> Iterator[Floats]:
-        """Yield a variable's array for each of these channels that one of these recordings has."""
-        stored = self.dataset[name]
-        return (stored[at] for at in self._places_of(channels, recordings))
 
     def mean(self, kind: str, recordings: Sequence[str], channels: Sequence[str]) -> Floats:
         """Return the mean of a kind of histogram over these recordings and channels."""
@@ -131,12 +111,6 @@ class Stack:
         some, stored = places[:: 1 + len(places) // SAMPLED], self.dataset[f"{kind}_counts"]
         total = sum((np.nan_to_num(stored[at]) for at in some), np.zeros(stored.shape[2:]))
         return total * len(places) / max(len(some), 1)
-
-    def _places_of(
-        self, channels: Sequence[str], recordings: Sequence[str]
-    ) -> list[tuple[int, int]]:
-        places = [(self._places[r], self.channels.index(c)) for r in recordings for c in channels]
-        return [at for at in places if self._present[at]]
 
 
 @contextmanager
@@ -179,10 +153,7 @@ def _declare(dataset: Dataset, name: str, by: str, example: Variable) -> Any:
 
 
 def _put_group_means(stack: Stack, sheet: list[Row], example: Variables) -> None:
-    nights: dict[str, dict[str, list[str]]] = {}
-    for row in sheet:
-        members = nights.setdefault(group_of(row, sheet), {})
-        members.setdefault(row["subject"], []).append(row["recording"])
+    nights = nights_by_group(sheet)
     put(stack.dataset, {"groups": variable("groups", np.array(list(nights)), "text", "group")})
     having = [set(stack.having(channel)) for channel in stack.channels]
     sizes = [

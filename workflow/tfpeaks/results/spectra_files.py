@@ -16,6 +16,7 @@ from tfpeaks.methods.spectral.night_spectra import (
     TAPERS,
     TIME_BANDWIDTH,
     WINDOW,
+    MeanSpectra,
     Spectra,
 )
 from tfpeaks.results.image_files import DENSITY
@@ -29,7 +30,7 @@ BY_STAGE = {
 }
 PARAMETERS = {"window_seconds": WINDOW, "time_bandwidth": TIME_BANDWIDTH, "tapers": TAPERS}
 AXES = {
-    "stage": variable("stage", np.array(PARTS), "text", "a stage, or sleep for N1 to REM"),
+    "stage": variable("stage", np.array(PARTS), "text", "a stage, N2+N3, or sleep for N1 to REM"),
     "frequency": variable("frequency", FREQUENCIES, "Hz", "frequency"),
 }
 
@@ -44,17 +45,18 @@ def aperiodic_power(exponent: Floats, offset: Floats) -> Floats:
 
 def write_spectra(path: Path, spectra: Spectra, warnings: list[Notice]) -> None:
     """Write a channel's spectra, its background, and the warnings about them."""
-    power, minutes, exponent, offset, background = vars(spectra).values()
-    variables: Variables = AXES | {
-        name: variable(dimensions, values, *meaning)
-        for (name, (dimensions, *meaning)), values in zip(
-            BY_STAGE.items(), (power, minutes, exponent, offset), strict=True
-        )
-    }
+    means, background = spectra.means, spectra.background
+    variables: Variables = dict(AXES)
+    periods = np.array(list(spectra.by_period), dtype=str)
+    variables["period"] = variable("period", periods, "text", "a sleep cycle, or a half")
+    for field, (name, (dimensions, units, meaning)) in enumerate(BY_STAGE.items()):
+        variables[name] = variable(dimensions, means[field], units, meaning)
+        by_period = np.array([of_period[field] for of_period in spectra.by_period.values()])
+        by_period = by_period.reshape(len(periods), *means[field].shape)
+        variables[f"period_{name}"] = variable(f"period {dimensions}", by_period, units, meaning)
+    fit = aperiodic_power(means.exponent, means.offset)
     variables |= {
-        "aperiodic": variable(
-            "stage frequency", aperiodic_power(exponent, offset), DENSITY, "the aperiodic fit"
-        ),
+        "aperiodic": variable("stage frequency", fit, DENSITY, "the aperiodic fit"),
         "time": variable("time", background.times, "s", "centre of a minute's background"),
         "term": variable("term", np.arange(3), "1", "power of log10(frequency / 10 Hz)"),
         "background": variable(
@@ -72,5 +74,9 @@ def read_spectra(path: Path) -> tuple[Spectra, list[Notice]]:
     roll_off = found["roll_off"] and RollOff(*found["roll_off"])
     amplifier = Amplifier(found["lines"], roll_off, found["high_pass"])
     background = Background(values["time"], values["background"], tuple(found["band"]), amplifier)
-    power, minutes, exponent, offset = (values[name] for name in BY_STAGE)
-    return Spectra(power, minutes, exponent, offset, background), warnings_from_json(found)
+    means = MeanSpectra(*(values[name] for name in BY_STAGE))
+    by_period = {
+        period: MeanSpectra(*(values[f"period_{name}"][place] for name in BY_STAGE))
+        for place, period in enumerate(values.get("period", []))  # older results have none
+    }
+    return Spectra(means, by_period, background), warnings_from_json(found)

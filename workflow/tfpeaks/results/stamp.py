@@ -72,9 +72,10 @@ def lock_file(descriptor: int, wait: bool) -> None:
     fcntl.flock(descriptor, fcntl.LOCK_EX | (0 if wait else fcntl.LOCK_NB))
 
 
-def write_json(path: Path, content: Mapping[str, Any]) -> None:
-    """Write a stamped JSON file."""
-    write_text(path, json.dumps({**stamp(), **content}, indent=1, ensure_ascii=False) + "\n")
+def write_json(path: Path, content: Mapping[str, Any], compact: bool = False) -> None:
+    """Write a stamped JSON file. A `compact` one, which no person reads, is written far faster."""
+    text = json.dumps({**stamp(), **content}, indent=None if compact else 1, ensure_ascii=False)
+    write_text(path, text + "\n")
 
 
 def read_json(path: Path) -> dict[str, Any]:

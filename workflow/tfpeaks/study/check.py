@@ -16,6 +16,7 @@ from tfpeaks.core.stages import SCORED, STAGES, WITHOUT_STAGES
 from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.preprocess.digitisation import coarse_steps_problem
 from tfpeaks.methods.preprocess.prepare import require_analysable
+from tfpeaks.readers.scoring.onsets import no_onsets_problem, onsets_labelled, require_labels
 from tfpeaks.readers.signals.markers import spans_of_markers
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, read_yaml
@@ -34,6 +35,7 @@ class Findings:
 
     rows: list[dict[str, str]] = field(default_factory=list)
     covariates: list[str] = field(default_factory=list)
+    onsets: list[str] = field(default_factory=list)
     masked: list[str] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
@@ -67,6 +69,7 @@ def check_study(folder: Path) -> Findings:
         findings.covariates = list(map(str, study.covariates))
         findings.warnings += study_warnings(study)
         findings.rows = [_check_row(study, row, findings) for row in study.sheet]
+        _count_onsets(study, findings)
     return findings
 
 
@@ -89,7 +92,7 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
         return cells | {"channels": "(to be simulated)"}
 
     found = []
-    for channel in row.channels or (None,):
+    for channel in study.labels_of(row) or (None,):
         with findings.noting(prefix):
             found.append(selection := inputs.selection(channel))
             start, stop = inputs.span()
@@ -120,7 +123,7 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
             cells["offset"] = f"{aligned[1]:.10g} s"
         else:
             warn(WarningKind.NO_HYPNOGRAM, WITHOUT_STAGES)
-    for channel in row.channels or (None,):
+    for channel in study.labels_of(row) or (None,):
         with findings.noting(prefix):
             lines = _masked(inputs, channel, study.config.artifacts.labels)
             findings.masked += [prefix + line for line in lines]
@@ -128,6 +131,33 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
         with findings.noting(prefix):
             inputs.reviewed_spans(inputs.marks(path), path)
     return cells
+
+
+def _count_onsets(study: Study, findings: Findings) -> None:
+    """Note how many onsets each recording has for each label of `locked`."""
+    entries = study.config.marker_entries
+    absent: dict[str, list[str]] = {name: [] for name in entries}
+    rows = [row for row in study.recordings.values() if entries and not is_simulated(row.eeg)]
+    for row in rows:
+        prefix, files = f"{row.recording}: ", RowFiles(row, study.folder)
+        with findings.noting(prefix):
+            markers, (start, stop) = files.event_markers(), files.span()
+            require_labels(markers, {entry.to for entry in entries.values()})
+            counts = []
+            for name, entry in entries.items():
+                onsets = onsets_labelled(markers, entry.to)
+                outside = np.count_nonzero((onsets < start) | (onsets >= stop))
+                note = f" ({outside} outside the analysed time)" if outside else ""
+                counts.append(f"{name} {len(onsets)}{note}")
+                if not len(onsets):
+                    problem = no_onsets_problem(markers, entry.to)
+                    absent[name].append(f"{prefix}locked: {name}: {problem}")
+            findings.onsets.append(prefix + "; ".join(counts))
+    for messages in absent.values():  # a night may lack a label, but not every night
+        if messages and len(messages) == len(rows):
+            findings.problems.append(messages[0])
+        else:
+            findings.warnings += messages
 
 
 def _masked(inputs: RowFiles, channel: str | None, patterns: tuple[str, ...]) -> Iterator[str]:

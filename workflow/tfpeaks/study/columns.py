@@ -119,6 +119,8 @@ class OptionalColumns(Options):
     """Analyse up to here."""
     annotations: Text = None
     """File of marked spans. Its artifacts and poor-signal epochs join the mask."""
+    events: Text = None
+    """File of onsets, such as those of tones, for [`locked`](timing.md). Any annotation file."""
     marks: Annotated[dict[str, str], BeforeValidator(_scorers)] = Field(default_factory=dict)
     """A person's events, to score the detectors against. Several: `first=a.tsv; second=b.tsv`."""
     marks_start: Number = None

@@ -2,14 +2,15 @@
 
 import re
 from collections.abc import Mapping
+from itertools import combinations
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
 import yaml
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.core.errors import InputError
+from tfpeaks.core.errors import InputError, spelling_hint
 from tfpeaks.core.options import Name
 from tfpeaks.pipeline.detector_settings import (
     checked_label,
@@ -39,6 +40,36 @@ class Config(Settings):
     """How the work is [cut into jobs](cluster.md#jobs). If not set, as for the present results."""
     keep_intermediates: bool = False
     """Keep the spectrogram and the label images, so that a later step can be redone alone."""
+
+    @model_validator(mode="after")
+    def _comparisons_name_entries(self) -> Self:
+        for name, comparison in (self.comparisons or {}).items():
+            for entry in comparison.locked:
+                if entry not in self.locked:
+                    raise ValueError(
+                        f"comparisons: {name}: '{entry}' is no entry of `locked`. "
+                        + (
+                            spelling_hint(entry, self.locked)
+                            if self.locked
+                            else "Declare it there."
+                        )
+                    )
+            if len({self._timing_of(entry) for entry in comparison.locked}) > 1:
+                raise ValueError(
+                    f"comparisons: {name}: give both entries the same `window` and `response`."
+                )
+        return self
+
+    def _timing_of(self, entry: str) -> tuple[tuple[float, float], ...]:
+        return self.locked[entry].lags, self.locked[entry].response
+
+    def locked_comparisons(self) -> dict[str, Comparison]:
+        """Return the tests that need not be asked for: each entry, and markers that are alike."""
+        tests = {f"locked_{entry}": Comparison(locked=(entry,)) for entry in self.locked}
+        for first, second in combinations(self.marker_entries, 2):
+            if self._timing_of(first) == self._timing_of(second):
+                tests[f"locked_{first}_minus_{second}"] = Comparison(locked=(first, second))
+        return tests
 
     @classmethod
     def hint(cls, key: str) -> str:

@@ -22,6 +22,7 @@ from tfpeaks.readers.scoring.errors import NoStagesError
 from tfpeaks.readers.scoring.events import REVIEWED, Marks, read_marks
 from tfpeaks.readers.scoring.formats import may_hold_stages
 from tfpeaks.readers.scoring.lights import lights_among
+from tfpeaks.readers.scoring.onsets import marks_of_markers, read_onsets
 from tfpeaks.readers.scoring.recordings import marker_rows
 from tfpeaks.readers.scoring.stages import read_hypnogram
 from tfpeaks.readers.signals.channels import choose
@@ -229,6 +230,15 @@ class RowFiles:
         """The labelled spans of the row's `annotations`; none if that is empty."""
         typed = self.row.annotations
         return Marks(np.empty((0, 2)), []) if typed is None else self.marks(typed)
+
+    def event_markers(self) -> list[Marks]:
+        """Return the onsets in the row's `events`, if it has any, and then the recording's own."""
+        with self._recording() as source:
+            own = marks_of_markers(source.markers())
+        if self.row.events is None:
+            return [own]
+        path = located(self.row.events, self.folder)
+        return [read_onsets(path, self.duration, self._source.beginning), own]
 
     def reviewed_spans(self, marks: Marks, whose: str) -> Floats:
         """Return where a scorer looked, inside `span`: as their file says, or else the row."""

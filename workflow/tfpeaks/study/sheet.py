@@ -14,7 +14,7 @@ from tfpeaks.study.names import channel_folder, name_problem
 
 REQUIRED = ("recording", "eeg")
 # A sheet may always have had covariates with these titles, or similar ones. They stay covariates.
-ALSO_COVARIATES = ("eog", "emg", "ecg")
+ALSO_COVARIATES = ("eog", "emg", "ecg", "events")
 COLUMNS = (*REQUIRED, *(c for c in OptionalColumns.model_fields if c not in ALSO_COVARIATES))
 NAMES = ("recording", "subject", "session", "group")  # here `NA` or `none` is a name, not a blank
 

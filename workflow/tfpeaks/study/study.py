@@ -8,7 +8,7 @@ from functools import cached_property
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from tfpeaks.cohort.design import Row, default_comparison, design_of
+from tfpeaks.cohort.design import FEWEST_PER_SIDE, Row, default_comparison, design_of
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.errors import InputError, concerning, ignoring_warnings, refuse_all, spelling_hint
 from tfpeaks.demo.comparisons import DEMO_COMPARISONS
@@ -16,7 +16,7 @@ from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.two_step.options import Cnn, missing_torch
 from tfpeaks.methods.sleep.extra import missing_yasa
 from tfpeaks.readers.files import missing_file_problem
-from tfpeaks.readers.signals.channels import UNNAMED, SeveralChannelsError
+from tfpeaks.readers.signals.channels import UNNAMED, SeveralChannelsError, channel_meant
 from tfpeaks.results.mark_files import load_marks, scorer_files
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, overlaid, read_yaml
@@ -62,9 +62,21 @@ class Study:
         """Return a recording's labels to analyse, by the names of their folders."""
         if recording not in self._channels:
             row = self.recordings[recording]
-            labels = row.channels or (self._only_channel(row),)
+            labels = self.labels_of(row) or (self._only_channel(row),)
             self._channels[recording] = {channel_folder(label): label for label in labels}
         return self._channels[recording]
+
+    def labels_of(self, row: Recording) -> tuple[str, ...]:
+        """Return the row's `channels`, and then those that the config takes something from."""
+        if not row.channels:
+            return ()
+        named = self.config.named_channels
+        return *row.channels, *(name for name in named if not channel_meant(name, row.channels))
+
+    @property
+    def file_columns(self) -> tuple[str, ...]:
+        """The columns that name files. Unless `locked` needs it, `events` is only a covariate."""
+        return (*FILE_COLUMNS, "events") if self.config.marker_entries else FILE_COLUMNS
 
     def _only_channel(self, row: Recording) -> str:
         try:
@@ -123,13 +135,20 @@ class Study:
         ]
 
     def comparisons(self) -> dict[str, Comparison]:
-        """Return the config's comparisons, or else that of the sheet's two groups, by name."""
-        if (declared := self.config.comparisons) is not None:
-            kept = {name: own for name, own in declared.items() if not self._is_left_over(name)}
-            if kept or not declared:
-                return kept
-        default = default_comparison(self.described_rows())
-        return {"groups": default} if default else {}
+        """Return the comparisons by name: the config's or two groups', and the locked ones."""
+        if self.config.comparisons == {}:
+            return {}
+        declared = self.config.comparisons or {}
+        chosen = {name: own for name, own in declared.items() if not self._is_left_over(name)}
+        if not chosen and (default := default_comparison(self.described_rows())):
+            chosen = {"groups": default}
+        subjects = {row.subject or row.recording for row in self.recordings.values()}
+        if len(subjects) >= FEWEST_PER_SIDE:
+            asked = {own.locked for own in chosen.values() if own.is_one_sample}
+            for name, comparison in self.config.locked_comparisons().items():
+                if comparison.locked not in asked:
+                    chosen.setdefault(name, comparison)
+        return chosen
 
     def _is_left_over(self, name: str) -> bool:
         """Return whether this comparison is the demo's, and its simulated nights are gone.
@@ -167,9 +186,9 @@ class Study:
         pooled = comparison.pooled_name(list(dict.fromkeys(labels)))
         channels = [pooled] if pooled else comparison.channels or labels
         rows = self.recordings.values()
-        plan = Plan(
-            any(map(self._has_stages, rows)), self.config.summary.bands, self.config.detectors
-        )
+        config = self.config
+        has_stages = any(map(self._has_stages, rows))
+        plan = Plan(has_stages, config.summary.bands, config.detectors, config.locked)
         is_marked = any(row.marks for row in rows) or (self.folder / "marks").is_dir()
         check_before_results(comparison, channels, plan, is_marked)
 
@@ -186,7 +205,7 @@ class Study:
     def missing_files(self, row: Recording) -> list[str]:
         """Return a problem for each file of a row that cannot be found."""
         inputs = RowFiles(row, self.folder)
-        typed = {path: column for column in FILE_COLUMNS for path in inputs.files(column)}
+        typed = {path: column for column in self.file_columns for path in inputs.files(column)}
         return [
             f"{row.recording}: {column} {path}: {problem}"
             for path, column in typed.items()

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from tfpeaks.cohort.design import design_of, design_warnings
 from tfpeaks.core.errors import InputError, listing
+from tfpeaks.methods.detectors.options import CYCLES_WARNING
 from tfpeaks.readers.encodings import REMEDY, unusual_words
 from tfpeaks.readers.files import decoded, encoding_of, small_file
 from tfpeaks.readers.table import EXCEL
@@ -24,7 +25,7 @@ _OTHER_TITLES = {
     "stop": "end lights_on",
     "marks_start": "marks_begin marks_from",
     "marks_stop": "marks_end marks_to",
-    "annotations": "artifacts artefacts events",
+    "annotations": "artifacts artefacts",
     "epoch_seconds": "epoch epoch_length",
     "include": "exclude excluded use",
 }
@@ -33,7 +34,7 @@ _MEANT = {other: column for column, others in _OTHER_TITLES.items() for other in
 
 def study_warnings(study: Study) -> list[str]:
     """Return a warning for everything in the sheet that looks like a slip."""
-    checks = _encoding, _titles, _covariates, _spellings, _comparisons
+    checks = _encoding, _titles, _covariates, _spellings, _comparisons, _options
     return [warning for check in checks for warning in check(study)] if study.recordings else []
 
 
@@ -99,3 +100,17 @@ def _comparisons(study: Study) -> Iterator[str]:
                 )
     except InputError:  # which is reported as a problem
         return
+
+
+def _options(study: Study) -> Iterator[str]:
+    """Warn of options that do more, or something else, than their names say."""
+    for label, options in study.config.detectors.items():
+        if options.cycles:
+            yield f"detectors: {label}: {CYCLES_WARNING}"
+    rows = study.recordings.values()
+    added = {label for row in rows for label in study.labels_of(row) if label not in row.channels}
+    if added:
+        yield (
+            f"the config names {listing(sorted(added))}, which is analysed too, as the file has "
+            "it. To use a derivation of it, list that under `channels`."
+        )

@@ -1,8 +1,9 @@
 """The job that tests a comparison's histograms."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import ExitStack
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -19,6 +20,7 @@ from tfpeaks.cohort.compare import (
     sample_size_warning,
 )
 from tfpeaks.cohort.design import Design, design_of, design_warnings
+from tfpeaks.cohort.locked_maps import LOCKED_PREFIX, subject_ratios
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.resampling import Resamples
 from tfpeaks.core.arrays import Floats
@@ -33,10 +35,19 @@ from tfpeaks.plots.group import MOST_ROWS, Compared, draw_comparison, firmness_i
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 from tfpeaks.results.group_histograms import Stack, opened_stack
 from tfpeaks.results.netcdf import parameters_of, write_netcdf
+from tfpeaks.results.stacks import NightStack, opened_nights
 from tfpeaks.results.tsv import columns_from, write_table
 
 WITH_READINGS = "clear_so_power"  # the histogram whose clusters get a reading
 Site = dict[str, list[Tested]]  # by histogram, one for each contrast
+
+
+class _Histogram(NamedTuple):
+    """One kind of histogram that is tested."""
+
+    axes: Variables  # `frequency`, and the one that `axis_of` names
+    units: str
+    by_subject: Callable[[list[str]], Floats]  # gives [subject, frequency, bin] in some channels
 
 
 def main(job: Job) -> None:
@@ -49,12 +60,22 @@ def main(job: Job) -> None:
     results: dict[str, Site] = {}
     samples, firm, by_frequency = [], {}, {}
     first_session = [name for sessions in design.recordings for name in sessions[0]]
-    with opened_stack(job.input["histograms"]) as stack:
+    with ExitStack() as files:
+        stack = files.enter_context(opened_stack(job.input["histograms"]))
+        locked = {
+            path.stem: files.enter_context(opened_nights(path)) for path in job.input["locked"]
+        }
+        histograms = _histograms(stack, locked, design, comparison)
         for site, channels in _sites(stack, comparison).items():
-            results[site] = {
-                kind: _test(stack, kind, channels, design, resamples, comparison) for kind in KINDS
-            }
-            by_frequency[site] = _by_frequency(stack, channels, design)
+            results[site] = {}
+            for kind, histogram in histograms.items():
+                values, is_circular = histogram.by_subject(channels), axis_of(kind) == "so_phase"
+                results[site][kind] = [
+                    compare_histogram(values, contrast, resamples, is_circular, comparison)
+                    for contrast in design.contrasts
+                ]
+            if WITH_READINGS in histograms:
+                by_frequency[site] = _by_frequency(stack, channels, design)
             having = {name for channel in channels for name in stack.having(channel)}
             samples.append(_sample(site, having, design, results[site], comparison))
             firm[site] = firmness_in(stack, channels, first_session)
@@ -66,11 +87,12 @@ def main(job: Job) -> None:
     ]
     add_family_p((tested for _, _, tested in every), resamples)
 
-    axes, parameters = stack.axes, comparison.plain()
+    parameters = comparison.plain()
     asked = {"question": comparison.question, "resampling": str(resamples)}
-    write_netcdf(job.output["maps"], _maps(results, axes, design), parameters, asked)
+    write_netcdf(job.output["maps"], _maps(results, histograms, design), parameters, asked)
     rows = []
     for site, kind, tested in every:
+        axes = histograms[kind].axes
         centres = axes["frequency"].values, axes[axis_of(kind)].values
         for row in cluster_rows(tested, *centres, comparison.alpha):
             row |= {"channel": site, "histogram": kind, "reading": ""}
@@ -79,6 +101,7 @@ def main(job: Job) -> None:
             rows.append(row)
     about = {
         **asked,
+        "histograms": list(histograms),
         "samples": samples,
         **warnings_as_json(collected_warnings()),
         "is_lopsided": resamples.is_lopsided,
@@ -86,9 +109,44 @@ def main(job: Job) -> None:
     clusters = columns_from(rows, CLUSTER_MEANINGS)
     write_table(job.output["clusters"], clusters, CLUSTER_MEANINGS, parameters, about)
 
-    shown = [Compared(site, tested, firm[site]) for site, tested in _shown(results, design)]
-    with saved_figure(job.output["figure"], size_for(2 * len(shown)), SCREEN_DPI) as figure:
-        draw_comparison(figure, shown, axes, comparison)
+    with saved_figure(job.output["figure"], size_for(0), SCREEN_DPI) as figure:
+        if histograms:
+            shown = [Compared(site, tested, firm[site]) for site, tested in _shown(results, design)]
+            axes_by_kind = {kind: histogram.axes for kind, histogram in histograms.items()}
+            draw_comparison(figure, shown, axes_by_kind, comparison)
+        else:
+            figure.text(0.5, 0.5, "Periods have no histograms", ha="center")
+
+
+def _histograms(
+    stack: Stack, locked: Mapping[str, NightStack], design: Design, comparison: Comparison
+) -> dict[str, _Histogram]:
+    """Return what is tested, by name: all histograms, or those that `locked` names."""
+
+    def by_slow_oscillation(kind: str, channels: list[str]) -> Floats:
+        shape = stack.dataset[f"{kind}_histogram"].shape[2:]
+        return subject_means(design, partial(stack.each, kind, channels), shape)
+
+    def by_lag(entries: Sequence[str], channels: list[str]) -> Floats:
+        first, *second = (subject_ratios(design, locked[entry], channels) for entry in entries)
+        if second:
+            return first - second[0]
+        return first - 1 if comparison.is_one_sample else first
+
+    histograms = {}
+    if not comparison.within_night:
+        for kind in KINDS:
+            units = "1/min" if axis_of(kind) == "so_power" else "1"
+            histograms[kind] = _Histogram(stack.axes, units, partial(by_slow_oscillation, kind))
+    if comparison.locked:
+        tested_entries = [comparison.locked]
+    else:
+        tested_entries = [] if comparison.is_one_sample else [(entry,) for entry in locked]
+    for entries in tested_entries:
+        axes = {name: locked[entries[0]].axis(name) for name in ("frequency", "lag")}
+        name = LOCKED_PREFIX + "_minus_".join(entries)
+        histograms[name] = _Histogram(axes, "1", partial(by_lag, entries))
+    return histograms
 
 
 def _sites(stack: Stack, comparison: Comparison) -> dict[str, list[str]]:
@@ -96,23 +154,6 @@ def _sites(stack: Stack, comparison: Comparison) -> dict[str, list[str]]:
     labels = list(comparison.channels) or stack.channels
     pooled = comparison.pooled_name(labels)
     return {pooled: labels} if pooled else {label: [label] for label in labels}
-
-
-def _test(
-    stack: Stack,
-    kind: str,
-    channels: list[str],
-    design: Design,
-    resamples: Resamples,
-    comparison: Comparison,
-) -> list[Tested]:
-    """Return the test of one histogram at one site, for each contrast."""
-    shape = tuple(len(stack.axes[axis].values) for axis in ("frequency", axis_of(kind)))
-    values = subject_means(design, partial(stack.each, kind, channels), shape)
-    return [
-        compare_histogram(values, contrast, resamples, axis_of(kind) == "so_phase", comparison)
-        for contrast in design.contrasts
-    ]
 
 
 def _by_frequency(stack: Stack, channels: list[str], design: Design) -> ByFrequency:
@@ -135,14 +176,21 @@ def _by_frequency(stack: Stack, channels: list[str], design: Design) -> ByFreque
     return ByFrequency(frequencies, same_size, background)
 
 
-def _maps(results: dict[str, Site], axes: Variables, design: Design) -> Variables:
-    variables = {"channel": variable("channel", np.array(list(results)), "text", "label"), **axes}
+def _maps(
+    results: dict[str, Site], histograms: Mapping[str, _Histogram], design: Design
+) -> Variables:
+    """Return the variables of the comparison's NetCDF file."""
+    variables = {"channel": variable("channel", np.array(list(results)), "text", "label")}
     if pairs := [contrast.name for contrast in design.contrasts[1:]]:
         variables["pair"] = variable("pair", np.array(pairs), "text", "two of the groups")
-    for kind in KINDS:
+    for kind, histogram in histograms.items():
+        dimensions = []
+        for axis in ("frequency", axis_of(kind)):
+            name = axis if kind in KINDS else f"{kind}_{axis}"  # each entry has axes of its own
+            variables[name] = histogram.axes[axis]._replace(dimensions=(name,))
+            dimensions.append(name)
         by_site = [site[kind] for site in results.values()]
-        axis = axis_of(kind)
-        maps = map_variables(by_site, f"frequency {axis}", "1/min" if axis == "so_power" else "1")
+        maps = map_variables(by_site, " ".join(dimensions), histogram.units)
         variables |= {f"{kind}_{name}": values for name, values in maps.items()}
     return variables
 
@@ -173,8 +221,9 @@ def _sample(
         for subject, sides in zip(design.subjects, design.recordings, strict=True)
         if subject not in complete and any(having.intersection(side) for side in sides)
     ]
-    floor = min(tested.least_p for each in results.values() for tested in each)
-    if warning := sample_size_warning(len(complete), floor, alpha, comparison.pool_channels):
+    floor = min((tested.least_p for each in results.values() for tested in each), default=1.0)
+    warning = sample_size_warning(len(complete), floor, alpha, comparison.pool_channels)
+    if warning and results:
         warn(WarningKind.DESIGN, f"{site}: {warning}")
     if partly:
         warn(

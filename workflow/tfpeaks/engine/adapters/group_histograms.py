@@ -4,7 +4,8 @@ from tfpeaks.engine.running.job import Job
 from tfpeaks.methods.slow_oscillation.histograms import KINDS
 from tfpeaks.plots.group import draw_group_means, group_panels, size_for
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
-from tfpeaks.results.group_histograms import members_of, opened_stack, stack_histograms
+from tfpeaks.results.group_histograms import opened_stack, stack_histograms
+from tfpeaks.results.stacks import members_of
 
 
 def main(job: Job) -> None:

@@ -5,16 +5,16 @@ import numpy as np
 from tfpeaks.engine.running.job import Job
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 from tfpeaks.plots.spectra import MOST_CHANNELS, draw_spectra, size_for
-from tfpeaks.results.group_histograms import group_of, members_of
-from tfpeaks.results.group_spectra import stack_spectra
+from tfpeaks.results.group_histograms import group_of
 from tfpeaks.results.netcdf import opening
-from tfpeaks.results.spectra_files import aperiodic_power
+from tfpeaks.results.spectra_files import BY_STAGE, aperiodic_power
+from tfpeaks.results.stacks import members_of, stack_files
 
 
 def main(job: Job) -> None:
     """Write the group's spectra.nc, and draw the channels that most recordings have."""
     sheet, members = job.params["sheet"], members_of(job.params["members"], job.input["spectra"])
-    stack_spectra(job.output["spectra"], members, sheet)
+    stack_files(job.output["spectra"], members, sheet, BY_STAGE)
     labels = [member.channel for member in members]
     shown = sorted(dict.fromkeys(labels), key=lambda label: -labels.count(label))[:MOST_CHANNELS]
     channels = {}

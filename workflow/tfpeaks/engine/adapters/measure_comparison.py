@@ -1,6 +1,7 @@
 """The job that tests a comparison's scalar measures."""
 
 from collections.abc import Iterator
+from itertools import chain
 from pathlib import Path
 
 import pandas as pd
@@ -25,7 +26,10 @@ def main(job: Job) -> None:
     comparison = Comparison.parse(job.params["options"])
     design = design_of(comparison, job.params["sheet"], job.params["categorical"])
     pooled = comparison.pooled_name(list(dict.fromkeys(c for _, c in job.params["members"])))
-    found = subject_values(_parts(job.input["measures"]), design, comparison, pooled)
+    parts = _parts(job.input["measures"], [key for key in KEYS if key != "period"])
+    if comparison.periods:
+        parts = chain(parts, _parts(job.input["by_period"], KEYS))
+    found = subject_values(parts, design, comparison, pooled)
     table = measure_table(found, design, comparison)
     columns = {name: table[name].to_numpy() for name in TESTED_MEANINGS}
     asked = {"question": comparison.question}
@@ -37,9 +41,9 @@ def main(job: Job) -> None:
         drawing.draw(figure)
 
 
-def _parts(path: Path) -> Iterator[pd.DataFrame]:
+def _parts(path: Path, keys: list[str]) -> Iterator[pd.DataFrame]:
     """Yield the long table in pieces, so that it is never held whole."""
-    names = ["recording", *KEYS, "unit"]
+    names = ["recording", *keys, "unit"]
     with pd.read_csv(
         path,
         sep="\t",

@@ -11,5 +11,5 @@ def main(job: Job) -> None:
     """Compute the step that the rule names from earlier steps' files, and write its own."""
     with ExitStack() as open_files:
         run = SingleStepRun(job, open_files)
-        work = Work(run, job.wildcards.get("channel", ""), job.wildcards.get("label", ""))
+        work = Work(run, *(job.wildcards.get(name, "") for name in ("channel", "label", "entry")))
         step_named(job.step).compute_and_write(work)

@@ -6,7 +6,7 @@ from tfpeaks.engine.planning.costs import MOST_THREADS
 from tfpeaks.engine.running.forks import CAN_FORK, in_forks
 from tfpeaks.engine.running.job import Job
 from tfpeaks.engine.running.runs import WholeRecordingRun, step_named
-from tfpeaks.pipeline.step import Task, Work
+from tfpeaks.pipeline.step import Task
 
 
 def main(job: Job) -> None:
@@ -26,7 +26,7 @@ def main(job: Job) -> None:
             # This is not the order of the work: a task first calls whatever steps it needs.
             for task in tasks:
                 if task.channel == channel:
-                    run.ensure_written(step_named(task.step), Work(run, channel, task.detector))
+                    run.ensure_written(step_named(task.step), task.work(run))
 
         def write_channels(share: list[str]) -> None:
             for channel in share:
@@ -34,7 +34,11 @@ def main(job: Job) -> None:
                 run.release(channel)
 
         write_tasks_of("")  # the hypnogram, the heartbeats and the checksums
+        # The other channels read the files of those that give them their SO-phase or onsets.
+        sources = job.params["source_channels"]
+        write_channels(sources)
+        others = [channel for channel in channels if channel not in sources]
         if processes == 1:
-            write_channels(channels)
+            write_channels(others)
         else:
-            in_forks(write_channels, [channels[first::processes] for first in range(processes)])
+            in_forks(write_channels, [others[first::processes] for first in range(processes)])

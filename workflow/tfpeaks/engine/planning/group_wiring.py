@@ -11,6 +11,8 @@ from tfpeaks.core.code_digest import PACKAGE, code_digest
 from tfpeaks.core.version import __version__
 from tfpeaks.engine.planning.recording_wiring import Wildcards
 from tfpeaks.engine.planning.step_code import names_in
+from tfpeaks.measures.families import source_of
+from tfpeaks.methods.detectors.options import SPINDLES
 from tfpeaks.pipeline.settings import Settings
 from tfpeaks.results.mark_files import scorer_files
 from tfpeaks.study.row_files import RowFiles, located
@@ -42,8 +44,8 @@ class GroupWiring:
 
     def each_channel(self, *patterns: str) -> Callable[[Wildcards], list[str]]:
         """Return the function that gives these files of every channel of every recording."""
-        return lambda _: [
-            pattern.format(recording=recording, channel=channel)
+        return lambda w: [
+            pattern.format(recording=recording, channel=channel, entry=w.get("entry"))
             for recording, channel in self._pairs()
             for pattern in patterns
         ]
@@ -72,7 +74,8 @@ class GroupWiring:
 
     def constraints(self) -> dict[str, str]:
         """Return the constraints that tell the files of the two rules in comparisons/ apart."""
-        declared = "|".join({"groups": None, **(self.study.config.comparisons or {})})
+        config = self.study.config
+        declared = "|".join(["groups", *(config.comparisons or {}), *config.locked_comparisons()])
         return {"name": declared, "table": rf"(?!(?:{declared})\.)[\w-]+_measures_*"}
 
     def members(self, _: Wildcards) -> list[list[str]]:
@@ -87,6 +90,11 @@ class GroupWiring:
     def parameters(self, _: Wildcards) -> dict[str, Any]:
         """Return the options of the analysis, for the tables' sidecars."""
         return self.study.config.plain(Settings)
+
+    def spindle_detectors(self, _: Wildcards) -> list[str]:
+        """Return the `source` of each spindle detector."""
+        detectors = self.study.config.detectors
+        return [source_of(label) for label, own in detectors.items() if own.finds == SPINDLES]
 
     def categorical(self, _: Wildcards) -> list[str]:
         """Return the titles of the covariates that hold categories."""

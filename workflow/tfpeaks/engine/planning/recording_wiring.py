@@ -19,9 +19,10 @@ from tfpeaks.engine.planning.costs import MOST_THREADS, Cost, mem_mb, runtime
 from tfpeaks.engine.planning.fingerprint import fingerprint
 from tfpeaks.engine.planning.internals import Internals
 from tfpeaks.readers.companions import with_companions
+from tfpeaks.readers.signals.channels import channel_meant
 from tfpeaks.results.mark_files import as_spans, load_marks, scorer_files
 from tfpeaks.study.columns import Recording
-from tfpeaks.study.names import is_simulated
+from tfpeaks.study.names import channel_folder, is_simulated
 from tfpeaks.study.row_files import RowFiles, located
 from tfpeaks.study.study import Study
 
@@ -73,6 +74,12 @@ class RecordingWiring:
         """Return the recording's name and the channel's label, as the user wrote them."""
         return {"recording": self._row(wildcards).recording, "channels": self._channels(wildcards)}
 
+    def names_with_sources(self, wildcards: Wildcards) -> dict[str, Any]:
+        """Return what `names` does, and also the labels of the `source_channels`."""
+        names, channels = self.names(wildcards), self.study.channels(wildcards.recording)
+        sources = {folder: channels[folder] for folder in self.source_channels(wildcards)}
+        return names | {"channels": names["channels"] | sources}
+
     def all_names(self, wildcards: Wildcards) -> dict[str, Any]:
         """Return what `names` does, but with every channel of the recording."""
         channels = self.study.channels(wildcards.recording)
@@ -88,10 +95,47 @@ class RecordingWiring:
             pattern.format(recording=w.recording, channel=channel) for channel in self._channels(w)
         ]
 
+    def _folder_meant(self, name: str, recording: str) -> str:
+        channels = self.study.channels(recording)
+        label = channel_meant(name, list(channels.values()))
+        if label is None:
+            raise InputError(
+                f"the config names the channel '{name}', which '{recording}' lacks. Name it, or "
+                "the recording's own channel, under `channels`."
+            )
+        return channel_folder(label)
+
+    def source_channels(self, wildcards: Wildcards) -> list[str]:
+        """Return the folders of the channels from which others take their SO-phase or onsets."""
+        names = self.config.named_channels
+        return list(dict.fromkeys(self._folder_meant(name, wildcards.recording) for name in names))
+
+    def phase_source(self, *patterns: str) -> Files:
+        """Return the function that gives these files of `so_phase.channel`, if that is set."""
+        name = self.config.so_phase.channel
+        return lambda w: [
+            pattern.format(recording=w.recording, channel=self._folder_meant(name, w.recording))
+            for pattern in patterns
+            if name is not None
+        ]
+
+    def onset_source(self, pattern: str) -> Files:
+        """Return the function that gives the events of the channel that the job's entry names."""
+
+        def files(w: Wildcards) -> list[str]:
+            entry = self.config.locked[w.entry]
+            if entry.channel is None:
+                return []
+            channel = self._folder_meant(entry.channel, w.recording)
+            return [pattern.format(recording=w.recording, channel=channel, label=entry.to)]
+
+        return files
+
     def _files(self, wildcards: Wildcards, columns: tuple[str, ...]) -> list[Path]:
         """Return the files in these columns of the row, and those that belong with them."""
         inputs = RowFiles(self._row(wildcards))
-        typed = [path for column in columns for path in inputs.files(column)]
+        in_use = [column for column in columns if column in self.study.file_columns]
+        typed = [path for column in in_use for path in inputs.files(column)]
         return [file for path in typed for file in self._companions(located(path, Path()))]
 
     def files(self, *columns: str) -> Files:

@@ -5,6 +5,7 @@ A rule's outputs cannot depend on its wildcards, so there is one rule for each s
 
 import re
 from collections import defaultdict
+from collections.abc import Mapping
 from itertools import product
 from typing import Any, NamedTuple
 
@@ -44,6 +45,13 @@ class Layout(NamedTuple):
     def files(self) -> list[str]:
         """The job's outputs, with the wildcard `recording` left in them."""
         return [path for files in self.files_by_task.values() for path in files]
+
+
+def _filled_in(pattern: str, wildcards: Mapping[str, str]) -> str:
+    """Return a path with these wildcards filled in, and any others left as they are."""
+    for name, value in wildcards.items():
+        pattern = pattern.replace(f"{{{name}}}", value)
+    return pattern
 
 
 class WholeRecordingRules:
@@ -94,10 +102,12 @@ class WholeRecordingRules:
             written = [path for path in patterns if not path.endswith(tuple(self._unwritten))]
             places = channels if "{channel}" in patterns[0] else [""]
             labels = self._detectors.labels_for(name) if "{label}" in patterns[0] else [""]
-            for place, label in product(places, labels):
+            entries = self._config.locked if "{entry}" in patterns[0] else [""]
+            for place, label, entry in product(places, labels, entries):
                 channel = self._detectors.channel_for(name, label, place)
-                files_by_task[Task(name, channel, label)] = [
-                    path.replace("{channel}", channel).replace("{label}", label) for path in written
+                wildcards = {"channel": channel, "label": label, "entry": entry}
+                files_by_task[Task(name, channel, label, entry)] = [
+                    _filled_in(path, wildcards) for path in written
                 ]
         return files_by_task
 

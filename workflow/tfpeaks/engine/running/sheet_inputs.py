@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from tfpeaks.core.arrays import Floats
-from tfpeaks.core.errors import InputError, warn, warn_again
+from tfpeaks.core.errors import InputError, ignoring_warnings, warn, warn_again
 from tfpeaks.core.hypnogram import Hypnogram, between
 from tfpeaks.core.signal import Signal
 from tfpeaks.core.stages import WITHOUT_STAGES
@@ -49,6 +49,10 @@ class SheetInputs(RecordingInputs):
         """Return the label of the channel that has this folder."""
         return str(self._params["names"]["channels"][channel])
 
+    def labels(self) -> dict[str, str]:
+        """Return the labels of the channels that the rule has passed, by their folders."""
+        return dict(self._params["names"]["channels"])
+
     def signal(self, channel: str) -> Signal:
         """Read a channel from the recording's file."""
         return self._files.signal(self.label(channel))
@@ -81,6 +85,12 @@ class SheetInputs(RecordingInputs):
     def annotations(self) -> Marks:
         """Return the spans in the row's `annotations`."""
         return self._files.annotations
+
+    def event_markers(self) -> list[Marks]:
+        """Return the onsets in the row's `events`, and then the recording's own markers."""
+        with ignoring_warnings():  # what is odd about the recording comes with its hypnogram
+            self._files.span()
+        return self._files.event_markers()
 
     def marked_artifacts(self, channel: str, labels: tuple[str, ...]) -> Floats:
         """Return the artifacts of the row's annotations, and those marked in the viewer."""

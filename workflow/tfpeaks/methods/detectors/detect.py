@@ -10,7 +10,12 @@ from tfpeaks.core.errors import warn
 from tfpeaks.core.hypnogram import stage_at
 from tfpeaks.core.trace import Trace
 from tfpeaks.core.warning_kinds import WarningKind
-from tfpeaks.methods.detectors.options import DetectorOptions, ProminenceOptions, SpindleOptions
+from tfpeaks.methods.detectors.options import (
+    CYCLES_WARNING,
+    DetectorOptions,
+    ProminenceOptions,
+    SpindleOptions,
+)
 from tfpeaks.methods.detectors.registry import method_of, module_of
 from tfpeaks.methods.detectors.selection import Night, Selection
 from tfpeaks.methods.detectors.signals import butterworth
@@ -36,6 +41,8 @@ def find_events(selection: Selection, options: DetectorOptions, **recipe_inputs:
             f"{method_of(options)} has nothing to search: no clean time is left in "
             f"{', '.join(options.stages)}{of_cycles}.",
         )
+    if options.cycles:
+        warn(WarningKind.THRESHOLD_BY_CYCLE, CYCLES_WARNING)
     recipe = import_module(f"tfpeaks.methods.detectors.recipes.{module_of(options)}")
     return recipe.detect(selection, options, **recipe_inputs)
 

@@ -18,6 +18,11 @@ from tfpeaks.core.stages import NREM
 from tfpeaks.methods.spectral.options import SpectrogramOptions
 
 SPINDLES, SLOW_WAVES = "spindles", "slow waves"  # the kinds of event
+CYCLES_WARNING = (
+    "with `cycles`, a detector searches only those cycles and takes any threshold from them alone. "
+    "That evens out the differences between cycles, so do not compare them this way. Leave "
+    "`cycles` out, and use the measures by period, or the events' column `cycle`."
+)
 Order = Annotated[int, Field(ge=1, le=30)]
 
 
@@ -34,7 +39,7 @@ class DetectorOptions(Options):
     stages: Stages = ("N2", "N3")
     """Stages to search. Thresholds come from the searched samples alone."""
     cycles: Annotated[tuple[Count, ...] | None, BeforeValidator(one_or_several)] = None
-    """Sleep cycles to search, from 1; all if empty."""
+    """Cycles to search, and to take the threshold from. Not for [comparing them](timing.md)."""
     exclude_artifacts: bool = True
     """Leave out the artifact mask. Missing and near-silent samples are left out in any case."""
     exclude_poor: bool = True

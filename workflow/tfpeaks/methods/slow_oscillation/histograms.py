@@ -25,8 +25,8 @@ AUTO_WIDTHS = 5  # widths of a bin
 
 
 def axis_of(kind: str) -> str:
-    """Return the axis, `so_power` or `so_phase`, of one of the KINDS of histogram."""
-    return kind.removeprefix(CLEAR_PREFIX)
+    """Return the axis of a histogram: `so_power` or `so_phase` for one of KINDS, and else `lag`."""
+    return kind.removeprefix(CLEAR_PREFIX) if kind in KINDS else "lag"
 
 
 class Bins(NamedTuple):

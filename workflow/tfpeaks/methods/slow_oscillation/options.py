@@ -8,6 +8,7 @@ from tfpeaks.core.options import (
     Band,
     Count,
     Limits,
+    Name,
     NonNegative,
     Options,
     Percentile,
@@ -73,6 +74,8 @@ class PhaseOptions(Options):
     """Its pass-band ripple."""
     rejection_db: Annotated[float, Field(gt=0, le=200)] = 60.0
     """Its stop-band rejection."""
+    channel: Name | None = None
+    """The channel whose phase all others use, such as a frontal one. If empty, each its own."""
 
     @model_validator(mode="after")
     def _filter_exists(self) -> Self:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
@@ -22,6 +23,13 @@ class SlowPower:
     overview_frequencies: Floats
 
 
+class PhaseSource(NamedTuple):
+    """Another channel, with the same samples, from which the SO-phase is taken."""
+
+    trace: Trace
+    artifacts: Mask  # in which its phase is unknown
+
+
 @dataclass(frozen=True)
 class SlowOscillation:
     """A trace's SO-power and SO-phase, which can be read at any time."""
@@ -30,6 +38,7 @@ class SlowOscillation:
     artifacts: Mask
     power: SlowPower
     phase_options: PhaseOptions
+    phase_source: PhaseSource | None = None  # None if the phase is the trace's own
 
     @cached_property
     def phase(self) -> Floats:
@@ -39,7 +48,11 @@ class SlowOscillation:
         """
         from tfpeaks.methods.slow_oscillation.phase import slow_phase
 
-        return slow_phase(self.trace, self.phase_options)
+        if self.phase_source is None:
+            return slow_phase(self.trace, self.phase_options)
+        phase = slow_phase(self.phase_source.trace, self.phase_options)
+        phase[self.phase_source.artifacts] = np.nan
+        return phase
 
     def power_at(self, times: Floats) -> Floats:
         """Return the normalised SO-power at `times`, in seconds; NaN in artifacts.

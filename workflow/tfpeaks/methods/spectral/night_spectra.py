@@ -2,14 +2,16 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 import scipy.fft
 
 from tfpeaks.core.arrays import Floats, Integers, Mask, counts_in
 from tfpeaks.core.hypnogram import Hypnogram, in_stages
-from tfpeaks.core.stages import ALL_SLEEP, SCORED, SLEEP
+from tfpeaks.core.stages import ALL_SLEEP, SLEEP, STAGE_SETS
 from tfpeaks.core.trace import Trace
+from tfpeaks.methods.sleep.periods import Periods
 from tfpeaks.methods.spectral.amplifier import Amplifier, examine
 from tfpeaks.methods.spectral.aperiodic import REFERENCE, fit_floor
 from tfpeaks.methods.spectral.background import (
@@ -25,55 +27,77 @@ STEP = 4.0  # seconds from one window to the next
 # Fewer tapers than the bandwidth allows: the last one would leak the slow oscillation upwards.
 TIME_BANDWIDTH, TAPERS = 2.0, 2
 FREQUENCIES = np.arange(45 * WINDOW + 1) / WINDOW  # 0 to 45 Hz
-PARTS = (ALL_SLEEP, *SCORED)  # of the night, each of which has a spectrum
+PARTS = tuple(STAGE_SETS)  # of the night, each of which has a spectrum
 APERIODIC = (2.0, 25.0)  # Hz over which the aperiodic line is fitted
 FEWEST_EXAMINED, MOST_EXAMINED = 12, 2000  # windows from which the amplifier is judged
 WINDOWS_AT_ONCE = 128
 
 
-@dataclass(frozen=True)
-class Spectra:
-    """A night's mean spectra, their aperiodic fits, and its local background."""
+class MeanSpectra(NamedTuple):
+    """The mean spectrum of each of PARTS, and its aperiodic fit."""
 
     power: Floats  # [part, frequency] in µV²/Hz, over PARTS and FREQUENCIES
     minutes: Floats  # by part, that its windows cover
     exponent: Floats  # by part: the aperiodic power is 10 ** offset / f ** exponent
     offset: Floats
+
+
+@dataclass(frozen=True)
+class Spectra:
+    """A night's mean spectra, those of its periods, and its local background."""
+
+    means: MeanSpectra
+    by_period: dict[str, MeanSpectra]
     background: Background
 
 
-def night_spectra(trace: Trace, artifacts: Mask, hypnogram: Hypnogram | None) -> Spectra:
+def night_spectra(
+    trace: Trace, artifacts: Mask, hypnogram: Hypnogram | None, periods: Periods | None = None
+) -> Spectra:
     """Return the mean spectrum of the clean 8 s windows in all sleep and in each stage.
 
     A part without a window is NaN. Without a hypnogram, all clean time counts as sleep, and the
-    stages are NaN.
+    stages are NaN. A period has the windows that lie wholly inside it.
     """
     background = night_background(trace, artifacts, hypnogram)
     starts = _clean_windows(trace, artifacts)
-    stages_by_part: list[tuple[str, ...]] = [SLEEP]
-    if hypnogram:
-        stages_by_part += [(stage,) for stage in SCORED]
-    members = np.zeros((len(PARTS), len(starts)), dtype=bool)  # [part, window]
-    for part, stages in enumerate(stages_by_part):
-        members[part] = _inside(trace, starts, in_stages(trace, hypnogram, stages))
-    is_used = members.any(axis=0)
-    starts, members = starts[is_used], members[:, is_used]
+    in_part = np.zeros((len(PARTS), len(starts)), dtype=bool)  # [part, window]
+    for part, name in enumerate(PARTS if hypnogram else [ALL_SLEEP]):
+        in_part[part] = _inside(trace, starts, in_stages(trace, hypnogram, STAGE_SETS[name]))
+    is_used = in_part.any(axis=0)
+    starts, in_part = starts[is_used], in_part[:, is_used]
 
-    sums = np.zeros((len(PARTS), _size(trace) // 2 + 1))
-    tapers = slepian_tapers(_size(trace), TIME_BANDWIDTH, TAPERS)
-    for block, power in _spectra(trace, starts, tapers):
-        sums += [power[in_part].sum(axis=0, dtype=np.float64) for in_part in members[:, block]]
-    counts = members.sum(axis=1, keepdims=True)
-    means = sums / np.where(counts, counts, np.nan)
-    power = np.array([_on_axis(trace, mean) for mean in means])
+    periods = periods or {}
+    edges = trace.first_sample_from(
+        np.reshape([(trace.start, trace.stop), *periods.values()], (-1, 2))
+    )
+    in_span = (starts >= edges[:, :1]) & (starts + _size(trace) <= edges[:, 1:])  # the night first
+    members = (in_span[:, None] & in_part).reshape(len(edges) * len(PARTS), len(starts))
+    power = _mean_spectra(trace, starts, members)
     # Windows overlap, so each adds only the samples since the window before, up to its length.
     covered = [
-        np.minimum(np.diff(starts[in_part], prepend=-np.inf), _size(trace)).sum()
-        for in_part in members
+        np.minimum(np.diff(starts[row], prepend=-np.inf), _size(trace)).sum() for row in members
     ]
     minutes = np.array(covered) / trace.sfreq / 60
-    exponent, offset = _aperiodic(power, background.amplifier)
-    return Spectra(power, minutes, exponent, offset, background)
+    columns = power, minutes, *_aperiodic(power, background.amplifier)
+    night, *others = map(MeanSpectra, *(np.split(column, len(edges)) for column in columns))
+    return Spectra(night, dict(zip(periods, others, strict=True)), background)
+
+
+def _mean_spectra(trace: Trace, starts: Integers, members: Mask) -> Floats:
+    """Return [set, frequency]: the mean spectrum of each set of windows in `members` [set, window].
+
+    Neighbouring windows mostly belong to the same sets, so each such run is summed only once.
+    """
+    sums = np.zeros((len(members), _size(trace) // 2 + 1))
+    tapers = slepian_tapers(_size(trace), TIME_BANDWIDTH, TAPERS)
+    for block, power in _spectra(trace, starts, tapers):
+        of_block = members[:, block]
+        run_starts = np.flatnonzero(np.append(True, np.diff(of_block, axis=1).any(axis=0)))
+        for first, run in zip(run_starts, np.split(power, run_starts[1:]), strict=True):
+            sums[of_block[:, first]] += run.sum(axis=0, dtype=np.float64)
+    counts = members.sum(axis=1, keepdims=True)
+    return np.array([_on_axis(trace, mean) for mean in sums / np.where(counts, counts, np.nan)])
 
 
 def night_background(trace: Trace, artifacts: Mask, hypnogram: Hypnogram | None) -> Background:

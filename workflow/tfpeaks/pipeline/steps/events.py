@@ -1,8 +1,10 @@
 """One detector's events in one channel, described and summarised."""
 
+import numpy as np
+
 from tfpeaks.core.arrays import spans_in
 from tfpeaks.core.errors import collected_warnings, warnings_as_json, warnings_from_json
-from tfpeaks.measures.events import summarize_events
+from tfpeaks.measures.events import EventSummary
 from tfpeaks.measures.results import Events
 from tfpeaks.methods.detectors.detect import describe_events, with_snr
 from tfpeaks.methods.detectors.learned.options import Learned
@@ -10,6 +12,7 @@ from tfpeaks.methods.detectors.merging import merge_across_channels
 from tfpeaks.methods.detectors.options import SPINDLES
 from tfpeaks.methods.detectors.registry import from_settings
 from tfpeaks.methods.detectors.selection import select
+from tfpeaks.methods.sleep.periods import periods_of
 from tfpeaks.pipeline.learning import held_out_events
 from tfpeaks.pipeline.searching import night_of
 from tfpeaks.pipeline.step import Per, Work, step
@@ -36,14 +39,17 @@ def events(work: Work) -> Events:
     table = describe_events(found, night, selection, slow, options)
     if options.finds == SPINDLES:
         table = with_snr(table, slow.trace, spectra(work).spectra.background)
-    summary = summarize_events(table, night, selection, slow.phase, options)
+    summary = EventSummary(table, night, selection, slow.phase, options)
+    periods = periods_of(night.trace, night.hypnogram, night.cycles)
     held_out = None
     if isinstance(options, Learned):
         held_out = held_out_events(work, selection, options, spans_in(table))
     return Events(
         table,
         options,
-        summary,
+        summary.rows(),
+        {period: summary.rows(span) for period, span in periods.items()},
+        night.trace.spans_of_mask(selection.searched),
         collected_warnings(),
         None if held_out is None else held_out.tolist(),
     )
@@ -53,6 +59,8 @@ def events(work: Work) -> Events:
 def _write(work: Work, result: Events) -> None:
     meanings = event_meanings(slow_oscillation(work).series.power.normalization)
     attributes = {**work.names, "summary": result.summary, **warnings_as_json(result.warnings)}
+    attributes["summary_by_period"] = result.summary_by_period
+    attributes["searched"] = result.searched.tolist()
     if result.held_out is not None:
         attributes["held_out"] = result.held_out
     path = work.file(f"events/{work.detector}.tsv")
@@ -64,5 +72,11 @@ def _read(work: Work) -> Events:
     table, sidecar = read_table(work.file(f"events/{work.detector}.tsv"))
     options = from_settings(sidecar["parameters"])
     return Events(
-        table, options, sidecar["summary"], warnings_from_json(sidecar), sidecar.get("held_out")
+        table,
+        options,
+        sidecar["summary"],
+        sidecar["summary_by_period"],
+        np.reshape(sidecar["searched"], (-1, 2)),
+        warnings_from_json(sidecar),
+        sidecar.get("held_out"),
     )

@@ -24,6 +24,8 @@ def modes(work: Work) -> Columns:
     reach = reach_of(slow.trace, PeakOptions.parse(counted.parameters["peaks"]))
     stages = tuple(counted.parameters["histograms"]["stages"])
     time = counted_time(slow, hypnogram(work).stages, reach, stages)
+    if slow.phase_source is not None:  # peaks without a phase are left out, and so is their time
+        time &= ~slow.phase_source.artifacts
     return find_modes(counted.peaks, slow, time, reach.band, spectra(work).spectra.background)
 
 

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from tfpeaks.core.errors import Notice, collected_warnings
+from tfpeaks.methods.sleep.periods import periods_of
 from tfpeaks.methods.spectral.night_spectra import Spectra, night_spectra
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.artifacts import artifacts
@@ -21,7 +22,9 @@ class SpectraResult(NamedTuple):
 @step(Per.CHANNEL)
 def spectra(work: Work) -> SpectraResult:
     """Return the mean spectrum of each stage, and the background of each minute."""
-    found = night_spectra(clean(work).trace, artifacts(work).found.mask, hypnogram(work).stages)
+    trace, scoring = clean(work).trace, hypnogram(work)
+    periods = periods_of(trace, scoring.stages, scoring.cycles)
+    found = night_spectra(trace, artifacts(work).found.mask, scoring.stages, periods)
     found.background.amplifier.issue_warnings()
     return SpectraResult(found, collected_warnings())
 

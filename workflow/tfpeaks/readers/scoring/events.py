@@ -54,16 +54,22 @@ def read_marks(
                 "marks need a column `onset` and a column `duration` or `stop`, in seconds or as "
                 "clock times. Add their titles."
             )
-        spans = np.column_stack([rows.onsets, rows.onsets + np.nan_to_num(rows.durations)])
-        spans[:, 1] = np.minimum(spans[:, 1], LONGEST_SECONDS)  # a last stage that was left open
-        valid = (np.abs(spans) <= LONGEST_SECONDS).all(axis=1) & (spans[:, 0] <= spans[:, 1])
-        if not valid.all():
-            raise InputError(
-                f"{rows.place(int(np.argmin(valid)))} has no onset in seconds, or ends before it "
-                "begins. Mend it."
-            )
-        length = max(1.0, spans[np.diff(spans).ravel() < DAY].max(initial=0))
-        return Marks(spans + _shift(rows, length, duration, beginning), rows.labels, rows.bands)
+        return placed_marks(rows, duration, beginning)
+
+
+def placed_marks(rows: Rows, duration: float, beginning: Beginning) -> Marks:
+    """Return rows that have onsets and durations as marks on the recording's time axis."""
+    onsets = np.asarray(rows.onsets)
+    spans = np.column_stack([onsets, onsets + np.nan_to_num(np.asarray(rows.durations))])
+    spans[:, 1] = np.minimum(spans[:, 1], LONGEST_SECONDS)  # a last stage that was left open
+    valid = (np.abs(spans) <= LONGEST_SECONDS).all(axis=1) & (spans[:, 0] <= spans[:, 1])
+    if not valid.all():
+        raise InputError(
+            f"{rows.place(int(np.argmin(valid)))} has no onset in seconds, or ends before it "
+            "begins. Mend it."
+        )
+    length = max(1.0, spans[np.diff(spans).ravel() < DAY].max(initial=0))
+    return Marks(spans + _shift(rows, length, duration, beginning), rows.labels, rows.bands)
 
 
 def _shift(rows: Rows, length: float, duration: float, beginning: Beginning) -> float:

@@ -61,10 +61,11 @@ def stage_rows(path: Path, stage_column: str | None) -> Rows:
     return _with_visbrain_description(rows, path) if rows.onsets is None else rows
 
 
-def event_rows(path: Path) -> Rows:
+def event_rows(path: Path, as_onsets: bool = False) -> Rows:
     """Return the rows of a file of events in any format.
 
-    In a table, the labels come from the likeliest column of words.
+    In a table, the labels come from the likeliest column of words. With `as_onsets`, a bare list
+    of numbers is a list of seconds, and trigger codes will do where there are no words.
     """
     start = edf_start(path)
     if _is_edf(path, start):
@@ -78,7 +79,12 @@ def event_rows(path: Path) -> Rows:
     table = find_table(_lines(content, text), of_stages=False)
     if not table.lines:
         return timed_rows([])
+    only = table.columns[0]
+    if as_onsets and len(table.columns) == 1 and only.is_numeric and only.role is None:
+        table = replace(table, columns=[replace(only, role=Role.ONSET)])
     labels = _event_labels(table)
+    if as_onsets and not any(labels):
+        labels = _trigger_codes(table) or labels
     if problem := encoding_problem(content, " ".join(set(labels))):
         warn(WarningKind.TEXT_ENCODING, problem)
     rows = rows_from(table, labels)
@@ -93,6 +99,14 @@ def _event_labels(table: Table) -> list[str]:
             if is_filled and not column.is_numeric:
                 return [from_text(cell) for cell in column.cells]
     return [""] * len(table.lines)
+
+
+def _trigger_codes(table: Table) -> list[str] | None:
+    """Return the cells of a column of numbers whose title says that they name the events."""
+    titled = table.with_role(Role.LABEL)
+    titled += [c for c in table.columns if re.search("(?i)trig|stim|cond", c.title or "")]
+    filled = (c for c in titled if any(cell.lower() not in BLANKS for cell in c.cells))
+    return next((list(column.cells) for column in filled), None)
 
 
 def _bands(table: Table) -> Floats | None:

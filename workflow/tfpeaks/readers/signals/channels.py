@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 
 from tfpeaks.core.errors import InputError, listing
 
@@ -102,3 +102,16 @@ def _derive(labels: list[str], wanted: str) -> Recipe | None:
             weights = [1.0] + [-1 / len(references)] * len(references)
             return dict(zip(indices, weights, strict=True))
     return None
+
+
+def channel_meant(name: str, labels: Collection[str]) -> str | None:
+    """Return which of the analysed channels a name in the config means, if any.
+
+    `F3` means the channel of that label, or else the only one that begins at F3, such as `F3-M2`.
+    """
+    wanted = plain_label(name)
+    for label in labels:
+        if plain_label(label) == wanted:
+            return label
+    beginning_there = [label for label in labels if plain_label(label).startswith(f"{wanted}-")]
+    return beginning_there[0] if len(beginning_there) == 1 else None

@@ -15,7 +15,7 @@ from tfpeaks.readers.matlab import looks_like_matlab
 from tfpeaks.readers.signals.channels import Recipe, choose
 from tfpeaks.readers.signals.ecg import ecg_labels
 from tfpeaks.readers.signals.edf import edf_source
-from tfpeaks.readers.signals.markers import spans_of_markers
+from tfpeaks.readers.signals.markers import Marker, spans_of_markers
 from tfpeaks.readers.signals.matlab import matlab_source
 from tfpeaks.readers.signals.mne_formats import mne_source_for
 from tfpeaks.readers.signals.npy import MAGIC, npy_source
@@ -75,9 +75,15 @@ def read_signal(
     with reading(path) as file:
         source = open_source(file, sfreq)
         signal = signal_from(source, channel, sfreq, unit)
+    signal = with_details(signal, read_markers=partial(_markers_of_file, file.absolute(), sfreq))
     if len(ecg_labels(source)) != 1:
         return signal
     return with_details(signal, read_ecg=partial(_ecg_of_file, file.absolute(), sfreq))
+
+
+def _markers_of_file(path: Path, sfreq: float | None) -> list[Marker]:
+    with ignoring_warnings(), reading(path):
+        return open_source(path, sfreq).markers()
 
 
 def _ecg_of_file(path: Path, sfreq: float | None) -> Signal | None:

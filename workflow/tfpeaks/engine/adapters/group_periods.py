@@ -1,0 +1,36 @@
+"""The job that gathers every channel's measures by period."""
+
+from collections.abc import Iterator
+
+import pandas as pd
+
+from tfpeaks.engine.running.job import Job
+from tfpeaks.measures.families import MEASURE_MEANINGS, PERIOD_MEANING, described, long_period_rows
+from tfpeaks.measures.family import Row
+from tfpeaks.plots.course import draw_course, is_in_course
+from tfpeaks.plots.page import SCREEN_DPI, saved_figure
+from tfpeaks.plots.style import PAGE_WIDTH
+from tfpeaks.results.group_tables import write_long
+from tfpeaks.results.stacks import members_of
+from tfpeaks.results.stamp import read_json
+from tfpeaks.results.tsv import columns_from
+
+
+def main(job: Job) -> None:
+    """Write measures_by_period.tsv, and draw the course of the night."""
+    sheet = job.params["sheet"]
+    drawn: list[Row] = []
+
+    def each_channel() -> Iterator[tuple[str, list[Row]]]:
+        for member in members_of(job.params["members"], job.input["periods"]):
+            rows = long_period_rows(read_json(member.file)["rows"], member.channel)
+            drawn.extend(row | {"recording": member.recording} for row in rows if is_in_course(row))
+            yield member.recording, rows
+
+    meanings = MEASURE_MEANINGS | PERIOD_MEANING
+    attributes = {"measures": described(only_by_period=True)}
+    parts = each_channel()  # the table is never held whole
+    write_long(job.output["measures"], parts, meanings, sheet, job.params["parameters"], attributes)
+    course = pd.DataFrame(columns_from(drawn, {"recording": ("text", ""), **meanings}))
+    with saved_figure(job.output["figure"], (PAGE_WIDTH, 1), SCREEN_DPI) as figure:
+        draw_course(figure, course, sheet, job.params["spindle_detectors"])
