@@ -21,6 +21,6 @@ nav:
   - index.md
   - Start: [installing.md, tutorial.md, choosing.md]
   - Use: [inputs.md, staging.md, review.md, learning.md, cluster.md, library.md, migrating.md]
-  - Methods: [cleaning.md, method.md, clear-peaks.md, modes.md, detectors.md, cnn.md, statistics.md]
+  - Methods: [cleaning.md, method.md, clear-peaks.md, modes.md, detectors.md, cnn.md, timing.md, statistics.md]
   - Reference: [configuration.md, detector-options.md, outputs.md, measures.md, python.md]
   - About: [validation.md, performance.md, CHANGELOG.md, development.md]

@@ -59,9 +59,9 @@ def cohort() -> dict[str, tuple[tfpeaks.Signal, Hypnogram]]:
 
 def of_the_tests(module: str) -> SimpleNamespace:
     """Return what a helper module in tests/ defines."""
-    return SimpleNamespace(
-        **runpy.run_path(str(Path(__file__).parent.parent / f"tests/{module}.py"))
-    )
+    tests = Path(__file__).parent.parent / "tests"
+    sys.path.append(str(tests))  # as the helpers import each other
+    return SimpleNamespace(**runpy.run_path(str(tests / f"{module}.py")))
 
 
 def cpu_seconds(work: Callable[[], object]) -> float:

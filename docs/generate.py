@@ -11,6 +11,7 @@ from tfpeaks.core.options import Options
 from tfpeaks.measures.families import families
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.detectors.registry import METHODS
+from tfpeaks.methods.timing.options import Locked
 from tfpeaks.study.columns import OptionalColumns, Recording
 from tfpeaks.study.config import Config
 
@@ -50,13 +51,14 @@ MEASURES_INTRODUCTION = """\
 # Measures
 
 `results/group/measures.tsv` has every scalar result of every night, one value to a row. `analyze`
-gives the same table as `.measures`.
+gives the same table as `.measures`. `measures_by_period.tsv` has the same columns and a
+[`period`](timing.md#through-the-night).
 
 | Column | Meaning |
 | --- | --- |
 | `recording`, `subject`, `session`, `group` | From the sheet, whose covariates come last |
 | `channel` | Empty for what concerns the whole recording |
-| `source` | One of the families below, or a detector's label |
+| `source` | One of the families below, a detector's label, or an entry of `locked` |
 | `stage`, `band` | If they apply. `sleep` is N1 to REM; `all`, all that was searched. |
 | `measure`, `value`, `unit` | The value is `n/a` where the night does not define it |
 | `n` | The events or minutes behind the value |
@@ -108,7 +110,10 @@ def configuration_page() -> str:
         Comparison(covariate="age").model_copy(update={"covariate": None}),
         list(Comparison.model_fields),
     )
-    return "\n".join([*parts, "## Each of `comparisons`\n", f"{Comparison.__doc__}\n", comparison])
+    locked = table(Locked(to="tone", response=(1, 2)), list(Locked.model_fields))
+    parts += ["## Each of `locked`\n", f"{Locked.__doc__}\n", locked]
+    parts += ["## Each of `comparisons`\n", f"{Comparison.__doc__}\n", comparison]
+    return "\n".join(parts)
 
 
 def detectors_page() -> str:
@@ -130,9 +135,11 @@ def measures_page() -> str:
     parts = [MEASURES_INTRODUCTION]
     for family in families():
         also = f" Also in `{family.table}.tsv`." if family.table else ""
+        if family.by_period:
+            also += " Also by period."
         lines = ["| Measure | Unit | Meaning | `n` |", "| --- | --- | --- | --- |"]
         for name, measure in family.measures.items():
-            unit = measure.unit + ", an angle" * measure.is_angle
+            unit = f"{measure.unit}, an angle" if measure.is_angle else measure.unit
             lines.append(f"| `{name}` | {unit} | {measure.meaning} | `{measure.n}` |")
         parts += [f"## `{family.name}`\n", f"{family.about}{also}\n", "\n".join(lines) + "\n"]
     return "\n".join(parts)

@@ -100,7 +100,9 @@ class StudyFolder:
 
     def set_config(self, **config):
         self.config = config
-        (self.folder / "config/config.yaml").write_text(yaml.safe_dump(config, sort_keys=False) if config else "")
+        (self.folder / "config/config.yaml").write_text(
+            yaml.safe_dump(config, sort_keys=False) if config else ""
+        )
 
     def add_night(self, name, minutes=5, sfreq=100, seed=0, file=None, **columns):
         """Simulate a recording and its hypnogram, and list them."""

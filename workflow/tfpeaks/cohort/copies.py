@@ -25,7 +25,7 @@ def copies_among(values: SubjectValues, is_primary: Mask) -> Mask:
         copies += _equal_pairs(values, columns, (N2_AND_N3,), (*SLEEP, ALL_SLEEP, ALL))
         for whole, part in copies:
             is_copy[part if is_primary[whole] and not is_primary[part] else whole] = True
-        # The quality measures have the stage in their names, and the convaluess need that of sleep.
+        # The quality measures have the stage in their names, and the confounds need that of sleep.
         of_sleep = columns.get(("", "", f"artifact_share_{ALL_SLEEP}"))
         for stage in SLEEP:
             of_stage = columns.get(("", "", f"artifact_share_{stage}"))

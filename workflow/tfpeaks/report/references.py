@@ -17,7 +17,8 @@ REFERENCES = {
     "Lacourse et al. 2019": "J Neurosci Methods 316:3-11. doi:10.1016/j.jneumeth.2018.08.014",
     "Massimini et al. 2004": "J Neurosci 24(31):6862-70. doi:10.1523/JNEUROSCI.1318-04.2004",
     "Mofrad et al. 2022": "eLife 11:e75769. doi:10.7554/eLife.75769",
-    "Chen et al. 2025": "PNAS 122(2):e2405276121",
+    "Chen et al. 2025": "Individualized temporal patterns drive human sleep spindle timing. "
+    "PNAS 122(2):e2405276121. doi:10.1073/pnas.2405276121",
     "Vallat and Walker 2021": "An open-source, high-performance tool for automated sleep staging. "
     "eLife 10:e70092. doi:10.7554/eLife.70092",
     "Park et al. 2002": "IEEE Trans Biomed Eng 49:1526-33. doi:10.1109/TBME.2002.805482",
