@@ -101,3 +101,14 @@ def test_tones_in_dense_spindles_are_seldom_a_finding_and_a_response_is():
     by_chance = [locked_cohorts.findings(seed, stretch_minutes=20) for seed in range(40)]
     assert np.sum(by_chance, axis=0).max() <= 4
     assert locked_cohorts.findings(0, stretch_minutes=20, evoked=0.1) == (True, True)
+
+
+def test_a_band_with_hardly_any_peaks_shows_no_suppression():
+    values = {"rate_ratio": np.nan, "share": 0.0, "share_by_chance": 0.1}
+    rows = [(n, name, value * (1 + n / 100)) for n in range(12) for name, value in values.items()]
+    measures = pd.DataFrame(rows, columns=["recording", "measure", "value"])
+    rare = measures.assign(source="tones", band="alpha")
+    common = rare.assign(band="fast_sigma").fillna({"value": 1.0})
+    sheet = pd.DataFrame({"recording": range(12)})
+    table = compare_measures(pd.concat([rare, common]), sheet, locked="tones")
+    assert set(table.query("p <= 0.05").band) == {"fast_sigma"}

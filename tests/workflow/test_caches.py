@@ -4,7 +4,8 @@ import sys
 
 from studies import StudyFolder, command
 
-CALL = "from tfpeaks.core.kernel import load_compiler as k; k(); print(len(k.stats.cache_hits))"
+KERNEL = "from tfpeaks.methods.cleaning.matching import _maxima as kernel"
+CALL = f"import numpy as n; {KERNEL}; kernel(n.ones(3), n.ones(3)); print(len(kernel.stats.cache_hits))"
 
 
 def hits(before="pass", **environment):

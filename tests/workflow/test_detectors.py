@@ -103,9 +103,9 @@ def test_detectors_are_scored_against_marks_within_their_span(study, nap):
 
 def test_two_detectors_meet_only_in_the_cycles_that_both_searched(study):
     pairs = table(study.of("a") / "agreement.tsv").set_index(["detector", "reference"])
-    row = pairs.loc["lenient", "moelle2011"]
+    row = pairs.loc["moelle2011", "lenient"]
     strict = table(study.of("a") / "events/moelle2011.tsv")
-    assert row.reference_events == (strict.onset + strict.duration / 2 >= 200).sum() < len(strict)
+    assert row.events == (strict.onset + strict.duration / 2 >= 200).sum() < len(strict)
 
 
 def test_one_changed_detector_reruns_alone(study):

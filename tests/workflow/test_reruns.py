@@ -17,6 +17,8 @@ GROUP = {
     "group_histograms",
     "group_spectra",
     "group_tables",
+    "group_periods",
+    "group_timing",
     "fingerprints",
     "provenance",
     "study_report",

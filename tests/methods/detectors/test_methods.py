@@ -157,7 +157,8 @@ def test_short_fragments_and_other_cycles_can_be_left_out(nap):
         detect_events(nap.data, 100, "moelle2011", artifacts=mask, min_fragment=5).onset.min() > 395
     )
     hypnogram = Hypnogram([0, 1000, 1400, 2400], [1000, 400, 1000, 400], ["N2", "REM", "N2", "REM"])
-    events = detect_events(np.tile(nap.data, 4), 100, "moelle2011", hypnogram, cycles=2)
+    with pytest.warns(InputWarning, match="takes any threshold from them alone"):
+        events = detect_events(np.tile(nap.data, 4), 100, "moelle2011", hypnogram, cycles=2)
     assert events.onset.between(1400, 2400).all()
     assert set(events.cycle) == {2}
 

@@ -16,11 +16,11 @@ BANDS = [(0.3, 1.5), (1, 4), (4, 7), (7, 10), (12, 16), (16, 25)]
 
 
 def spectra_of(data, sfreq=100, hypnogram=None):
-    return night_spectra(Trace(data, sfreq, sfreq), np.isnan(data), hypnogram)
+    return night_spectra(Trace(data, sfreq, sfreq), np.isnan(data), hypnogram).means
 
 
-def amplifier_of(data, native=100):
-    return night_background(Trace(data, 100, native), np.isnan(data), None).amplifier
+def amplifier_of(data, native=100, sfreq=100):
+    return night_background(Trace(data, sfreq, native), np.isnan(data), None).amplifier
 
 
 def hum(data, frequency, amplitude):
@@ -44,7 +44,7 @@ def test_each_stage_has_its_own_time_and_a_sine_its_closed_form():
         part: band_power(spectrum, 4, 7) for part, spectrum in zip(PARTS, found.power, strict=True)
     }
     assert (power["N2"], power["sleep"], power["W"]) == pytest.approx((200, 200, 0), abs=0.2)
-    assert found.minutes.tolist() == [2, 2, 0, 2, 0, 0]
+    assert found.minutes.tolist() == [2, 2, 0, 2, 0, 0, 2]
     assert np.isnan(power["REM"])
 
 
@@ -80,9 +80,9 @@ def test_of_the_real_recordings_only_one_has_a_fault(reference, eeg):
     assert amplifier_of(eeg) == Amplifier()
     for number, rate in {2: 200, 3: 50, 5: 200, 7: 200}.items():
         data = tfpeaks.read_signal(reference / f"dreams/excerpt{number}.txt", sfreq=rate).data
-        assert spectra_of(data, rate).background.amplifier == Amplifier()
+        assert amplifier_of(data, rate, rate) == Amplifier()
     data = tfpeaks.read_signal(reference / "nights/ucddb018.edf").data
-    assert spectra_of(data[1_000_000:1_500_000], 128).background.amplifier == Amplifier(
+    assert amplifier_of(data[1_000_000:1_500_000], 128, 128) == Amplifier(
         [pytest.approx(22, abs=0.2)]
     )
 

@@ -56,7 +56,7 @@ def check_before_results(
         keys = [row | {"source": source} for row in keys if row["source"] == comparison.locked[0]]
     periods = {primary.named["period"] for primary in comparison.measures if primary.period}
     keys += [row | {"period": p} for row in keys if row["family"].by_period for p in periods]
-    table = pd.DataFrame(keys, columns=KEYS).fillna("")
+    table = pd.DataFrame(keys, columns=KEYS, dtype=object).fillna("")
     # A family that does not say which rows it has may have any.
     unknown = {
         name

@@ -66,9 +66,12 @@ def _pairs(rows: pd.DataFrame, comparison: Comparison) -> Iterator[pd.DataFrame]
             rows[rows["measure"].isin(["rate_ratio", "share"])], "source", *comparison.locked
         )
     elif comparison.locked:
-        ratios = rows[rows["measure"] == "rate_ratio"]
-        yield ratios[NIGHT_KEYS].assign(first=ratios["value"], second=1.0).dropna()
-        yield _paired(rows, "measure", "share", "share_by_chance").assign(measure="share")
+        ratios = rows[(rows["measure"] == "rate_ratio") & rows["value"].notna()]
+        yield ratios[NIGHT_KEYS].assign(first=ratios["value"], second=1.0)
+        # A night has no ratio if less than one event was expected. Its share is then 0 as a rule,
+        # and such shares agree so closely that they would pass for a suppression.
+        shares = _paired(rows, "measure", "share", "share_by_chance").assign(measure="share")
+        yield shares.merge(ratios[["recording", "channel", "source", "band"]])
     for periods in dict.fromkeys(primary.period for primary in comparison.measures):
         if len(periods) == 2:
             yield _paired(rows, "period", *periods)

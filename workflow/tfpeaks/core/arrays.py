@@ -85,3 +85,12 @@ def spans_in(events: Columns) -> Floats:
 def accepted(table: Columns) -> Columns:
     """Return the table without the rows that were kept only to show why they are rejected."""
     return rows_of(table, table["rejected"] == "") if "rejected" in table else table
+
+
+def anchor_of(events: Columns) -> Floats:
+    """Return the times, in seconds, at which events get their stage, cycle and SO measures.
+
+    That is the trough of a slow wave, and the peak of any other event.
+    """
+    is_slow_wave = "zero_time" in events
+    return events["trough_time" if is_slow_wave else "peak_time"]

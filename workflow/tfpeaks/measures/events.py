@@ -10,6 +10,7 @@ from tfpeaks.core.arrays import (
     Floats,
     Mask,
     accepted,
+    anchor_of,
     dilated,
     phase_consistency,
     rows_of,
@@ -20,7 +21,6 @@ from tfpeaks.core.stages import N2_AND_N3, STAGE_SETS
 from tfpeaks.core.time_sets import TimeSet
 from tfpeaks.measures.family import PPC, Family, Measure, Plan, Row
 from tfpeaks.measures.results import Events, Results
-from tfpeaks.methods.detectors.detect import anchor_of
 from tfpeaks.methods.detectors.options import SLOW_WAVES, SPINDLES, DetectorOptions
 from tfpeaks.methods.detectors.registry import method_of
 from tfpeaks.methods.detectors.selection import Night, Selection

@@ -4,13 +4,12 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from tfpeaks.core.arrays import Columns, Floats, Integers, Mask, accepted, rows_of
+from tfpeaks.core.arrays import Columns, Floats, Integers, Mask, accepted, anchor_of, rows_of
 from tfpeaks.core.errors import Notice
 from tfpeaks.core.hypnogram import Hypnogram, in_stages
 from tfpeaks.core.time_sets import TimeSet
 from tfpeaks.core.trace import Trace
 from tfpeaks.methods.cleaning.findings import Findings
-from tfpeaks.methods.detectors.detect import anchor_of
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.preprocess.defects import Artifacts
 from tfpeaks.methods.preprocess.digitisation import Digitisation

@@ -48,6 +48,7 @@ def draw_timing(figure: Figure, stack: NightStack, sheet: list[Row]) -> None:
             axes.set_xlim(0, x[-1])
             axes.spines[["top", "right"]].set_visible(False)
             if all(np.isnan(subjects).all() for subjects in curves):
+                axes.set_yticks([])
                 write_notice(axes, "Too little N2 and N3")
             else:
                 axes.axhline(1, color=GUIDE, linewidth=0.6)

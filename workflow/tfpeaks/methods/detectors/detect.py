@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from tfpeaks.core.arrays import Columns, Floats, spans_in
+from tfpeaks.core.arrays import Columns, Floats, anchor_of, spans_in
 from tfpeaks.core.errors import warn
 from tfpeaks.core.hypnogram import stage_at
 from tfpeaks.core.trace import Trace
@@ -45,14 +45,6 @@ def find_events(selection: Selection, options: DetectorOptions, **recipe_inputs:
         warn(WarningKind.THRESHOLD_BY_CYCLE, CYCLES_WARNING)
     recipe = import_module(f"tfpeaks.methods.detectors.recipes.{module_of(options)}")
     return recipe.detect(selection, options, **recipe_inputs)
-
-
-def anchor_of(events: Columns) -> Floats:
-    """Return the times, in seconds, at which events get their stage, cycle and SO measures.
-
-    That is the trough of a slow wave, and the peak of any other event.
-    """
-    return events.get("trough_time", events["peak_time"])
 
 
 def describe_events(
