@@ -17,7 +17,7 @@ from tfpeaks.study.config import Config
 
 # These only carry results from one rule to the next.
 _PRIVATE = re.compile(
-    r"logs/.*|recordings/.*/(checksums|measures|periods)\.json|.*/features\.nc|.*/unmerged/.*"
+    r"logs/.*|recordings/.*/(checksums|measures|periods)\.json|.*/features\.nc|.*/(unmerged|all_channels)/.*"
 )
 
 

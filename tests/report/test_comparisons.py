@@ -11,9 +11,10 @@ from tfpeaks.api.sheet import with_design
 from tfpeaks.cohort.compare_measures import measure_table
 from tfpeaks.cohort.highlights import highlights_of
 from tfpeaks.cohort.subject_values import subject_values
+from tfpeaks.methods.scalp.geometry import can_be_mapped
 from tfpeaks.plots.measures import MeasuresFigure
 from tfpeaks.plots.page import saved_figure
-from tfpeaks.plots.scalp import can_be_mapped, sites_of
+from tfpeaks.readers.positions import positions_of
 
 CHANNELS = ["F3-M2", "F4-M1", "C3-M2", "C4-M1", "O1-M2", "EEG T4-A1"]
 
@@ -34,7 +35,9 @@ def drawn(asked, channels=CHANNELS):
     _, comparison, design = with_design(sheet, asked | {"permutations": 200})
     found = subject_values([table], design, comparison)
     tested = measure_table(found, design, comparison)
-    figure = MeasuresFigure(tested, highlights_of(tested, 0.01), found, design, comparison)
+    figure = MeasuresFigure(
+        tested, highlights_of(tested, 0.01), found, design, comparison, positions_of(channels)
+    )
     figure.draw(page := Figure())
     return [panel.axes for panel in page.subfigs], len(design.subjects)
 
@@ -59,25 +62,12 @@ def test_five_channels_get_no_map():
     assert len(drawn(TWO, CHANNELS[:5])[0]) == 2
 
 
-def test_only_labels_that_name_one_site_are_placed():
-    assert list(sites_of([*CHANNELS, "C3-A2", "EOG"]).values()) == [
-        "F3",
-        "F4",
-        "C3",
-        "C4",
-        "O1",
-        "T8",
-    ]
-    assert len(sites_of(f"{site}-Cz" for site in ["Fp1", "FP2", "f3", "F4", "P3", "P4"])) == 6
-    assert sites_of(["Fp1-F3", "F3-C3", "C3-P3", "P3-O1", "Fp2-F4", "F4-C4"]) == {}
-
-
 @pytest.mark.parametrize(
     "sites", [["Fpz", "Fz", "FCz", "Cz", "Pz", "Oz"], ["Fp1", "Fp2", "F7", "F8", "O1", "O2"]]
 )
 def test_channels_on_one_line_or_ring_get_no_map(sites):
-    assert not can_be_mapped(sites)
-    assert can_be_mapped([*sites, "C3"])
+    places = np.array(list(positions_of([*sites, "C3"]).values()))
+    assert (can_be_mapped(places[:-1]), can_be_mapped(places)) == (False, True)
     primary = {"measures": {"measure": "rate", "channel": sites[0]}}
     assert len(drawn(TWO | primary, sites)[0]) == 2
 

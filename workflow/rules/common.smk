@@ -18,7 +18,7 @@ from tfpeaks.methods.detectors.two_step.options import for_labelling, for_traini
 from tfpeaks.methods.peaks.options import MergeOptions, TrimOptions, WatershedOptions
 from tfpeaks.methods.preprocess.options import DefectOptions
 from tfpeaks.methods.spectral.options import BaselineOptions
-from tfpeaks.pipeline.inputs import SCORING_COLUMNS
+from tfpeaks.pipeline.inputs import ELECTRODE_COLUMNS, SCORING_COLUMNS
 
 internals = Internals(workflow)
 study = open_study(internals, config)

@@ -11,7 +11,7 @@ event_figures = [f"{CHANNEL}/events/{label}.png" for label in detectors.having("
 
 
 rule unmerged_events:
-    """One channel's spindles, for a detector that merges across channels."""
+    """One channel's spindles, before they are set beside those of the other channels."""
     input:
         **night_files,
     output:
@@ -36,6 +36,30 @@ rule unmerged_events:
         "../scripts/step.py"
 
 
+rule pooled_spindles:
+    """Gather a detector's spindles from all channels."""
+    input:
+        unmerged=recording.each_channel(rules.unmerged_events.output.events),
+    output:
+        spindles=f"{RECORDING}/all_channels/{{label}}.nc",
+    log:
+        f"{RECORDING_LOG}/pooled_{{label}}.log",
+    priority: 4
+    group:
+        cluster_job("recording")
+    conda:
+        "../../envs/night.yaml"
+    threads: 1
+    resources:
+        **recording.cost("pooled_spindles", megabytes=(250, 5), seconds=(10, 0.1)),
+    params:
+        channels=recording.channel_folders,
+        names=recording.names,
+        step=code_of("pooled_spindles"),
+    script:
+        "../scripts/step.py"
+
+
 rule events:
     """Run one detector, and describe its events."""
     input:
@@ -44,6 +68,8 @@ rule events:
         phase_source=phase_source,
         spectra=rules.spectra.output.spectra,
         unmerged=detectors.each_channel(rules.unmerged_events.output.events, "merge_channels"),
+        own=detectors.if_through("unmerged_events", rules.unmerged_events.output.events),
+        pooled=detectors.if_through("pooled_spindles", rules.pooled_spindles.output.spindles),
     output:
         events=f"{CHANNEL}/events/{{label}}.tsv",
         sidecar=f"{CHANNEL}/events/{{label}}.json",

@@ -15,6 +15,7 @@ rule channel_summary:
     input:
         **staged,
         signal=rules.clean.output.signal,
+        electrodes=rules.electrodes.output.electrodes,
         heartbeats=rules.heartbeats.output.heartbeats,
         artifacts=rules.artifacts.output.artifacts,
         slow_oscillation=rules.slow_oscillation.output.slow_oscillation,
@@ -53,6 +54,7 @@ rule group_histograms:
     """Stack all recordings' histograms, and average them by group."""
     input:
         histograms=cohort.each_channel(rules.histograms.output.histograms),
+        electrodes=electrode_tables,
     output:
         histograms="results/group/histograms.nc",
         figure=report(
@@ -72,7 +74,7 @@ rule group_histograms:
     resources:
         **cohort.cost,
     params:
-        members=cohort.members,
+        **gathered,
         sheet=cohort.sheet,
         categorical=cohort.categorical,
         step=code_of("group_histograms"),
@@ -84,6 +86,7 @@ rule group_spectra:
     """Stack all recordings' spectra, and draw each group's."""
     input:
         spectra=cohort.each_channel(rules.spectra.output.spectra),
+        electrodes=electrode_tables,
     output:
         spectra="results/group/spectra.nc",
         figure=report(
@@ -98,7 +101,7 @@ rule group_spectra:
     resources:
         **cohort.cost,
     params:
-        members=cohort.members,
+        **gathered,
         sheet=cohort.sheet,
         step=code_of("group_spectra"),
     script:
@@ -109,6 +112,7 @@ rule group_tables:
     """The tidy tables of the cohort, with its quality flags."""
     input:
         summaries=cohort.each_channel(rules.channel_summary.output.summary),
+        electrodes=electrode_tables,
     output:
         **{
             table: report(
@@ -128,7 +132,7 @@ rule group_tables:
     resources:
         **cohort.cost,
     params:
-        members=cohort.members,
+        **gathered,
         sheet=cohort.sheet,
         parameters=cohort.parameters,
         step=code_of("group_tables", *MEASURES),
@@ -140,6 +144,7 @@ rule group_periods:
     """The measures of each cycle and half of the night."""
     input:
         periods=cohort.each_channel(rules.channel_summary.output.periods),
+        electrodes=electrode_tables,
     output:
         measures=report(
             "results/group/measures_by_period.tsv",
@@ -156,11 +161,64 @@ rule group_periods:
     resources:
         **cohort.cost,
     params:
-        members=cohort.members,
+        **gathered,
         sheet=cohort.sheet,
         parameters=cohort.parameters,
         spindle_detectors=cohort.spindle_detectors,
         step=code_of("group_periods", *MEASURES),
+    script:
+        "../scripts/step.py"
+
+
+rule scalp_maps:
+    """Place a recording's channels on the scalp, and map its main measures."""
+    input:
+        summaries=recording.each_channel(rules.channel_summary.output.summary),
+        positions=recording.position_files,
+    output:
+        positions=f"{RECORDING}/positions.tsv",
+        sidecar=f"{RECORDING}/positions.json",
+        figure=f"{RECORDING}/scalp.png",
+    log:
+        f"{RECORDING_LOG}/scalp_maps.log",
+    wildcard_constraints:
+        recording=ANY,  # a job of its own in both modes, so that a new `montage` reruns no analysis
+    localrule: True
+    conda:
+        "../../envs/night.yaml"
+    threads: 1
+    resources:
+        **cohort.cost,
+    params:
+        row=recording.row("sfreq"),
+        names=recording.names,
+        montage=settings.montage,
+        naming=cohort.naming,
+        step=code_of("scalp_maps", *MEASURES),
+    script:
+        "../scripts/step.py"
+
+
+rule group_scalp:
+    """Average the recordings' positions, and map each group's main measures."""
+    input:
+        positions=cohort.each_mapped(rules.scalp_maps.output.positions),
+        measures=rules.group_tables.output.measures,
+    output:
+        positions="results/group/positions.tsv",
+        figure="results/group/scalp.png",
+    log:
+        "results/logs/group/scalp.log",
+    localrule: True
+    conda:
+        "../../envs/cohort.yaml"
+    threads: 1
+    resources:
+        **cohort.cost,
+    params:
+        sheet=cohort.sheet,
+        naming=cohort.naming,
+        step=code_of("group_scalp", *MEASURES),
     script:
         "../scripts/step.py"
 
@@ -189,6 +247,7 @@ rule comparison:
         **cohort.cost,
     params:
         options=cohort.comparison,
+        labels=cohort.labels,
         sheet=cohort.sheet,
         categorical=cohort.categorical,
         step=code_of("comparison"),
@@ -201,6 +260,7 @@ rule measure_comparison:
     input:
         measures=rules.group_tables.output.measures,
         by_period=rules.group_periods.output.measures,
+        positions=cohort.if_mapped(rules.group_scalp.output.positions),
     output:
         table=report(
             "results/group/comparisons/{table}.tsv",
@@ -223,7 +283,8 @@ rule measure_comparison:
         **cohort.cost,
     params:
         options=cohort.measure_comparison,
-        members=cohort.members,
+        labels=cohort.labels,
+        regions=list(settings.regions),
         sheet=cohort.sheet,
         categorical=cohort.categorical,
         step=code_of("measure_comparison", *MEASURES),

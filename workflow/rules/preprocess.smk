@@ -31,10 +31,67 @@ rule hypnogram:
 staged = {"hypnogram": rules.hypnogram.output.hypnogram, "cycles": rules.hypnogram.output.cycles}
 
 
+rule electrodes:
+    """Find the bad electrodes, and the seconds in which single ones are disturbed."""
+    input:
+        files=recording.files("eeg"),
+    output:
+        electrodes=f"{RECORDING}/electrodes.tsv",
+        sidecar=f"{RECORDING}/electrodes.json",
+    log:
+        f"{RECORDING_LOG}/electrodes.log",
+    priority: 2
+    group:
+        cluster_job("recording")
+    conda:
+        "../../envs/night.yaml"
+    threads: 1
+    resources:
+        **recording.cost(
+            "electrodes", megabytes=(250, 30), seconds=(3, 0.1), at_own_rate=True, reads_all=True
+        ),
+    params:
+        row=recording.row(*ELECTRODE_COLUMNS),
+        names=recording.names,
+        contents=recording.contents("eeg"),
+        step=code_of("electrodes"),
+    script:
+        "../scripts/step.py"
+
+
+rule average:
+    """The average reference, without the electrodes that are bad or disturbed."""
+    input:
+        files=recording.files("eeg"),
+        electrodes=rules.electrodes.output.electrodes,
+    output:
+        average=temp(whole.register_unwritten(f"{RECORDING}/average.nc")),
+    log:
+        f"{RECORDING_LOG}/average.log",
+    priority: 2
+    group:
+        cluster_job("recording")
+    conda:
+        "../../envs/night.yaml"
+    threads: 1
+    resources:
+        **recording.cost(
+            "average", megabytes=(250, 90), seconds=(3, 0.2), at_own_rate=True, reads_all=True
+        ),
+    params:
+        row=recording.row(*ELECTRODE_COLUMNS),
+        contents=recording.contents("eeg"),
+        step=code_of("average"),
+    script:
+        "../scripts/step.py"
+
+
 rule load:
     """Read one channel in µV, crop it and resample it."""
     input:
         files=recording.files("eeg"),
+        electrodes=rules.electrodes.output.electrodes,
+        average=recording.if_referenced(rules.average.output.average),
     output:
         signal=temp(whole.register_unwritten(f"{CHANNEL}/recorded.nc")),
     log:
@@ -48,7 +105,7 @@ rule load:
     resources:
         **recording.cost("load", megabytes=(200, 40), seconds=(3, 0.5), at_own_rate=True),
     params:
-        row=recording.row("sfreq", "unit", "invert", "start", "stop"),
+        row=recording.row(*ELECTRODE_COLUMNS, "invert"),
         names=recording.names,
         contents=recording.contents("eeg"),
         options=recording.options(signal=None, artifacts=DefectOptions),
@@ -154,7 +211,7 @@ rule artifacts:
     resources:
         **recording.cost("artifacts", megabytes=(150, 90), seconds=(3, 2)),
     params:
-        row=recording.row(*SCORING_COLUMNS, "annotations", "sfreq"),
+        row=recording.row(*SCORING_COLUMNS, "annotations", "sfreq", "unit", "reference"),
         names=recording.names,
         options=recording.options(artifacts=None),
         # The step reads the scoring and the viewer's marks, but they are no inputs: most changes

@@ -56,6 +56,8 @@ rule study_report:
         course_figure=rules.group_periods.output.figure,
         timing_figure=rules.group_timing.output.figure,
         locked_figures=expand(rules.group_locked.output.figure, entry=settings.locked),
+        scalp_figure=cohort.if_mapped(rules.group_scalp.output.figure),
+        electrodes=electrode_tables,
         quality=rules.group_tables.output.quality,
         sleep_statistics=rules.group_tables.output.sleep_statistics,
         modes_summary=rules.group_tables.output.modes_summary,

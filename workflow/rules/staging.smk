@@ -19,7 +19,7 @@ rule stage_sleep:
     resources:
         **recording.cost("stage_sleep", megabytes=(600, 120), seconds=(30, 3), at_own_rate=True),
     params:
-        row=recording.row("channels", "eog", "emg", "sfreq", "unit", "invert", "start", "stop"),
+        row=recording.row(*ELECTRODE_COLUMNS, "eog", "emg", "invert"),
         contents=recording.contents("eeg"),
         step=code_of("stage_sleep"),
     script:

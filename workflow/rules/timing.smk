@@ -62,10 +62,16 @@ rule locked:
         "../scripts/step.py"
 
 
+# What the group's jobs need to leave out the bad channels, and to average the regions.
+electrode_tables = cohort.each_recording(rules.electrodes.output.electrodes)
+gathered = {"members": cohort.members, "regions": cohort.regions}
+
+
 rule group_timing:
     """Stack all recordings' rebounds and infraslow spectra, and draw each group's."""
     input:
         curves=cohort.each_channel(rules.timing.output.curves),
+        electrodes=electrode_tables,
     output:
         curves="results/group/timing.nc",
         figure="results/group/timing.png",
@@ -78,7 +84,7 @@ rule group_timing:
     resources:
         **cohort.cost,
     params:
-        members=cohort.members,
+        **gathered,
         sheet=cohort.sheet,
         step=code_of("group_timing"),
     script:
@@ -89,6 +95,7 @@ rule group_locked:
     """Stack all recordings' locked rates, and draw each group's."""
     input:
         rates=cohort.each_channel(rules.locked.output.rates),
+        electrodes=electrode_tables,
     output:
         rates="results/group/locked/{entry}.nc",
         figure="results/group/locked/{entry}.png",
@@ -101,7 +108,7 @@ rule group_locked:
     resources:
         **cohort.cost,
     params:
-        members=cohort.members,
+        **gathered,
         sheet=cohort.sheet,
         step=code_of("group_locked"),
     script:

@@ -24,6 +24,7 @@ if TYPE_CHECKING:
     )
     from tfpeaks.api.learning import learn_detector
     from tfpeaks.api.peaks import find_peaks, plot_outlines
+    from tfpeaks.api.signals import read_signals
     from tfpeaks.api.staging import stage_sleep
     from tfpeaks.core.errors import InputError, InputWarning
     from tfpeaks.core.hypnogram import Hypnogram
@@ -51,6 +52,7 @@ __all__ = [
     "read_annotations",
     "read_hypnogram",
     "read_signal",
+    "read_signals",
     "stage_sleep",
     "to_annotations",
     "train_cnn",
@@ -74,6 +76,7 @@ _HOMES = {
     "find_artifacts": "api.artifacts",
     "find_peaks": "api.peaks",
     "learn_detector": "api.learning",
+    "read_signals": "api.signals",
     "stage_sleep": "api.staging",
     "plot_outlines": "api.peaks",
     "read_annotations": "api.annotations",

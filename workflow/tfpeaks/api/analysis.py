@@ -229,8 +229,10 @@ def analyze(
     events : DataFrame, list of float, str or Path, optional
         The onsets for `locked`: a table of `onset` in seconds and `label`, just the seconds, or a
         file. A label that is not there is looked for among the recording's own markers.
-    other_channels : list of Signal, optional
-        The channels that `so_phase` or `locked` name. Those of a Raw are found by themselves.
+    other_channels : list or dict of Signal, optional
+        More channels of the recording, as from `read_signals`. They show how far each spindle
+        spreads, and are there for `so_phase` and `locked` to name. A channel of a Raw that those
+        name is found by itself.
     hypnogram_offset : float, optional
         Seconds from the first sample to the hypnogram's time 0. It overrides the files' clock
         times.

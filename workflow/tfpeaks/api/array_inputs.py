@@ -8,10 +8,11 @@ import numpy as np
 import pandas as pd
 
 from tfpeaks.api.arguments import checked_events
-from tfpeaks.core.arrays import runs_of, spans_in
+from tfpeaks.core.arrays import Floats, runs_of, spans_in
 from tfpeaks.core.errors import InputError, ignoring_warnings
 from tfpeaks.core.hypnogram import Hypnogram
 from tfpeaks.core.signal import Signal, checked_mask, details_of, with_details
+from tfpeaks.core.survey import ElectrodeSurvey
 from tfpeaks.pipeline.inputs import RecordingInputs
 from tfpeaks.readers.scoring.align import align
 from tfpeaks.readers.scoring.events import Marks
@@ -41,7 +42,7 @@ class ArrayInputs(RecordingInputs):
         if scoring is not None:
             self._aligned = align(scoring, self._duration, details_of(signals[0]).beginning, offset)
 
-    def signal(self, channel: str) -> Signal:
+    def signal(self, channel: str, survey: ElectrodeSurvey, average: Floats | None) -> Signal:
         """Hand a channel over. It is loaded once, and a result need not hold it."""
         return self._signals.pop(channel)
 
@@ -64,16 +65,16 @@ class ArrayInputs(RecordingInputs):
 
 
 def named_signals(recording: Any, main: Signal, others: Any, names: Sequence[str]) -> list[Signal]:
-    """Return the other channels that the settings name: from `others`, or else from a Raw."""
+    """Return the `others` but for `main`, and any channel of a Raw that the settings name."""
+    others = others.values() if isinstance(others, Mapping) else others
     others = [others] if isinstance(others, Signal) else list(others)
     if not all(isinstance(other, Signal) for other in others):
         raise InputError("`other_channels` takes Signals, from read_signal(path, channel).")
-    available = {signal.channel: signal for signal in [*others, main]}
-    chosen = {}
+    chosen = {signal.channel: signal for signal in [*others, main]}
     for name in names:
-        if label := channel_meant(name, list(available)):
-            chosen[label] = available[label]
-        elif is_raw(recording):
+        if channel_meant(name, list(chosen)):
+            continue
+        if is_raw(recording):
             with ignoring_warnings():  # reading the first channel has given them
                 chosen[name] = signal_from(raw_source(recording), name)
         else:

@@ -1,6 +1,7 @@
 """The functions `compare_histograms` and `compare_measures`."""
 
 import json
+from pathlib import Path
 from typing import Any
 
 import numpy as np
@@ -18,10 +19,14 @@ from tfpeaks.cohort.compare import (
 )
 from tfpeaks.cohort.compare_measures import measure_table
 from tfpeaks.cohort.resampling import Resamples
+from tfpeaks.cohort.scalp_clusters import FEWEST_FOR_CLUSTERS
 from tfpeaks.cohort.subject_values import KEYS, subject_values
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import InputError, listing, warn
 from tfpeaks.core.warning_kinds import WarningKind
+from tfpeaks.readers.files import PathLike
+from tfpeaks.readers.positions import named_positions, positions_of
+from tfpeaks.readers.signals.sensors import numbered_prefixes
 from tfpeaks.results.stamp import stamp
 from tfpeaks.results.tsv import MISSING
 
@@ -96,7 +101,12 @@ def compare_histograms(
 
 
 def compare_measures(
-    measures: pd.DataFrame, /, sheet: pd.DataFrame, **comparison: Any
+    measures: pd.DataFrame,
+    /,
+    sheet: pd.DataFrame,
+    *,
+    montage: PathLike | None = None,
+    **comparison: Any,
 ) -> pd.DataFrame:
     """Test every scalar measure, as the workflow does.
 
@@ -109,6 +119,9 @@ def compare_measures(
     sheet : DataFrame
         One row for each recording, with any of `recording`, `subject`, `session`, `group` and
         covariates. Give a column of codes the dtype `category`. `recording` is needed.
+    montage : str or Path, optional
+        Where the channels lie, if their labels are no standard names: one of MNE's montages, or a
+        table such as group/positions.tsv. Ten channels or more are tested by clusters.
     **comparison
         The keys of a comparison in the config, such as `groups=["patient", "control"]` and
         `adjust=["age"]`. The keyword `measures` names the primary ones.
@@ -149,12 +162,18 @@ def compare_measures(
         )
     labels = [label for label in table["channel"].unique() if label]
     asked.require_channels(labels)
-    found = subject_values([table], design, asked, asked.pooled_name(labels))
+    regions = set(table["channel"][table["source"] == "region"])
+    labels = [label for label in labels if label not in regions]
+    found = subject_values([table], design, asked, asked.pooled_name(labels), regions)
     if found.keys.empty:
         raise InputError(
             f"the measures have nothing to test for {asked.question}. Check the names."
         )
-    return measure_table(found, design, asked).reset_index(drop=True)
+    positions = {}
+    if len(labels) >= FEWEST_FOR_CLUSTERS:
+        of_montage = None if montage is None else named_positions(str(montage), Path())
+        positions = positions_of(labels, of_montage, numbered_prefixes(labels))
+    return measure_table(found, design, asked, positions).reset_index(drop=True)
 
 
 def _checked_measures(measures: Any) -> pd.DataFrame:

@@ -14,15 +14,16 @@ def check_and_print(folder: Path) -> bool:
     findings = check_study(folder)
     if findings.rows:
         _print_table(findings.rows)
-    if findings.covariates:
-        click.echo("Carried along as covariates:")
-        click.echo("".join(f"  {_printable(column)}\n" for column in findings.covariates))
-    if findings.onsets:
-        click.echo("Onsets to lock to:")
-        click.echo("".join(f"  {_printable(line)}\n" for line in findings.onsets))
-    if findings.masked:
-        click.echo("Will be masked, as marked:")
-        click.echo("".join(f"  {_printable(line)}\n" for line in findings.masked))
+    sections = {
+        "Channels and files": findings.channels,
+        "Carried along as covariates": findings.covariates,
+        "Onsets to lock to": findings.onsets,
+        "Will be masked, as marked": findings.masked,
+    }
+    for title, lines in sections.items():
+        if lines:
+            click.echo(f"{title}:")
+            click.echo("".join(f"  {_printable(line)}\n" for line in lines))
     for warning in findings.warnings:
         click.echo(f"warning: {warning}")
     for problem in findings.problems:

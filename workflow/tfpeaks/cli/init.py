@@ -50,7 +50,8 @@ def _drafted(folder: Path, data: Path) -> tuple[str, str]:
     from tfpeaks.study.draft import COLUMNS, draft_sheet
 
     draft = draft_sheet(data, folder)
-    columns = {title: [row.get(title, "") for row in draft.rows] for title in COLUMNS}
+    titles = dict.fromkeys([*COLUMNS, *(title for row in draft.rows for title in row)])
+    columns = {title: [row.get(title, "") for row in draft.rows] for title in titles}
     noun = "recordings" if len(draft.rows) > 1 else "recording"
     summary = (
         f"{folder / SHEET} lists {len(draft.rows)} {noun}, "

@@ -11,12 +11,15 @@ from tfpeaks.cohort.effects import (
     EFFECT_SIZE,
     q_values,
 )
+from tfpeaks.cohort.family_wise import corrected
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.cohort.primary import primary_rows
+from tfpeaks.cohort.primary import is_biased, primary_rows
 from tfpeaks.cohort.resampling import Resamples
+from tfpeaks.cohort.scalp_clusters import ScalpMaps
 from tfpeaks.cohort.subject_values import KEYS, SubjectValues
 from tfpeaks.cohort.two_counts import READING_MEANINGS, SAME_SIZE, with_readings
 from tfpeaks.measures.families import MEASURE_MEANINGS
+from tfpeaks.methods.scalp.geometry import Positions
 
 PRIMARY, EXPLORATORY = "primary", "exploratory"
 _OWN_UNIT = "as in unit"
@@ -46,18 +49,26 @@ TESTED_MEANINGS = {
     "df": ("1", "its degrees of freedom"),
     "p": ("1", "two-sided, of this test alone"),
     "q": ("1", "p adjusted for the false discovery rate in its family"),
-    "family_p": ("1", "chance of so small a p anywhere in its family"),
+    "family_p": ("1", "p corrected for all tests of its family; in a cluster, that of the cluster"),
     "confounds": ("text", "what else differs between the sides, and could explain a difference"),
     "note": ("text", "why it was not tested"),
     **READING_MEANINGS,
     "period": ("text", "a period, or one minus another; empty for the whole night"),
+    "cluster": ("1", "with many sites: number of the measure's cluster that this channel is in"),
+    "cluster_p": ("1", "p of that cluster's mass, corrected for this measure's channels alone"),
 }
 
 
-def measure_table(values: SubjectValues, design: Design, comparison: Comparison) -> pd.DataFrame:
+def measure_table(
+    values: SubjectValues,
+    design: Design,
+    comparison: Comparison,
+    positions: Positions | None = None,
+) -> pd.DataFrame:
     """Return the table of TESTED_MEANINGS, with a row for each contrast and measure.
 
-    Its index is the measure's place in `values`. The primary measures come first.
+    Its index is the measure's place in `values`. The primary measures come first. Channels that
+    have `positions` are tested by clusters, if they are many.
     """
     is_same_size = (values.keys["measure"] == SAME_SIZE).to_numpy()
     is_primary = np.zeros(len(values.keys), dtype=bool)
@@ -69,20 +80,19 @@ def measure_table(values: SubjectValues, design: Design, comparison: Comparison)
 
     resamples = Resamples(design, comparison)
     tests = [ContrastTest(values, contrast, comparison) for contrast in design.contrasts]
-    table = pd.concat([test.table(resamples) for test in tests])
+    tables = [test.table(resamples) for test in tests]
+    table = pd.concat(tables)
     table["family"] = np.tile(np.where(is_primary, PRIMARY, EXPLORATORY), len(tests))
 
-    q, family_p = np.full((2, len(table)), np.nan)
+    # The sign of an angle's t means something else in each channel, so angles form no clusters.
+    can_cluster = (values.radians == 0) & ~values.keys["measure"].map(is_biased).to_numpy(bool)
+    results = np.full((len(table), 4), np.nan)
     for family in (is_primary & is_in_a_family, ~is_primary & is_in_a_family):
         rows = np.tile(family, len(tests))
-        p = table["p"].to_numpy()[rows]
-        q[rows] = q_values(p, comparison)
-        # The share of resamples whose least p, over all measures and contrasts, is as small. It is
-        # never reported below the measure's own p, or below what so few subjects can show.
-        null = np.min([test.least_p_by_chance(family, resamples) for test in tests], axis=0)
-        attainable = table["least_p"].to_numpy()[rows]
-        family_p[rows] = np.max([resamples.p(-null, -p), p, attainable], axis=0)
-    table = table.assign(q=q, family_p=family_p)
+        maps = ScalpMaps(values.keys, family & can_cluster, positions or {})
+        results[rows, 0] = q_values(table["p"].to_numpy()[rows], comparison)
+        results[rows, 1:] = corrected(tests, tables, family, maps, resamples)
+    table[["q", "family_p", "cluster", "cluster_p"]] = results
 
     table["confounds"] = confounds_of(table, comparison.alpha)
     table = with_readings(table, comparison.alpha, OVERALL if len(tests) > 1 else None)

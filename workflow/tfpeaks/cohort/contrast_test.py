@@ -1,11 +1,12 @@
 """The test of one contrast in every scalar measure, before any correction for their number."""
 
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tfpeaks.cohort.angles import circular_mean, each_side_has_a_direction, projected
+from tfpeaks.cohort.clusters import VALUES_PER_BATCH, Clusters
 from tfpeaks.cohort.design import FEWEST_PER_SIDE, Contrast
 from tfpeaks.cohort.effects import CONFIDENCE, effect_intervals, effect_sizes
 from tfpeaks.cohort.matrices import missingness_patterns
@@ -14,10 +15,18 @@ from tfpeaks.cohort.outcome_models import OutcomeModels
 from tfpeaks.cohort.primary import BIASED, is_biased
 from tfpeaks.cohort.regression import critical_t, p_value
 from tfpeaks.cohort.resampling import Resamples
+from tfpeaks.cohort.scalp_clusters import ScalpMaps
 from tfpeaks.cohort.subject_values import SubjectValues
 from tfpeaks.core.arrays import Floats, Mask
 
 WEAK_COUPLING = "the coupling is weak: not every side has a common phase, so none is compared"
+
+
+class ByChance(NamedTuple):
+    """The most extreme results of each resample, in one family of measures."""
+
+    least_p: Floats  # [resample]
+    heaviest: Floats  # [resample, map]: the mass of the heaviest cluster of channels
 
 
 class ContrastTest:
@@ -129,16 +138,29 @@ class ContrastTest:
             columns |= {f"n_{name}": count, f"mean_{name}": means}
         return columns
 
-    def least_p_by_chance(self, family: Mask, resamples: Resamples) -> Floats:
-        """Return each resample's least p among the measures of a family."""
+    def by_chance(self, family: Mask, maps: ScalpMaps, resamples: Resamples) -> ByChance:
+        """Return each resample's least p in a family of measures, and its heaviest clusters."""
         is_counted = family & ~self._is_biased & ~self._lacks_direction
-        least = np.ones(resamples.count)
+        least_p, heaviest = np.ones(resamples.count), np.zeros((resamples.count, len(maps)))
         if not is_counted.any():
-            return least
-        for batch in resamples.batches(1000):
-            of_batch = least[batch.rows]  # a view
+            return ByChance(least_p, heaviest)
+        size = int(np.clip(VALUES_PER_BATCH // len(family), 1, 1000)) if len(maps) else 1000
+        for batch in resamples.batches(size):
+            of_batch = least_p[batch.rows]  # a view
+            scaled = np.zeros((len(of_batch), len(family) if len(maps) else 0))
             for columns, t, df in self.models.resampled(batch):
                 # These measures share their degrees of freedom, so the largest |t| has the least p.
                 largest = np.fmax.reduce(np.abs(t[:, is_counted[columns]]), axis=1, initial=0)
                 np.fmin(of_batch, p_value(largest, df[:, 0], self._contrast.terms), out=of_batch)
-        return least
+                if len(maps):
+                    scaled[:, columns] = self._over_critical(t, df)
+            if len(maps):
+                heaviest[batch.rows] = maps.heaviest_in(scaled)
+        return ByChance(least_p, heaviest)
+
+    def _over_critical(self, t: Floats, df: Floats) -> Floats:
+        return t / critical_t(self._comparison.cluster_alpha, df, self._contrast.terms)
+
+    def clusters(self, maps: ScalpMaps) -> Clusters:
+        """Return the clusters of the data as they were observed."""
+        return maps.clusters_in(self._over_critical(self.models.fit.t, self.models.fit.df)[None])

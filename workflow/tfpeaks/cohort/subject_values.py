@@ -1,6 +1,6 @@
 """From the long table of measures to one value for each subject, session and measure."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import NamedTuple
 
 import numpy as np
@@ -40,13 +40,17 @@ def radians_per_unit(measure: str, unit: str) -> float:
 
 
 def subject_values(
-    parts: Iterable[pd.DataFrame], design: Design, comparison: Comparison, pooled: str = ""
+    parts: Iterable[pd.DataFrame],
+    design: Design,
+    comparison: Comparison,
+    pooled: str = "",
+    regions: Collection[str] = (),
 ) -> SubjectValues:
     """Return each subject's mean of every measure, in each session; angles by their circular mean.
 
     `parts` are pieces of the long table, with KEYS, `unit`, `recording` and `value`. If `pooled` is
-    given, all channels are averaged under that name. For a single sample, the two sessions are the
-    two sides of its difference within the night.
+    given, all channels are averaged under that name, but no `regions` unless they are named. For a
+    single sample, the two sessions are the two sides of its difference within the night.
     """
     sessions = 2 if comparison.sessions or comparison.is_one_sample else 1
     slot_count = sessions * len(design.subjects)
@@ -56,6 +60,8 @@ def subject_values(
         for session, recordings in enumerate(by_session)
         for recording in recordings
     }
+    if pooled and regions and not comparison.channels:
+        parts = (part[~part["channel"].isin(regions)] for part in parts)
     parts = wanted_rows(parts, comparison)
     parts = with_same_size_rates(parts, list(slot_of), is_pooled=bool(pooled))
 

@@ -2,7 +2,7 @@
 
 import re
 from contextlib import suppress
-from datetime import date
+from datetime import date, datetime, time
 from typing import NamedTuple
 
 from tfpeaks.core.stages import fold
@@ -115,3 +115,8 @@ def _date(year: int, month: int, day: int) -> date | None:
     with suppress(ValueError):
         return date(year, month, day) if 1800 < year < 3000 else None
     return None
+
+
+def seconds_of_day(clock: datetime | time) -> float:
+    """Return the seconds since midnight of a time, or of a date and time."""
+    return clock.hour * 3600 + clock.minute * 60 + clock.second + clock.microsecond / 1e6

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from tfpeaks.core.arrays import Columns, Floats, Mask, runs_of
+from tfpeaks.core.arrays import Columns, Floats, Mask, rows_of, runs_of
 from tfpeaks.core.errors import InputError, listing
 from tfpeaks.core.signal import Clock
 from tfpeaks.core.stages import BY_DEPTH, SCORED, STAGES, UNSCORED, stage_of_word
@@ -271,3 +271,21 @@ def lengthened(hypnogram: Hypnogram, stop: float) -> Hypnogram:
     result = copy(hypnogram)
     result._edges = np.append(hypnogram._edges[:-1], max(stop, end_of(hypnogram)))
     return result
+
+
+def concatenated(pieces: list[tuple[Hypnogram, float]], stop: float) -> Hypnogram:
+    """Return hypnograms, each moved by its seconds, as one from 0 to `stop`."""
+    moved = [between(hypnogram, 0.0, stop, shift) for hypnogram, shift in pieces]
+    if len(moved) == 1:
+        return moved[0]
+    bouts = {
+        name: np.concatenate([columns_of(h)[name] for h in moved]) for name in columns_of(moved[0])
+    }
+    scored = rows_of(bouts, bouts["stage"] != UNSCORED)
+    offs, ons = (
+        [time for time in times if time is not None]
+        for times in zip(*map(lights_of, moved), strict=True)
+    )
+    whole = Hypnogram(scored["onset"], scored["duration"], scored["stage"])
+    lights = Lights(min(offs, default=None), max(ons, default=None))
+    return between(annotated(whole, lights=lights), 0.0, stop)

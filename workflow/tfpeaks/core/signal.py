@@ -28,7 +28,7 @@ class SignalDetails:
     beginning: Beginning = field(default_factory=Beginning)
     # Rows of [start, stop), in seconds, that the file or the caller marks as bad.
     bad_spans: Floats = field(default_factory=lambda: np.empty((0, 2)))
-    # A derivation hides the clipping of its electrodes, so the reader keeps them for the check.
+    # A derivation hides that an electrode is flat or clipped, so the reader keeps them.
     electrodes: tuple[Floats, ...] = ()
     # Reads the one ECG channel of the same file, which few callers need.
     read_ecg: "Callable[[], Signal | None] | None" = None

@@ -5,6 +5,8 @@ from numpy.typing import ArrayLike
 
 from tfpeaks.core.arrays import Floats, Mask
 
+CHANCE_SHIFTS = (-17, -11, -5, 5, 11, 17)  # seconds: beyond an event, but mostly in its stage
+
 
 class TimeSet:
     """The time inside any of some [start, stop) spans, in seconds. The spans may overlap."""

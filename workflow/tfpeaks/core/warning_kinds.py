@@ -17,6 +17,10 @@ class WarningKind(Enum):
     EARLY_START = "The analysis was asked to start before the recording does"
     AMPLITUDE = "The amplitude is not that of EEG in µV"
     COARSE_STEPS = "The signal is stored in coarse steps"
+    PARTS_OF_A_NIGHT = "Several rows look like parts of one night"
+    BAD_CHANNELS = "Some channels are bad"
+    REFERENCE_UNUSED = "The reference was not applied as the sheet says"
+    NO_POSITIONS = "Some channels have no position on the scalp"
     # Its stages and marks
     NO_HYPNOGRAM = "There is no hypnogram"
     SCORING_PASSED_OVER = "A part of the scoring was not used"
@@ -42,6 +46,7 @@ class WarningKind(Enum):
     # The analysis
     COARSE_PHASE = "The preset is too coarse for SO-phase"
     THRESHOLD_BY_CYCLE = "A detector searched only some cycles, and took its threshold from them"
+    DENSITY_LOWERED = "Merging across channels has lowered the density of spindles"
     NO_ONSETS = "There are no onsets to lock to"
     REGULAR_ONSETS = "The onsets are so regular that a lag is ambiguous"
     LOW_SNR_THRESHOLD = "The SNR detector may be labelling noise"

@@ -1,6 +1,7 @@
 """How far detectors, scorers and TF-peaks agree."""
 
 from collections.abc import Iterator
+from functools import partial
 
 from tfpeaks.measures.family import Family, Measure, Row
 from tfpeaks.measures.results import Results
@@ -14,22 +15,34 @@ def rows(night: Results) -> Iterator[Row]:
         yield row | {"source": f"{row['detector']} against {row['reference']}", "band": row["kind"]}
 
 
-_MEANINGS = {
-    "events": "events of the detector in the span that both searched",
-    "reference_events": "those of the reference",
-    "matches": f"one-to-one matches; against {TF_PEAKS}, events that coincide with one",
-    "precision": "matches over events",
-    "recall": "matches over reference events",
-    "f1": "twice the matches over the sum of both counts",
-    "chance_matches": f"against {TF_PEAKS}: mean matches of the events moved by 5 to 17 s",
+_of_events = partial(Measure, "1", n="events")
+MEASURES = {
+    "events": _of_events(
+        "events of the detector in the span that both searched", words="number of events, {source}"
+    ),
+    "reference_events": _of_events(
+        "those of the reference", words="number of reference events, {source}"
+    ),
+    "matches": _of_events(
+        f"one-to-one matches; against {TF_PEAKS}, events that coincide with one",
+        words="number of matches, {source}",
+    ),
+    "precision": _of_events("matches over events", words="precision of {source}"),
+    "recall": _of_events(
+        "matches over reference events", n="reference_events", words="recall of {source}"
+    ),
+    "f1": _of_events(
+        "twice the matches over the sum of both counts", words="agreement (F1) of {source}"
+    ),
+    "chance_matches": _of_events(
+        f"against {TF_PEAKS}: mean matches of the events moved by 5 to 17 s",
+        words="number of matches by chance, {source}",
+    ),
 }
 FAMILY = Family(
     "agreement",
     "Each pair of detectors or scorers. The `source` is `A against B`, and `band` their kind.",
-    {
-        name: Measure("1", meaning, "reference_events" if name == "recall" else "events")
-        for name, meaning in _MEANINGS.items()
-    },
+    MEASURES,
     rows,
     table="agreement",
     keys={

@@ -30,7 +30,13 @@ def rows(night: Results) -> Iterator[Row]:
 FAMILY = Family(
     "background",
     "The aperiodic background that [clear peaks](clear-peaks.md) must exceed, by stage and band.",
-    {LEVEL: Measure("dB re 1 µV²/Hz", "its mean over the band, as the median over clean time")},
+    {
+        LEVEL: Measure(
+            "dB re 1 µV²/Hz",
+            "its mean over the band, as the median over clean time",
+            words="aperiodic background at {band}",
+        )
+    },
     rows,
     layout=by_stage_and_band,
     by_period=True,

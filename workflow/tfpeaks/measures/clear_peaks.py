@@ -21,8 +21,17 @@ FAMILY = Family(
     "The [clear](clear-peaks.md) ones among the TF-peaks, which stand 6 dB above the background.",
     {
         **ALL_PEAKS.measures,
-        "count": Measure("1", "clear peaks; missing if a filter or a line reaches into the band"),
-        "snr": Measure("dB", "median power over the background", "count"),
+        "count": Measure(
+            "1",
+            "clear peaks; missing if a filter or a line reaches into the band",
+            words="number of {peaks}",
+        ),
+        "snr": Measure(
+            "dB",
+            "median power over the background",
+            "count",
+            words="height of {peaks} above the background",
+        ),
     },
     rows,
     layout=ALL_PEAKS.layout,

@@ -16,7 +16,7 @@ from tfpeaks.core.arrays import (
     rows_of,
     runs_holding,
 )
-from tfpeaks.core.hypnogram import in_stages, spans_of
+from tfpeaks.core.hypnogram import in_stages, spans_of, stage_at
 from tfpeaks.core.stages import N2_AND_N3, STAGE_SETS
 from tfpeaks.core.time_sets import TimeSet
 from tfpeaks.measures.family import PPC, Family, Measure, Plan, Row
@@ -28,12 +28,48 @@ from tfpeaks.methods.timing.locking import Locking
 
 ALL = "all"  # in place of a stage
 TYPICAL = {
-    "duration": Measure("s", "median duration", "count"),
-    "amplitude": Measure("µV", "median amplitude, peak to peak", "count"),
-    "frequency": Measure("Hz", "median frequency", "count"),
-    "trough": Measure("µV", "median trough of slow waves", "count", only_for=SLOW_WAVES),
-    "peak": Measure("µV", "their median peak", "count", only_for=SLOW_WAVES),
-    "slope": Measure("µV/s", "their median slope", "count", only_for=SLOW_WAVES),
+    "duration": Measure("s", "median duration", "count", words="duration of {events}"),
+    "amplitude": Measure(
+        "µV", "median amplitude, peak to peak", "count", words="amplitude of {events}"
+    ),
+    "frequency": Measure("Hz", "median frequency", "count", words="frequency of {events}"),
+    "trough": Measure(
+        "µV",
+        "median trough of slow waves",
+        "count",
+        only_for=SLOW_WAVES,
+        words="trough of {events}",
+    ),
+    "peak": Measure(
+        "µV", "their median peak", "count", only_for=SLOW_WAVES, words="positive peak of {events}"
+    ),
+    "slope": Measure(
+        "µV/s", "their median slope", "count", only_for=SLOW_WAVES, words="slope of {events}"
+    ),
+}
+_of_spindles = partial(Measure, n="count", only_for=SPINDLES)
+SPREAD = {
+    "local_share": _of_spindles(
+        "1",
+        "share of the spindles that are [seen](scalp.md#local-and-widespread-spindles) on under a "
+        "quarter of the other channels",
+        words="local share of {events}",
+    ),
+    "local_share_by_chance": _of_spindles(
+        "1",
+        "that share, if the spindles came 5 to 17 s earlier or later",
+        words="local share expected by chance of {events}",
+    ),
+    "widespread_share": _of_spindles(
+        "1",
+        "share that are seen on at least half of the others",
+        words="widespread share of {events}",
+    ),
+    "widespread_share_by_chance": _of_spindles(
+        "1",
+        "that share, if they came earlier or later",
+        words="widespread share expected by chance of {events}",
+    ),
 }
 SHUFFLES = 500
 FEWEST_FOR_COUPLING = 2
@@ -62,7 +98,15 @@ class EventSummary:
         selection: Selection,
         phase: Floats,
         options: DetectorOptions,
+        unmerged_times: Floats | None = None,
     ) -> None:
+        """Take the events with any SPREAD; and under `merge_channels`, the channel's own times."""
+        self._unmerged: Columns | None = None
+        if unmerged_times is not None:
+            self._unmerged = {
+                "time": unmerged_times,
+                "stage": stage_at(night.hypnogram, unmerged_times),
+            }
         self._events = accepted(events)
         self._trace = night.trace
         self._phase = phase
@@ -85,7 +129,14 @@ class EventSummary:
         for stages, findable in self._findable.items():
             is_all = stages == self._options.stages
             chosen = events if is_all else rows_of(events, np.isin(events["stage"], stages))
-            by_stages[stages] = self._row(chosen, findable[samples], self._phase[samples], pool)
+            row = by_stages[stages] = self._row(
+                chosen, findable[samples], self._phase[samples], pool
+            )
+            if self._unmerged is not None and row["minutes"]:
+                start, stop = span or (-np.inf, np.inf)
+                is_counted = (self._unmerged["time"] >= start) & (self._unmerged["time"] < stop)
+                is_counted &= is_all | np.isin(self._unmerged["stage"], stages)
+                row["unmerged_density"] = int(is_counted.sum()) / row["minutes"]
         return [{"stage": name} | by_stages[stages] for name, stages in self._stage_sets.items()]
 
     def _row(self, events: Columns, findable: Mask, phase: Floats, pool: int) -> Row:
@@ -98,6 +149,9 @@ class EventSummary:
         row |= {
             name: float(np.median(events[name])) for name in TYPICAL if name in events and count
         }
+        for name in SPREAD:
+            if np.isfinite(events.get(name, [])).any():
+                row[name] = float(np.nanmean(events[name]))
         if np.isfinite(events.get("snr", [])).any():
             row["snr"] = float(np.nanmedian(events["snr"]))
         # A phase from another channel is missing in that channel's artifacts.
@@ -179,33 +233,65 @@ def layout(plan: Plan) -> Iterator[Row]:
             yield {"source": label, "kind": options.finds, "stage": stage}
 
 
-_coupling = partial(Measure, n="count", only_for=SPINDLES)
 FAMILY = Family(
     "events",
     "Each detector's events by stage. Their `source` is the detector's label. The slow waves "
     "under spindles are those of the config's first slow-wave detector.",
     {
-        "count": Measure("1", "events"),
-        "minutes": Measure("min", "clean time searched, less that too near a gap for an event"),
-        "density": Measure("1/min", "count over minutes"),
+        "count": Measure("1", "events", words="number of {events}"),
+        "minutes": Measure(
+            "min",
+            "clean time searched, less that too near a gap for an event",
+            words="clean time searched for {events}",
+        ),
+        "density": Measure("1/min", "count over minutes", words="density of {events}"),
         **TYPICAL,
-        "coupling_angle": _coupling("rad", "circular mean of spindles' SO-phase", is_angle=True),
-        "coupling_strength": _coupling(
-            "1", "length of that mean vector, from 0 to 1", is_biased=True
+        "coupling_angle": _of_spindles(
+            "rad",
+            "circular mean of spindles' SO-phase",
+            is_angle=True,
+            words="preferred slow-oscillation phase of {events}",
         ),
-        "coupling_z": _coupling(
-            "1", "that length against random instants of the time searched", is_biased=True
+        "coupling_strength": _of_spindles(
+            "1",
+            "length of that mean vector, from 0 to 1",
+            is_biased=True,
+            words="length of the mean phase vector of {events}",
         ),
-        "coupling_ppc": _coupling("1", PPC),
+        "coupling_z": _of_spindles(
+            "1",
+            "that length against random instants of the time searched",
+            is_biased=True,
+            words="coupling z-score of {events}",
+        ),
+        "coupling_ppc": _of_spindles("1", PPC, words="slow-oscillation coupling of {events}"),
         "snr": Measure(
-            "dB", "spindles' median power over the background", "count", only_for=SPINDLES
+            "dB",
+            "spindles' median power over the background",
+            "count",
+            only_for=SPINDLES,
+            words="height above the background of {events}",
         ),
-        "slow_wave_share": _coupling(
-            "1", "share of the spindles that peak within 1.2 s of a slow wave's trough"
+        "slow_wave_share": _of_spindles(
+            "1",
+            "share of the spindles that peak within 1.2 s of a slow wave's trough",
+            words="share of {events} on slow waves",
         ),
-        "slow_wave_share_by_chance": _coupling("1", "that share, if they were not locked"),
-        "slow_wave_ratio": _coupling(
-            "1", "their rate there, over that of the surrounding minute; 1 if they are not locked"
+        "slow_wave_share_by_chance": _of_spindles(
+            "1",
+            "that share, if they were not locked",
+            words="chance share of {events} on slow waves",
+        ),
+        "slow_wave_ratio": _of_spindles(
+            "1",
+            "their rate there, over that of the surrounding minute; 1 if they are not locked",
+            words="rate ratio of {events} on slow waves",
+        ),
+        **SPREAD,
+        "unmerged_density": _of_spindles(
+            "1/min",
+            "with `merge_channels`: the channel's own density, before the merging lowered it",
+            words="density before merging of {events}",
         ),
     },
     rows,

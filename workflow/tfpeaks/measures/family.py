@@ -23,6 +23,8 @@ class Measure(NamedTuple):
     is_angle: bool = False
     only_for: str | None = None  # the `kind` of the rows that have it
     is_biased: bool = False  # it depends on the number of events, so groups are not compared in it
+    # Its name in a sentence. It may hold {band}, {peaks}, {events} and {source}; see naming.py.
+    words: str = ""
 
 
 class Plan(NamedTuple):

@@ -15,6 +15,7 @@ OUTLYING = 3.5  # robust SD from their median
 MUCH_ARTIFACT, MUCH_DEFECT, MUCH_UNSCORED = 0.25, 0.05, 0.5  # shares of the time
 MUCH_SATURATION = 0.02
 LITTLE_SO_POWER = 0.5
+BAD = "a bad channel, which is left out"
 FLAG_MEANINGS = {
     "outlier": ("boolean", "amplitude, artifact share or peak rate stands out in the cohort"),
     "suspected_inverted": (
@@ -27,7 +28,10 @@ FLAG_MEANINGS = {
 
 def with_flags(quality: pd.DataFrame) -> pd.DataFrame:
     """Return the table of quality with FLAG_MEANINGS, judged among recordings of one channel."""
-    parts = [_flagged(peers) for _, peers in quality.groupby("channel", sort=False)]
+    is_bad = quality["bad_channel"] == 1
+    parts = [_flagged(peers) for _, peers in quality[~is_bad].groupby("channel", sort=False)]
+    if is_bad.any():
+        parts.append(quality[is_bad].assign(outlier=False, suspected_inverted=False, flags=BAD))
     return pd.concat(parts).sort_index()
 
 

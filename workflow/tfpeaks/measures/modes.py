@@ -9,17 +9,68 @@ from tfpeaks.measures.results import Results
 
 AS_SO_POWER = "as SO-power"
 MEASURES = {
-    "frequency": Measure("Hz", "the mode's centre, from refined frequencies", "count"),
-    "frequency_sd": Measure("Hz", "its SD", "count"),
-    "so_power": Measure(AS_SO_POWER, "the SO-power at which its rate is highest", "count"),
-    "so_power_sd": Measure(AS_SO_POWER, "its SD over SO-power", "count"),
-    "rate": Measure("1/min", "its peaks over the minutes that the histograms count", "count"),
-    "so_phase": Measure("rad", "circular mean of their SO-phase", "count", is_angle=True),
-    "coupling": Measure("1", "length of that mean vector, from 0 to 1", "count", is_biased=True),
-    "coupling_ppc": Measure("1", PPC, "count"),
-    "count": Measure("1", "clear peaks, each by the share with which it belongs to it", "count"),
-    "duration": Measure("s", "their median duration", "count"),
-    "snr": Measure("dB", "their median power over the background", "count"),
+    "frequency": Measure(
+        "Hz",
+        "the mode's centre, from refined frequencies",
+        "count",
+        words="frequency of the main {band} rhythm",
+    ),
+    "frequency_sd": Measure(
+        "Hz", "its SD", "count", words="spread in frequency of the main {band} rhythm"
+    ),
+    "so_power": Measure(
+        AS_SO_POWER,
+        "the SO-power at which its rate is highest",
+        "count",
+        words="depth of sleep at which the main {band} rhythm is most frequent",
+    ),
+    "so_power_sd": Measure(
+        AS_SO_POWER,
+        "its SD over SO-power",
+        "count",
+        words="spread over depth of sleep of the main {band} rhythm",
+    ),
+    "rate": Measure(
+        "1/min",
+        "its peaks over the minutes that the histograms count",
+        "count",
+        words="rate of the main {band} rhythm",
+    ),
+    "so_phase": Measure(
+        "rad",
+        "circular mean of their SO-phase",
+        "count",
+        is_angle=True,
+        words="preferred slow-oscillation phase of the main {band} rhythm",
+    ),
+    "coupling": Measure(
+        "1",
+        "length of that mean vector, from 0 to 1",
+        "count",
+        is_biased=True,
+        words="length of the mean phase vector of the main {band} rhythm",
+    ),
+    "coupling_ppc": Measure(
+        "1", PPC, "count", words="slow-oscillation coupling of the main {band} rhythm"
+    ),
+    "count": Measure(
+        "1",
+        "clear peaks, each by the share with which it belongs to it",
+        "count",
+        words="number of bursts of the main {band} rhythm",
+    ),
+    "duration": Measure(
+        "s",
+        "their median duration",
+        "count",
+        words="duration of the bursts of the main {band} rhythm",
+    ),
+    "snr": Measure(
+        "dB",
+        "their median power over the background",
+        "count",
+        words="height of the main {band} rhythm above the background",
+    ),
 }
 
 

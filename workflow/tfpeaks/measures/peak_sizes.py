@@ -37,7 +37,11 @@ FAMILY = Family(
     "them. A size is an `excess`, in dB from what a clear peak needs on the night's "
     "`background_level`.",
     {
-        name: Measure("1/min", f"peaks, clear or not, above a size of {offset:+d} dB")
+        name: Measure(
+            "1/min",
+            f"peaks, clear or not, above a size of {offset:+d} dB",
+            words=f"rate of {{band}} peaks above a size of {offset:+d} dB",
+        )
         for name, offset in zip(NAMES, OFFSETS, strict=True)
     },
     rows,

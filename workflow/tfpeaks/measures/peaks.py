@@ -82,15 +82,36 @@ FAMILY = Family(
     "peaks",
     "The TF-peaks outside artifacts, by stage and by the bands of `summary.bands`.",
     {
-        "count": Measure("1", "peaks; missing if the band cannot be counted in full"),
-        "minutes": Measure("min", "clean time in the stage, less half a window beside each gap"),
-        "rate": Measure("1/min", "count over minutes"),
-        **{name: Measure(unit, f"median {name}", "count") for name, unit in _TYPICAL.items()},
-        "preferred_phase": Measure("rad", "circular mean of the SO-phase", "count", is_angle=True),
-        "phase_strength": Measure(
-            "1", "length of that mean vector, from 0 to 1", "count", is_biased=True
+        "count": Measure(
+            "1", "peaks; missing if the band cannot be counted in full", words="number of {peaks}"
         ),
-        "phase_ppc": Measure("1", PPC, "count"),
+        "minutes": Measure(
+            "min",
+            "clean time in the stage, less half a window beside each gap",
+            words="clean time in which peaks were counted",
+        ),
+        "rate": Measure("1/min", "count over minutes", words="rate of {peaks}"),
+        **{
+            name: Measure(unit, f"median {name}", "count", words=f"{name} of {{peaks}}")
+            for name, unit in _TYPICAL.items()
+        },
+        "preferred_phase": Measure(
+            "rad",
+            "circular mean of the SO-phase",
+            "count",
+            is_angle=True,
+            words="preferred slow-oscillation phase of {peaks}",
+        ),
+        "phase_strength": Measure(
+            "1",
+            "length of that mean vector, from 0 to 1",
+            "count",
+            is_biased=True,
+            words="length of the mean phase vector of {peaks}",
+        ),
+        "phase_ppc": Measure(
+            "1", PPC, "count", words="coupling of {peaks} to the slow oscillation"
+        ),
     },
     rows,
     layout=by_stage_and_band,

@@ -33,6 +33,7 @@ def rows(night: Results) -> Iterator[Row]:
         | _heartbeat(night)
         | _interference(night)
         | _staging(night)
+        | {"bad_channel": int(night.is_bad)}
     )
 
 
@@ -154,81 +155,179 @@ FAMILY = Family(
     "quality",
     "How sound the channel is. The flags of `quality.tsv` follow from these.",
     {
-        "minutes": Measure("min", "time analysed"),
-        "clean_sleep_minutes": Measure("min", "sleep outside artifacts"),
-        "artifact_share": Measure("1", "masked share of all time"),
+        "minutes": Measure("min", "time analysed", words="analysed time"),
+        "clean_sleep_minutes": Measure(
+            "min", "sleep outside artifacts", words="sleep time outside artifacts"
+        ),
+        "artifact_share": Measure(
+            "1", "masked share of all time", words="share of artifacts in the recording"
+        ),
         **{
-            f"artifact_share_{s}": Measure("1", f"masked share of {s}")
+            f"artifact_share_{s}": Measure(
+                "1", f"masked share of {s}", words=f"share of artifacts in {s}"
+            )
             for s in (ALL_SLEEP, *SCORED)
         },
-        "flat_minutes": Measure("min", "time with equal values"),
-        "clipped_minutes": Measure("min", "time at the channel's limits"),
-        "missing_minutes": Measure("min", "gaps"),
-        "unscored_minutes": Measure("min", "time without a stage"),
-        "amplitude": Measure("µV", "robust SD of clean sleep", "clean_sleep_minutes"),
+        "flat_minutes": Measure("min", "time with equal values", words="time with a flat signal"),
+        "clipped_minutes": Measure(
+            "min", "time at the channel's limits", words="time with a clipped signal"
+        ),
+        "missing_minutes": Measure("min", "gaps", words="time in gaps"),
+        "unscored_minutes": Measure(
+            "min", "time without a stage", words="analysed time without a stage"
+        ),
+        "amplitude": Measure(
+            "µV",
+            "robust SD of clean sleep",
+            "clean_sleep_minutes",
+            words="amplitude of the EEG in sleep",
+        ),
         "peak_rate": Measure(
-            "1/min", "TF-peaks of any frequency in clean sleep", "clean_sleep_minutes"
+            "1/min",
+            "TF-peaks of any frequency in clean sleep",
+            "clean_sleep_minutes",
+            words="rate of all peaks of any frequency",
         ),
         "fast_spindles": Measure(
-            "1", "the taller half of the clean 12 to 16 Hz peaks in N2 and N3"
+            "1",
+            "the taller half of the clean 12 to 16 Hz peaks in N2 and N3",
+            words="number of fast spindles in the check of polarity",
         ),
         "fast_spindle_phase": Measure(
-            "rad", "their mean SO-phase, which is expected near 0", "fast_spindles", is_angle=True
+            "rad",
+            "their mean SO-phase, which is expected near 0",
+            "fast_spindles",
+            is_angle=True,
+            words="phase of fast spindles in the check of polarity",
         ),
         "fast_spindle_strength": Measure(
-            "1", "length of that mean vector", "fast_spindles", is_biased=True
+            "1",
+            "length of that mean vector",
+            "fast_spindles",
+            is_biased=True,
+            words="coupling of fast spindles in the check of polarity",
         ),
-        "bridged_minutes": Measure("min", "gaps so short that they were bridged"),
-        "silent_minutes": Measure("min", "near-silent stretches, as with an electrode off"),
-        "noisy_minutes": Measure("min", "long stretches of noise"),
-        "so_power_share": Measure("1", "share of sleep inside a window with a measured SO-power"),
-        "sampling_rate": Measure("Hz", "of the file, before any resampling"),
+        "bridged_minutes": Measure(
+            "min", "gaps so short that they were bridged", words="time in gaps that were bridged"
+        ),
+        "silent_minutes": Measure(
+            "min",
+            "near-silent stretches, as with an electrode off",
+            words="time with a near-silent signal",
+        ),
+        "noisy_minutes": Measure("min", "long stretches of noise", words="time with lasting noise"),
+        "so_power_share": Measure(
+            "1",
+            "share of sleep inside a window with a measured SO-power",
+            words="share of sleep with a measured slow-oscillation power",
+        ),
+        "sampling_rate": Measure("Hz", "of the file, before any resampling", words="sampling rate"),
         "interference_hz": Measure(
-            "Hz", "the strongest steady line from 2 to 30 Hz as recorded, if any"
+            "Hz",
+            "the strongest steady line from 2 to 30 Hz as recorded, if any",
+            words="frequency of the electrical interference",
         ),
-        "low_pass_hz": Measure("Hz", "where a filter halves the power, if that is below 25 Hz"),
-        "high_passed": Measure("1", "1 if a filter has left no slow oscillation, else 0"),
+        "low_pass_hz": Measure(
+            "Hz",
+            "where a filter halves the power, if that is below 25 Hz",
+            words="cut-off of the low-pass filter",
+        ),
+        "high_passed": Measure(
+            "1",
+            "1 if a filter has left no slow oscillation, else 0",
+            words="share of recordings with a high-pass filter",
+        ),
         "staged_by_model": BY_MODEL,
-        "staging_confidence": Measure("1", "the model's mean probability of the stages it chose"),
-        "staged_hours": Measure("h", "time that it staged"),
+        "staging_confidence": Measure(
+            "1",
+            "the model's mean probability of the stages it chose",
+            words="confidence of the automatic staging",
+        ),
+        "staged_hours": Measure(
+            "h", "time that it staged", words="time that was staged automatically"
+        ),
         "heart_rate": Measure(
-            "1/min", "from the median interval between the beats, if any were found"
+            "1/min",
+            "from the median interval between the beats, if any were found",
+            words="heart rate",
         ),
         "heartbeat_uv": Measure(
-            "µV", "the mean beat in this channel, from peak to peak, if it has one"
+            "µV",
+            "the mean beat in this channel, from peak to peak, if it has one",
+            words="size of the heartbeat in the EEG",
         ),
         "heartbeat_db": Measure(
             "dB",
             "the background that it added at 16 to 20 Hz; 0 if none was found, and "
             "missing if the signal is too slow to show one",
+            words="background added by the heartbeat",
         ),
         "heartbeat_removed": Measure(
-            "1", "1 if the heartbeat was [subtracted](cleaning.md), else 0"
+            "1",
+            "1 if the heartbeat was [subtracted](cleaning.md), else 0",
+            words="share of recordings whose heartbeat was removed",
         ),
         "beats_from_ecg": Measure(
-            "1", "share of the beats that were timed in an ECG, and not in the EEG"
+            "1",
+            "share of the beats that were timed in an ECG, and not in the EEG",
+            words="share of heartbeats timed in the ECG",
         ),
-        "beats_followed": Measure("1", "share of the usable time in which beats were found"),
-        "interference_uv": Measure("µV", "the strongest line, from peak to peak"),
+        "beats_followed": Measure(
+            "1",
+            "share of the usable time in which beats were found",
+            words="share of time in which heartbeats were found",
+        ),
+        "interference_uv": Measure(
+            "µV",
+            "the strongest line, from peak to peak",
+            words="size of the electrical interference",
+        ),
         "interference_db": Measure(
-            "dB", "the background that it added within 2 Hz; 0 if there is no line"
+            "dB",
+            "the background that it added within 2 Hz; 0 if there is no line",
+            words="background added by electrical interference",
         ),
-        "interference_removed": Measure("1", "1 if that line was subtracted, else 0"),
+        "interference_removed": Measure(
+            "1",
+            "1 if that line was subtracted, else 0",
+            words="share of recordings whose interference was removed",
+        ),
         "interference_left_hz": Measure(
             "Hz",
             "a line of 6 dB in the signal as analysed; clear peaks near it are missing",
+            words="frequency of the interference that was left in",
         ),
         "sway_minutes": Measure(
-            "min", "clean sleep that sways at 0.1 to 0.4 Hz, as from sweat or breathing"
+            "min",
+            "clean sleep that sways at 0.1 to 0.4 Hz, as from sweat or breathing",
+            words="time with sway, as from sweat",
         ),
-        "step_uv": Measure("µV", "the step between the stored values; 0 if they lie on no grid"),
+        "step_uv": Measure(
+            "µV",
+            "the step between the stored values; 0 if they lie on no grid",
+            words="step between the stored values",
+        ),
         "saturated_minutes": Measure(
-            "min", "time piled up near the highest or the lowest value, masked or not"
+            "min",
+            "time piled up near the highest or the lowest value, masked or not",
+            words="time with a saturated amplifier",
         ),
         "slow_wave_skewness": Measure(
-            "1", "of 0.5 to 4 Hz in clean N2 and N3; negative if the polarity is right"
+            "1",
+            "of 0.5 to 4 Hz in clean N2 and N3; negative if the polarity is right",
+            words="asymmetry of slow waves",
         ),
-        "slow_wave_skewness_z": Measure("1", "that over its standard error", is_biased=True),
+        "slow_wave_skewness_z": Measure(
+            "1",
+            "that over its standard error",
+            is_biased=True,
+            words="z-score of the asymmetry of slow waves",
+        ),
+        "bad_channel": Measure(
+            "1",
+            "1 if the channel is [bad](scalp.md#bad-channels) and left out, else 0",
+            words="share of recordings in which the channel is bad",
+        ),
     },
     rows,
     layout=lambda _: [{}],

@@ -54,6 +54,7 @@ class Results:
     trace: Trace
     defects: Integers
     digitisation: Digitisation
+    is_bad: bool  # the channel rests on a bad electrode, and is masked throughout
     cleaning: Findings
     artifacts: Artifacts
     hypnogram: Hypnogram | None

@@ -1,5 +1,7 @@
 """The conventional measures of a night, from its hypnogram."""
 
+from functools import partial
+
 import numpy as np
 
 from tfpeaks.core.hypnogram import (
@@ -15,7 +17,11 @@ from tfpeaks.measures.family import Family, Measure
 from tfpeaks.methods.sleep.bed import time_in_bed
 from tfpeaks.methods.sleep.cycles import Cycles
 
-BY_MODEL = Measure("1", "1 if the stages are [a model's](staging.md), else 0")
+BY_MODEL = Measure(
+    "1",
+    "1 if the stages are [a model's](staging.md), else 0",
+    words="share of recordings staged by a model",
+)
 
 
 def sleep_statistics(hypnogram: Hypnogram | None, cycles: Cycles) -> dict[str, float]:
@@ -52,29 +58,57 @@ def sleep_statistics(hypnogram: Hypnogram | None, cycles: Cycles) -> dict[str, f
     return row
 
 
-_MEANINGS = {
-    "time_in_bed": ("min", "lights off to on; for one not marked, the first or last scored epoch"),
-    "total_sleep_time": ("min", "N1, N2, N3 and REM"),
-    "sleep_efficiency": ("%", "total sleep time over time in bed"),
-    "sleep_period": ("min", "from the first to the last epoch of sleep"),
-    "sleep_latency": ("min", "from the start of the time in bed to the first of any sleep"),
+_in_bed = partial(Measure, n="time_in_bed")
+MEASURES = {
+    "time_in_bed": _in_bed(
+        "min",
+        "lights off to on; for one not marked, the first or last scored epoch",
+        words="time in bed",
+    ),
+    "total_sleep_time": _in_bed("min", "N1, N2, N3 and REM", words="total sleep time"),
+    "sleep_efficiency": _in_bed("%", "total sleep time over time in bed", words="sleep efficiency"),
+    "sleep_period": _in_bed(
+        "min", "from the first to the last epoch of sleep", words="sleep period"
+    ),
+    "sleep_latency": _in_bed(
+        "min", "from the start of the time in bed to the first of any sleep", words="sleep latency"
+    ),
     **{
-        f"{s}_latency": ("min", f"from the first epoch of sleep to the first of {s}")
+        f"{s}_latency": _in_bed(
+            "min", f"from the first epoch of sleep to the first of {s}", words=f"latency to {s}"
+        )
         for s in SLEEP[1:]
     },
-    "wake_after_sleep_onset": ("min", "W within the sleep period"),
-    **{f"{stage}_minutes": ("min", f"time in {stage}") for stage in SCORED},
-    "unscored_minutes": ("min", "unscored time"),
-    "cycles": ("1", "complete sleep cycles, as in cycles.tsv"),
-    "wake_after_sleep_onset_aasm": ("min", "W from the first sleep on, the final wake included"),
-    "lights_off": ("s", "from the first sample; missing if it is not marked"),
-    "lights_on": ("s", "from the first sample; missing if it is not marked"),
-    "staged_by_model": BY_MODEL[:2],
+    "wake_after_sleep_onset": _in_bed(
+        "min", "W within the sleep period", words="wake after sleep onset"
+    ),
+    **{
+        f"{s}_minutes": _in_bed(
+            "min", f"time in {s}", words="time awake" if s == "W" else f"time in {s}"
+        )
+        for s in SCORED
+    },
+    "unscored_minutes": _in_bed("min", "unscored time", words="unscored time in bed"),
+    "cycles": _in_bed(
+        "1", "complete sleep cycles, as in cycles.tsv", words="number of sleep cycles"
+    ),
+    "wake_after_sleep_onset_aasm": _in_bed(
+        "min",
+        "W from the first sleep on, the final wake included",
+        words="wake after sleep onset, with the final wake",
+    ),
+    "lights_off": _in_bed(
+        "s", "from the first sample; missing if it is not marked", words="time of lights off"
+    ),
+    "lights_on": _in_bed(
+        "s", "from the first sample; missing if it is not marked", words="time of lights on"
+    ),
+    "staged_by_model": BY_MODEL._replace(n="time_in_bed"),
 }
 FAMILY = Family(
     "sleep",
     "From the hypnogram, within the time in bed. YASA counts a stage's latency from its start.",
-    {name: Measure(*meaning, n="time_in_bed") for name, meaning in _MEANINGS.items()},
+    MEASURES,
     lambda night: [sleep_statistics(night.hypnogram, night.cycles)],
     layout=lambda _: [{}],
     table="sleep_statistics",

@@ -64,13 +64,23 @@ FAMILY = Family(
     + ".",
     {
         "power": Measure(
-            "µV²", "missing if a filter or a line is in the band", only_for=BAND_POWER
+            "µV²",
+            "missing if a filter or a line is in the band",
+            only_for=BAND_POWER,
+            words="power at {band}",
         ),
-        "relative_power": Measure("1", "its share of 0.3 to 25 Hz", only_for=BAND_POWER),
+        "relative_power": Measure(
+            "1", "its share of 0.3 to 25 Hz", only_for=BAND_POWER, words="relative power at {band}"
+        ),
         "aperiodic_exponent": Measure(
-            "1", "a in power ∝ 1/f^a, from 2 to 25 Hz", only_for=APERIODIC
+            "1",
+            "a in power ∝ 1/f^a, from 2 to 25 Hz",
+            only_for=APERIODIC,
+            words="aperiodic exponent (spectral slope)",
         ),
-        "aperiodic_offset": Measure("log10 µV²/Hz", "that fit at 1 Hz", only_for=APERIODIC),
+        "aperiodic_offset": Measure(
+            "log10 µV²/Hz", "that fit at 1 Hz", only_for=APERIODIC, words="aperiodic offset"
+        ),
     },
     rows,
     layout=layout,

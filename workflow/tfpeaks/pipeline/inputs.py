@@ -9,11 +9,13 @@ from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.hypnogram import Hypnogram
 from tfpeaks.core.signal import Signal
+from tfpeaks.core.survey import ElectrodeSurvey
 from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.detectors.options import AgreementOptions
 from tfpeaks.readers.scoring.events import Marks
 
 SCORING_COLUMNS = ("hypnogram", "stage_codes", "stage_column", "epoch_seconds", "hypnogram_offset")
+ELECTRODE_COLUMNS = ("channels", "reference", "bad_channels", "sfreq", "unit", "start", "stop")
 MODEL_NEEDED = "`learned` needs a model here: make one with learn_detector, and pass it as `model`."
 
 
@@ -51,8 +53,16 @@ class RecordingInputs:
         """Return the label of every channel that the steps may ask for."""
         return {channel: self.label(channel) for channel in self.channels}
 
-    def signal(self, channel: str) -> Signal:
-        """Return a channel as it was recorded, in µV."""
+    def survey(self) -> ElectrodeSurvey:
+        """Return which electrodes are bad, and what the channels are referenced to."""
+        return ElectrodeSurvey()
+
+    def average(self, survey: ElectrodeSurvey) -> Floats:
+        """Return the average reference in µV, for a survey that `is_averaged`."""
+        raise NotImplementedError
+
+    def signal(self, channel: str, survey: ElectrodeSurvey, average: Floats | None) -> Signal:
+        """Return a channel in µV, against its reference."""
         raise NotImplementedError
 
     def ecg(self) -> Signal | None:

@@ -30,6 +30,7 @@ class Per(Enum):
     RECORDING = auto()
     CHANNEL = auto()
     DETECTOR = auto()  # in one channel
+    DETECTOR_IN_ALL_CHANNELS = auto()
     ENTRY = auto()  # of the config's `locked`, in one channel
 
 
@@ -156,8 +157,8 @@ class Step(Generic[Result]):
 
     def task(self, work: Work) -> Task:
         """Return the name of the step's result for this work."""
-        channel = "" if self.per is Per.RECORDING else work.channel
-        detector = work.detector if self.per is Per.DETECTOR else ""
+        channel = "" if self.per in (Per.RECORDING, Per.DETECTOR_IN_ALL_CHANNELS) else work.channel
+        detector = work.detector if self.per in (Per.DETECTOR, Per.DETECTOR_IN_ALL_CHANNELS) else ""
         entry = work.entry if self.per is Per.ENTRY else ""
         return Task(self.name, channel, detector, entry)
 

@@ -1,6 +1,6 @@
 """What the figures of group means over one axis share."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -11,22 +11,36 @@ from matplotlib.lines import Line2D
 from tfpeaks.cohort.averages import mean_of
 from tfpeaks.core.arrays import Floats
 from tfpeaks.plots.style import PAGE_WIDTH, shortened
+from tfpeaks.readers.signals.sensors import electrodes_of
 from tfpeaks.results.stacks import NightStack
 
 MOST_CHANNELS = 3  # of a figure; the files have all
 MOST_GROUPS = 10
+CUSTOMARY_SITES = ("cz", "fz", "pz", "c3", "f3", "p3", "c4", "f4", "p4")
 ROW_HEIGHT = 2.2  # inches
 GUIDE = "#8a8a8a"  # of a line that marks chance, or an onset
 
 
-def main_channels(recordings: Mapping[str, int], most: int = MOST_CHANNELS) -> list[str]:
-    """Return the channels to draw, given how many recordings have each: the commonest first."""
-    return sorted(recordings, key=lambda channel: -recordings[channel])[:most]
+def main_channels(
+    recordings: Mapping[str, int], regions: Collection[str] = (), most: int = MOST_CHANNELS
+) -> list[str]:
+    """Return the channels to draw, given how many recordings have each.
+
+    Regions stand for their channels. Without any, those that the most recordings have come first;
+    and if not all fit, then those at the customary sites.
+    """
+    labels = [label for label in recordings if label in regions] or list(recordings)
+    if len(labels) > most:
+        ranks = {site: rank for rank, site in enumerate(CUSTOMARY_SITES)}
+        labels.sort(key=lambda label: ranks.get(electrodes_of(label)[0], len(ranks)))
+    everywhere = 0.8 * max(recordings.values(), default=0)  # a few bad ones do not count against it
+    return sorted(labels, key=lambda label: -min(recordings[label], everywhere))[:most]
 
 
 def main_channels_in(stack: NightStack, most: int = MOST_CHANNELS) -> list[str]:
     """Return the channels of a group's file that are drawn."""
-    return main_channels({channel: len(stack.having(channel)) for channel in stack.channels}, most)
+    recordings = {channel: len(stack.having(channel)) for channel in stack.channels}
+    return main_channels(recordings, stack.regions, most)
 
 
 def panel_grid(figure: Figure, rows: int, columns: int) -> list[list[Axes]]:

@@ -17,6 +17,7 @@ from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.arrays import Floats, Mask
 from tfpeaks.core.variables import Variables
 from tfpeaks.methods.slow_oscillation.histograms import KINDS, SO_AXES, axis_of
+from tfpeaks.plots.curves import main_channels_in
 from tfpeaks.plots.histograms import (
     BEYOND,
     COLOURS,
@@ -71,13 +72,13 @@ def firmness_in(stack: Stack, channels: list[str], recordings: list[str]) -> dic
 
 
 def group_panels(stack: Stack, sheet: list[Row]) -> list[Panel]:
-    """Return up to MOST_ROWS panels, first of the channels that most recordings have.
+    """Return up to MOST_ROWS panels, of the main channels or the regions.
 
     A bin is NaN unless at least half of the group's subjects have a value for it.
     """
     file = stack.dataset
     panels: list[Panel] = []
-    for channel in sorted(stack.channels, key=lambda label: -len(stack.having(label))):
+    for channel in main_channels_in(stack):
         for place, group in enumerate(file["groups"][:]):
             at = place, stack.channels.index(channel)
             counts = {kind: file[f"{kind}_subjects"][at] for kind in KINDS}

@@ -16,7 +16,8 @@ from tfpeaks.cohort.highlights import label_of
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.subject_values import KEYS, SubjectValues
 from tfpeaks.core.arrays import Floats, wrapped
-from tfpeaks.plots.scalp import can_be_mapped, draw_scalp, sites_of
+from tfpeaks.methods.scalp.geometry import Positions, can_be_mapped
+from tfpeaks.plots.scalp import draw_scalp
 from tfpeaks.plots.style import ALARM, FAINT, INK, PAGE_WIDTH, shortened, write_notice
 
 ACROSS = 4  # panels in a row
@@ -36,6 +37,7 @@ class MeasuresFigure:
         found: SubjectValues,
         design: Design,
         comparison: Comparison,
+        positions: Positions,
     ) -> None:
         """Choose what to draw.
 
@@ -44,6 +46,7 @@ class MeasuresFigure:
         """
         self.subject_values = found
         self.design = design
+        self.positions = positions
         self.comparison = comparison
         signed = shown[(shown["contrast"] != OVERALL) & shown["p"].notna()]
         self.effects = signed.to_dict("records")
@@ -57,18 +60,14 @@ class MeasuresFigure:
         }
         self.size = PAGE_WIDTH, sum(self.heights.values())
 
-    @staticmethod
-    def _scalps(tested: pd.DataFrame, shown: pd.DataFrame) -> list[pd.DataFrame]:
+    def _scalps(self, tested: pd.DataFrame, shown: pd.DataFrame) -> list[pd.DataFrame]:
         """Return the rows, one for each site, of every shown measure that can be mapped."""
         keys = [*KEYS[1:], "contrast"]  # all that names a test, but for the channel
         maps = []
-        sites = sites_of(
-            tested.sort_values("n", ascending=False, kind="stable")["channel"].unique()
-        )
-        placed = tested.assign(site=tested["channel"].map(sites)).dropna(subset="site")
+        placed = tested[tested["channel"].isin(list(self.positions))]
         for _, key in shown[keys].drop_duplicates().iterrows():
             rows = placed[(placed[keys] == key).all(axis=1)]
-            if len(rows) and can_be_mapped(rows["site"]):
+            if can_be_mapped(np.array([self.positions[label] for label in rows["channel"]])):
                 maps.append(rows)
         return maps[:MOST_MAPS]
 
@@ -160,9 +159,8 @@ class MeasuresFigure:
         panels = _panels(subfigure, len(self.maps))
         for axes, rows in zip(panels, self.maps, strict=True):
             marked = (rows["family_p"] <= self.comparison.alpha).to_numpy()
-            image = draw_scalp(
-                axes, list(rows["site"]), rows["effect_size"].to_numpy(), marked, reach
-            )
+            values = dict(zip(rows["channel"], rows["effect_size"], strict=True))
+            image = draw_scalp(axes, values, self.positions, "RdBu_r", (-reach, reach), marked)
             axes.set_title(_wrapped_title(self._label(rows.iloc[0], with_channel=False)), size=7)
         label = f"{self._effect_name}; white dots: significant"
         subfigure.colorbar(image, ax=panels, label=textwrap.fill(label, 24), shrink=0.8, aspect=25)

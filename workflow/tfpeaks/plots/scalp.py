@@ -1,87 +1,111 @@
-"""Scalp maps, through MNE, of channels whose labels say where they are."""
+"""Scalp maps, through MNE: of one night, of each group, and of an effect."""
 
-from collections.abc import Iterable
-from functools import cache
-from typing import Any
+import math
+import textwrap
+from collections.abc import Mapping, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
+from matplotlib.figure import Figure
 
 from tfpeaks.core.arrays import Floats, Mask
-from tfpeaks.readers.signals.channels import plain_label
+from tfpeaks.measures.main import in_main_stage
+from tfpeaks.measures.naming import Keys, Naming, capitalised, unit_in_words
+from tfpeaks.methods.scalp.geometry import Positions, can_be_mapped, seen_from_above
+from tfpeaks.plots.style import PAGE_WIDTH, shortened, write_notice
 
-FEWEST_SITES = 6  # that a map needs
-FLATTEST = 0.02  # the least extent of the sites, as a share of their greatest
-_OLD_NAMES = {"t3": "t7", "t4": "t8", "t5": "p7", "t6": "p8"}
-_REFERENCES = {"tp9", "tp10"}  # on the mastoids
-
-
-@cache
-def _montage() -> Any:
-    from mne.channels import make_standard_montage
-
-    return make_standard_montage("easycap-M1")
+MOST_MEASURES = 8
+ACROSS = 4  # maps in a row
+SMALLEST_HEAD = 1.3  # rad from the top to the outline, so that a patch of electrodes stays a patch
+TOO_FEW_SITES = "Too few channels\nwith a position"
 
 
-def _electrodes_of(label: str) -> list[str]:
-    """Return a label's electrodes in lower case, by their modern names: `T3-M2` gives t7 and m2."""
-    return [_OLD_NAMES.get(word, word) for word in plain_label(label).split("-")]
+class MappedMeasure(NamedTuple):
+    """One measure over the scalp."""
+
+    title: str
+    unit: str
+    values: dict[str, dict[str, float]]  # by group, and then by channel
 
 
-def sites_of(labels: Iterable[str]) -> dict[str, str]:
-    """Return the standard site of each label that has one, or nothing if too few have.
+def mapped_measures(
+    rows_by_group: Mapping[str, Sequence[Keys]], naming: Naming
+) -> list[MappedMeasure]:
+    """Return the maps of rows like those of measures.tsv, with one value for each channel."""
+    measures: dict[str, MappedMeasure] = {}
+    grouped = [{**row, "group": group} for group, rows in rows_by_group.items() for row in rows]
+    for row in in_main_stage(
+        row for row in grouped if row["value"] is not None and np.isfinite(row["value"])
+    ):
+        title = naming.label(row, with_channel=False)
+        by_group: dict[str, dict[str, float]] = {group: {} for group in rows_by_group}
+        measure = measures.setdefault(title, MappedMeasure(title, row["unit"], by_group))
+        measure.values[row["group"]][row["channel"]] = row["value"]
+    return list(measures.values())[:MOST_MEASURES]
 
-    `C3-M2` is at C3. A chain of bipolar channels is at no one site. Of several labels at one site,
-    the first is kept.
+
+def draw_scalp_maps(figure: Figure, measures: list[MappedMeasure], positions: Positions) -> None:
+    """Draw a map of each measure and group. The groups of a measure share their colour scale."""
+    groups = list(measures[0].values) if measures else [""]
+    measures_across = max(1, ACROSS // len(groups))
+    rows = max(1, math.ceil(len(measures) / measures_across))
+    figure.set_size_inches(PAGE_WIDTH, rows * (0.75 + 5.2 / max(ACROSS, len(groups))))
+    figure.set_layout_engine("constrained")
+    parts = figure.subfigures(rows, measures_across, squeeze=False).flat
+    if not measures:
+        figure.text(0.5, 0.5, "There is no clean sleep to map", ha="center")
+    for measure, part in zip(measures, parts, strict=False):
+        panels = part.subplots(1, len(groups), squeeze=False)[0]
+        every = [value for values in measure.values.values() for value in values.values()]
+        limits = min(every), max(*every, min(every) + 1e-9)
+        part.suptitle(textwrap.fill(measure.title, 28 * len(groups)), size=7.5)
+        image = None
+        for axes, (group, values) in zip(panels, measure.values.items(), strict=True):
+            placed = {label: value for label, value in values.items() if label in positions}
+            image = draw_scalp(axes, placed, positions, "viridis", limits) or image
+            axes.set_title(shortened(group, 26), size=7.5)
+        if image is not None:
+            label = (
+                capitalised(unit_in_words(measure.unit))
+                if measure.unit == "1/min"
+                else measure.unit
+            )
+            part.colorbar(image, ax=list(panels), label=label, shrink=0.7, aspect=14)
+
+
+def draw_scalp(
+    axes: Axes,
+    values: Mapping[str, float],
+    positions: Positions,
+    colours: str,
+    limits: tuple[float, float],
+    marked: Mask | None = None,
+) -> Any:
+    """Draw one value for each channel, and return the image; or None if there are too few.
+
+    The channels that are `marked` get a white dot.
     """
-    parts = {label: _electrodes_of(label) for label in labels}
-    if len(parts) < FEWEST_SITES:
-        return {}
-    names = {name.casefold(): name for name in _montage().ch_names}
-    # One reference on the scalp is common to all channels. Several make a bipolar chain.
-    scalp_references = {
-        w for words in parts.values() for w in words[1:] if w in names
-    } - _REFERENCES
-    labels_at: dict[str, str] = {}
-    for label, (first, *rest) in parts.items():
-        if first in names and (len(scalp_references) < 2 or scalp_references.isdisjoint(rest)):
-            labels_at.setdefault(names[first], label)
-    if len(labels_at) < FEWEST_SITES:
-        return {}
-    return {label: site for site, label in labels_at.items()}
-
-
-def can_be_mapped(sites: Iterable[str]) -> bool:
-    """Return whether there are enough sites, and not all on one line or ring of the head.
-
-    A line or a ring lies in a plane, and says nothing of the scalp beside that plane.
-    """
-    known = _montage().get_positions()["ch_pos"]
-    places = np.array([known[site] for site in sites])
-    if len(places) < FEWEST_SITES:
-        return False
-    extents = np.linalg.svd(places - places.mean(axis=0), compute_uv=False)
-    return bool(extents[-1] > FLATTEST * extents[0])
-
-
-def draw_scalp(axes: Axes, sites: list[str], values: Floats, marked: Mask, reach: float) -> Any:
-    """Draw a map of one value for each site, from `-reach` to `reach`, and return its image.
-
-    The sites that are `marked` get a white dot.
-    """
-    from mne import create_info
     from mne.viz import plot_topomap
 
-    info = create_info(sites, 1.0, "eeg").set_montage(_montage(), verbose="error")
+    places: Floats = np.reshape([positions[label] for label in values], (-1, 3))
+    places, kept = np.unique(places, axis=0, return_index=True)  # two labels may share a site
+    if not can_be_mapped(places):
+        axes.set_axis_off()
+        write_notice(axes, TOO_FEW_SITES)
+        return None
+    farthest = np.linalg.norm(seen_from_above(np.array(list(positions.values()))), axis=1).max()
+    radius = 0.095  # metres: MNE draws a head of this size, and a nose and ears to fit
     style = {"marker": "o", "markerfacecolor": "w", "markeredgecolor": "k", "markersize": 4}
     return plot_topomap(
-        np.asarray(values),
-        info,
+        np.array(list(values.values()))[kept],
+        seen_from_above(places) * radius / max(1.06 * farthest, SMALLEST_HEAD),
+        sphere=radius,
         axes=axes,
-        mask=marked,
+        mask=None if marked is None else marked[kept],
         mask_params=style,
-        cmap="RdBu_r",
-        vlim=(-reach, reach),
+        cmap=colours,
+        vlim=limits,
         contours=0,
         show=False,
     )[0]

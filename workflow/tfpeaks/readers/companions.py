@@ -6,6 +6,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from tfpeaks.core.errors import InputError
+from tfpeaks.readers.bids import sidecar_for
 from tfpeaks.readers.files import encoding_of, small_file
 from tfpeaks.readers.matlab import open_matlab
 
@@ -30,6 +31,8 @@ def with_companions(path: Path) -> list[Path]:
     others = [path.with_name(f"{path.stem}_description.txt")]  # Visbrain's stage codes
     with suppress(InputError, OSError):  # the job that reads the file will report the error
         others += _data_files(path)
+    if "_eeg." in path.name and (channels := sidecar_for(path, "channels.tsv")):
+        others.append(channels)
     return list(dict.fromkeys([path, *filter(Path.is_file, others)]))
 
 

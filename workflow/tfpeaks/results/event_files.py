@@ -47,6 +47,8 @@ def event_meanings(normalization: str) -> Meanings:
     return {
         **DETECTED_MEANINGS,
         **STAGE_MEANING,
+        "seen_on": ("text", "the channels with a spindle at the same time, this one among them"),
+        "extent": ("1", "their share of the other channels that were searched at that time"),
         **_CYCLE,
         **SNR_MEANING,
         **slow_oscillation_meanings(normalization),

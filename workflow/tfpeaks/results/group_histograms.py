@@ -21,9 +21,8 @@ from tfpeaks.results.netcdf import (
     declare,
     opening,
     put,
-    read_netcdf,
 )
-from tfpeaks.results.stacks import NAMES, Member, NightStack
+from tfpeaks.results.stacks import NAMES, Member, NightStack, put_channels, read_member
 
 AXES = ("frequency", *SO_AXES)
 SIZE_AXIS = "peak_size"
@@ -52,13 +51,12 @@ def stack_histograms(
     A channel that a recording lacks is missing, and takes no room.
     """
     recordings = {row["recording"]: place for place, row in enumerate(sheet)}
-    channels = {name: place for place, name in enumerate(dict.fromkeys(m.channel for m in members))}
     first, attributes = _read(members[0])
     with creating(
         path, attributes["parameters"], {"normalization": attributes["normalization"]}
     ) as dataset:
         put(dataset, {name: _sheet_column(name, sheet, as_text=True) for name in NAMES})
-        put(dataset, {"channel": variable("channel", np.array(list(channels)), "text", "label")})
+        channels = put_channels(dataset, members)
         put(dataset, {axis: first[axis] for axis in (*AXES, SIZE_AXIS)})
         stacks = {
             name: _declare(dataset, name, "recording", first[name])
@@ -70,7 +68,7 @@ def stack_histograms(
             variables, attributes = _read(member)
             if not all(np.array_equal(variables[a].values, first[a].values) for a in AXES):
                 raise InputError(
-                    f"{member.file} has other bins than {members[0].file}. Delete "
+                    f"{member.files[0]} has other bins than {members[0].files[0]}. Delete "
                     "both and run the study again."
                 )
             at = recordings[member.recording], channels[member.channel]
@@ -125,7 +123,7 @@ def _read(member: Member) -> tuple[Variables, dict[str, Any]]:
 
     Under `auto` each recording has its own SO-power axis, so bins are matched by their place on it.
     """
-    variables, attributes = read_netcdf(member.file)
+    variables, attributes = read_member(member)
     if attributes["parameters"]["histograms"]["so_power_range"] == "auto":
         own = variables["so_power_centre"] = variables["so_power"]
         shares = np.linspace(0, 100, len(own.values))

@@ -1,6 +1,6 @@
 """The tidy tables of results/group/: every row carries its recording's part of the sheet."""
 
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from itertools import starmap
 from pathlib import Path
 from typing import Any
@@ -9,9 +9,11 @@ import numpy as np
 import pandas as pd
 
 from tfpeaks.cohort.design import Row
+from tfpeaks.core.cells import from_text
 from tfpeaks.core.variables import Meanings
-from tfpeaks.results.tsv import columns_from, read_table, write_in_parts, write_table
+from tfpeaks.results.tsv import MISSING, columns_from, read_table, write_in_parts, write_table
 
+ROWS_AT_ONCE = 200_000
 CHANNEL_MEANING = {"channel": ("text", "label of the channel")}
 _SHEET_MEANINGS = {
     "recording": ("text", "name of the recording"),
@@ -80,3 +82,22 @@ def _sheet_meanings(titles: Mapping[str, str]) -> dict[str, tuple[str, str]]:
 def read_frame(path: Path) -> pd.DataFrame:
     """Return one of our own tables as a DataFrame."""
     return pd.DataFrame(read_table(path)[0])
+
+
+def long_parts(path: Path, keys: list[str]) -> Iterator[pd.DataFrame]:
+    """Yield `recording`, these keys, `unit` and `value` of a long table, in pieces of some MB."""
+    names = ["recording", *keys, "unit"]
+    with pd.read_csv(
+        path,
+        sep="\t",
+        usecols=[*names, "value"],
+        dtype=dict.fromkeys(names, object),
+        keep_default_na=False,
+        na_values={"value": [MISSING]},
+        chunksize=ROWS_AT_ONCE,
+    ) as parts:
+        for part in parts:
+            texts = {
+                name: {cell: from_text(cell) for cell in part[name].unique()} for name in names
+            }
+            yield part.assign(**{name: part[name].map(texts[name]) for name in names})

@@ -10,7 +10,7 @@ import numpy as np
 from tfpeaks.cohort.averages import mean_of
 from tfpeaks.cohort.design import Row
 from tfpeaks.core.arrays import Floats
-from tfpeaks.core.variables import Variable, variable
+from tfpeaks.core.variables import Variable, Variables, variable
 from tfpeaks.results.netcdf import (
     Dataset,
     attributes_of,
@@ -25,16 +25,46 @@ NAMES = ("recording", "subject", "session", "group")
 
 
 class Member(NamedTuple):
-    """One channel of one recording, and its file."""
+    """One channel or region of one recording, with the file of each of its channels."""
 
     recording: str
     channel: str
-    file: Path
+    files: list[Path]
+    is_region: bool = False
+    is_bad: bool = False  # a bad channel, which has a row of quality and nothing else
 
 
-def members_of(names: Sequence[Sequence[str]], files: Sequence[Path]) -> list[Member]:
-    """Return a Member for each pair of recording and channel, with the file at its place."""
-    return [Member(name, channel, file) for (name, channel), file in zip(names, files, strict=True)]
+def read_member(member: Member) -> tuple[Variables, dict[str, Any]]:
+    """Return the variables and attributes of a member's file. A region's variables are means."""
+    variables, attributes = read_netcdf(member.files[0])
+    if len(member.files) > 1:
+        each = [variables, *(read_netcdf(path)[0] for path in member.files[1:])]
+        for name, first in variables.items():
+            is_number = first.values.dtype.kind in "fiu"
+            is_alike = all(own[name].values.shape == first.values.shape for own in each)
+            if (
+                is_number
+                and is_alike
+                and not all(np.array_equal(own[name].values, first.values) for own in each)
+            ):
+                variables[name] = first._replace(
+                    values=mean_of(own[name].values for own in each)[0]
+                )
+    return variables, attributes
+
+
+def put_channels(dataset: Dataset, members: Sequence[Member]) -> dict[str, int]:
+    """Add the axis `channel`, and return the place of each channel and region on it."""
+    kinds = {member.channel: member.is_region for member in members}
+    is_region = np.array(list(kinds.values()), dtype=np.int8)
+    put(
+        dataset,
+        {
+            "channel": variable("channel", np.array(list(kinds)), "text", "label"),
+            "is_region": variable("channel", is_region, "1", "it is a mean of channels"),
+        },
+    )
+    return {name: place for place, name in enumerate(kinds)}
 
 
 def stack_files(
@@ -46,20 +76,19 @@ def stack_files(
     room.
     """
     recordings = {row["recording"]: place for place, row in enumerate(sheet)}
-    channels = {name: place for place, name in enumerate(dict.fromkeys(m.channel for m in members))}
-    first, attributes = read_netcdf(members[0].file)
+    first, attributes = read_member(members[0])
     names = names or [name for name in first if first[name].dimensions != (name,)]
     axes = dict.fromkeys(axis for name in names for axis in first[name].dimensions)
     with creating(path, attributes["parameters"], {}) as dataset:
         for title in NAMES:
             cells = np.array([row[title] for row in sheet])
             put(dataset, {title: variable("recording", cells, "text", title)})
-        put(dataset, {"channel": variable("channel", np.array(list(channels)), "text", "label")})
+        channels = put_channels(dataset, members)
         put(dataset, {axis: first[axis] for axis in axes})
         stacks = {name: _declare(dataset, name, first[name]) for name in names}
         present = np.zeros((len(recordings), len(channels)), dtype=np.int8)
         for member in members:
-            variables, _ = read_netcdf(member.file)
+            variables, _ = read_member(member)
             at = recordings[member.recording], channels[member.channel]
             present[at] = 1
             for name, stack in stacks.items():
@@ -89,6 +118,8 @@ class NightStack:
     def __init__(self, dataset: Dataset) -> None:
         self.dataset = dataset
         self.channels: list[str] = list(dataset["channel"][:])
+        is_region = dataset["is_region"][:] if "is_region" in dataset.variables else ()
+        self.regions = [name for name, flag in zip(self.channels, is_region, strict=False) if flag]
         self._places = {name: place for place, name in enumerate(dataset["recording"][:])}
         self._present = dataset["present"][:] > 0
 

@@ -9,24 +9,30 @@ from pathlib import Path
 
 import numpy as np
 
-from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import InputError, InputWarning, concerning, listing, warn
 from tfpeaks.core.hypnogram import between, minutes_by_stage
 from tfpeaks.core.stages import SCORED, STAGES, WITHOUT_STAGES
+from tfpeaks.core.time_sets import TimeSet
 from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.preprocess.digitisation import coarse_steps_problem
 from tfpeaks.methods.preprocess.prepare import require_analysable
+from tfpeaks.methods.scalp.geometry import FEWEST_SITES
 from tfpeaks.readers.scoring.onsets import no_onsets_problem, onsets_labelled, require_labels
 from tfpeaks.readers.signals.markers import spans_of_markers
+from tfpeaks.readers.signals.montage import asks_for_all
+from tfpeaks.readers.signals.reader import Selection
+from tfpeaks.readers.signals.surveying import survey_of
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, read_yaml
 from tfpeaks.study.home import CONFIG_FILE
 from tfpeaks.study.names import is_simulated
 from tfpeaks.study.row_files import RowFiles
+from tfpeaks.study.row_positions import row_positions
 from tfpeaks.study.study import Study, read_config
 from tfpeaks.study.warnings import study_warnings
 
 TITLES = ("recording", "duration", "rate", "unit", "channels", "ECG", *STAGES, "offset")
+MOST_IN_TABLE = 4  # channels of a recording; more are listed below the table
 
 
 @dataclass
@@ -34,6 +40,7 @@ class Findings:
     """All that `tfpeaks check` prints."""
 
     rows: list[dict[str, str]] = field(default_factory=list)
+    channels: list[str] = field(default_factory=list)
     covariates: list[str] = field(default_factory=list)
     onsets: list[str] = field(default_factory=list)
     masked: list[str] = field(default_factory=list)
@@ -65,7 +72,8 @@ def check_study(folder: Path) -> Findings:
         study = Study.open(folder, config or _sound_part_of_config(folder))
         findings.problems += study.detector_problems() + study.sheet_problems + study.emptiness()
         findings.problems += study.staging_problems()
-        findings.problems += [] if study.sheet_problems else study.comparison_problems()
+        if not study.sheet_problems:
+            findings.problems += study.scalp_problems() or study.comparison_problems()
         findings.covariates = list(map(str, study.covariates))
         findings.warnings += study_warnings(study)
         findings.rows = [_check_row(study, row, findings) for row in study.sheet]
@@ -92,7 +100,12 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
         return cells | {"channels": "(to be simulated)"}
 
     found = []
-    for channel in study.labels_of(row) or (None,):
+    labels: list[str | None] = [None]
+    with findings.noting(prefix):
+        if asks_for_all(row.channels):
+            inputs.channel_labels()  # for its problems, which the study passes over
+        labels = list(study.labels_of(row))
+    for channel in labels:
         with findings.noting(prefix):
             found.append(selection := inputs.selection(channel))
             start, stop = inputs.span()
@@ -102,9 +115,18 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
                 warn(
                     WarningKind.COARSE_STEPS, f"{selection.label}: if its unit is right, {problem}"
                 )
+    if len(found) == len(labels):
+        with findings.noting(prefix):
+            findings.channels += [prefix + line for line in _channel_lines(inputs, found)]
+            if len(found) >= FEWEST_SITES:
+                row_positions(
+                    inputs, [selection.label for selection in found], study.config.montage
+                )
     cells["rate"] = ", ".join(dict.fromkeys(f"{s.sfreq:.10g} Hz" for s in found))
     cells["unit"] = ", ".join(dict.fromkeys(s.unit for s in found))
     cells["channels"] = ", ".join(s.label for s in found)
+    if len(found) > MOST_IN_TABLE:
+        cells["channels"] = f"{len(found)}, listed below"
     with findings.noting(prefix):
         cells["ECG"] = inputs.ecg_label() or ""
         minutes, seconds = divmod(round(inputs.duration), 60)
@@ -123,10 +145,16 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
             cells["offset"] = f"{aligned[1]:.10g} s"
         else:
             warn(WarningKind.NO_HYPNOGRAM, WITHOUT_STAGES)
-    for channel in study.labels_of(row) or (None,):
+    masked = defaultdict(list)  # the channels that each text is about
+    for channel in labels:
         with findings.noting(prefix):
-            lines = _masked(inputs, channel, study.config.artifacts.labels)
-            findings.masked += [prefix + line for line in lines]
+            if text := _masked(inputs, channel, study.config.artifacts.labels):
+                masked[text].append(inputs.selection(channel).label)
+    for text, channels in masked.items():
+        is_all = len(channels) == len(labels) > MOST_IN_TABLE
+        findings.masked.append(
+            f"{prefix}{'all channels' if is_all else ', '.join(channels)}: {text}"
+        )
     for path in row.marks.values():
         with findings.noting(prefix):
             inputs.reviewed_spans(inputs.marks(path), path)
@@ -160,26 +188,33 @@ def _count_onsets(study: Study, findings: Findings) -> None:
             findings.warnings += messages
 
 
-def _masked(inputs: RowFiles, channel: str | None, patterns: tuple[str, ...]) -> Iterator[str]:
-    """Yield a line on what the markers and annotations will mask in a channel, if there is any."""
+def _masked(inputs: RowFiles, channel: str | None, patterns: tuple[str, ...]) -> str:
+    """Return what the markers and annotations will mask in a channel, in words."""
     markers = inputs.marked_artifacts(channel, patterns)
     own, passed_over = inputs.own_bad_markers(channel)
     by_label = defaultdict(list)
     for marker in own + markers:
         by_label[marker.label].append(marker)
     minutes = {
-        label: _seconds_covered(np.clip(spans_of_markers(alike), *inputs.span())) / 60
+        label: TimeSet(np.clip(spans_of_markers(alike), *inputs.span())).seconds / 60
         for label, alike in by_label.items()
     }
     longest = sorted(minutes, key=lambda label: -minutes[label])
     parts = [f"{label[:40] or 'no label'!r} {minutes[label]:.1f} min" for label in longest]
     if passed_over:
         parts.append(f"not {listing(passed_over)}")
-    if parts:
-        yield f"{inputs.selection(channel).label}: {'; '.join(parts)}"
+    return "; ".join(parts)
 
 
-def _seconds_covered(spans: Floats) -> float:
-    starts, stops = spans[np.argsort(spans[:, 0])].T
-    reached = np.maximum.accumulate(np.append(-np.inf, stops))[:-1]
-    return float(np.maximum(stops - np.maximum(starts, reached), 0).sum())
+def _channel_lines(inputs: RowFiles, found: list[Selection]) -> Iterator[str]:
+    """Yield what the table has no room for: many channels, the reference, and several files."""
+    montage, labels = inputs.montage, [selection.label for selection in found]
+    if len(labels) > MOST_IN_TABLE:
+        yield ", ".join(labels)
+    survey = survey_of(montage, labels, span=None, is_all=asks_for_all(inputs.row.channels))
+    if survey.reference:
+        count = sum(electrode.in_reference for electrode in survey.electrodes)
+        yield f"against {survey.reference}" + (f" ({count})" if survey.is_averaged else "")
+    if len(inputs.parts) > 1:
+        places = (f"{part.path.name} at {part.start:.10g} s" for part in inputs.parts)
+        yield f"joined from {', '.join(places)}"

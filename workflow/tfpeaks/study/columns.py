@@ -90,7 +90,11 @@ class OptionalColumns(Options):
     """A default for any optional column of the sheet. It holds wherever the cell is empty."""
 
     channels: Annotated[tuple[str, ...], BeforeValidator(_labels)] = ()
-    """Labels or derivations, separated by commas. Needed when the file has several channels."""
+    """Labels or derivations, separated by commas; or [`all`](scalp.md) for all scalp EEG."""
+    reference: Text = None
+    """Subtracted from every channel: `average`, a label, or `M1+M2` for the mean of those."""
+    bad_channels: Annotated[tuple[str, ...], BeforeValidator(_labels)] = ()
+    """Electrodes to leave out of the results and the reference, separated by commas."""
     hypnogram: Text = None
     """File of sleep stages, or [`auto`](staging.md). If empty, those inside the recording."""
     stage_codes: Annotated[str | dict[str, str] | None, _unless_empty(_codes)] = None
@@ -143,7 +147,7 @@ class Recording(OptionalColumns):
     recording: str
     """A unique name. It is also the name of the recording's folder in results/."""
     eeg: str
-    """The recording's file."""
+    """The recording's file, or the [files of one night](inputs.md#a-night-in-several-files)."""
     covariates: dict[str, str] = Field(default_factory=dict)
 
     def files(self, column: str) -> list[str]:

@@ -9,7 +9,7 @@ from typing import Annotated, Any, Literal, Self
 import yaml
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
-from tfpeaks.cohort.options import Comparison
+from tfpeaks.cohort.options import Comparison, Names
 from tfpeaks.core.errors import InputError, spelling_hint
 from tfpeaks.core.options import Name
 from tfpeaks.pipeline.detector_settings import (
@@ -31,6 +31,10 @@ class Config(Settings):
 
     comparisons: dict[Annotated[str, AfterValidator(checked_label)], Comparison] | None = None
     """Each comparison under a name; see docs/statistics.md. By default, the two groups."""
+    regions: dict[Name, Annotated[Names, Field(min_length=1)]] = Field(default_factory=dict)
+    """Channels to [average](scalp.md#regions) under one name: `{frontal: [F3, Fz, F4]}`."""
+    montage: Name | None = None
+    """For labels that are no standard names: one of MNE's montages, or an electrodes.tsv."""
     covariates: dict[Name, Annotated[Kind, BeforeValidator(_lower)]] = Field(default_factory=dict)
     """Columns of the sheet that are `categorical` or `numeric`, where their cells leave doubt."""
     defaults: OptionalColumns = Field(default_factory=OptionalColumns)

@@ -15,10 +15,14 @@ from tfpeaks.readers.files import reading
 from tfpeaks.readers.scoring.errors import ColumnNeededError
 from tfpeaks.readers.scoring.formats import may_hold_stages
 from tfpeaks.readers.scoring.stages import read_hypnogram
-from tfpeaks.readers.signals.central import central_channel
+from tfpeaks.readers.signals.central import central_channel, standard_derivation
 from tfpeaks.readers.signals.channels import plain_label
+from tfpeaks.readers.signals.montage import ALL_CHANNELS
 from tfpeaks.readers.signals.reader import open_source
-from tfpeaks.readers.signals.source import Source
+from tfpeaks.readers.signals.reference import AVERAGE
+from tfpeaks.readers.signals.sensors import numbered_prefixes
+from tfpeaks.readers.signals.source import ChannelKind, Source
+from tfpeaks.study.draft_bids import Participants, events_with_artifacts, joined_row, nights_of_runs
 
 COLUMNS = (
     "recording",
@@ -37,14 +41,15 @@ _RECORDINGS = {".edf", ".bdf", ".rec", ".vhdr", ".set", ".fif", ".mat"}
 _EITHER = {".txt", ".csv", ".tsv", ".npy"}
 _SCORINGS = {".edf", ".xml", ".annot", ".eannot", ".rml", ".hyp", ".json", ".xlsx", *_EITHER}
 _BIDS_SIDECAR = re.compile(
-    r"_(channels|electrodes|scans|sessions)\.tsv$|_(eeg|events)\.json$|^participants\."
+    r"_(channels|electrodes|scans|sessions)\.(tsv|json)$|_(eeg|events|coordsystem)\.json$"
+    r"|^participants\.|^dataset_description\.json$"
 )
+_NOT_RAW_DATA = ("derivatives", "sourcedata")  # folders of BIDS that hold the recordings again
 _ROLE_WORD = re.compile(
     r"(?i)eeg|psg|raw|data|events?|hypnogram(aasm)?|hypno|hyp|nsrr|profusion|wonambi|sleep|profile"
     r"|stages?|staging|sleepstages?|scoring|scores?|annot(ations?)?|\d+s"
 )
 _SLEEP_EDF = re.compile(r"(S[CT]\d{3})(\d)[A-Z]\w-(?:PSG|Hypnogram)")
-STANDARD_DERIVATIONS = [("c3", "m2"), ("c3", "a2"), ("c4", "m1"), ("c4", "a1")]
 _IF_EVENTS = "A file of events goes in a column `marks` or `annotations`."
 FEWEST_SAMPLES = 1500  # half a minute at 50 Hz
 MOST_STAGES, MOST_CODES = 50_000, 20  # rows of a scoring, and different numbers in it
@@ -68,13 +73,17 @@ def draft_sheet(data: Path, study: Path) -> Draft:
         if not sources:
             raise InputError(f"{data} holds no recording that can be read. See docs/inputs.md.")
         pairs, names = _pair(list(sources), scorings), _names(list(sources), data)
+        participants, rows = Participants(), {}
         for path, source in sources.items():
-            row = {"recording": names[path], "eeg": _written(path, study)}
-            row |= _identity(_unpacked(path), pairs[path])
+            row = rows[path] = {"recording": names[path], "eeg": _written(path, study)}
+            row |= _identity(_unpacked(path), pairs[path]) | participants.cells_for(path)
             remarks = _choose_channel(row, source)
             remarks += _choose_scoring(row, path, source, pairs[path], study)
-            draft.rows.append(row)
+            if events := events_with_artifacts(path):
+                row["annotations"] = _written(events, study)
             draft.remarks += [f"{names[path]}: {remark}" for remark in remarks]
+        draft.remarks += participants.problems
+        _add_rows(draft, rows)
     paired = {scoring for candidates in pairs.values() for scoring in candidates}
     draft.remarks += [
         f"{path}: no recording pairs with it. {_IF_EVENTS}"
@@ -84,10 +93,23 @@ def draft_sheet(data: Path, study: Path) -> Draft:
     return draft
 
 
+def _add_rows(draft: Draft, rows: dict[Path, dict[str, str]]) -> None:
+    """Add a row for each night to the draft, joining the runs that follow each other."""
+    for paths in nights_of_runs(rows):
+        runs = [rows[path] for path in paths]
+        if len(runs) == 1:
+            draft.rows += runs
+            continue
+        taken = {row["recording"] for row in [*rows.values(), *draft.rows]}
+        draft.rows.append(joined_row(runs, taken))
+        name = draft.rows[-1]["recording"]
+        draft.remarks.append(f"{name}: its {len(runs)} runs follow each other, and are joined.")
+
+
 def _sort_files(data: Path, draft: Draft) -> tuple[dict[Path, Source], list[Path]]:
     sources, scorings, others = {}, [], []
     for folder, inner, names in os.walk(data):
-        inner[:] = sorted(name for name in inner if name[0] != "." and name != "derivatives")
+        inner[:] = sorted(name for name in inner if name[0] != "." and name not in _NOT_RAW_DATA)
         for path in (Path(folder, name) for name in sorted(names) if name[0] != "."):
             suffix, problem = _unpacked(path).suffix.lower(), None
             try:
@@ -107,6 +129,8 @@ def _sort_files(data: Path, draft: Draft) -> tuple[dict[Path, Source], list[Path
                 scorings.append(path)
             elif suffix in _RECORDINGS:
                 draft.remarks.append(f"left out {problem}")
+            elif re.fullmatch(r"sub-.*_events\.tsv", path.name):
+                continue  # its bad spans are taken up with its recording
             elif suffix in _SCORINGS and not _BIDS_SIDECAR.search(path.name):
                 others.append(path.name)
     if others:
@@ -205,12 +229,8 @@ def proposed_channel(labels: list[str]) -> str | None:
     central channel, and the last is any whose label says EEG.
     """
     unique = {plain_label(label): label for label in labels if labels.count(label) == 1}
-    for electrode, reference in STANDARD_DERIVATIONS:
-        if f"{electrode}-{reference}" in unique:
-            return unique[f"{electrode}-{reference}"]
-    for electrode, reference in STANDARD_DERIVATIONS:
-        if electrode in unique and reference in unique:
-            return f"{electrode}-{reference}".upper()
+    if derivation := standard_derivation(labels):
+        return derivation
     if central := central_channel([unique[plain] for plain in sorted(unique)]):
         return central
     called_eeg = (label for label in unique.values() if label.upper().startswith("EEG"))
@@ -218,11 +238,27 @@ def proposed_channel(labels: list[str]) -> str | None:
 
 
 def _choose_channel(row: dict[str, str], source: Source) -> list[str]:
-    labels = [channel.label for channel in source.channels]
-    row["channels"] = labels[0] if len(labels) == 1 else proposed_channel(labels) or ""
-    remarks = ["fill in `sfreq`."] if not (source.channels[0].sfreq or source.measured_rate) else []
-    if len(labels) > 1 and not row["channels"]:
-        remarks.append("no channel looks like central EEG. Fill in `channels`.")
+    channels = source.channels
+    remarks = ["fill in `sfreq`."] if not (channels[0].sfreq or source.measured_rate) else []
+    if len(channels) == 1:
+        row["channels"] = channels[0].label
+    elif numbered_prefixes(channel.label for channel in channels if channel.label):
+        row |= {"channels": ALL_CHANNELS, "reference": AVERAGE}
+        remarks.append(
+            "its electrodes are numbered through, so their labels say nothing of where they lie. "
+            "All are analysed, against their average. For maps, name the cap under `montage` in "
+            "the config, unless there is an electrodes.tsv."
+        )
+    else:
+        usable = [
+            channel.label
+            for channel in channels
+            if channel.kind in (ChannelKind.UNKNOWN, ChannelKind.EEG)
+            if not (channel.bad or channel.bad_in_sidecar)
+        ]
+        row["channels"] = proposed_channel(usable) or ""
+        if not row["channels"]:
+            remarks.append("no channel looks like central EEG. Fill in `channels`.")
     return remarks
 
 

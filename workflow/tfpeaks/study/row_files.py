@@ -1,23 +1,20 @@
-"""The files of one row of the sheet, read as that row says."""
+"""The stages and marks that one row of the sheet names, placed in its recording."""
 
-import os
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from dataclasses import replace
+from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 
 import numpy as np
 
 from tfpeaks.core.arrays import Floats
-from tfpeaks.core.cells import DAY, moment
 from tfpeaks.core.errors import InputError, listing, warn
-from tfpeaks.core.hypnogram import Hypnogram, Lights, annotated, lights_of
-from tfpeaks.core.signal import Signal
+from tfpeaks.core.hypnogram import Hypnogram, Lights, annotated, concatenated, lights_of
+from tfpeaks.core.signal import Beginning
 from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.preprocess.options import StudyArtifactOptions
 from tfpeaks.readers.files import reading
-from tfpeaks.readers.scoring.align import align, seconds_of_day
+from tfpeaks.readers.scoring.align import align
 from tfpeaks.readers.scoring.errors import NoStagesError
 from tfpeaks.readers.scoring.events import REVIEWED, Marks, read_marks
 from tfpeaks.readers.scoring.formats import may_hold_stages
@@ -25,185 +22,81 @@ from tfpeaks.readers.scoring.lights import lights_among
 from tfpeaks.readers.scoring.onsets import marks_of_markers, read_onsets
 from tfpeaks.readers.scoring.recordings import marker_rows
 from tfpeaks.readers.scoring.stages import read_hypnogram
-from tfpeaks.readers.signals.channels import choose
-from tfpeaks.readers.signals.ecg import ecg_labels
 from tfpeaks.readers.signals.markers import Marker, is_about, says_bad
-from tfpeaks.readers.signals.reader import (
-    Selection,
-    duration_of,
-    ecg_arguments,
-    ecg_from,
-    open_source,
-    select,
-    signal_from,
-)
-from tfpeaks.readers.signals.source import Source
-from tfpeaks.study.columns import Recording
+from tfpeaks.readers.signals.parts import Part
+from tfpeaks.study.row_recording import RowRecording, located
 
 FEW_MARKS, LAST_PART = 10, 0.3  # so many marks seldom leave this share of a span empty by chance
 
 
-def located(typed: str, folder: Path) -> Path:
-    """Return the file that a typed path means, from the study's folder and with either slash."""
-    path = folder / os.path.expanduser(typed)
-    return path if "\\" not in typed or path.exists() else folder / typed.replace("\\", "/")
-
-
-class RowFiles:
+class RowFiles(RowRecording):
     """The recording, the scoring and the marks that one row names."""
 
-    def __init__(self, row: Recording, folder: Path = Path()) -> None:
-        self.row = row
-        self.folder = folder
-        self.eeg = located(row.eeg, folder)
+    def _with_parts(self, column: str) -> list[tuple[Path, Part]]:
+        """Return each file of a column, with the part of the recording that its times count in.
 
-    @property
-    def wants_staging(self) -> bool:
-        """Whether the row's hypnogram is `auto`, and no file has that name."""
-        typed = self.row.hypnogram or ""
-        return typed.casefold() == "auto" and not located(typed, self.folder).is_file()
+        A single file is for the whole recording, and else there is one for each of its files.
+        """
+        entries = self._listed(column)
+        if not entries:
+            return []
+        parts = self.parts if len(entries) > 1 else [Part(self.eeg, self._source, self.duration)]
+        if len(entries) != len(parts):
+            raise InputError(
+                f"`{column}` names {len(entries)} files, and `eeg` {len(parts)}. Give one for each "
+                "file of `eeg`, in the same order and with n/a for none; or one for the whole "
+                "night."
+            )
+        pairs = zip(entries, parts, strict=True)
+        return [(located(typed, self.folder), part) for typed, part in pairs if typed]
 
-    def files(self, column: str) -> list[str]:
-        """Return the paths that are typed in a column. `auto` is none."""
-        return [] if column == "hypnogram" and self.wants_staging else self.row.files(column)
+    def scorings(self) -> list[Hypnogram]:
+        """Return the stages as their files have them, if there are any to read."""
+        return [self._read_stages(path) for path in self._scoring_paths]
 
     @cached_property
-    def _source(self) -> Source:
-        with reading(self.eeg):
-            return open_source(self.eeg, self.row.sfreq)
+    def _scoring_paths(self) -> list[Path]:
+        """The row's `hypnogram`, or else those of the recording's own files that hold stages."""
+        if self.row.hypnogram is not None:
+            return [located(typed, self.folder) for typed in self.files("hypnogram")]
+        return [part.path for part in self.parts if self._holds_stages(part)]
 
-    @contextmanager
-    def _recording(self) -> Iterator[Source]:
-        source = self._source
-        with reading(self.eeg):
-            yield source
+    def _read_stages(self, path: Path) -> Hypnogram:
+        row = self.row
+        return read_hypnogram(path, row.stage_codes, row.stage_column, row.epoch_seconds)
 
-    def only_channel(self) -> str:
-        """Return the label of the recording's one channel, or refuse a file with several."""
-        with self._recording() as source:
-            return choose([channel.label for channel in source.channels], None)[0]
-
-    def selection(self, channel: str | None) -> Selection:
-        """Return how a channel or derivation would be read, without reading its samples."""
-        with self._recording() as source:
-            return select(source, channel, self.row.sfreq, self.row.unit)
-
-    def signal(self, channel: str | None) -> Signal:
-        """Read a channel or derivation in µV, inverted if the row says so."""
-        with self._recording() as source:
-            signal = signal_from(source, channel, self.row.sfreq, self.row.unit)
-        return replace(signal, data=-signal.data) if self.row.invert else signal
-
-    def ecg_label(self) -> str | None:
-        """Return the row's `ecg`; or else, and if the file lacks that, the file's only ECG."""
-        with self._recording() as source:
-            labels = ecg_labels(source)
-            if self.row.ecg:
-                try:
-                    select(source, *ecg_arguments(source, self.row.ecg, self.row.sfreq))
-                    return self.row.ecg
-                except InputError as error:  # no refusal: it may be a covariate
-                    warn(WarningKind.ECG_UNUSED, f"the column `ecg` is not used: {error}")
-        if len(labels) > 1:
-            warn(
-                WarningKind.ECG_UNUSED,
-                f"the file has several ECG channels, {listing(labels)}, so heartbeats are looked "
-                "for in the EEG. To use one, or the difference of two, name it in the column "
-                "`ecg`.",
-            )
-        return labels[0] if len(labels) == 1 else None
-
-    def ecg(self) -> Signal | None:
-        """Return the recording's ECG in any unit, if it has one that can be read."""
-        if (label := self.ecg_label()) is None:
-            return None
+    def _holds_stages(self, part: Part) -> bool:
+        with reading(part.path):
+            if not may_hold_stages(part.path, part.source):
+                return False
         try:
-            with self._recording() as source:
-                return ecg_from(source, label, self.row.sfreq)
+            self._read_stages(part.path)
+        except NoStagesError:
+            return False
         except InputError as error:
             warn(
-                WarningKind.ECG_UNUSED,
-                f"the ECG cannot be read, so heartbeats are looked for in the EEG: {error}",
+                WarningKind.SCORING_PASSED_OVER,
+                f"the recording's own annotations were not used as a hypnogram: {error}",
             )
-            return None
-
-    @cached_property
-    def duration(self) -> float:
-        """The length of the recording, in seconds."""
-        with self._recording() as source:
-            return duration_of(source, self.row.sfreq)
-
-    def extent(self) -> tuple[float, float]:
-        """Return roughly the seconds and the highest rate, without reading any samples."""
-        with self._recording() as source:
-            rates = [channel.sfreq or self.row.sfreq or 100.0 for channel in source.channels]
-            return (source.about or source.samples(0)) / rates[0], max(rates)
-
-    def span(self) -> tuple[float, float]:
-        """Return the part to analyse, in seconds from the first sample."""
-        start = 0.0 if self.row.start is None else self._seconds(self.row.start, after=None)
-        stop = self.duration if self.row.stop is None else self._seconds(self.row.stop, after=start)
-        if start >= min(stop, self.duration):
-            raise InputError(
-                f"`start` and `stop` come to {start:.10g} and {stop:.10g} s, which leaves nothing "
-                f"of a recording of {self.duration:.10g} s. Correct them."
-            )
-        if start < 0:
-            warn(
-                WarningKind.EARLY_START,
-                f"`start` lies {-start:.10g} s before the recording begins.",
-            )
-        return max(start, 0.0), min(stop, self.duration)
-
-    def _seconds(self, instant: float | str, after: float | None) -> float:
-        clock = moment(instant) if isinstance(instant, str) else None
-        if clock is None:
-            return float(instant)
-        if (start := self._source.beginning.clock) is None:
-            raise InputError(
-                f"{instant} is a time of day, but {self.eeg} has no start time. Give `start` and "
-                "`stop` in seconds."
-            )
-        seconds = (clock.seconds - seconds_of_day(start)) % DAY
-        if after is not None:
-            return after + (seconds - after) % DAY
-        just_before = DAY - seconds < seconds - self.duration
-        return seconds - DAY if just_before else seconds
-
-    @property
-    def _scoring_file(self) -> Path:
-        return self.eeg if self.row.hypnogram is None else located(self.row.hypnogram, self.folder)
-
-    def scoring(self) -> Hypnogram | None:
-        """Return the stages as their file has them, or None if there are none to read."""
-        row, path = self.row, self._scoring_file
-        if self.wants_staging:
-            return None
-        if row.hypnogram is None:
-            with self._recording() as source:
-                if not may_hold_stages(path, source):
-                    return None
-        try:
-            scoring = read_hypnogram(path, row.stage_codes, row.stage_column, row.epoch_seconds)
-        except InputError as error:
-            if row.hypnogram is not None:
-                raise
-            if not isinstance(error, NoStagesError):
-                warn(
-                    WarningKind.SCORING_PASSED_OVER,
-                    f"the recording's own annotations were not used as a hypnogram: {error}",
-                )
-            return None
-        return scoring
+            return False
+        return True
 
     def hypnogram(self) -> tuple[Hypnogram, float] | None:
-        """Return the stages on the recording's time axis, and the offset that put them there."""
-        if (scoring := self.scoring()) is None:
+        """Return the stages on the recording's time axis, and the offset of the first scoring."""
+        if self.row.hypnogram is None:
+            scored = [(part.path, part) for part in self.parts if part.path in self._scoring_paths]
+        else:
+            scored = self._with_parts("hypnogram")
+        pieces, offsets = [], []
+        for path, part in scored:
+            scoring, stated = self._read_stages(path), self.row.hypnogram_offset
+            with reading(path):
+                piece, offset = align(scoring, part.duration, part.source.beginning, stated)
+            pieces.append((piece, part.start))
+            offsets.append(part.start + offset)
+        if not pieces:
             return None
-        duration, beginning = self.duration, self._source.beginning
-        with reading(self._scoring_file):
-            hypnogram, offset = align(scoring, duration, beginning, self.row.hypnogram_offset)
-        return self.with_lights(hypnogram), offset
+        return self.with_lights(concatenated(pieces, self.duration)), min(offsets)
 
     def with_lights(self, hypnogram: Hypnogram) -> Hypnogram:
         """Return the hypnogram, with the lights of the row's other files if it has none."""
@@ -228,8 +121,18 @@ class RowFiles:
     @cached_property
     def annotations(self) -> Marks:
         """The labelled spans of the row's `annotations`; none if that is empty."""
-        typed = self.row.annotations
-        return Marks(np.empty((0, 2)), []) if typed is None else self.marks(typed)
+        return self._marks_of_parts("annotations", read_marks)
+
+    def _marks_of_parts(
+        self, column: str, read: Callable[[Path, float, Beginning], Marks]
+    ) -> Marks:
+        spans: list[Floats] = [np.empty((0, 2))]
+        labels = []
+        for path, part in self._with_parts(column):
+            marks = read(path, part.duration, part.source.beginning)
+            spans.append(marks.spans + part.start)
+            labels += marks.labels
+        return Marks(np.vstack(spans), labels)
 
     def event_markers(self) -> list[Marks]:
         """Return the onsets in the row's `events`, if it has any, and then the recording's own."""
@@ -237,8 +140,7 @@ class RowFiles:
             own = marks_of_markers(source.markers())
         if self.row.events is None:
             return [own]
-        path = located(self.row.events, self.folder)
-        return [read_onsets(path, self.duration, self._source.beginning), own]
+        return [self._marks_of_parts("events", read_onsets), own]
 
     def reviewed_spans(self, marks: Marks, whose: str) -> Floats:
         """Return where a scorer looked, inside `span`: as their file says, or else the row."""
@@ -271,7 +173,7 @@ class RowFiles:
         if not is_chosen.any():
             return []
         labels = [stored.label for stored in self._source.channels]
-        electrodes = [labels[index] for index in choose(labels, channel)[1]]
+        electrodes = [labels[index] for index in self.selection(channel).weights]
         usual = StudyArtifactOptions().labels
         is_asked_for = marks.matching(pattern for pattern in patterns if pattern not in usual)
         only_as_bad = ~marks.matching(p for p in patterns if p.casefold() != "bad*")

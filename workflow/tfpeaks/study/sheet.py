@@ -14,7 +14,7 @@ from tfpeaks.study.names import channel_folder, name_problem
 
 REQUIRED = ("recording", "eeg")
 # A sheet may always have had covariates with these titles, or similar ones. They stay covariates.
-ALSO_COVARIATES = ("eog", "emg", "ecg", "events")
+ALSO_COVARIATES = ("eog", "emg", "ecg", "events", "reference", "bad_channels")
 COLUMNS = (*REQUIRED, *(c for c in OptionalColumns.model_fields if c not in ALSO_COVARIATES))
 NAMES = ("recording", "subject", "session", "group")  # here `NA` or `none` is a name, not a blank
 
@@ -65,6 +65,12 @@ def _slip_for(title: str, absent: list[str]) -> str | None:
     name = column_name(title)
     meant = closest(name, absent, cutoff=0.8)
     return None if meant is None or re.fullmatch(f"[a-z]{{2,}}{meant}", name) else meant
+
+
+def is_free_title(title: str) -> bool:
+    """Return whether a covariate may have this title: it is no column's, nor a slip for one."""
+    name = column_name(title)
+    return name not in (*COLUMNS, *ALSO_COVARIATES) and not _slip_for(name, list(COLUMNS))
 
 
 def _titles_and_body(lines: list[Line]) -> tuple[list[str], list[Line]]:

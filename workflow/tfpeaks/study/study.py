@@ -1,6 +1,5 @@
 """A study folder, validated: its config, its recordings and their channels."""
 
-import warnings
 from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
@@ -10,20 +9,30 @@ from typing import TYPE_CHECKING, Any
 
 from tfpeaks.cohort.design import FEWEST_PER_SIDE, Row, default_comparison, design_of
 from tfpeaks.cohort.options import Comparison
-from tfpeaks.core.errors import InputError, concerning, ignoring_warnings, refuse_all, spelling_hint
+from tfpeaks.core.errors import (
+    InputError,
+    concerning,
+    ignoring_warnings,
+    listing,
+    refuse_all,
+    spelling_hint,
+)
 from tfpeaks.demo.comparisons import DEMO_COMPARISONS
 from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.two_step.options import Cnn, missing_torch
 from tfpeaks.methods.sleep.extra import missing_yasa
 from tfpeaks.readers.files import missing_file_problem
+from tfpeaks.readers.positions import montage_problem
 from tfpeaks.readers.signals.channels import UNNAMED, SeveralChannelsError, channel_meant
+from tfpeaks.readers.signals.montage import asks_for_all
 from tfpeaks.results.mark_files import load_marks, scorer_files
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, overlaid, read_yaml
 from tfpeaks.study.covariates import Covariate, read_covariates
 from tfpeaks.study.home import CONFIG_FILE, require_study
 from tfpeaks.study.names import channel_folder, is_simulated, recording_folder
-from tfpeaks.study.row_files import RowFiles, located
+from tfpeaks.study.row_files import RowFiles
+from tfpeaks.study.row_recording import located
 from tfpeaks.study.sheet import read_sheet
 
 if TYPE_CHECKING:  # few studies pay for the imports of the learned detector
@@ -49,6 +58,7 @@ class Study:
     sheet: list[Recording]  # the sound rows, excluded ones too
     sheet_problems: list[str]
     _channels: dict[str, dict[str, str]] = field(default_factory=dict)
+    _own_labels: dict[str, tuple[str, ...]] = field(default_factory=dict)
 
     @classmethod
     def open(cls, folder: Path, config: Config) -> "Study":
@@ -62,30 +72,76 @@ class Study:
         """Return a recording's labels to analyse, by the names of their folders."""
         if recording not in self._channels:
             row = self.recordings[recording]
-            labels = self.labels_of(row) or (self._only_channel(row),)
+            labels = self.labels_of(row)
             self._channels[recording] = {channel_folder(label): label for label in labels}
         return self._channels[recording]
 
     def labels_of(self, row: Recording) -> tuple[str, ...]:
-        """Return the row's `channels`, and then those that the config takes something from."""
-        if not row.channels:
-            return ()
-        named = self.config.named_channels
-        return *row.channels, *(name for name in named if not channel_meant(name, row.channels))
+        """Return the row's own channels, and then those that the config takes something from."""
+        own = self.own_labels(row)
+        named = self.config.named_channels if row.channels else []
+        return *own, *(name for name in named if not channel_meant(name, own))
+
+    def own_labels(self, row: Recording) -> tuple[str, ...]:
+        """Return the channels that a row asks for. Its file is opened only if it names none."""
+        if row.channels and not asks_for_all(row.channels):
+            return row.channels
+        if row.recording not in self._own_labels:
+            self._own_labels[row.recording] = self._labels_in_file(row)
+        return self._own_labels[row.recording]
 
     @property
     def file_columns(self) -> tuple[str, ...]:
         """The columns that name files. Unless `locked` needs it, `events` is only a covariate."""
         return (*FILE_COLUMNS, "events") if self.config.marker_entries else FILE_COLUMNS
 
-    def _only_channel(self, row: Recording) -> str:
+    def _labels_in_file(self, row: Recording) -> tuple[str, ...]:
         try:
-            with warnings.catch_warnings(action="ignore"):
-                return RowFiles(row, self.folder).only_channel()
+            with ignoring_warnings():
+                return RowFiles(row, self.folder).channel_labels()
         except SeveralChannelsError:
             raise
         except InputError:  # its own job will report it, and the other recordings can go on
-            return UNNAMED
+            return row.channels or (UNNAMED,)
+
+    def regions(self) -> dict[str, dict[str, list[str]]]:
+        """Return the labels of each region's channels, by region and then by recording."""
+        regions: dict[str, dict[str, list[str]]] = {name: {} for name in self.config.regions}
+        for folder, row in self.recordings.items() if regions else ():
+            labels = list(self.channels(folder).values())
+            for region, names in self.config.regions.items():
+                meant = (channel_meant(name, labels) for name in names)
+                regions[region][row.recording] = list(dict.fromkeys(filter(None, meant)))
+        return regions
+
+    def all_labels(self) -> list[str]:
+        """Return the label of every channel that some recording has."""
+        labels = (label for name in self.recordings for label in self.channels(name).values())
+        return list(dict.fromkeys(labels))
+
+    def scalp_problems(self) -> list[str]:
+        """Return what is wrong with the config's `regions` and `montage`."""
+        problems = []
+        if self.config.montage and (problem := montage_problem(self.config.montage, self.folder)):
+            problems.append(f"montage: {problem}")
+        if not self.config.regions:
+            return problems
+        try:
+            labels = self.all_labels()
+        except InputError:  # which is reported with its row
+            return problems
+        for region, names in self.config.regions.items():
+            if region.casefold() in map(str.casefold, labels):
+                problems.append(
+                    f"regions: '{region}' is also a channel. Give the region another name."
+                )
+            for name in names:
+                if not any(channel_meant(name, [label]) for label in labels):
+                    problems.append(
+                        f"regions: {region}: no recording's `channels` has '{name}'; there are "
+                        f"{listing(labels, 30)}."
+                    )
+        return problems
 
     @cached_property
     def covariates(self) -> list[Covariate]:
@@ -170,8 +226,8 @@ class Study:
             try:
                 design_of(comparison, self.described_rows(), self.categorical())
                 if comparison.channels or comparison.measures:
-                    labels = [c for r in self.recordings for c in self.channels(r).values()]
-                    comparison.require_channels(dict.fromkeys(labels))
+                    labels = self.all_labels()
+                    comparison.require_channels([*labels, *self.config.regions])
                     self._check_primaries(comparison, labels)
             except InputError as error:
                 problems.append(f"comparisons: {name}: {error}")
@@ -183,8 +239,8 @@ class Study:
         from tfpeaks.cohort.primary import check_before_results  # few studies pay for its imports
         from tfpeaks.measures.family import Plan
 
-        pooled = comparison.pooled_name(list(dict.fromkeys(labels)))
-        channels = [pooled] if pooled else comparison.channels or labels
+        pooled = comparison.pooled_name(labels)
+        channels = [pooled] if pooled else comparison.channels or [*labels, *self.config.regions]
         rows = self.recordings.values()
         config = self.config
         has_stages = any(map(self._has_stages, rows))
@@ -199,7 +255,7 @@ class Study:
             ignoring_warnings(),
             suppress(InputError),
         ):  # a file that cannot be read is reported elsewhere
-            return RowFiles(row, self.folder).scoring() is not None
+            return RowFiles(row, self.folder).scorings() != []
         return False
 
     def missing_files(self, row: Recording) -> list[str]:
@@ -275,4 +331,4 @@ class Study:
                         load_marks(path)
             except InputError as error:
                 problems.append(f"{row.recording}: {error}")
-        refuse_all(problems or self.comparison_problems())
+        refuse_all(problems or self.scalp_problems() or self.comparison_problems())

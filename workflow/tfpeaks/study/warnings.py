@@ -9,8 +9,10 @@ from tfpeaks.readers.encodings import REMEDY, unusual_words
 from tfpeaks.readers.files import decoded, encoding_of, small_file
 from tfpeaks.readers.table import EXCEL
 from tfpeaks.study.columns import OptionalColumns
-from tfpeaks.study.row_files import located
+from tfpeaks.study.names import is_simulated
+from tfpeaks.study.row_recording import located
 from tfpeaks.study.sheet import column_name
+from tfpeaks.study.split_nights import rows_of_one_night
 from tfpeaks.study.study import Study
 
 _OTHER_TITLES = {
@@ -34,7 +36,7 @@ _MEANT = {other: column for column, others in _OTHER_TITLES.items() for other in
 
 def study_warnings(study: Study) -> list[str]:
     """Return a warning for everything in the sheet that looks like a slip."""
-    checks = _encoding, _titles, _covariates, _spellings, _comparisons, _options
+    checks = _encoding, _titles, _covariates, _spellings, _comparisons, _options, _split_nights
     return [warning for check in checks for warning in check(study)] if study.recordings else []
 
 
@@ -107,10 +109,32 @@ def _options(study: Study) -> Iterator[str]:
     for label, options in study.config.detectors.items():
         if options.cycles:
             yield f"detectors: {label}: {CYCLES_WARNING}"
+        if options.merge_channels:
+            yield (
+                f"detectors: {label}: with `merge_channels`, a spindle counts only in the channel "
+                "where it began, which lowers every `density`. `unmerged_density` is each "
+                "channel's own."
+            )
     rows = study.recordings.values()
-    added = {label for row in rows for label in study.labels_of(row) if label not in row.channels}
+    added = {
+        label
+        for row in rows
+        if row.channels
+        for label in set(study.labels_of(row)) - set(study.own_labels(row))
+    }
     if added:
         yield (
             f"the config names {listing(sorted(added))}, which is analysed too, as the file has "
             "it. To use a derivation of it, list that under `channels`."
+        )
+
+
+def _split_nights(study: Study) -> Iterator[str]:
+    """Warn of rows whose files follow each other, and which would count as nights of their own."""
+    rows = [row for row in study.recordings.values() if not is_simulated(row.eeg)]
+    for names in rows_of_one_night(rows, study.folder):
+        yield (
+            f"{listing(names)} look like parts of one night, but count as {len(names)} nights, "
+            "each with a part of the sleep. To join them, list their files in one row, with "
+            "semicolons between them; and likewise their hypnograms."
         )

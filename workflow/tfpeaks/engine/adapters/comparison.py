@@ -24,7 +24,7 @@ from tfpeaks.cohort.locked_maps import LOCKED_PREFIX, subject_ratios
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.resampling import Resamples
 from tfpeaks.core.arrays import Floats
-from tfpeaks.core.errors import collected_warnings, listing, warn, warnings_as_json
+from tfpeaks.core.errors import InputError, collected_warnings, listing, warn, warnings_as_json
 from tfpeaks.core.variables import Variables, variable
 from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.engine.running.job import Job
@@ -66,7 +66,9 @@ def main(job: Job) -> None:
             path.stem: files.enter_context(opened_nights(path)) for path in job.input["locked"]
         }
         histograms = _histograms(stack, locked, design, comparison)
-        for site, channels in _sites(stack, comparison).items():
+        for site, channels in _sites(
+            stack, comparison, comparison.pooled_name(job.params["labels"])
+        ).items():
             results[site] = {}
             for kind, histogram in histograms.items():
                 values, is_circular = histogram.by_subject(channels), axis_of(kind) == "so_phase"
@@ -149,11 +151,15 @@ def _histograms(
     return histograms
 
 
-def _sites(stack: Stack, comparison: Comparison) -> dict[str, list[str]]:
+def _sites(stack: Stack, comparison: Comparison, pooled_name: str) -> dict[str, list[str]]:
     """Return what is tested apart, by its name: each channel, or all of them averaged."""
-    labels = list(comparison.channels) or stack.channels
-    pooled = comparison.pooled_name(labels)
-    return {pooled: labels} if pooled else {label: [label] for label in labels}
+    labels = [label for label in comparison.channels or stack.channels if label in stack.channels]
+    if not labels:
+        raise InputError("its `channels` are bad in every recording. Choose others.")
+    if not comparison.pool_channels:
+        return {label: [label] for label in labels}
+    labels = [label for label in labels if comparison.channels or label not in stack.regions]
+    return {pooled_name: labels}
 
 
 def _by_frequency(stack: Stack, channels: list[str], design: Design) -> ByFrequency:

@@ -9,6 +9,7 @@ from tfpeaks.cohort.fingerprints import Components, identification, principal_co
 from tfpeaks.core.variables import Variables, variable
 from tfpeaks.engine.running.job import Job
 from tfpeaks.methods.slow_oscillation.histograms import KINDS, axis_of
+from tfpeaks.plots.curves import main_channels_in
 from tfpeaks.plots.group import draw_components, size_for
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 from tfpeaks.results.group_histograms import Stack, group_of, opened_stack
@@ -53,7 +54,7 @@ def main(job: Job) -> None:
     write_with_sheet(job.output["scores"], pd.concat(scores), meanings, sheet, parameters)
     write_netcdf(job.output["components"], _loadings(components, stack, count), parameters, {})
 
-    channel = max(stack.channels, key=lambda label: len(stack.having(label)))
+    channel = main_channels_in(stack)[0]
     rows = [row_of[name] for name in stack.having(channel)]
     who = [row["subject"] for row in rows], [group_of(row, sheet) for row in rows]
     shown = {kind: components[channel, kind] for kind in KINDS}

@@ -1,16 +1,16 @@
 """The job that stacks all recordings' histograms."""
 
 from tfpeaks.engine.running.job import Job
+from tfpeaks.engine.running.members import members_of
 from tfpeaks.methods.slow_oscillation.histograms import KINDS
 from tfpeaks.plots.group import draw_group_means, group_panels, size_for
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 from tfpeaks.results.group_histograms import opened_stack, stack_histograms
-from tfpeaks.results.stacks import members_of
 
 
 def main(job: Job) -> None:
     """Write the group's histograms.nc, and draw each group's means."""
-    members = members_of(job.params["members"], job.input["histograms"])
+    members = members_of(job, "histograms")
     stack_histograms(
         job.output["histograms"], members, job.params["sheet"], job.params["categorical"]
     )

@@ -1,23 +1,26 @@
 """The job that gathers every channel's measures into the tables of results/group/."""
 
 from collections.abc import Iterator
-from typing import Any
 
 import pandas as pd
 
+from tfpeaks.cohort.regions import RowsByFamily, mean_rows
 from tfpeaks.cohort.reliability import RELIABILITY_MEANINGS, Repeats
-from tfpeaks.core.errors import warnings_from_json
+from tfpeaks.core.errors import Notice, warnings_from_json
 from tfpeaks.engine.running.job import Job
+from tfpeaks.engine.running.members import members_of
 from tfpeaks.measures.families import MEASURE_MEANINGS, described, families, long_rows
 from tfpeaks.measures.family import Family, Row
 from tfpeaks.measures.flags import FLAG_MEANINGS, with_flags
 from tfpeaks.plots.agreement import SIZE, draw_agreement
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 from tfpeaks.results.group_tables import CHANNEL_MEANING, write_long, write_with_sheet
+from tfpeaks.results.stacks import Member
 from tfpeaks.results.stamp import read_json
 from tfpeaks.results.tsv import columns_from, write_table
 from tfpeaks.results.warning_records import ChannelWarning, warning_attributes
 
+QUALITY = "quality"
 WARNINGS_MEANING = {"warnings": ("text", "what the steps said about the recording")}
 
 
@@ -35,26 +38,38 @@ class _Gathered:
         job = self._job
         places = {row["recording"]: place for place, row in enumerate(job.params["sheet"])}
         previous = None
-        members = zip(job.params["members"], job.input["summaries"], strict=True)
-        for (recording, channel), path in members:
-            summary = read_json(path)
-            is_first_channel = recording != previous
-            previous = recording
-            self._keep(recording, channel, summary, is_first_channel)
-            rows = list(long_rows(summary["rows"], channel, is_first_channel))
-            self.repeats.add(places[recording], rows)
-            yield recording, rows
+        for member in members_of(job, "summaries", with_bad=True):
+            is_first_channel = member.recording != previous
+            previous = member.recording
+            summaries = [read_json(path) for path in member.files]
+            by_family = _rows_of(member, [summary["rows"] for summary in summaries])
+            notices = [] if member.is_region else warnings_from_json(summaries[0])
+            self._keep(member, by_family, notices, is_first_channel)
+            rows = list(long_rows(by_family, member.channel, is_first_channel))
+            self.repeats.add(places[member.recording], rows)
+            yield member.recording, rows
 
     def _keep(
-        self, recording: str, channel: str, summary: dict[str, Any], is_first_channel: bool
+        self, member: Member, rows: RowsByFamily, notices: list[Notice], is_first_channel: bool
     ) -> None:
-        notices = warnings_from_json(summary)
-        self.warnings += [ChannelWarning(recording, channel, notice) for notice in notices]
-        names = {"recording": recording, "channel": channel}
+        self.warnings += [ChannelWarning(member.recording, member.channel, n) for n in notices]
+        names = {"recording": member.recording, "channel": member.channel}
         names["warnings"] = " ".join(notice.text for notice in notices)
         for family in families():
+            if family.name == QUALITY and member.is_region:  # its channels have the flags
+                continue
             if family.table and (family.per_channel or is_first_channel):
-                self.wide_rows[family.name] += (names | row for row in summary["rows"][family.name])
+                self.wide_rows[family.name] += (names | row for row in rows.get(family.name, []))
+
+
+def _rows_of(member: Member, channels: list[RowsByFamily]) -> RowsByFamily:
+    """Return a member's rows by family, from those of its channels."""
+    if member.is_region:
+        return mean_rows(channels) | {"region": [{"channels": len(channels)}]}
+    if member.is_bad:
+        of_recording = {f.name: channels[0][f.name] for f in families() if not f.per_channel}
+        return of_recording | {QUALITY: [{"bad_channel": 1}]}
+    return channels[0]
 
 
 def main(job: Job) -> None:
@@ -74,7 +89,7 @@ def main(job: Job) -> None:
 
 def _write_wide(job: Job, family: Family, gathered: _Gathered) -> pd.DataFrame:
     """Write a family's table with a column for each measure, and return it."""
-    is_quality = family.name == "quality"
+    is_quality = family.name == QUALITY
     meanings = dict(CHANNEL_MEANING) if family.per_channel else {}
     if is_quality:
         meanings |= {**FLAG_MEANINGS, **family.columns, **WARNINGS_MEANING}

@@ -15,6 +15,7 @@ class Cost(NamedTuple):
     megabytes: tuple[float, float]
     seconds: tuple[float, float]
     at_own_rate: bool = False  # the samples are the file's, not the analysis's
+    reads_all: bool = False  # it goes through the file's channels, one after another
 
     def memory(self, samples: float) -> float:
         """Return the megabytes that the step needs for a channel of so many samples."""

@@ -8,10 +8,10 @@ from tfpeaks.engine.planning.fingerprint import fingerprint
 from tfpeaks.engine.planning.recording_wiring import Files, Wildcards
 from tfpeaks.engine.planning.step_code import code_of
 from tfpeaks.methods.detectors.learned.options import Learned
-from tfpeaks.methods.detectors.options import DetectorOptions
+from tfpeaks.methods.detectors.options import SPINDLES, DetectorOptions
 from tfpeaks.methods.detectors.registry import as_settings, module_of
 from tfpeaks.methods.detectors.two_step.options import POOLED, Cnn, Snr
-from tfpeaks.study.row_files import located
+from tfpeaks.study.row_recording import located
 from tfpeaks.study.study import Study
 
 ACROSS_CHANNELS = ("merge_channels", "pool_channels", "subtract_channel_mean")
@@ -31,13 +31,16 @@ class DetectorWiring:
         """Return the labels of the detectors that have an option set."""
         return [label for label, found in self.by_label.items() if getattr(found, option, False)]
 
-    def labels_for(self, step: str) -> list[str]:
-        """Return the labels of the detectors that go through a step."""
+    def labels_for(self, step: str, channels: int = 1) -> list[str]:
+        """Return the detectors that go through a step, in a recording with so many channels."""
+        spindles = [label for label, found in self.by_label.items() if found.finds == SPINDLES]
+        pooled = spindles if channels > 1 else []
         trained = [label for label in self.networks if label not in self.having("model")]
         return {
             "snr_labels": [k for k, o in self.by_label.items() if type(o) is Snr or k in trained],
             "train_cnn": trained,
-            "unmerged_events": self.having("merge_channels"),
+            "unmerged_events": pooled or self.having("merge_channels"),
+            "pooled_spindles": pooled,
             "events_figure": self.having("figure"),
         }.get(step, list(self.by_label))
 
@@ -80,7 +83,17 @@ class DetectorWiring:
     def channels(self, wildcards: Wildcards) -> list[str]:
         """Return all the recording's channels if the detector looks beyond its own, else none."""
         looks = any(wildcards.label in self.having(option) for option in ACROSS_CHANNELS)
+        looks |= self.by_label[wildcards.label].finds == SPINDLES
         return list(self.study.channels(wildcards.recording)) if looks else []
+
+    def if_through(self, step: str, pattern: str) -> Files:
+        """Return the function that gives a step's file, if the job's detector goes through it."""
+
+        def files(w: Wildcards) -> list[str]:
+            labels = self.labels_for(step, len(self.study.channels(w.recording)))
+            return [pattern.format(**w)] if w.label in labels else []
+
+        return files
 
     def each_channel(self, pattern: str, if_option: str) -> Files:
         """Return the function that gives this file of every channel, if the option is set."""

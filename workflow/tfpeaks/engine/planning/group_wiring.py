@@ -12,10 +12,15 @@ from tfpeaks.core.version import __version__
 from tfpeaks.engine.planning.recording_wiring import Wildcards
 from tfpeaks.engine.planning.step_code import names_in
 from tfpeaks.measures.families import source_of
+from tfpeaks.measures.options import BandOptions
 from tfpeaks.methods.detectors.options import SPINDLES
+from tfpeaks.methods.detectors.registry import method_of
+from tfpeaks.methods.scalp.geometry import FEWEST_SITES
 from tfpeaks.pipeline.settings import Settings
 from tfpeaks.results.mark_files import scorer_files
-from tfpeaks.study.row_files import RowFiles, located
+from tfpeaks.study.row_files import RowFiles
+from tfpeaks.study.row_positions import position_files
+from tfpeaks.study.row_recording import located
 from tfpeaks.study.study import Study
 
 
@@ -83,6 +88,32 @@ class GroupWiring:
         study = self.study
         return [[study.recordings[r].recording, study.channels(r)[c]] for r, c in self._pairs()]
 
+    def labels(self, _: Wildcards) -> list[str]:
+        """Return the label of every channel that some recording has."""
+        return self.study.all_labels()
+
+    def regions(self, _: Wildcards) -> dict[str, dict[str, list[str]]]:
+        """Return the labels of each region's channels, by region and then by recording."""
+        return self.study.regions()
+
+    def _mapped(self) -> list[str]:
+        study = self.study
+        return [name for name in study.recordings if len(study.channels(name)) >= FEWEST_SITES]
+
+    def each_mapped(self, pattern: str) -> Callable[[Wildcards], list[str]]:
+        """Return the function that gives this file of every recording with channels for a map."""
+        return lambda _: [pattern.format(recording=name) for name in self._mapped()]
+
+    def if_mapped(self, path: str) -> Callable[[Wildcards], list[str]]:
+        """Return the function that gives this file, if any recording has channels for a map."""
+        return lambda _: [path] if self._mapped() else []
+
+    def naming(self, _: Wildcards) -> dict[str, Any]:
+        """Return the options that decide what the measures are called."""
+        config = self.study.config
+        methods = {label: {"method": method_of(own)} for label, own in config.detectors.items()}
+        return {"summary": config.summary.plain(BandOptions), "detectors": methods}
+
     def sheet(self, _: Wildcards) -> list[dict[str, str]]:
         """Return who each included recording is of: its subject, session, group and covariates."""
         return self.study.described_rows()
@@ -105,12 +136,23 @@ class GroupWiring:
         return self.study.comparisons()[wildcards.name].plain()
 
     def other_inputs(self, _: Wildcards) -> list[str]:
-        """Return the inputs that no row of the sheet names: the viewer's marks and saved models."""
+        """Return the inputs that no row of the sheet names: marks, saved models and positions."""
         marks = [str(path) for pair in self._pairs() for path in scorer_files(Path(), *pair)]
         typed = (
             getattr(options, "model", None) for options in self.study.config.detectors.values()
         )
-        return marks + [str(located(path, Path())) for path in typed if path]
+        models = [str(located(path, Path())) for path in typed if path]
+        rows, montage = self.study.recordings, self.study.config.montage
+        positions = (position_files(RowFiles(rows[name]), montage) for name in self._mapped())
+        return (
+            marks
+            + models
+            + list(
+                dict.fromkeys(
+                    str(path) for own in positions for path in own if "{" not in str(path)
+                )
+            )
+        )
 
     def record(self, _: Wildcards) -> dict[str, Any]:
         """Return all of provenance.json but the checksums."""

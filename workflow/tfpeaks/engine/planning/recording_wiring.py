@@ -18,12 +18,15 @@ from tfpeaks.core.options import Options
 from tfpeaks.engine.planning.costs import MOST_THREADS, Cost, mem_mb, runtime
 from tfpeaks.engine.planning.fingerprint import fingerprint
 from tfpeaks.engine.planning.internals import Internals
+from tfpeaks.readers.bids import sidecar_for
 from tfpeaks.readers.companions import with_companions
 from tfpeaks.readers.signals.channels import channel_meant
 from tfpeaks.results.mark_files import as_spans, load_marks, scorer_files
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.names import channel_folder, is_simulated
-from tfpeaks.study.row_files import RowFiles, located
+from tfpeaks.study.row_files import RowFiles
+from tfpeaks.study.row_positions import position_files
+from tfpeaks.study.row_recording import Extent, located
 from tfpeaks.study.study import Study
 
 Wildcards = Any  # Snakemake's, with an attribute for each wildcard of the job
@@ -92,7 +95,7 @@ class RecordingWiring:
     def each_channel(self, pattern: str) -> Files:
         """Return the function that gives this file for each of the recording's channels."""
         return lambda w: [
-            pattern.format(recording=w.recording, channel=channel) for channel in self._channels(w)
+            pattern.format(**{**w, "channel": channel}) for channel in self._channels(w)
         ]
 
     def _folder_meant(self, name: str, recording: str) -> str:
@@ -136,7 +139,10 @@ class RecordingWiring:
         inputs = RowFiles(self._row(wildcards))
         in_use = [column for column in columns if column in self.study.file_columns]
         typed = [path for column in in_use for path in inputs.files(column)]
-        return [file for path in typed for file in self._companions(located(path, Path()))]
+        files = [file for path in typed for file in self._companions(located(path, Path()))]
+        if "eeg" in columns and len(inputs.paths) > 1:  # it may hold their clocks
+            files += filter(None, [sidecar_for(inputs.eeg, "scans.tsv")])
+        return files
 
     def files(self, *columns: str) -> Files:
         """Return the function that gives the files in these columns, as a rule's inputs.
@@ -165,6 +171,15 @@ class RecordingWiring:
             [pattern.format(recording=w.recording)] if RowFiles(self._row(w)).wants_staging else []
         )
 
+    def if_referenced(self, pattern: str) -> Files:
+        """Return the function that gives this file, but only if the row has a `reference`."""
+        return lambda w: [pattern.format(recording=w.recording)] if self._row(w).reference else []
+
+    def position_files(self, wildcards: Wildcards) -> list[str]:
+        """Return the files that may say where the recording's electrodes lie."""
+        files = position_files(RowFiles(self._row(wildcards)), self.config.montage)
+        return [str(path) for path in files if "{" not in str(path)]
+
     def scorers(self, wildcards: Wildcards) -> list[str]:
         """Return the files of the marks that were made in the viewer."""
         files = (scorer_files(Path(), wildcards.recording, c) for c in self._channels(wildcards))
@@ -184,8 +199,7 @@ class RecordingWiring:
         row = self._row(wildcards)
         if row.hypnogram is not None and not is_simulated(row.hypnogram):
             with suppress(InputError), warnings.catch_warnings(action="ignore"):
-                if scoring := RowFiles(row).scoring():
-                    return outline_of(scoring)
+                return " ".join(map(outline_of, RowFiles(row).scorings())) or None
         return None
 
     def threads_for(self, channels: int) -> int:
@@ -205,21 +219,25 @@ class RecordingWiring:
         """
         return lambda _: None if self.snakemake.is_dry_run else name
 
-    def _read_extent(self, recording: str) -> tuple[float, float]:
-        """Return a recording's seconds and its highest sampling rate, from its header."""
+    def _read_extent(self, recording: str) -> Extent:
         try:
             with warnings.catch_warnings(action="ignore"):
                 return RowFiles(self.study.recordings[recording]).extent()
         except (InputError, KeyError):  # yet to be simulated, or about to fail
-            return 3600.0, 100.0
+            return Extent(3600.0, 100.0, 1)
 
     def samples(self, cost: Cost, wildcards: Wildcards) -> float:
         """Return the samples of one channel that a step with this cost works on."""
-        seconds, native = self._extent(wildcards.recording)
+        seconds, native, _ = self._extent(wildcards.recording)
         rate = self.config.signal.resample
         if rate == "native":
             return seconds * native
         return seconds * (max(native, rate) if cost.at_own_rate else rate)
+
+    def seconds(self, cost: Cost, wildcards: Wildcards) -> float:
+        """Return the time that a step with this cost needs."""
+        channels = self._extent(wildcards.recording).channels if cost.reads_all else 1
+        return cost.time(channels * self.samples(cost, wildcards))
 
     def cost(
         self,
@@ -227,10 +245,11 @@ class RecordingWiring:
         megabytes: tuple[float, float],
         seconds: tuple[float, float],
         at_own_rate: bool = False,
+        reads_all: bool = False,
     ) -> dict[str, Callable[[Wildcards, int], int]]:
         """Return a rule's resources, from a fixed part and a part for every million samples."""
-        cost = self.costs[step] = Cost(megabytes, seconds, at_own_rate)
+        cost = self.costs[step] = Cost(megabytes, seconds, at_own_rate, reads_all)
         return {
             "mem_mb": lambda w, attempt: mem_mb(cost.memory(self.samples(cost, w)), attempt),
-            "runtime": lambda w, attempt: runtime(cost.time(self.samples(cost, w)), attempt),
+            "runtime": lambda w, attempt: runtime(self.seconds(cost, w), attempt),
         }

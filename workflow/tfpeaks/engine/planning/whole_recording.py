@@ -101,7 +101,11 @@ class WholeRecordingRules:
             patterns = [str(path) for path in getattr(rules, name).output]
             written = [path for path in patterns if not path.endswith(tuple(self._unwritten))]
             places = channels if "{channel}" in patterns[0] else [""]
-            labels = self._detectors.labels_for(name) if "{label}" in patterns[0] else [""]
+            labels = (
+                self._detectors.labels_for(name, len(channels))
+                if "{label}" in patterns[0]
+                else [""]
+            )
             entries = self._config.locked if "{entry}" in patterns[0] else [""]
             for place, label, entry in product(places, labels, entries):
                 channel = self._detectors.channel_for(name, label, place)
@@ -136,6 +140,6 @@ class WholeRecordingRules:
             return mem_mb(channels_at_once * (hungriest + LIBRARIES_MB + kept), attempt)
 
         def time(wildcards: Wildcards, attempt: int) -> int:
-            return runtime(sum(cost.time(samples(cost, wildcards)) for cost in costs), attempt)
+            return runtime(sum(self._recording.seconds(cost, wildcards) for cost in costs), attempt)
 
         return {"mem_mb": memory, "runtime": time}

@@ -8,11 +8,12 @@ import threading
 import traceback
 import warnings
 from collections.abc import Callable, Sequence
-from typing import NamedTuple, NoReturn, TypeVar
+from typing import Any, NamedTuple, NoReturn, TypeVar
 
 from tfpeaks.core.errors import InputError
 
 Share = TypeVar("Share")
+Result = TypeVar("Result")
 CAN_FORK = sys.platform == "linux"  # elsewhere, system libraries do not survive it
 
 
@@ -21,10 +22,11 @@ class _Outcome(NamedTuple):
 
     warnings: list[tuple[str, type[Warning]]]
     error: Exception | None
+    result: Any = None
 
 
-def in_forks(work: Callable[[Share], None], shares: Sequence[Share]) -> None:
-    """Do each share of the work in a fork, and wait for all.
+def in_forks(work: Callable[[Share], Result], shares: Sequence[Share]) -> list[Result]:
+    """Do each share of the work in a fork, and return their results, which should be small.
 
     The forks' warnings are issued here, and the first of their errors is raised here.
     """
@@ -50,6 +52,7 @@ def in_forks(work: Callable[[Share], None], shares: Sequence[Share]) -> None:
     for outcome in outcomes:
         if outcome.error is not None:
             raise outcome.error
+    return [outcome.result for outcome in outcomes]
 
 
 def _wait_for(process: int, answer: int) -> _Outcome:
@@ -64,7 +67,7 @@ def _wait_for(process: int, answer: int) -> _Outcome:
 
 
 def _work_and_answer(
-    work: Callable[[Share], None], share: Share, lifeline: int, answer: int
+    work: Callable[[Share], Result], share: Share, lifeline: int, answer: int
 ) -> NoReturn:
     def end_with_parent() -> None:
         os.read(lifeline, 1)
@@ -73,9 +76,10 @@ def _work_and_answer(
     try:
         threading.Thread(target=end_with_parent, daemon=True).start()
         failure: Exception | None = None
+        result = None
         with warnings.catch_warnings(record=True) as caught:
             try:
-                work(share)
+                result = work(share)
             except (InputError, OSError, MemoryError) as error:
                 failure = error
                 failure.add_note(traceback.format_exc())  # pickling drops the traceback itself
@@ -83,6 +87,7 @@ def _work_and_answer(
                 failure = RuntimeError(repr(error))
                 failure.add_note(traceback.format_exc())
         with open(answer, "wb") as pipe:
-            pickle.dump(_Outcome([(str(w.message), w.category) for w in caught], failure), pipe)
+            issued = [(str(warning.message), warning.category) for warning in caught]
+            pickle.dump(_Outcome(issued, failure, result), pipe)
     finally:
         os._exit(0)

@@ -58,7 +58,7 @@ class WholeRecordingRun(_RunWithFiles):
     def __init__(self, job: Job, open_files: ExitStack, tasks: list[Task]) -> None:
         super().__init__(job, open_files)
         self._tasks = set(tasks)
-        self._written: set[Task] = set()
+        self.written: set[Task] = set()
 
     def obtain(self, step: Step[Result], work: Work) -> Result:
         """Return a step's result, and see to it that the step's files are written."""
@@ -71,10 +71,10 @@ class WholeRecordingRun(_RunWithFiles):
     def ensure_written(self, step: Step[Any], work: Work) -> None:
         """Compute a task and write its files, unless that has been done."""
         task = step.task(work)
-        if task in self._written:
+        if task in self.written:
             return
         result = step.compute_and_write(work)
-        self._written.add(task)
+        self.written.add(task)
         if not step.is_read_back:  # else later steps go on from the file, as under `per_step`
             self.results[task] = result
 

@@ -11,6 +11,7 @@ from tfpeaks.core.errors import InputError, ignoring_warnings, warn, warn_again
 from tfpeaks.core.hypnogram import Hypnogram, between
 from tfpeaks.core.signal import Signal
 from tfpeaks.core.stages import WITHOUT_STAGES
+from tfpeaks.core.survey import ElectrodeSurvey
 from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.engine.running.job import Job
 from tfpeaks.pipeline.inputs import RecordingInputs, ScorerMarks
@@ -19,7 +20,8 @@ from tfpeaks.readers.signals.markers import spans_of_markers
 from tfpeaks.results.signal_files import read_staging
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.marks import marks_in, viewers_marks
-from tfpeaks.study.row_files import RowFiles, located
+from tfpeaks.study.row_files import RowFiles
+from tfpeaks.study.row_recording import located
 
 
 class SheetInputs(RecordingInputs):
@@ -53,9 +55,17 @@ class SheetInputs(RecordingInputs):
         """Return the labels of the channels that the rule has passed, by their folders."""
         return dict(self._params["names"]["channels"])
 
-    def signal(self, channel: str) -> Signal:
+    def survey(self) -> ElectrodeSurvey:
+        """Read the electrodes, if they are many, and return which are bad."""
+        return self._files.survey(list(self.labels().values()))
+
+    def average(self, survey: ElectrodeSurvey) -> Floats:
+        """Read the electrodes, and return their average."""
+        return self._files.average(survey)
+
+    def signal(self, channel: str, survey: ElectrodeSurvey, average: Floats | None) -> Signal:
         """Read a channel from the recording's file."""
-        return self._files.signal(self.label(channel))
+        return self._files.signal(self.label(channel), survey, average)
 
     def ecg(self) -> Signal | None:
         """Read the recording's ECG, or return None if it has none."""

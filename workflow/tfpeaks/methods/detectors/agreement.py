@@ -7,9 +7,9 @@ from scipy.sparse import csr_array
 from scipy.sparse.csgraph import maximum_bipartite_matching
 
 from tfpeaks.core.arrays import Columns, Floats, Integers, Mask, spans_in
+from tfpeaks.core.time_sets import CHANCE_SHIFTS
 
 SIGMA = (9.0, 17.0)  # Hz, for events that state no frequency
-CHANCE_SHIFTS = (-17, -11, -5, 5, 11, 17)  # seconds: beyond the event, but mostly in its stage
 SAME_FREQUENCY = 2.0  # Hz: half the spectrogram's resolution
 
 

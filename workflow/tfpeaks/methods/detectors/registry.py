@@ -37,6 +37,23 @@ METHODS: dict[str, type[DetectorOptions]] = {
     "learned": Learned,
 }
 
+# What each method is called in a sentence, before the word `detector`.
+TITLES = {
+    "sigma_peaks": "sigma-peak",
+    "wamsley2012": "Wamsley",
+    "moelle2011": "Mölle",
+    "nir2011": "Nir",
+    "ferrarelli2007": "Ferrarelli",
+    "concordia": "Concordia",
+    "ucsd": "UCSD",
+    "lacourse2018": "Lacourse",
+    "massimini2004": "Massimini",
+    "aasm_massimini2004": "75 µV",
+    "snr": "SNR",
+    "cnn": "CNN",
+    "learned": "learned",
+}
+
 
 def options_for(method: str, values: Mapping[str, Any] | None) -> DetectorOptions:
     """Return the validated options of the method of this name, from the values that a user gave."""

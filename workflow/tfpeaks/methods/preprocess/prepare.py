@@ -33,19 +33,23 @@ def prepare(
     options: SignalOptions,
     defect_options: DefectOptions,
     span: tuple[float, float] = (0.0, math.inf),
+    is_bad: bool = False,
 ) -> tuple[Trace, Integers]:
     """Return the float32 trace at the analysis rate, and the defect code of each of its samples.
 
-    `span` crops the signal, in seconds. The codes are those of the module `defects`.
+    `span` crops the signal, in seconds. The codes are those of the module `defects`. A channel
+    that `is_bad` is marked from end to end, and is not refused.
     """
     first, stop = Trace(signal.data, signal.sfreq, signal.sfreq).first_sample_from(span).tolist()
     require_analysable(signal.sfreq, (stop - first) / signal.sfreq)
     data, filled = with_short_gaps_bridged(signal.data[first:stop], signal.sfreq, defect_options)
     defects = find_defects(data, signal.sfreq, defect_options)
     for electrode in details_of(signal).electrodes:
-        clipped = find_defects(electrode[first:stop], signal.sfreq, defect_options) == CLIPPED
-        defects[clipped & (defects == SOUND)] = CLIPPED
-    if not (defects == SOUND).any():
+        own = find_defects(electrode[first:stop], signal.sfreq, defect_options)
+        if (own == SOUND).any():  # one that is flat throughout is the recording's own reference
+            is_hidden = (own != SOUND) & (own != MISSING) & (defects == SOUND)
+            defects[is_hidden] = own[is_hidden]
+    if not (defects == SOUND).any() and not is_bad:
         raise InputError(
             "the channel is flat, clipped or missing from end to end. Choose another channel."
         )
@@ -57,7 +61,7 @@ def prepare(
     sfreq = signal.sfreq * ratio.numerator / ratio.denominator
     trace = Trace(resampled, sfreq, signal.sfreq, first / signal.sfreq)
     resampled_defects[resample_mask(filled, ratio)] = BRIDGED
-    resampled_defects[trace.mask_of_spans(details_of(signal).bad_spans)] = MARKED
+    resampled_defects[trace.mask_of_spans(details_of(signal).bad_spans) | is_bad] = MARKED
     for defect in (CLIPPED, FLAT, MISSING):
         resampled_defects[resample_mask(defects == defect, ratio)] = defect
     return trace, resampled_defects

@@ -14,6 +14,7 @@ from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.agreement import agreement
 from tfpeaks.pipeline.steps.artifacts import artifacts
 from tfpeaks.pipeline.steps.clean import clean
+from tfpeaks.pipeline.steps.electrodes import electrodes
 from tfpeaks.pipeline.steps.events import events
 from tfpeaks.pipeline.steps.histograms import histograms
 from tfpeaks.pipeline.steps.hypnogram import hypnogram
@@ -39,11 +40,12 @@ def channel_summary(work: Work) -> ChannelSummary:
     channel, scoring, masked = clean(work), hypnogram(work), artifacts(work)
     related, examined = histograms(work), spectra(work)
     detected = {each.detector: events(each) for each in work.each_detector()}
-    by_entry = locked_by_entry(work)
+    by_entry, survey = locked_by_entry(work), electrodes(work)
     results = Results(
         trace=channel.trace,
         defects=channel.defects,
         digitisation=channel.digitisation,
+        is_bad=work.names["channel"] in survey.bad_channels,
         cleaning=channel.findings,
         artifacts=masked.found,
         hypnogram=scoring.stages,
@@ -64,7 +66,10 @@ def channel_summary(work: Work) -> ChannelSummary:
     steps: list[Any] = [scoring, channel, masked, examined, related, *detected.values()]
     steps += [agreement(work), *by_entry.values()]
     warnings = [notice for result in steps for notice in result.warnings] + collected_warnings()
-    return ChannelSummary(rows, rows_by_period(results), without_repeats(warnings))
+    if results.is_bad:  # whatever else is wrong with it follows from that
+        warnings = scoring.warnings
+    warnings = without_repeats(survey.warnings + warnings)
+    return ChannelSummary(rows, rows_by_period(results), warnings)
 
 
 @channel_summary.writer

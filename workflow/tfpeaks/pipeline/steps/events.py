@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from tfpeaks.core.arrays import spans_in
+from tfpeaks.core.arrays import accepted, anchor_of, spans_in
 from tfpeaks.core.errors import collected_warnings, warnings_as_json, warnings_from_json
 from tfpeaks.measures.events import EventSummary
 from tfpeaks.measures.results import Events
@@ -12,10 +12,12 @@ from tfpeaks.methods.detectors.merging import merge_across_channels
 from tfpeaks.methods.detectors.options import SPINDLES
 from tfpeaks.methods.detectors.registry import from_settings
 from tfpeaks.methods.detectors.selection import select
+from tfpeaks.methods.scalp.spread import spread_of
 from tfpeaks.methods.sleep.periods import periods_of
 from tfpeaks.pipeline.learning import held_out_events
 from tfpeaks.pipeline.searching import night_of
 from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.pipeline.steps.pooled_spindles import pooled_spindles
 from tfpeaks.pipeline.steps.slow_oscillation import slow_oscillation
 from tfpeaks.pipeline.steps.spectra import spectra
 from tfpeaks.pipeline.steps.unmerged_events import detected, unmerged_events
@@ -30,16 +32,23 @@ def events(work: Work) -> Events:
     slow = slow_oscillation(work).series
     night = night_of(work, options)
     selection = select(night, options)
+    is_pooled = options.finds == SPINDLES and len(work.inputs.channels) > 1
+    unmerged = unmerged_events(work) if is_pooled or options.merge_channels else None
     if options.merge_channels:
-        tables = list(work.from_each_channel(unmerged_events))
+        tables = [found.table for found in work.from_each_channel(unmerged_events)]
         place = work.inputs.channels.index(work.channel)
         found = merge_across_channels(tables, options.min_interval, place)
     else:
-        found = detected(work, selection, options)
+        found = unmerged.table if unmerged else detected(work, selection, options)
     table = describe_events(found, night, selection, slow, options)
     if options.finds == SPINDLES:
         table = with_snr(table, slow.trace, spectra(work).spectra.background)
-    summary = EventSummary(table, night, selection, slow.phase, options)
+    shares = {}
+    if is_pooled:
+        spread = spread_of(spans_in(table), work.names["channel"], pooled_spindles(work))
+        table, shares = table | spread.columns, spread.shares
+    own_times = anchor_of(accepted(unmerged.table)) if unmerged and options.merge_channels else None
+    summary = EventSummary(table | shares, night, selection, slow.phase, options, own_times)
     periods = periods_of(night.trace, night.hypnogram, night.cycles)
     held_out = None
     if isinstance(options, Learned):
@@ -50,7 +59,7 @@ def events(work: Work) -> Events:
         summary.rows(),
         {period: summary.rows(span) for period, span in periods.items()},
         night.trace.spans_of_mask(selection.searched),
-        collected_warnings(),
+        (unmerged.warnings if unmerged else []) + collected_warnings(),
         None if held_out is None else held_out.tolist(),
     )
 

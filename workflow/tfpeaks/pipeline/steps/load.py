@@ -1,4 +1,4 @@
-"""One channel in µV, cropped and resampled."""
+"""One channel in µV, against its reference, cropped and resampled."""
 
 from typing import Any, NamedTuple
 
@@ -11,6 +11,8 @@ from tfpeaks.methods.preprocess.digitisation import Digitisation, digitisation_o
 from tfpeaks.methods.preprocess.options import DefectOptions, SignalOptions
 from tfpeaks.methods.preprocess.prepare import amplitude_problem, prepare
 from tfpeaks.pipeline.step import Per, Work, step
+from tfpeaks.pipeline.steps.average import average
+from tfpeaks.pipeline.steps.electrodes import electrodes
 from tfpeaks.results.netcdf import opening, parameters_of
 from tfpeaks.results.signal_files import read_defects, read_digitisation, read_trace, write_signal
 
@@ -26,21 +28,23 @@ class LoadedChannel(NamedTuple):
 
 @step(Per.CHANNEL)
 def load(work: Work) -> LoadedChannel:
-    """Return the channel's samples and their defects."""
+    """Return the channel's samples and their defects. A bad channel is marked throughout."""
     inputs, options = work.inputs, work.options("signal", SignalOptions)
     defect_options = work.options("artifacts", DefectOptions)
-    signal, span = inputs.signal(work.channel), inputs.span()
+    survey = electrodes(work)
+    signal, span = inputs.signal(work.channel, survey, average(work)), inputs.span()
+    is_bad = inputs.label(work.channel) in survey.bad_channels
     with concerning(inputs.origin(work.channel)):
-        trace, defects = prepare(signal, options, defect_options, span)
+        trace, defects = prepare(signal, options, defect_options, span, is_bad)
         first, stop = (round(seconds * signal.sfreq) for seconds in span)
-        electrodes = details_of(signal).electrodes or [signal.data]
-        digitisation = digitisation_of([samples[first:stop] for samples in electrodes])
+        stored = details_of(signal).electrodes or [signal.data]
+        digitisation = digitisation_of([samples[first:stop] for samples in stored])
         if problem := amplitude_problem(trace, defects == SOUND, step=digitisation.step):
             inputs.handle_odd_amplitude(problem, options.check_amplitude)
     parameters = {
         "signal": options.plain(),
         "defects": defect_options.plain(),
-        **inputs.described("sfreq", "unit", "invert", "start", "stop"),
+        **inputs.described("sfreq", "unit", "invert", "reference", "start", "stop"),
     }
     return LoadedChannel(trace, defects, digitisation, parameters)
 

@@ -1,9 +1,12 @@
-"""What one detector finds in one channel, before any merging across channels."""
+"""What one detector finds in one channel, before the channels are set side by side."""
 
 from dataclasses import replace
-from typing import Any
+from typing import Any, NamedTuple
 
-from tfpeaks.core.arrays import Columns
+import numpy as np
+
+from tfpeaks.core.arrays import Columns, Floats
+from tfpeaks.core.errors import Notice, collected_warnings, warnings_as_json, warnings_from_json
 from tfpeaks.methods.detectors.detect import find_events
 from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.options import DetectorOptions
@@ -20,11 +23,21 @@ from tfpeaks.results.model_files import read_model
 from tfpeaks.results.tsv import read_table, write_table
 
 
+class Unmerged(NamedTuple):
+    """A detector's events in one channel alone, where it searched, and its warnings."""
+
+    table: Columns
+    searched: Floats  # rows of [start, stop), in seconds
+    warnings: list[Notice]
+
+
 @step(Per.DETECTOR)
-def unmerged_events(work: Work) -> Columns:
+def unmerged_events(work: Work) -> Unmerged:
     """Return the detector's events in this channel alone."""
     options = from_settings(work.detector_settings)
-    return detected(work, select(night_of(work, options), options), options)
+    selection = select(night_of(work, options), options)
+    table = detected(work, selection, options)
+    return Unmerged(table, selection.trace.spans_of_mask(selection.searched), collected_warnings())
 
 
 def detected(work: Work, selection: Selection, options: DetectorOptions) -> Columns:
@@ -47,11 +60,13 @@ def _prepared(work: Work, options: DetectorOptions) -> dict[str, Any]:
 
 
 @unmerged_events.writer
-def _write(work: Work, table: Columns) -> None:
+def _write(work: Work, result: Unmerged) -> None:
     path = work.file(f"unmerged/{work.detector}.tsv")
-    write_table(path, table, DETECTED_MEANINGS, work.detector_settings)
+    attributes = {"searched": result.searched.tolist(), **warnings_as_json(result.warnings)}
+    write_table(path, result.table, DETECTED_MEANINGS, work.detector_settings, attributes)
 
 
 @unmerged_events.read_back
-def _read(work: Work) -> Columns:
-    return read_table(work.file(f"unmerged/{work.detector}.tsv"))[0]
+def _read(work: Work) -> Unmerged:
+    table, sidecar = read_table(work.file(f"unmerged/{work.detector}.tsv"))
+    return Unmerged(table, np.reshape(sidecar["searched"], (-1, 2)), warnings_from_json(sidecar))

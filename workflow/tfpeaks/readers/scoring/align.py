@@ -6,7 +6,7 @@ An offset or a shift is the seconds from the recording's first sample to the sco
 
 from datetime import datetime
 
-from tfpeaks.core.cells import DAY
+from tfpeaks.core.cells import DAY, seconds_of_day
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.hypnogram import (
     Hypnogram,
@@ -164,11 +164,6 @@ def _length_message(scored: float, recorded: float) -> str:
         f"the scoring covers {scored:.10g} s, and the signal {recorded:.10g} s. If they should "
         "agree, check `sfreq` and `epoch_seconds`."
     )
-
-
-def seconds_of_day(clock: Clock) -> float:
-    """Return the seconds since midnight of a time, or of a date and time."""
-    return clock.hour * 3600 + clock.minute * 60 + clock.second + clock.microsecond / 1e6
 
 
 def stated_shift(origin: Origin, start: Clock | None) -> float | None:

@@ -2,21 +2,22 @@
 
 import re
 import unicodedata
+from collections import Counter
 from collections.abc import Callable, Collection
+from functools import lru_cache, partial
 
 from tfpeaks.core.errors import InputError, listing
-
-Recipe = dict[int, float]  # the weight of each stored channel
+from tfpeaks.readers.signals.derivation import Weights, weights_of
 
 UNNAMED = "EEG"  # the label of a file's only channel, if the file names none
 _NUMBERED = re.compile(r"(.*?)\s*#(\d{1,4})")  # `Cz #3`, `#3`
-_MEAN = re.compile(r"\((.+)\)\s*/\s*(\d{1,3})")  # `(M1+M2)/2`
 
 
 class SeveralChannelsError(InputError):
     """No channel was named, and the file has more than one."""
 
 
+@lru_cache(maxsize=4096)
 def plain_label(label: str) -> str:
     """Return a label in the form in which labels are compared: `EEG C3:Ref` gives `c3`.
 
@@ -37,8 +38,18 @@ def shown_labels(labels: list[str]) -> list[str]:
     return [label or str(index + 1) for index, label in enumerate(labels)]
 
 
-def choose(labels: list[str], wanted: str | None, hint: str = "") -> tuple[str, Recipe]:
-    """Return the name of the wanted channel or derivation, and its recipe.
+def distinct_labels(labels: list[str]) -> list[str]:
+    """Return the `shown_labels`, with its place in the file after any that has a look-alike."""
+    shown = shown_labels(labels)
+    counts = Counter(map(plain_label, shown))
+    return [
+        label if counts[plain_label(label)] == 1 else f"{label} #{index + 1}"
+        for index, label in enumerate(shown)
+    ]
+
+
+def choose(labels: list[str], wanted: str | None, hint: str = "") -> tuple[str, Weights]:
+    """Return the name of the wanted channel or derivation, and the weights of its parts.
 
     `wanted` may be None if the file has one channel. `hint` ends the error if nothing matches.
     """
@@ -53,17 +64,18 @@ def choose(labels: list[str], wanted: str | None, hint: str = "") -> tuple[str, 
     wanted = wanted.strip()
     if labels == [""]:  # nothing to contradict the user's name for it
         return wanted, {0: 1.0}
-    stored = _find(shown, wanted)
-    recipe = {stored: 1.0} if stored is not None else _derive(shown, wanted)
-    if not recipe:
+    is_negated = wanted.startswith(("-", "−", "–")) and wanted not in shown
+    stored = None if is_negated else find_label(shown, wanted)
+    weights = weights_of(wanted, partial(find_label, shown)) if stored is None else {stored: 1.0}
+    if not weights:
         raise InputError(
             f"no channel matches '{wanted}'. The file has {listing(shown, most=200)}. Name one of "
             "these, or a derivation of them such as C3-M2 or C3-(M1+M2)/2." + hint
         )
-    return wanted, recipe
+    return wanted, weights
 
 
-def _find(labels: list[str], wanted: str) -> int | None:
+def find_label(labels: list[str], wanted: str) -> int | None:
     """Return the index of the channel that `wanted` names, or None. Exact matches win."""
     forms: list[Callable[[str], str]] = [str.strip, lambda s: s.strip().casefold(), plain_label]
     for form in forms:
@@ -81,26 +93,6 @@ def _find(labels: list[str], wanted: str) -> int | None:
         index = int(numbered[2]) - 1
         if plain_label(numbered[1]) in ("", plain_label(labels[index])):
             return index
-    return None
-
-
-def _derive(labels: list[str], wanted: str) -> Recipe | None:
-    """Return the weights of a derivation such as `C3-M2` or `C3-(M1+M2)/2`, or None.
-
-    Labels hold hyphens themselves, so each hyphen is tried as the minus sign.
-    """
-    for minus in re.finditer("[-:−–]", wanted):
-        active = wanted[: minus.start()]
-        reference = wanted[minus.end() :].strip()
-        mean = _MEAN.fullmatch(reference)
-        references = mean[1].split("+") if mean else [reference]
-        if not active.strip() or (mean and int(mean[2]) != len(references)):
-            continue
-        matches = [_find(labels, name) for name in [active, *references]]
-        indices = [index for index in matches if index is not None]
-        if len(set(indices)) == len(matches):  # every electrode exists, and none comes twice
-            weights = [1.0] + [-1 / len(references)] * len(references)
-            return dict(zip(indices, weights, strict=True))
     return None
 
 

@@ -2,7 +2,7 @@
 
 import re
 
-from tfpeaks.readers.signals.source import Source
+from tfpeaks.readers.signals.source import ChannelKind, Source
 
 # `ECG`, `EKG2`, `ECGL`, `ECG II`; but not as part of a longer word.
 _ECG = re.compile(r"(?i)(?<![a-z])E[CK]G(?:[LR]|I{1,3})?(?![a-z])")
@@ -13,5 +13,6 @@ def ecg_labels(source: Source) -> list[str]:
     return [
         channel.label
         for channel in source.channels
-        if (channel.is_ecg or _ECG.search(channel.label)) and not channel.bad
+        if channel.kind is ChannelKind.ECG or _ECG.search(channel.label)
+        if not (channel.bad or channel.bad_in_sidecar)
     ]

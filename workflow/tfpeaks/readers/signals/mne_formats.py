@@ -20,11 +20,13 @@ from tfpeaks.readers.matlab import is_hdf5
 from tfpeaks.readers.matlab_tags import WHOLE, check_tags
 from tfpeaks.readers.signals.brainvision_markers import blocks_of, entries_in, markers_of
 from tfpeaks.readers.signals.markers import Marker, plain_marker, warn_of_cuts
-from tfpeaks.readers.signals.source import MOST_CHANNELS, Channel, Source
+from tfpeaks.readers.signals.source import MOST_CHANNELS, Channel, ChannelKind, Source
 
 FIF_START = b"\0\0\0\x64\0\0\0\x1f"  # the first bytes of a FIF file
 FIF_VOLTS = 107  # the code of a channel's unit
-FIF_ECG = 402  # the code of a channel's kind
+# The codes of a channel's kind. MNE calls a channel EEG unless told otherwise, so that says
+# nothing.
+FIF_KINDS = {2: ChannelKind.UNKNOWN, 402: ChannelKind.ECG}
 VALUES_AT_ONCE = 2**24  # channels times samples in one read
 QUIET = {"verbose": "critical"}
 
@@ -92,7 +94,7 @@ def raw_source(raw: Any, per_volt: list[float] | None = None) -> Source:
             raw.info["sfreq"],
             unit="V" if entry["unit"] == FIF_VOLTS else "",
             bad=name in raw.info["bads"],
-            is_ecg=entry["kind"] == FIF_ECG,
+            kind=FIF_KINDS.get(entry["kind"], ChannelKind.OTHER),
         )
         for name, entry in zip(raw.ch_names, raw.info["chs"], strict=True)
     ]

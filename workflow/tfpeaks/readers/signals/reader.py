@@ -12,7 +12,9 @@ from tfpeaks.core.signal import Signal, checked_sfreq, with_details
 from tfpeaks.readers.edf import BLOCK, edf_start, has_edf_suffix, looks_like_edf
 from tfpeaks.readers.files import PathLike, first_bytes, reading
 from tfpeaks.readers.matlab import looks_like_matlab
-from tfpeaks.readers.signals.channels import Recipe, choose
+from tfpeaks.readers.signals.bids_channels import with_bids_channels
+from tfpeaks.readers.signals.channels import choose
+from tfpeaks.readers.signals.derivation import Weights
 from tfpeaks.readers.signals.ecg import ecg_labels
 from tfpeaks.readers.signals.edf import edf_source
 from tfpeaks.readers.signals.markers import Marker, spans_of_markers
@@ -33,7 +35,8 @@ class Selection(NamedTuple):
     sfreq: float
     samples: int
     unit: str
-    recipe: Recipe  # each weight includes the factor to µV
+    weights: Weights  # as the derivation has them
+    recipe: Weights  # the same, times each electrode's factor to µV
     step: float  # µV between stored values, of the coarsest electrode; 0 if it is not known
 
 
@@ -53,8 +56,8 @@ def read_signal(
     path : str or Path
         The recording's file.
     channel : str, optional
-        A label, or a derivation such as `C3-M2` or `C3-(M1+M2)/2`. It is needed if the file has
-        several channels.
+        A label, or any linear derivation such as `C3-M2` or `C3-(M1+M2)/2`. It is needed if the
+        file has several channels.
     sfreq : float, optional
         The sampling rate in Hz, for formats that carry none.
     unit : str, optional
@@ -129,7 +132,7 @@ def open_source(path: Path, sfreq: float | None = None) -> Source:
         source = text_source(path, None if sfreq is None else checked_sfreq(sfreq))
     if not source.channels:
         raise InputError("the file holds no signal. Check that it is the right one.")
-    return source
+    return with_bids_channels(source, path)
 
 
 def signal_from(
@@ -139,7 +142,11 @@ def signal_from(
 
     `channel`, `sfreq` and `unit` mean the same as in `read_signal`.
     """
-    selection = select(source, channel, sfreq, unit)
+    return read_selection(source, select(source, channel, sfreq, unit))
+
+
+def read_selection(source: Source, selection: Selection) -> Signal:
+    """Read a selection's electrodes, and return their weighted sum with its bad spans."""
     parts = []
     with np.errstate(over="ignore", invalid="ignore"):
         for index, factor in selection.recipe.items():
@@ -162,7 +169,14 @@ def select(source: Source, channel: str | None, sfreq: float | None, unit: str |
     """
     labels = [stored.label for stored in source.channels]
     label, weights = choose(labels, None if channel is None else str(channel), source.label_hint)
-    if bad := [labels[index] for index in weights if source.channels[index].bad]:
+    return select_weights(source, label, weights, sfreq, unit)
+
+
+def select_weights(
+    source: Source, label: str, weights: Weights, sfreq: float | None, unit: str | None
+) -> Selection:
+    """Return the selection that has these weights, under the given label. See `select`."""
+    if bad := [source.channels[index].label for index in weights if source.channels[index].bad]:
         raise InputError(
             f"the recording lists {listing(bad)} among its bad channels. Choose another channel, "
             'or interpolate it and take it out of `info["bads"]`.'
@@ -180,7 +194,7 @@ def select(source: Source, channel: str | None, sfreq: float | None, unit: str |
     recipe = {index: weight * microvolts_per(units[index]) for index, weight in weights.items()}
     step = max(source.channels[index].step * abs(factor) for index, factor in recipe.items())
     distinct_units = ", ".join(dict.fromkeys(units.values()))
-    return Selection(label, rate, samples, distinct_units, recipe, step)
+    return Selection(label, rate, samples, distinct_units, weights, recipe, step)
 
 
 def duration_of(source: Source, sfreq: float | None) -> float:

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass, field
+from enum import Enum, auto
 from typing import NamedTuple
 
 import numpy as np
@@ -17,6 +18,15 @@ MOST_GAP_SAMPLES = 50_000_000  # missing samples of one channel, in all its gaps
 MOST_CHANNELS = 2000
 
 
+class ChannelKind(Enum):
+    """The type that a file or its sidecar gives to a channel, whatever its label."""
+
+    UNKNOWN = auto()
+    EEG = auto()
+    ECG = auto()
+    OTHER = auto()
+
+
 class Channel(NamedTuple):
     """What a file's header says about one stored channel."""
 
@@ -25,7 +35,8 @@ class Channel(NamedTuple):
     unit: str | None = None  # as the file spells it; None if the format has no such field
     bad: bool = False  # the file says so
     step: float = 0.0  # between stored values, in `unit`; 0 if the header does not say
-    is_ecg: bool = False  # by its type, whatever its label
+    kind: ChannelKind = ChannelKind.UNKNOWN
+    bad_in_sidecar: bool = False  # BIDS's channels.tsv says so
 
 
 @dataclass(frozen=True)

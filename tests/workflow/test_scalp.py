@@ -1,0 +1,121 @@
+"""Many channels, from the sheet to the report and in both job modes."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+from heads import PARIETAL, edf_of, head
+from studies import WHOLE, StudyFolder, tables_of
+
+POWER = {"measure": "power", "band": "sigma", "stage": "sleep"}
+CONFIG = {
+    "histograms": {"frequency_step": 2, "so_power_step": 5, "so_phase_bins": 6, "min_minutes": 0.1},
+    "detectors": ["moelle2011"],
+    "regions": {"parietal": PARIETAL, "frontal": ["F3", "Fz", "F4"]},
+}
+SITES = ["F3", "Fz", "F4", "T7", "C3", "C4", "T8", *PARIETAL]
+
+
+def make(folder, subjects, seconds, labels, **config):
+    """The patients lack parietal spindles. One has a loose F4, and one control a dead one."""
+    study, rows = StudyFolder(folder, **CONFIG | config), []
+    for seed in range(subjects):
+        group = ["patient", "control"][seed % 2]
+        rates = dict.fromkeys(labels, 40) | (
+            dict.fromkeys(PARIETAL, 1) if group == "patient" else {}
+        )
+        electrodes = head(seconds, seed, labels, rates)
+        if seed < 2:
+            electrodes["F4"] = np.random.default_rng(0).normal(0, [100, 0][seed], 100 * seconds)
+        (folder / f"{seed}.edf").write_bytes(edf_of(electrodes))
+        rows.append(
+            {
+                "recording": f"r{seed}",
+                "eeg": f"{seed}.edf",
+                "group": group,
+                "channels": "all",
+                "reference": "average",
+            }
+        )
+    study.set_rows(rows)
+    return study
+
+
+@pytest.fixture(scope="module")
+def study(tmp_path_factory):
+    comparison = {"groups": ["patient", "control"], "measures": [POWER], "alpha": 0.1}
+    study = make(
+        tmp_path_factory.mktemp("scalp"), 6, 180, SITES, **WHOLE, comparisons={"c": comparison}
+    )
+    study.run("results/report.html")
+    return study
+
+
+def table(study, name):
+    return pd.read_csv(study.results / f"group/{name}.tsv", sep="\t")
+
+
+def test_a_parietal_deficit_is_one_parietal_cluster(study):
+    found = table(study, "comparisons/c_measures").query("family == 'primary' and family_p <= 0.1")
+    assert {*PARIETAL, "parietal"} <= set(found.channel) <= {*PARIETAL, "parietal", "C3", "C4"}
+    assert set(found.query("channel != 'parietal'").cluster) == {1}
+    assert (study.results / "recordings/r0/scalp.png").stat().st_size > 50_000
+
+
+def test_bad_electrodes_are_flagged_and_in_no_table_or_region(study):
+    quality = table(study, "quality").query("bad_channel == 1")
+    assert quality[["recording", "channel"]].to_numpy().tolist() == [["r0", "F4"], ["r1", "F4"]]
+    assert quality["flags"].str.contains("bad channel").all()
+    measures = table(study, "measures")
+    rates = measures.query(" and ".join(f"{key} == '{value}'" for key, value in POWER.items()))
+    rates = rates.pivot(index="recording", columns="channel", values="value")
+    assert rates.F4.isna().tolist() == [True, True] + [False] * 4
+    np.testing.assert_allclose(rates.frontal, rates[["F3", "Fz", "F4"]].mean(axis=1), rtol=1e-6)
+    assert (
+        measures.query("channel == 'frontal' and source == 'region'").value.tolist()
+        == [2, 2] + [3] * 4
+    )
+
+
+def test_a_regions_histograms_spectra_and_periods_are_means(study):
+    for name, variable in {"histograms": "clear_so_phase_histogram", "spectra": "power"}.items():
+        stacked = xr.load_dataset(study.results / f"group/{name}.nc")[variable]
+        means = stacked.sel(channel=["F3", "Fz", "F4"]).mean("channel")
+        np.testing.assert_allclose(stacked.sel(channel="frontal"), means, rtol=1e-5)
+    halves = table(study, "measures_by_period").query(
+        "measure == 'density' and period == 'first_half'"
+    )
+    halves = halves.pivot(index="recording", columns="channel", values="value")
+    np.testing.assert_allclose(halves.parietal, halves[PARIETAL].mean(axis=1), rtol=1e-6)
+
+
+def test_other_regions_or_another_montage_rerun_no_recording(study):
+    plan = study.run("--dry-run", "--config", "regions={back: [O1]}", "montage=easycap-M1")
+    assert {"scalp_maps", "group_tables"} <= set(plan.rules)
+    assert "recording" not in plan.rules
+
+
+def test_both_job_modes_write_the_same_tables(tmp_path):
+    regions = {"frontal": ["F3", "F4"]}
+    studies = [
+        make(tmp_path / jobs, 1, 40, ["F3", "F4", "C3", "P3"], jobs=jobs, regions=regions)
+        for jobs in ("per_step", "per_recording")
+    ]
+    for study in studies:
+        study.run("results/group/measures.tsv")
+    assert tables_of(studies[0]) == tables_of(studies[1])
+
+
+@pytest.mark.parametrize(
+    ("config", "message"),
+    [
+        ({"regions": {"back": ["Oz"]}}, "no recording's `channels` has 'Oz'"),
+        ({"regions": {"c3": ["F3"]}}, "is also a channel"),
+        ({"regions": {}, "montage": "biosemi127"}, "Did you mean 'biosemi128'"),
+    ],
+)
+def test_a_region_or_montage_that_cannot_be_is_refused_before_any_work(tmp_path, config, message):
+    assert (
+        message in make(tmp_path, 1, 40, ["F3", "F4", "C3"], **config).attempt("--dry-run").output
+    )

@@ -1,0 +1,1 @@
+"""Where electrodes lie, and which spindles they share."""
