@@ -9,7 +9,6 @@ from cohorts import PAIRED, SLOPE, TWO, Plan, sheet_of
 from tfpeaks import InputWarning
 from tfpeaks.api.sheet import with_design
 from tfpeaks.cohort.compare_measures import measure_table
-from tfpeaks.cohort.highlights import highlights_of
 from tfpeaks.cohort.subject_values import subject_values
 from tfpeaks.methods.scalp.geometry import can_be_mapped
 from tfpeaks.plots.measures import MeasuresFigure

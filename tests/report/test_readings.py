@@ -7,8 +7,7 @@ import pytest
 from cohorts import NULLS, sheet_of
 from tfpeaks.api.sheet import with_design
 from tfpeaks.cohort.resampling import Resamples
-from tfpeaks.report.findings import cautions_about
-from tfpeaks.report.page import _by_subject
+from tfpeaks.report.cautions import cautions_about
 from tfpeaks.report.readings import background_caution
 from tfpeaks.study.config import Config
 

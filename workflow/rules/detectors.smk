@@ -119,6 +119,33 @@ rule events_figure:
         "../scripts/step.py"
 
 
+rule waveforms:
+    """Each detector's mean spindle or mean slow wave."""
+    input:
+        signal=rules.clean.output.signal,
+        artifacts=rules.artifacts.output.artifacts,
+        events=event_tables,
+    output:
+        means=f"{CHANNEL}/waveforms.nc",
+        figure=f"{CHANNEL}/waveforms.png",
+    log:
+        f"{CHANNEL_LOG}/waveforms.log",
+    priority: 6
+    group:
+        cluster_job("recording")
+    conda:
+        "../../envs/night.yaml"
+    threads: 1
+    resources:
+        **recording.cost("waveforms", megabytes=(300, 20), seconds=(3, 0.1)),
+    params:
+        options=detectors.labels_only,
+        names=recording.names,
+        step=code_of("waveforms"),
+    script:
+        "../scripts/step.py"
+
+
 rule agreement:
     """Compare the detectors with each other, with people's marks and with the TF-peaks."""
     input:

@@ -135,6 +135,7 @@ rule group_tables:
         **gathered,
         sheet=cohort.sheet,
         parameters=cohort.parameters,
+        naming=cohort.naming,
         step=code_of("group_tables", *MEASURES),
     script:
         "../scripts/step.py"
@@ -164,8 +165,32 @@ rule group_periods:
         **gathered,
         sheet=cohort.sheet,
         parameters=cohort.parameters,
-        spindle_detectors=cohort.spindle_detectors,
+        naming=cohort.naming,
         step=code_of("group_periods", *MEASURES),
+    script:
+        "../scripts/step.py"
+
+
+rule group_waveforms:
+    """Stack all recordings' mean spindles and slow waves, and draw each group's."""
+    input:
+        means=cohort.each_channel(rules.waveforms.output.means),
+        electrodes=electrode_tables,
+    output:
+        means="results/group/waveforms.nc",
+        figure="results/group/waveforms.png",
+    log:
+        "results/logs/group/waveforms.log",
+    localrule: True
+    conda:
+        "../../envs/cohort.yaml"
+    threads: 1
+    resources:
+        **cohort.cost,
+    params:
+        **gathered,
+        sheet=cohort.sheet,
+        step=code_of("group_waveforms"),
     script:
         "../scripts/step.py"
 
@@ -218,7 +243,33 @@ rule group_scalp:
     params:
         sheet=cohort.sheet,
         naming=cohort.naming,
+        is_mapped=True,
         step=code_of("group_scalp", *MEASURES),
+    script:
+        "../scripts/step.py"
+
+
+rule subjects:
+    """One row for each subject, for R and SPSS."""
+    input:
+        measures=rules.group_tables.output.measures,
+        by_period=rules.group_periods.output.measures,
+    output:
+        table=report("results/group/subjects.tsv", caption="../report/table.rst", category="Tables"),
+    log:
+        "results/logs/group/subjects.log",
+    localrule: True
+    conda:
+        "../../envs/cohort.yaml"
+    threads: 1
+    resources:
+        **cohort.cost,
+    params:
+        comparisons=cohort.comparisons,
+        sheet=cohort.sheet,
+        categorical=cohort.categorical,
+        naming=cohort.naming,
+        step=code_of("subjects", *MEASURES),
     script:
         "../scripts/step.py"
 
@@ -250,6 +301,7 @@ rule comparison:
         labels=cohort.labels,
         sheet=cohort.sheet,
         categorical=cohort.categorical,
+        naming={"regions": list(settings.regions)},
         step=code_of("comparison"),
     script:
         "../scripts/step.py"
@@ -284,7 +336,10 @@ rule measure_comparison:
     params:
         options=cohort.measure_comparison,
         labels=cohort.labels,
-        regions=list(settings.regions),
+        name=cohort.name_of_table,
+        comparison_names=cohort.comparison_names,
+        naming=cohort.naming,
+        is_mapped=cohort.is_mapped,
         sheet=cohort.sheet,
         categorical=cohort.categorical,
         step=code_of("measure_comparison", *MEASURES),

@@ -45,33 +45,27 @@ rule provenance:
         "../scripts/step.py"
 
 
+learning_figures = detectors.each_trained("learned/{label}/curve")
+
+
 rule study_report:
     """The study in one HTML file."""
     input:
         provenance=rules.provenance.output.provenance,
         histograms=rules.group_histograms.output.histograms,
-        histograms_figure=rules.group_histograms.output.figure,
-        clear_histograms_figure=rules.group_histograms.output.clear_figure,
-        spectra_figure=rules.group_spectra.output.figure,
-        course_figure=rules.group_periods.output.figure,
-        timing_figure=rules.group_timing.output.figure,
-        locked_figures=expand(rules.group_locked.output.figure, entry=settings.locked),
-        scalp_figure=cohort.if_mapped(rules.group_scalp.output.figure),
+        figures=cohort.figures(learning_figures, ["png"]),
         electrodes=electrode_tables,
+        positions=cohort.each_mapped(rules.scalp_maps.output.sidecar),
+        subjects=rules.subjects.output.table,
         quality=rules.group_tables.output.quality,
         sleep_statistics=rules.group_tables.output.sleep_statistics,
         modes_summary=rules.group_tables.output.modes_summary,
         events_summary=rules.group_tables.output.events_summary,
         reliability=rules.group_tables.output.reliability,
-        agreement_figure=rules.group_tables.output.figure,
         fingerprints=rules.fingerprints.output.fingerprints,
-        components_figure=rules.fingerprints.output.figure,
         clusters=cohort.each_comparison(rules.comparison.output.clusters),
-        comparison_figures=cohort.each_comparison(rules.comparison.output.figure),
         measure_tables=cohort.each_measure_table(rules.measure_comparison.output.table),
-        measure_figures=cohort.each_measure_table(rules.measure_comparison.output.figure),
         curves=detectors.each_trained(rules.learn_detector.output.curve),
-        curve_figures=detectors.each_trained(rules.learn_detector.output.figure),
         staging=cohort.each_staged(rules.stage_sleep.output.sidecar),
     output:
         report="results/report.html",
@@ -86,6 +80,32 @@ rule study_report:
         **cohort.cost,
     params:
         sheet=cohort.sheet,
-        step=code_of("report", "report/report.html"),
+        categorical=cohort.categorical,
+        split_nights=cohort.split_nights,
+        step=code_of(
+            "report", *MEASURES, "report/report.html", "report/style.css", "report/page.js"
+        ),
+    script:
+        "../scripts/step.py"
+
+
+rule vector_figure:
+    """One of the report's figures again, for the config's `figures`."""
+    input:
+        report=rules.study_report.output.report,  # it waits for all that any figure is drawn from
+    output:
+        figure="results/group/{figure}.{format}",
+    log:
+        "results/logs/group/{figure}_{format}.log",
+    wildcard_constraints:
+        format="pdf|svg",
+    localrule: True
+    conda:
+        "../../envs/cohort.yaml"
+    threads: 1
+    resources:
+        **cohort.cost,
+    params:
+        step=code_of("vector_figure", *MEASURES),
     script:
         "../scripts/step.py"

@@ -110,6 +110,7 @@ rule group_locked:
     params:
         **gathered,
         sheet=cohort.sheet,
+        naming=cohort.naming,
         step=code_of("group_locked"),
     script:
         "../scripts/step.py"

@@ -26,6 +26,7 @@ if TYPE_CHECKING:
     from tfpeaks.api.peaks import find_peaks, plot_outlines
     from tfpeaks.api.signals import read_signals
     from tfpeaks.api.staging import stage_sleep
+    from tfpeaks.api.study import load_study
     from tfpeaks.core.errors import InputError, InputWarning
     from tfpeaks.core.hypnogram import Hypnogram
     from tfpeaks.core.signal import Signal
@@ -47,6 +48,7 @@ __all__ = [
     "find_artifacts",
     "find_peaks",
     "learn_detector",
+    "load_study",
     "plot_events",
     "plot_outlines",
     "read_annotations",
@@ -77,6 +79,7 @@ _HOMES = {
     "find_peaks": "api.peaks",
     "learn_detector": "api.learning",
     "read_signals": "api.signals",
+    "load_study": "api.study",
     "stage_sleep": "api.staging",
     "plot_outlines": "api.peaks",
     "read_annotations": "api.annotations",

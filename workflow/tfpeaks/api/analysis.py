@@ -33,9 +33,11 @@ from tfpeaks.pipeline.steps.locked import locked_by_entry
 from tfpeaks.pipeline.steps.modes import modes
 from tfpeaks.pipeline.steps.summary_figure import summary_figure
 from tfpeaks.pipeline.steps.timing import timing
+from tfpeaks.pipeline.steps.waveforms import waveforms
 from tfpeaks.plots.cleaning import SIZE as CLEANING_SIZE
 from tfpeaks.plots.page import shown_figure
 from tfpeaks.plots.summary import SIZE
+from tfpeaks.plots.waveforms import NIGHT_SIZE, draw_night_waveforms
 from tfpeaks.readers.signals.mne_formats import raw_source
 from tfpeaks.readers.signals.reader import ecg_from
 from tfpeaks.results.stamp import stamp
@@ -114,6 +116,29 @@ class Analysis:
         return {
             name: _dataset(each.variables) for name, each in locked_by_entry(self._work).items()
         }
+
+    @cached_property
+    def waveforms(self) -> xr.Dataset:
+        """A Dataset with each detector's mean `spindle` or `slow_wave`, as in waveforms.nc."""
+        return _dataset(waveforms(self._work))
+
+    def plot_waveforms(self) -> "Figure":
+        """Draw the mean spindle, and the mean slow wave with the sigma power around it.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The figure of waveforms.png.
+
+        Examples
+        --------
+        >>> import tfpeaks
+        >>> signal = tfpeaks.read_signal("night1.edf", "C3-M2")
+        >>> figure = tfpeaks.analyze(signal).plot_waveforms()
+        """
+        with shown_figure(NIGHT_SIZE) as figure:
+            draw_night_waveforms(figure, waveforms(self._work), self._work.channel)
+        return figure
 
     def plot(self) -> "Figure":
         """Draw the night on one page: its course, its peaks, its histograms and its modes.

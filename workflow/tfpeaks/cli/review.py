@@ -15,6 +15,7 @@ import click
 
 from tfpeaks.core.errors import InputError, listing, missing_extra, spelling_hint
 from tfpeaks.engine.running.job import do_without_hdf5_locks
+from tfpeaks.readers.scoring.events import REVIEWED, Marks
 from tfpeaks.readers.signals.channels import plain_label
 from tfpeaks.results.mark_files import load_marks, marks_folder
 from tfpeaks.study.names import channel_folder, recording_folder
@@ -61,10 +62,9 @@ def review_recording(
         folder / "results/recordings" / name / subfolder, list(study.config.detectors)
     )
     night.peaks(night.trace.start, night.trace.start + 1)  # loads the kernels
-    read_marks = RowFiles(study.recordings[name], folder).marks
-    review = Review(
-        f"{recording}, {label}, scored by {scorer}", night, marks_file, read_marks, blind
-    )
+    files = RowFiles(study.recordings[name], folder)
+    title = f"{recording}, {label}, scored by {scorer}"
+    review = Review(title, night, marks_file, files.marks, blind, _sheet_marks(files))
 
     def ready(address: str) -> None:
         bound_port = urlsplit(address).port
@@ -78,6 +78,23 @@ def review_recording(
 
     with suppress(KeyboardInterrupt):
         asyncio.run(serve(review, port, ready))
+
+
+def _sheet_marks(files: RowFiles) -> dict[str, Marks]:
+    """Return the marked events in the files that the row names, by scorer."""
+    by_scorer = {}
+    for scorer, path in files.row.marks.items():
+        try:
+            marks = files.marks(path)
+        except InputError as error:  # the results can be looked at without the recordings
+            click.echo(f"warning: the sheet's marks are not shown: {error}", err=True)
+            continue
+        is_event = ~marks.matching([REVIEWED])
+        labels = [label for label, kept in zip(marks.labels, is_event, strict=True) if kept]
+        by_scorer[scorer] = Marks(
+            marks.spans[is_event], labels, None if marks.bands is None else marks.bands[is_event]
+        )
+    return by_scorer
 
 
 def _channel(channels: dict[str, str], wanted: str | None) -> tuple[str, str]:

@@ -121,14 +121,14 @@ def sample_size_warning(
     if least_p == 1:
         pool = " If their sites differ, declare the comparison with `pool_channels: true`."
         return (
-            f"nothing can be tested with these subjects ({subjects}): the least attainable p is 1. "
-            f"Each side needs {FEWEST_PER_SIDE}, and values that vary. Add subjects or adjust for "
+            f"nothing can be tested with these subjects ({subjects}). Each side needs "
+            f"{FEWEST_PER_SIDE}, and values that vary. Add subjects or adjust for "
             f"less.{'' if is_pooled else pool}"
         )
     if least_p > alpha:
         return (
-            f"with {subjects} subjects the least attainable cluster p is {least_p:.2g}, so no "
-            f"cluster can be significant at {alpha:g}."
+            f"with only {subjects} subjects, p cannot fall below {least_p:.2g} however large an "
+            f"effect is. So nothing can be significant at {alpha:g}."
         )
     return None
 

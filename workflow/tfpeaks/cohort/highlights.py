@@ -1,63 +1,110 @@
-"""Which of a comparison's many measures a reader is shown, and what they are called."""
+"""Which of a comparison's many rows a reader is shown. Near-copies of one result count as one."""
 
-from collections.abc import Mapping
-from typing import Any
+from collections import defaultdict
+from collections.abc import Collection
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from tfpeaks.cohort.compare_measures import PRIMARY
 from tfpeaks.cohort.subject_values import KEYS
-from tfpeaks.core.stages import ALL_SLEEP, SLEEP
+from tfpeaks.core.stages import ALL_SLEEP, N2_AND_N3, SLEEP
 from tfpeaks.measures.agreement import FAMILY as AGREEMENT
 from tfpeaks.measures.events import ALL
+from tfpeaks.measures.main import in_main_stage
 
-MOST_SHOWN = {PRIMARY: 32, "significant": 16, "customary": 20}
-# Shown whatever came of them, so that the picture is not one of winners alone.
-CUSTOMARY = {("density", ALL), ("rate", ALL_SLEEP), ("frequency", "")}  # the last of modes
+Tested = dict[Any, Any]  # a row of the table of tested measures
+# Measures that say much the same as another.
+ALIKE = {
+    "count": "rate",
+    "density": "rate",
+    "unmerged_density": "rate",
+    "relative_power": "power",
+    "share": "rate_ratio",
+    "volume": "height",
+}
+ALIKE_SOURCES = {"peaks": "clear_peaks", "modes": "clear_peaks"}
+ALIKE_IN_ALL_BANDS = ("minutes", "background_level")
+CUSTOMARY = ("density", "rate", "rate_ratio")
+MOST_CUSTOMARY = 14
 
 
-def highlights_of(table: pd.DataFrame, alpha: float) -> pd.DataFrame:
-    """Return the primary, the significant and the customary rows; `shown_as` says which.
+class Finding(NamedTuple):
+    """One result, with all the rows that tell it."""
 
-    Where there are too many, each measure keeps one channel: the scalp maps have the others. Counts
-    and agreement mostly repeat a rate, and stand aside.
-    """
-    rows = table.reset_index(names="place").assign(
-        is_aside=lambda t: t["measure"].isin([*AGREEMENT.measures, "count"])
+    lead: Tested  # the row whose numbers are given
+    channels: list[str]  # of the lead's cluster; or only its own
+    others: list[Tested]  # the same result in other stages, channels or closely related measures
+    is_significant: bool
+
+    @property
+    def is_primary(self) -> bool:
+        """Whether it was named before the results were seen."""
+        return bool(self.lead["family"] == PRIMARY)
+
+
+def findings_of(table: pd.DataFrame, alpha: float) -> list[Finding]:
+    """Return the primary results, and then the significant ones, the strongest first."""
+    is_significant = table["family_p"] <= alpha
+    is_shown = (table["family"] == PRIMARY) | (
+        is_significant & ~table["measure"].isin(AGREEMENT.measures)
     )
-    is_customary = pd.MultiIndex.from_frame(rows[["measure", "stage"]]).isin(CUSTOMARY)
-    # Where all sleep is of one stage, that stage stands for it.
-    is_overall = rows["stage"].isin([ALL, ALL_SLEEP, ""])
-    has_overall = is_overall.groupby([rows["source"], rows["band"], rows["measure"]]).transform(
-        "any"
+    alike = defaultdict(list)
+    for row in table[is_shown].to_dict("records"):
+        alike[_essence(row, alpha)].append(row)
+    findings = [_finding(rows, alpha) for rows in alike.values()]
+    return sorted(
+        findings,
+        key=lambda f: (not f.is_primary, not f.is_significant, 0 if f.is_primary else f.lead["p"]),
     )
-    is_customary |= (
-        ~has_overall & rows["measure"].isin(["density", "rate"]) & rows["stage"].isin(SLEEP)
-    )
-    is_customary |= rows["measure"] == "rate_ratio"
-    conditions = (
-        rows["family"] == PRIMARY,
-        rows["family_p"] <= alpha,
-        is_customary & rows["p"].notna(),
-    )
-    rows["shown_as"] = np.select(conditions, list(MOST_SHOWN), "")
-    parts = []
-    for name, most in MOST_SHOWN.items():
-        part = rows[rows["shown_as"] == name]
-        if name == "significant" and not part["is_aside"].all():
-            part = part[~part["is_aside"]]
-        is_usual = name == "customary"
-        ranked = part.sort_values("n" if is_usual else "p", ascending=not is_usual, kind="stable")
-        if len(part) > most:
-            ranked = ranked.drop_duplicates([*KEYS[1:], "contrast"]).head(most)
-        parts.append(ranked if name == "significant" else ranked.sort_index())
-    return pd.concat(parts)
 
 
-def label_of(row: Mapping[Any, Any], with_channel: bool = True) -> str:
-    """Return a short name for a row's measure, stage and channel."""
-    stage = "" if row["stage"] in (ALL, ALL_SLEEP) else row["stage"]
-    what = " ".join(filter(None, [row["source"], row["band"], row["measure"]]))
-    channel = "pooled" if row["channel"].count(" + ") > 1 else row["channel"]
-    return ", ".join(filter(None, [what, stage, row["period"], channel if with_channel else ""]))
+def _essence(row: Tested, alpha: float) -> tuple[Any, ...]:
+    """Return what near-copies share: all but the stage, the channel and the way of counting."""
+    measure = ALIKE.get(row["measure"], row["measure"])
+    what = ALIKE_SOURCES.get(row["source"], row["source"]), row["band"]
+    if measure in ALIKE_IN_ALL_BANDS:
+        what = "", ""
+    if row["family_p"] <= alpha:
+        return *what, measure, row["period"], row["contrast"], np.sign(row["difference"])
+    # Results that are not significant confirm nothing of each other, so only places are merged.
+    return (
+        row["source"],
+        row["band"],
+        row["measure"],
+        row["period"],
+        row["contrast"],
+        np.isnan(row["p"]),
+    )
+
+
+def _finding(rows: list[Tested], alpha: float) -> Finding:
+    def rank(row: Tested) -> tuple[Any, ...]:
+        is_derived = row["measure"] in ALIKE and row["measure"] != "density"
+        is_single = np.isnan(row["cluster"]) or not row["family_p"] <= alpha
+        return (
+            row["family"] != PRIMARY,
+            row["source"] in ALIKE_SOURCES,
+            is_derived,
+            is_single,
+            row["p"],
+        )
+
+    lead, *others = sorted(rows, key=rank)
+    is_significant = bool(lead["family_p"] <= alpha)
+    channels = [lead["channel"]]
+    if is_significant:
+        same = [*KEYS[1:], "cluster"]
+        in_cluster = [row for row in others if all(row[key] == lead[key] for key in same)]
+        channels += [row["channel"] for row in in_cluster]
+        others = [row for row in others if not any(row is member for member in in_cluster)]
+    return Finding(lead, channels, others, is_significant)
+
+
+def customary_rows(table: pd.DataFrame, channels: Collection[str]) -> list[Tested]:
+    """Return the rates that most papers give, so that a figure is not one of winners alone."""
+    is_usual = table["measure"].isin(CUSTOMARY) & ~table["source"].isin(ALIKE_SOURCES)
+    rows = table[is_usual & table["channel"].isin(channels) & table["p"].notna()].to_dict("records")
+    # A stage that equals all sleep is listed in its place, and all that was searched for N2+N3.
+    return in_main_stage(rows, (ALL, N2_AND_N3, ALL_SLEEP, "", *SLEEP))[:MOST_CUSTOMARY]

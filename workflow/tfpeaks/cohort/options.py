@@ -204,3 +204,11 @@ class Comparison(Options):
             asked = f"{asked}, in {self.within_night}" if asked else self.within_night
         asked += "".join(f", where {column} is {value}" for column, value in self.where.items())
         return asked + (f", adjusted for {' and '.join(self.adjust)}" if self.adjust else "")
+
+
+def measure_table_name(name: str, all_names: Collection[str]) -> str:
+    """Return the name of a comparison's table of measures, which no comparison may have."""
+    table = f"{name}_measures"
+    while table in all_names:
+        table += "_"
+    return table

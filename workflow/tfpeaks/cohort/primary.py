@@ -28,17 +28,24 @@ def primary_rows(keys: pd.DataFrame, comparison: Comparison) -> Mask:
     """Return which rows of `keys` the comparison names as primary. Refuse a name without a row."""
     chosen = np.zeros(len(keys), dtype=bool)
     for primary in comparison.measures:
-        rows = ((keys["period"] != "") == bool(primary.period)).to_numpy(copy=True)
-        if primary.period and not rows.any():
-            raise InputError(
-                f"measures: {primary} matches nothing. No night has that period, or the measure is "
-                "none of those of peaks, clear peaks, events and spectra, which alone have periods."
-            )
-        for key, value in primary.named.items():
-            check_primary(primary, {key: keys[key][rows]})
-            rows &= (keys[key].str.casefold() == value.casefold()).to_numpy()
-        chosen |= rows
+        if is_biased(primary.measure.casefold()):
+            raise InputError(f"measures: {primary.measure} {BIASED}.")
+        chosen |= rows_named(keys, primary)
     return chosen
+
+
+def rows_named(keys: pd.DataFrame, primary: Primary) -> Mask:
+    """Return which rows of `keys` have all that is named, or refuse if none has."""
+    rows = ((keys["period"] != "") == bool(primary.period)).to_numpy(copy=True)
+    if primary.period and not rows.any():
+        raise InputError(
+            f"measures: {primary} matches nothing. No night has that period, or the measure is "
+            "none of those of peaks, clear peaks, events and spectra, which alone have periods."
+        )
+    for key, value in primary.named.items():
+        check_primary(primary, {key: keys[key][rows]})
+        rows &= (keys[key].str.casefold() == value.casefold()).to_numpy()
+    return rows
 
 
 def check_before_results(
@@ -84,8 +91,6 @@ def _agreement_layout(comparison: Comparison, plan: Plan, marked: bool) -> list[
 
 def check_primary(primary: Primary, choices: Mapping[str, Iterable[str]]) -> None:
     """Refuse what names none of the choices. A key that has none listed may have any value."""
-    if is_biased(primary.measure.casefold()):
-        raise InputError(f"measures: {primary.measure} {BIASED}.")
     for key in primary.named.keys() & choices.keys():
         value, known = primary.named[key], [name for name in dict.fromkeys(choices[key]) if name]
         if value.casefold() not in map(str.casefold, known):

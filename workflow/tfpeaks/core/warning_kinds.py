@@ -46,7 +46,6 @@ class WarningKind(Enum):
     # The analysis
     COARSE_PHASE = "The preset is too coarse for SO-phase"
     THRESHOLD_BY_CYCLE = "A detector searched only some cycles, and took its threshold from them"
-    DENSITY_LOWERED = "Merging across channels has lowered the density of spindles"
     NO_ONSETS = "There are no onsets to lock to"
     REGULAR_ONSETS = "The onsets are so regular that a lag is ambiguous"
     LOW_SNR_THRESHOLD = "The SNR detector may be labelling noise"

@@ -11,6 +11,7 @@ from tfpeaks.measures.families import families, source_of
 from tfpeaks.measures.family import Family
 from tfpeaks.measures.options import BANDS
 from tfpeaks.measures.spectrum import BANDS as SPECTRAL_BANDS
+from tfpeaks.methods.detectors.options import SPINDLES
 from tfpeaks.methods.detectors.registry import METHODS, TITLES
 
 Keys = Mapping[Any, Any]  # a row with the `source`, `stage`, `band` and `measure` of measures.tsv
@@ -52,6 +53,12 @@ class Naming:
         """Return the naming for the options in a stored config, or in a table's sidecar."""
         return cls(settings["summary"]["bands"], settings["detectors"])
 
+    @property
+    def spindle_sources(self) -> list[str]:
+        """The `source` of each spindle detector."""
+        methods = {label: METHODS[own["method"]] for label, own in self.detectors.items()}
+        return [source_of(label) for label, method in methods.items() if method.finds == SPINDLES]
+
     def band(self, name: str) -> str:
         """Return a band's limits, such as `12–16 Hz`."""
         limits = {**SPECTRAL_BANDS, **self.bands}.get(name)
@@ -67,8 +74,8 @@ class Naming:
         """Return a detector's name, such as `Mölle detector`. A scorer's name stays as it is."""
         label = label.removesuffix(" (detector)")
         if label in self.detectors:
-            return f"{TITLES.get(label) or f'“{spoken(label)}”'} detector"
-        return label
+            return detector_in_words(label)
+        return "the hand marks" if label == "marks" else label
 
     def events(self, source: str) -> str:
         """Return what a detector finds, such as `spindles (Mölle detector)`."""
@@ -119,3 +126,13 @@ class Naming:
 def channel_in_words(channel: str) -> str:
     """Return a channel's label, or a short name for many that were pooled."""
     return "all channels pooled" if channel.count(" + ") > 1 else channel
+
+
+def detector_in_words(label: str) -> str:
+    """Return a detector's name from its label, such as `Mölle detector`."""
+    return f"{TITLES.get(label) or f'“{spoken(label)}”'} detector"
+
+
+def axis_unit(unit: str) -> str:
+    """Return a unit as it stands alone on an axis."""
+    return "Per minute" if unit == "1/min" else unit_in_words(unit)

@@ -1,33 +1,37 @@
 """Agreement between detectors and scorers, and their overlap with the TF-peaks."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from tfpeaks.methods.detectors.agreement_table import TF_PEAKS
-from tfpeaks.plots.style import FAINT, PAGE_WIDTH, write_notice
+from tfpeaks.plots.canvas import Canvas
+from tfpeaks.plots.style import FAINT, write_notice
+from tfpeaks.results.group_tables import read_frame
+from tfpeaks.results.stored_study import StoredStudy
 
-SIZE = (PAGE_WIDTH, 3.4)  # inches
 
-
-def draw_agreement(figure: Figure, table: pd.DataFrame) -> None:
+def draw_agreement(canvas: Canvas, study: StoredStudy) -> None:
     """Draw the F1 of each pair of detectors, and each one's share of events on a TF-peak.
 
-    The counts in `table` are pooled over all recordings and channels.
+    The counts are pooled over all recordings and channels.
     """
+    table = read_frame(study.file("group/agreement.tsv"))
     counts = ["events", "reference_events", "matches", "chance_matches"]
     table = table[table["events"].notna()]
     pooled = table.groupby(["detector", "reference"], sort=False)[counts].sum().reset_index()
-    figure.set_layout_engine("constrained")
-    pairs, shares = figure.subplots(1, 2)
-    _draw_pairs(pairs, pooled[pooled["reference"] != TF_PEAKS])
+    for column in ("detector", "reference"):
+        pooled[column] = pooled[column].map(study.naming.detector)
+    pairs, shares = canvas.panels(2, 2, 3.0)
+    _draw_pairs(pairs, pooled[pooled["reference"] != TF_PEAKS], canvas.colour_map or "viridis")
     _draw_shares(shares, pooled[pooled["reference"] == TF_PEAKS])
 
 
-def _draw_pairs(axes: Axes, pooled: pd.DataFrame) -> None:
+def _draw_pairs(axes: Axes, pooled: pd.DataFrame, colours: Any) -> None:
     """Draw the symmetric matrix of by-event F1 scores."""
-    axes.set_title("By-event F1")
+    axes.set_title("Agreement, event by event")
     names = list(dict.fromkeys([*pooled["detector"], *pooled["reference"]]))
     if not names:
         axes.set_axis_off()
@@ -38,7 +42,7 @@ def _draw_pairs(axes: Axes, pooled: pd.DataFrame) -> None:
     for one, other, score in zip(pooled["detector"], pooled["reference"], f1, strict=True):
         scores[names.index(one), names.index(other)] = score
     scores = np.fmax(scores, scores.T)
-    image = axes.imshow(scores, cmap="viridis", vmin=0, vmax=1)
+    image = axes.imshow(scores, cmap=colours, vmin=0, vmax=1)
     for row, column in np.argwhere(np.isfinite(scores)):
         colour = "white" if scores[row, column] < 0.6 else "black"
         axes.text(
@@ -54,7 +58,7 @@ def _draw_pairs(axes: Axes, pooled: pd.DataFrame) -> None:
     axes.set_xticks(range(len(names)), short, rotation=35, ha="right")
     axes.set_yticks(range(len(names)), short)
     axes.set_facecolor(FAINT)
-    axes.figure.colorbar(image, ax=axes, label="F1", shrink=0.8)
+    axes.figure.colorbar(image, ax=axes, label="F1 score (1 is perfect)", shrink=0.8)
 
 
 def _draw_shares(axes: Axes, pooled: pd.DataFrame) -> None:
@@ -71,6 +75,6 @@ def _draw_shares(axes: Axes, pooled: pd.DataFrame) -> None:
     axes.legend(loc="upper right", bbox_to_anchor=(1, -0.09), borderaxespad=0)
     axes.set_yticks(range(len(pooled)), [name[:24] for name in pooled["detector"]])
     axes.set(xlim=(0, 115), xticks=range(0, 101, 25), ylim=(max(len(pooled), 4) - 0.4, -0.6))
-    axes.set(title="Spindles that coincide with a TF-peak", xlabel="Share (%)")
+    axes.set(title="Spindles that coincide with a peak", xlabel="Share (%)")
     axes.xaxis.label.set(x=0.2)  # beside the legend
     axes.spines[["top", "right"]].set_visible(False)

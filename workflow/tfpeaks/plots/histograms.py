@@ -1,5 +1,7 @@
 """The SO-power and the SO-phase histogram, as panels."""
 
+from typing import Any
+
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.image import AxesImage
@@ -7,6 +9,7 @@ from matplotlib.image import AxesImage
 from tfpeaks.cohort.locked_maps import LOCKED_PREFIX
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.variables import Variables
+from tfpeaks.measures.naming import spoken
 from tfpeaks.methods.slow_oscillation.histograms import axis_of
 from tfpeaks.plots.style import (
     PHASE_LABELS,
@@ -19,26 +22,30 @@ from tfpeaks.plots.style import (
 )
 
 TITLES = {
-    "so_power": "SO-power histogram",
-    "so_phase": "SO-phase histogram",
-    "clear_so_power": "Clear peaks by SO-power",
-    "clear_so_phase": "Clear peaks by SO-phase",
+    "so_power": "All peaks by depth of sleep",
+    "so_phase": "All peaks by phase",
+    "clear_so_power": "Clear peaks by depth of sleep",
+    "clear_so_phase": "Clear peaks by phase",
 }
-QUANTITIES = {"so_power": "Peaks per minute", "so_phase": "Proportion", "lag": "Rate ratio"}
+QUANTITIES = {"so_power": "Peaks per minute", "so_phase": "Share of the row", "lag": "Rate ratio"}
 BEYOND = {"so_power": "max", "so_phase": "both"}  # the ends of the colour scale that values pass
 COLOURS = {"so_power": "viridis", "so_phase": "magma"}
+SIGNED = "RdBu_r"  # the colour map of values around 0
 ENOUGH = 20  # peaks in a row's average phase bin; with fewer, the row's shares are mostly chance
 FAINTEST = 0.12  # the opacity of a row without peaks
 
 
 def title_of(kind: str) -> str:
     """Return the title of a kind of histogram, which may be that of an entry of `locked`."""
-    return TITLES.get(kind) or f"Clear peaks, {shortened(kind.removeprefix(LOCKED_PREFIX), 30)}"
+    return (
+        TITLES.get(kind)
+        or f"Clear peaks, {shortened(spoken(kind.removeprefix(LOCKED_PREFIX)), 30)}"
+    )
 
 
 def power_label(units: str) -> str:
     """Return the label of an SO-power axis with these units, where `1` is a proportion."""
-    return f"SO-power ({'proportion' if units == '1' else units})"
+    return f"Slow-oscillation power ({'proportion' if units == '1' else units})"
 
 
 def firmness(kind: str, counts: Floats) -> Floats:
@@ -63,7 +70,7 @@ def draw_over_bins(
     kind: str,
     bins: Variables,
     values: Floats,
-    colours: str,
+    colours: Any,
     limits: tuple[float, float],
     firm: Floats,
     if_empty: str = "Nothing to count",
@@ -82,7 +89,7 @@ def draw_over_bins(
         image.set_alpha(np.broadcast_to(np.maximum(firm, FAINTEST)[:, None], values.shape))
     if axis == "so_phase":
         axes.set_xticks(PHASE_TICKS, PHASE_LABELS)
-        axes.set_xlabel("SO-phase (rad)")
+        axes.set_xlabel("Slow-oscillation phase (rad)")
     elif axis == "lag":
         axes.set_xlabel("Time after the onset (s)")
     else:
@@ -106,3 +113,22 @@ def draw_histogram(axes: Axes, kind: str, histograms: Variables) -> None:
     image = draw_over_bins(axes, kind, histograms, values, COLOURS[axis], limits, firm)
     axes.set_title(TITLES[kind])
     add_colour_bar(axes, image, QUANTITIES[axis], BEYOND[axis])
+
+
+def draw_signed(
+    axes: Axes,
+    kind: str,
+    bins: Variables,
+    values: Floats,
+    firm: Floats,
+    label: str,
+    if_empty: str,
+    colours: Any = None,
+) -> None:
+    """Draw values [frequency, bin] on a colour scale that is symmetric around 0."""
+    reach = colour_limits(np.append(np.abs(firm_values(values, firm)), 0), 0, 99.5)[1]
+    image = draw_over_bins(
+        axes, kind, bins, values, colours or SIGNED, (-reach, reach), firm, if_empty
+    )
+    if np.isfinite(values).any():
+        axes.figure.colorbar(image, ax=axes, label=label, extend="both")

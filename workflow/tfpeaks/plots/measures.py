@@ -1,178 +1,219 @@
 """A comparison's measures: effect sizes, every subject's value, and scalp maps."""
 
 import textwrap
+from dataclasses import replace
 from math import ceil
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure, FigureBase
+from matplotlib.figure import Figure
 
 from tfpeaks.cohort.angles import circular_mean
 from tfpeaks.cohort.compare_measures import PRIMARY
-from tfpeaks.cohort.design import OVERALL, Design
-from tfpeaks.cohort.highlights import label_of
-from tfpeaks.cohort.options import Comparison
-from tfpeaks.cohort.subject_values import KEYS, SubjectValues
+from tfpeaks.cohort.design import OVERALL
+from tfpeaks.cohort.highlights import Tested, customary_rows
+from tfpeaks.cohort.subject_values import KEYS
 from tfpeaks.core.arrays import Floats, wrapped
-from tfpeaks.methods.scalp.geometry import Positions, can_be_mapped
+from tfpeaks.core.errors import InputError
+from tfpeaks.measures.naming import axis_unit, spoken
+from tfpeaks.methods.scalp.geometry import can_be_mapped
+from tfpeaks.plots.canvas import Canvas
+from tfpeaks.plots.histograms import SIGNED
 from tfpeaks.plots.scalp import draw_scalp
-from tfpeaks.plots.style import ALARM, FAINT, INK, PAGE_WIDTH, shortened, write_notice
+from tfpeaks.plots.style import ALARM, FAINT, GUIDE, INK, PAGE_WIDTH, shortened, write_notice
+from tfpeaks.results.channel_choice import main_channels
+from tfpeaks.results.group_histograms import nights_by_group
+from tfpeaks.results.stored_comparison import StoredComparison
 
 ACROSS = 4  # panels in a row
-MOST_MAPS = 8  # of the scalp
-LINE = 0.17  # inches of height for each effect size
-PANEL = 1.75  # inches of height for each row of panels
-GREY = "#8a8a8a"
+MOST_FINDINGS = 12
+MOST_MAPS = 4
+LINE = 0.19  # inches of height for each effect size
+PANEL = 1.9  # inches of height for each row of panels
 
 
 class MeasuresFigure:
-    """The figure of one comparison's measures. Its `size`, in inches, follows its content."""
+    """The figures of one comparison's measures, each alone or all on one page."""
 
-    def __init__(
-        self,
-        table: pd.DataFrame,
-        shown: pd.DataFrame,
-        found: SubjectValues,
-        design: Design,
-        comparison: Comparison,
-        positions: Positions,
-    ) -> None:
-        """Choose what to draw.
-
-        `table` has the tests of all measures, `shown` has the rows to highlight, and `found` has
-        every subject's values.
-        """
-        self.subject_values = found
-        self.design = design
-        self.positions = positions
-        self.comparison = comparison
-        signed = shown[(shown["contrast"] != OVERALL) & shown["p"].notna()]
-        self.effects = signed.to_dict("records")
-        chosen = shown[shown["shown_as"] != "customary"].drop_duplicates("place")
-        self.panels = chosen[chosen["n"] > 0].to_dict("records")
-        self.maps = self._scalps(table[table["p"].notna()], signed)
-        self.heights = {
-            self._draw_effects: 0.9 + LINE * len(self.effects),
-            self._draw_subjects: PANEL * ceil(len(self.panels) / ACROSS),
-            self._draw_scalps: PANEL * ceil(len(self.maps) / ACROSS),
+    def __init__(self, comparison: StoredComparison) -> None:
+        self._comparison = comparison
+        self._options = comparison.options
+        self._naming = comparison.study.naming
+        table = comparison.measures
+        leads = [finding.lead for finding in comparison.findings][:MOST_FINDINGS]
+        tested = table[table["p"].notna() & (table["channel"] != "")]
+        channels = main_channels(
+            dict(tested.groupby("channel", sort=False)["n"].max()), comparison.study.regions, 2
+        )
+        rows = {
+            tuple(row[key] for key in [*KEYS, "contrast"]): row
+            for row in leads + customary_rows(table, channels)
         }
-        self.size = PAGE_WIDTH, sum(self.heights.values())
+        self.effects = [
+            row for row in rows.values() if row["contrast"] != OVERALL and np.isfinite(row["p"])
+        ]
+        of_measures = {tuple(row[key] for key in KEYS): row for row in leads if row["n"] > 0}
+        self.subjects = list(of_measures.values())
+        maps = {
+            tuple(row[key] for key in [*KEYS[1:], "contrast"]): self.map_of(row)
+            for row in self.effects
+        }
+        self.maps = [rows for rows in maps.values() if rows is not None][:MOST_MAPS]
 
-    def _scalps(self, tested: pd.DataFrame, shown: pd.DataFrame) -> list[pd.DataFrame]:
-        """Return the rows, one for each site, of every shown measure that can be mapped."""
-        keys = [*KEYS[1:], "contrast"]  # all that names a test, but for the channel
-        maps = []
-        placed = tested[tested["channel"].isin(list(self.positions))]
-        for _, key in shown[keys].drop_duplicates().iterrows():
-            rows = placed[(placed[keys] == key).all(axis=1)]
-            if can_be_mapped(np.array([self.positions[label] for label in rows["channel"]])):
-                maps.append(rows)
-        return maps[:MOST_MAPS]
+    def map_of(self, row: Tested) -> pd.DataFrame | None:
+        """Return a measure's row at each site, or None if those are too few for a map."""
+        positions, table = self._comparison.study.positions, self._comparison.measures
+        is_chosen = table["channel"].isin(list(positions)) & table["p"].notna()
+        for key in [*KEYS[1:], "contrast"]:
+            is_chosen &= table[key] == row[key]
+        places = np.array([positions[label] for label in table["channel"][is_chosen]])
+        return table[is_chosen] if can_be_mapped(places) else None
 
-    def draw(self, figure: Figure) -> None:
+    def draw(self, canvas: Canvas) -> None:
         """Draw the effect sizes, and below them any subjects' values and scalp maps."""
+        heights = {
+            self.draw_effects: 1.0 + LINE * len(self.effects),
+            self.draw_subjects: PANEL * ceil(len(self.subjects) / ACROSS),
+            self.draw_maps: PANEL * ceil(len(self.maps) / ACROSS),
+        }
+        parts = {draw: height for draw, height in heights.items() if height}
+        figure = canvas.figure
+        assert isinstance(figure, Figure)
+        figure.set_size_inches(PAGE_WIDTH, sum(parts.values()))
         figure.set_layout_engine("constrained")
-        parts = {draw: height for draw, height in self.heights.items() if height}
         subfigures = figure.subfigures(
             len(parts), squeeze=False, height_ratios=list(parts.values())
         )
         for draw, subfigure in zip(parts, subfigures.flat, strict=True):
-            draw(subfigure)
+            draw(replace(canvas, figure=subfigure))
 
     @property
     def _effect_name(self) -> str:
-        return "Partial r" if self.comparison.covariate else "Cohen's d"
+        return "Partial correlation" if self._options.covariate else "Effect size (Cohen's d)"
 
-    def _label(self, row: Any, with_channel: bool = True) -> str:
-        label = label_of(row, with_channel)
-        return f"{label}: {row['contrast']}" if len(self.design.contrasts) > 1 else label
+    def _label(self, row: Tested, with_channel: bool = True) -> str:
+        label = self._naming.label(row, with_channel)
+        return (
+            f"{label}: {row['contrast']}" if len(self._comparison.design.contrasts) > 1 else label
+        )
 
-    def _draw_effects(self, subfigure: FigureBase) -> None:
-        axes = subfigure.subplots()
-        alpha = self.comparison.alpha
+    def draw_effects(self, canvas: Canvas) -> None:
+        """Draw the effect sizes of the findings and of the customary measures."""
+        (axes,) = canvas.panels(1, 1, 0.65 + LINE * len(self.effects))
         if not self.effects:
             axes.set_axis_off()
             write_notice(axes, "No primary or customary measure could be tested")
             return
-        axes.axvline(0, color=GREY, linewidth=0.6)
+        axes.axvline(0, color=GUIDE, linewidth=0.6)
         for place, row in enumerate(self.effects):
-            colour = ALARM if row["family_p"] <= alpha else INK
+            colour = ALARM if row["family_p"] <= self._options.alpha else INK
             limits = row["effect_size_low"], row["effect_size_high"]
             axes.plot(limits, [place, place], color=colour, linewidth=1)
             filling = colour if row["family"] == PRIMARY else "white"
             axes.plot(row["effect_size"], place, "o", color=colour, markersize=4, mfc=filling)
-        labels = [shortened(self._label(row), 70) for row in self.effects]
-        axes.set_yticks(range(len(labels)), labels)
-        axes.set_ylim(len(labels) - 0.4, -0.6)
-        axes.grid(axis="y", color=FAINT, linewidth=0.4)
-        axes.set_xlabel(f"{self._effect_name}, with its 95 % interval")
-        subfigure.suptitle(
-            f"Filled: primary. Open: exploratory. Red: family p ≤ {alpha:g}.", size=7.5
+        axes.set_yticks(
+            range(len(self.effects)), [shortened(self._label(row), 80) for row in self.effects]
         )
+        axes.set_ylim(len(self.effects) - 0.4, -0.6)
+        axes.grid(axis="y", color=FAINT, linewidth=0.4)
+        direction = (
+            f": {self.effects[0]['contrast']}"
+            if len(self._comparison.design.contrasts) == 1
+            else ""
+        )
+        axes.set_xlabel(textwrap.fill(f"{self._effect_name}{spoken(direction)}", 50))
+        if not canvas.axes:
+            canvas.figure.suptitle(
+                "Bars are uncorrected 95 % intervals, so some exclude zero by chance. Only red is "
+                "significant after correction.\nA filled dot is a primary measure.",
+                size=7,
+            )
 
-    def _draw_subjects(self, subfigure: FigureBase) -> None:
-        for axes, row in zip(_panels(subfigure, len(self.panels)), self.panels, strict=True):
-            values = self.subject_values.values[..., row["place"]]  # [subject, session]
-            radians = self.subject_values.radians[row["place"]]
-            axes.set_title(_wrapped_title(label_of(row)), size=7)
-            unit = "" if row["unit"] == "1" else row["unit"]
-            if self.comparison.is_paired:
+    def draw_subjects(self, canvas: Canvas, rows: list[Tested] | None = None) -> None:
+        """Draw every subject's value in some measures; by default in those of the findings."""
+        rows = rows or self.subjects or self.effects[:ACROSS]
+        if not rows:
+            raise InputError("no measure of this comparison has any values to draw.")
+        options, design = self._options, self._comparison.design
+        panels = canvas.panels(len(rows), ACROSS, PANEL)
+        for axes, row, (values, radians) in zip(
+            panels, rows, self._comparison.values_of(rows), strict=True
+        ):
+            axes.set_title(_wrapped_title(self._naming.label(row)), size=7)
+            axes.spines[["top", "right"]].set_visible(False)
+            axes.set_ylabel(axis_unit(row["unit"]))
+            if options.is_paired:
                 values = _around_their_mean(values, radians)
-                axes.plot([0, 1], values.T, color=GREY, linewidth=0.4, alpha=0.6)
-                names = self.comparison.side_names(row["period"])
-                self._draw_sides(axes, dict(zip(names, values.T, strict=True)), 0)
+                axes.plot([0, 1], values.T, color=GUIDE, linewidth=0.4, alpha=0.6)
+                sides = dict(zip(options.side_names(row["period"]), values.T, strict=True))
+                self._draw_sides(canvas, axes, sides, spread=0)
+                continue
+            # With two sessions this is the first minus the second, and else the only value.
+            by_subject = _around_their_mean(values[:, 0] - values[:, 1:].sum(axis=1), radians)
+            if options.sessions:
+                axes.set_ylabel(f"Change {axis_unit(row['unit']).lower()}".strip())
+            levels = np.array(design.values)
+            if options.groups:
+                self._draw_sides(
+                    canvas, axes, {g: by_subject[levels == g] for g in options.groups}, 0.2
+                )
             else:
-                # With two sessions this is the first minus the second, and else the only value.
-                by_subject = _around_their_mean(values[:, 0] - values[:, 1:].sum(axis=1), radians)
-                unit = f"change {unit}" if self.comparison.sessions else unit
-                levels = np.array(self.design.values)
-                if self.comparison.groups:
-                    self._draw_sides(
-                        axes, {g: by_subject[levels == g] for g in self.comparison.groups}, 0.2
-                    )
-                else:
-                    axes.scatter(levels, by_subject, self._point_size, INK, linewidths=0, alpha=0.7)
-                    axes.set_xlabel(shortened(self.comparison.tested_column))
-            axes.set_ylabel(unit)
+                axes.scatter(levels, by_subject, self._point_size, INK, linewidths=0, alpha=0.7)
+                axes.set_xlabel(shortened(spoken(options.tested_column)))
 
     @property
     def _point_size(self) -> float:
-        return float(np.clip(500 / len(self.design.subjects), 1.5, 12))
+        return float(np.clip(500 / len(self._comparison.design.subjects), 1.5, 14))
 
-    def _draw_sides(self, axes: Axes, sides: dict[str, Floats], spread: float) -> None:
+    def _draw_sides(
+        self, canvas: Canvas, axes: Axes, sides: dict[str, Floats], spread: float
+    ) -> None:
         """Draw each group or session as points, jittered by `spread`, with their mean."""
-        for place, values in enumerate(sides.values()):
+        # A group has the colour that it has in all figures, and a session none of theirs.
+        among = list(dict.fromkeys([*nights_by_group(self._comparison.study.sheet), *sides]))
+        for place, (name, values) in enumerate(sides.items()):
             known = values[np.isfinite(values)]
             across = place + spread * np.random.default_rng(0).uniform(-1, 1, len(known))
-            axes.scatter(across, known, self._point_size, f"C{place}", linewidths=0, zorder=3)
+            axes.scatter(
+                across,
+                known,
+                self._point_size,
+                color=canvas.colour(name, among),
+                linewidths=0,
+                zorder=3,
+            )
             if len(known):
                 axes.hlines(known.mean(), place - 0.3, place + 0.3, INK, linewidth=1, zorder=4)
-        axes.set_xticks(
-            range(len(sides)), [shortened(name, 24 // len(sides) + 2) for name in sides]
-        )
+        names = [shortened(spoken(name), 24 // len(sides) + 2) for name in sides]
+        axes.set_xticks(range(len(sides)), names)
         axes.set_xlim(-0.6, len(sides) - 0.4)
 
-    def _draw_scalps(self, subfigure: FigureBase) -> None:
-        reach = max(rows["effect_size"].abs().max() for rows in self.maps) or 1.0
-        panels = _panels(subfigure, len(self.maps))
-        for axes, rows in zip(panels, self.maps, strict=True):
-            marked = (rows["family_p"] <= self.comparison.alpha).to_numpy()
+    def draw_maps(self, canvas: Canvas, maps: list[pd.DataFrame] | None = None) -> None:
+        """Draw the effect size over the scalp, with the significant channels marked."""
+        maps = maps or self.maps
+        if not maps:
+            raise InputError("a scalp map needs six channels with known positions.")
+        reach = max(rows["effect_size"].abs().max() for rows in maps) or 1.0
+        panels, positions = (
+            canvas.panels(len(maps), ACROSS, PANEL),
+            self._comparison.study.positions,
+        )
+        for axes, rows in zip(panels, maps, strict=True):
+            marked = (rows["family_p"] <= self._options.alpha).to_numpy()
             values = dict(zip(rows["channel"], rows["effect_size"], strict=True))
-            image = draw_scalp(axes, values, self.positions, "RdBu_r", (-reach, reach), marked)
-            axes.set_title(_wrapped_title(self._label(rows.iloc[0], with_channel=False)), size=7)
-        label = f"{self._effect_name}; white dots: significant"
-        subfigure.colorbar(image, ax=panels, label=textwrap.fill(label, 24), shrink=0.8, aspect=25)
-
-
-def _panels(subfigure: FigureBase, count: int) -> list[Axes]:
-    grid = subfigure.add_gridspec(ceil(count / ACROSS), ACROSS)
-    return [subfigure.add_subplot(grid[place]) for place in range(count)]
+            image = draw_scalp(
+                axes, values, positions, canvas.colour_map or SIGNED, (-reach, reach), marked
+            )
+            axes.set_title(
+                _wrapped_title(self._label(dict(rows.iloc[0]), with_channel=False)), size=7
+            )
+        label = f"{self._effect_name}\nWhite dots: significant"
+        panels[-1].figure.colorbar(image, ax=panels, label=label, shrink=0.8, aspect=25)
 
 
 def _wrapped_title(text: str) -> str:
-    return textwrap.fill(text, 28, max_lines=3, placeholder="…")
+    return textwrap.fill(text, 30, max_lines=3, placeholder="…")
 
 
 def _around_their_mean(values: Floats, radians: float) -> Floats:

@@ -23,7 +23,8 @@ def saved_figure(path: Path, size: tuple[float, float], dpi: float = PRINT_DPI) 
         try:
             figure = Figure(figsize=size, dpi=dpi)
             yield figure
-            figure.savefig(partial, pil_kwargs={"compress_level": 3})
+            quick = {"pil_kwargs": {"compress_level": 3}} if path.suffix == ".png" else {}
+            figure.savefig(partial, **quick)  # type: ignore[arg-type]
         except (InputError, OSError):  # these are no fault of the figure's, and have a remedy
             raise
         except Exception as error:

@@ -1,19 +1,18 @@
 """Scalp maps, through MNE: of one night, of each group, and of an effect."""
 
-import math
 import textwrap
 from collections.abc import Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.figure import Figure
 
 from tfpeaks.core.arrays import Floats, Mask
 from tfpeaks.measures.main import in_main_stage
-from tfpeaks.measures.naming import Keys, Naming, capitalised, unit_in_words
+from tfpeaks.measures.naming import Keys, Naming, axis_unit
 from tfpeaks.methods.scalp.geometry import Positions, can_be_mapped, seen_from_above
-from tfpeaks.plots.style import PAGE_WIDTH, shortened, write_notice
+from tfpeaks.plots.canvas import Canvas
+from tfpeaks.plots.style import shortened, write_notice
 
 MOST_MEASURES = 8
 ACROSS = 4  # maps in a row
@@ -45,40 +44,40 @@ def mapped_measures(
     return list(measures.values())[:MOST_MEASURES]
 
 
-def draw_scalp_maps(figure: Figure, measures: list[MappedMeasure], positions: Positions) -> None:
+def draw_scalp_maps(canvas: Canvas, measures: list[MappedMeasure], positions: Positions) -> None:
     """Draw a map of each measure and group. The groups of a measure share their colour scale."""
-    groups = list(measures[0].values) if measures else [""]
-    measures_across = max(1, ACROSS // len(groups))
-    rows = max(1, math.ceil(len(measures) / measures_across))
-    figure.set_size_inches(PAGE_WIDTH, rows * (0.75 + 5.2 / max(ACROSS, len(groups))))
-    figure.set_layout_engine("constrained")
-    parts = figure.subfigures(rows, measures_across, squeeze=False).flat
     if not measures:
-        figure.text(0.5, 0.5, "There is no clean sleep to map", ha="center")
-    for measure, part in zip(measures, parts, strict=False):
-        panels = part.subplots(1, len(groups), squeeze=False)[0]
+        (axes,) = canvas.panels(1, 1, 0.5)
+        axes.set_axis_off()
+        write_notice(axes, "There is no clean sleep to map")
+        return
+    groups = len(measures[0].values)
+    across = groups * max(1, ACROSS // groups)
+    panels = iter(canvas.panels(groups * len(measures), across, 0.5 + 5.2 / across))
+    for measure in measures:
         every = [value for values in measure.values.values() for value in values.values()]
         limits = min(every), max(*every, min(every) + 1e-9)
-        part.suptitle(textwrap.fill(measure.title, 28 * len(groups)), size=7.5)
-        image = None
-        for axes, (group, values) in zip(panels, measure.values.items(), strict=True):
+        own, image = [next(panels) for _ in measure.values], None
+        for axes, (group, values) in zip(own, measure.values.items(), strict=True):
             placed = {label: value for label, value in values.items() if label in positions}
-            image = draw_scalp(axes, placed, positions, "viridis", limits) or image
-            axes.set_title(shortened(group, 26), size=7.5)
-        if image is not None:
-            label = (
-                capitalised(unit_in_words(measure.unit))
-                if measure.unit == "1/min"
-                else measure.unit
+            image = (
+                draw_scalp(axes, placed, positions, canvas.colour_map or "viridis", limits) or image
             )
-            part.colorbar(image, ax=list(panels), label=label, shrink=0.7, aspect=14)
+            axes.set_title(textwrap.fill(measure.title, 27), size=6.5)
+            axes.text(
+                0.5, -0.02, shortened(group, 26), transform=axes.transAxes, ha="center", va="top"
+            )
+        if image is not None:
+            own[0].figure.colorbar(
+                image, ax=own, label=axis_unit(measure.unit), shrink=0.6, aspect=14
+            )
 
 
 def draw_scalp(
     axes: Axes,
     values: Mapping[str, float],
     positions: Positions,
-    colours: str,
+    colours: Any,
     limits: tuple[float, float],
     marked: Mask | None = None,
 ) -> Any:

@@ -21,6 +21,9 @@ HOUR = 3600  # seconds
 INK = "#222222"  # the colour of lines and points
 FAINT = "#e4e4e4"  # the colour of grids and missing values
 ALARM = "#d1495b"  # the colour of artifacts, and of whatever else must stand out
+GUIDE = "#8a8a8a"  # the colour of a line that marks chance, or an onset
+# For groups; after Okabe and Ito, whose colours stay apart for colour-blind readers.
+PALETTE = ("#0072b2", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#d55e00", "#555555", "#b8a900")
 PHASE_TICKS = np.pi * np.array([-1, -0.5, 0, 0.5, 1])
 PHASE_LABELS = ["−π", "−π/2", "0", "π/2", "π"]
 _STYLE: dict[Any, Any] = {
@@ -29,6 +32,9 @@ _STYLE: dict[Any, Any] = {
     "axes.linewidth": 0.6,
     "axes.formatter.useoffset": False,
     "legend.frameon": False,
+    # Text stays text in a PDF or an SVG, so that it can be edited.
+    "pdf.fonttype": 42,
+    "svg.fonttype": "none",
     "text.parse_math": False,  # users' labels are text
     **{f"{axis}tick.major.width": 0.6 for axis in "xy"},
     **{f"{axis}tick.major.size": 2.5 for axis in "xy"},
@@ -68,7 +74,7 @@ def label_frequencies(axes: Axes) -> None:
 
 
 def draw_image(
-    axes: Axes, x: Floats, y: Floats, values: Floats, colours: str, limits: tuple[float, float]
+    axes: Axes, x: Floats, y: Floats, values: Floats, colours: Any, limits: tuple[float, float]
 ) -> AxesImage:
     """Draw values [frequency, x] on bins centred at `x` and `y`, and return the image.
 

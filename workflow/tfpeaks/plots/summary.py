@@ -133,7 +133,7 @@ def _draw_slow_power(axes: Axes, slow: SlowOscillation, units: str) -> None:
         axes.plot(times / HOUR, values, color=INK, linewidth=0.7)
     if known.any() and not known.all():
         axes.text(1.01, 0.25, "Filled in", transform=axes.transAxes, color=FILLED)
-    axes.set_ylabel(power_label(units).replace(" ", "\n", 1))
+    axes.set_ylabel(power_label(units).replace("-oscillation ", " osc.\n", 1))
     runs = runs_of(slow.artifacts) / trace.sfreq / HOUR
     if len(runs):
         bars = [(trace.start / HOUR + start, stop - start) for start, stop in runs]
@@ -174,7 +174,9 @@ def _draw_peaks(axes: Axes, peaks: Columns, band: tuple[float, float]) -> None:
     axes.set_ylim(band)
     label_frequencies(axes)
     axes.set_title(f"{counted.sum():,} TF-peaks{clear}", loc="left", pad=4)
-    add_colour_bar(axes, points, "SO-phase (rad)").set_ticks(list(PHASE_TICKS), labels=PHASE_LABELS)
+    add_colour_bar(axes, points, "Slow-oscillation phase (rad)").set_ticks(
+        list(PHASE_TICKS), labels=PHASE_LABELS
+    )
     if len(shown) == 0:
         missing = "clear peaks" if counted.any() else "peaks"
         write_notice(axes, f"No {missing} in clean sleep")

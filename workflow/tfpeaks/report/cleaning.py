@@ -10,8 +10,11 @@ from tfpeaks.measures.polarity import COHORT_INVERTED, UNLIKE_INVERTED_COHORT
 from tfpeaks.methods.cleaning.findings import HEARTBEAT_BAND, MATTERS
 from tfpeaks.methods.cleaning.options import CleaningOptions
 from tfpeaks.report.references import Citations
+from tfpeaks.report.tables import Link, Table, table_of
 from tfpeaks.report.wording import and_list, cell, worded
 from tfpeaks.study.names import channel_folder, recording_folder
+
+MOST_CHANNELS = 3  # of each recording, in the table
 
 
 def _recordings(quality: pd.DataFrame, chosen: Any) -> int:
@@ -77,7 +80,7 @@ def cleaning_methods(options: CleaningOptions, quality: pd.DataFrame, cite: Cita
         )
     if (quality["interference_removed"] == 1).any():
         sentences.append("A line was subtracted as a sine wave that followed its drift.")
-    if (too_slow := quality["heartbeat_db"].isna()).any():
+    if (too_slow := quality["heartbeat_db"].isna() & (quality["bad_channel"] != 1)).any():
         sentences.append(
             f"In {_of_all(quality, too_slow)} the signal was too slow or too broken to show "
             "heartbeats."
@@ -85,8 +88,8 @@ def cleaning_methods(options: CleaningOptions, quality: pd.DataFrame, cite: Cita
     return " ".join(sentences)
 
 
-def cleaning_rows(quality: pd.DataFrame) -> list[dict[Any, Any]]:
-    """Return a row of the report's table for each channel in which something was found."""
+def cleaning_table(quality: pd.DataFrame) -> Table:
+    """Return a row for each channel in which something was found; of many, the most affected."""
 
     def fate(row: dict[Any, Any], kind: str) -> str:
         if pd.isna(row[f"{kind}_uv"]):
@@ -95,18 +98,31 @@ def cleaning_rows(quality: pd.DataFrame) -> list[dict[Any, Any]]:
         return f"{cell(row[f'{kind}_uv'])} µV, {row[f'{kind}_db']:+.1f} dB: {action}"
 
     found = quality[quality["heartbeat_uv"].notna() | quality["interference_uv"].notna()]
-    return [
-        row
-        | {
-            "heartbeat": fate(row, "heartbeat"),
-            "line": fate(row, "interference"),
-            "picture": quote(
-                f"recordings/{recording_folder(row['recording'])}/"
-                f"{channel_folder(row['channel'])}/cleaning.png"
-            ),
-        }
-        for row in found.to_dict("records")
-    ]
+    found = (
+        found.sort_values("heartbeat_db", ascending=False).groupby("recording").head(MOST_CHANNELS)
+    )
+    rows = []
+    for row in found.sort_index().to_dict("records"):
+        folder = f"recordings/{recording_folder(row['recording'])}/{channel_folder(row['channel'])}"
+        picture = Link("picture", quote(f"{folder}/cleaning.png"))
+        rows.append(
+            row
+            | {
+                "heartbeat": fate(row, "heartbeat"),
+                "line": fate(row, "interference"),
+                "picture": picture,
+            }
+        )
+    titles = {
+        "recording": "Recording",
+        "channel": "Channel",
+        "heart_rate": "Beats per minute",
+        "heartbeat": "Heartbeat",
+        "interference_hz": "Interference at (Hz)",
+        "line": "Interference",
+        "picture": "Before and after",
+    }
+    return table_of(rows, titles)
 
 
 def inverted_cohort(quality: pd.DataFrame) -> str | None:
@@ -127,9 +143,9 @@ def inverted_cohort(quality: pd.DataFrame) -> str | None:
     if len(upright):
         remedy += f", with `invert` false in the sheet for {and_list(upright.tolist())}"
     return (
-        f"The cohort looks inverted{where}. Fast spindles lie nearer the trough of the slow "
-        f"oscillation than its peak in {on_troughs}, and the slow waves point upwards in {skewed}. "
-        "If so, every phase is off by π and the slow-wave detectors measure the wrong half-wave; "
-        f"the rates of peaks and spindles are not affected. {remedy}. If `invert` is set already, "
-        "take it out."
+        f"The polarity of the EEG looks inverted{where}. Fast spindles lie nearer the trough of "
+        f"the slow oscillation than its peak in {on_troughs}, and the slow waves point upwards in "
+        f"{skewed}. If so, every phase is off by π and the slow-wave detectors measure the wrong "
+        "half-wave; the rates of peaks and spindles are not affected. For whoever runs the "
+        f"analysis: {remedy[0].lower()}{remedy[1:]}. If `invert` is set already, take it out."
     )

@@ -1,101 +1,197 @@
 """What the report says of one comparison. Every verdict rests on `family_p`."""
 
-from collections.abc import Callable
-from pathlib import Path
-from typing import Any
+from collections import Counter
+from typing import Any, NamedTuple
 from urllib.parse import quote
-
-import pandas as pd
 
 from tfpeaks.cohort.compare_measures import EXPLORATORY, PRIMARY
 from tfpeaks.cohort.confounds import Confounds
-from tfpeaks.cohort.highlights import highlights_of, label_of
+from tfpeaks.cohort.highlights import Finding, Tested
+from tfpeaks.measures.naming import Naming, capitalised, channel_in_words, spoken, unit_in_words
 from tfpeaks.plots.histograms import title_of
 from tfpeaks.report.chance import only_among_all_peaks
+from tfpeaks.report.cluster_sentences import cluster_statements, nothing_found
 from tfpeaks.report.readings import background_caution, reading_in_words
-from tfpeaks.report.thumbnails import embedded
-from tfpeaks.report.wording import cell, with_interval
-from tfpeaks.results.group_tables import read_frame
-from tfpeaks.results.tsv import read_sidecar
+from tfpeaks.report.sentences import Sentences, Statement
+from tfpeaks.report.sides import question_of, side_titles
+from tfpeaks.report.tables import Table, table_of
+from tfpeaks.report.thumbnails import embedded, main_figure
+from tfpeaks.report.wording import and_list, cell, counted, with_interval
+from tfpeaks.results.stored_comparison import StoredComparison
 from tfpeaks.study.config import Config
 
+MOST_ROWS = 60  # of a table; the files have all
 
-def comparison_of(
-    config: Config, cluster_table: Path, figure: Path, measure_table: Path, measure_figure: Path
-) -> dict[str, Any]:
-    """Return all that the template shows of one comparison."""
-    sidecar, clusters, measures = (
-        read_sidecar(cluster_table),
-        *map(read_frame, (cluster_table, measure_table)),
-    )
-    alpha = sidecar["parameters"]["alpha"]
-    confounds = Confounds(measures, alpha)
-    kinds = sidecar["histograms"]
-    untested = dict.fromkeys(["least_p", *(f"{kind}_discoveries" for kind in kinds)], "not tested")
-    shown, tested = highlights_of(measures, alpha), measures[measures["p"].notna()]
 
-    def explain(row: dict[Any, Any]) -> str:
-        if not row["family_p"] <= alpha:
-            return ""
-        return reading_in_words(row, row["difference"]) or background_caution(
-            row, tested, config, alpha
+class Section(NamedTuple):
+    """All that the page shows of one comparison."""
+
+    title: str
+    primary: list[Statement]
+    searched: list[Statement]  # the clusters of the histograms
+    search_summary: str  # in their place, if there are none
+    exploratory: list[Statement]
+    exploratory_summary: str
+    confounds: list[str]  # what else differs between the sides of a finding
+    main_figure: str
+    main_caption: str
+    measures_figure: str
+    histograms_figure: str
+    measure_tables: dict[str, Table]  # by the contrast, if there are several
+    cluster_table: Table
+    link: str
+
+
+def section_of(comparison: StoredComparison, config: Config) -> Section:
+    """Return the sentences, tables and figures of a comparison."""
+    options, study, measures = comparison.options, comparison.study, comparison.measures
+    tested = measures[measures["p"].notna()]
+    tests = Counter(tested["family"])
+    sentences = Sentences(options, study.naming, tests)
+
+    def statement(finding: Finding) -> Statement:
+        row = finding.lead
+        if not finding.is_significant:
+            return sentences.of(finding)
+        reading = (
+            reading_in_words(row, row["difference"])
+            or only_among_all_peaks(row, tested, options.alpha)
+            or background_caution(row, tested, config, options.alpha)
         )
+        return sentences.of(finding)._replace(reading=reading)
 
-    listed = {
-        PRIMARY: measures[measures["family"] == PRIMARY],
-        EXPLORATORY: shown[shown["shown_as"] == "significant"],
-    }
-    return {
-        **sidecar,
-        "name": cluster_table.stem,
-        "alpha": alpha,
-        "discoveries": {
-            f"{kind}_discoveries": f"Bins past FDR: {title_of(kind)}" for kind in kinds
-        },
-        "has_pairs": measures["contrast"].nunique() > 1,
-        "samples": [row if row["tested"] else row | untested for row in sidecar["samples"]],
-        "clusters": [
-            row
-            | {
-                "confounds": confounds.of(str(row["contrast"]), str(row["channel"])),
-                "explained": reading_in_words(row, row["mean_difference"]),
-            }
-            for row in clusters[clusters["family_p"] <= alpha].to_dict("records")
-        ],
-        "only_among_all": only_among_all_peaks(clusters, measures, alpha),
-        "figure": embedded(figure),
-        "families": {
-            name: {
-                "tested": int((tested["family"] == name).sum()),
-                "significant": int((tested["family_p"][tested["family"] == name] <= alpha).sum()),
-                "rows": _rows(rows, alpha, explain),
-            }
-            for name, rows in listed.items()
-        },
-        "measures_link": f"group/comparisons/{quote(measure_table.name)}",
-        "measures_figure": embedded(measure_figure) if len(tested) else None,
-    }
+    findings = comparison.findings
+    exploratory = [statement(finding) for finding in findings if not finding.is_primary]
+    clusters = comparison.clusters[comparison.clusters["family_p"] <= options.alpha].to_dict(
+        "records"
+    )
+    is_searched = any(sample["tested"] for sample in comparison.sidecar["samples"])
+    search_summary = (
+        nothing_found(options) if is_searched else "The histograms could not be tested."
+    )
+    has_histograms = bool(comparison.sidecar["histograms"])
 
-
-def _rows(
-    table: pd.DataFrame, alpha: float, explain: Callable[[dict[Any, Any]], str]
-) -> list[dict[str, Any]]:
-    def side(mean: float, count: float) -> str:
-        return cell(mean) + (f"\xa0({cell(count)})" if pd.notna(count) else "")
-
-    return [
-        {
-            "label": label_of(row) + (f" ({row['unit']})" if row["unit"] != "1" else ""),
-            "contrast": row["contrast"],
-            "first": side(row["mean_first"], row["n_first"]),
-            "second": side(row["mean_second"], row["n_second"]),
-            "n": row["n"],
-            "difference": with_interval(row["difference"], row["ci_low"], row["ci_high"]),
-            "effect_size": row["effect_size"],
-            "family_p": row["family_p"],
-            "verdict": row["note"] or ("not " if row["family_p"] > alpha else "") + "significant",
-            "explained": explain(row),
-            "confounds": (row["confounds"] if row["family_p"] <= alpha else ""),
-        }
-        for row in table.to_dict("records")
+    confounds = Confounds(measures, options.alpha)
+    places = [
+        (f.lead["contrast"], f.lead["channel"], f.lead["measure"])
+        for f in findings
+        if f.is_significant
     ]
+    places += [(row["contrast"], row["channel"], "") for row in clusters]
+    differing = [text for place in places for text in confounds.of(*place).split("; ") if text]
+    figure, caption = main_figure(comparison)
+    return Section(
+        title=question_of(options),
+        primary=[statement(finding) for finding in findings if finding.is_primary],
+        searched=cluster_statements(clusters, options),
+        search_summary=search_summary if has_histograms and not clusters else "",
+        exploratory=exploratory,
+        exploratory_summary=_exploratory_summary(comparison, tests, len(exploratory)),
+        confounds=_one_of_each(differing),
+        main_figure=figure,
+        main_caption=caption,
+        measures_figure=embedded(study.file(f"{comparison.measure_table}.png")) if tests else "",
+        histograms_figure=embedded(comparison.file(".png"))
+        if has_histograms and is_searched
+        else "",
+        measure_tables=_measure_tables(comparison),
+        cluster_table=_cluster_table(clusters, len(comparison.design.contrasts) > 1),
+        link=quote(f"{comparison.measure_table}.tsv"),
+    )
+
+
+def _exploratory_summary(comparison: StoredComparison, tests: Counter[str], findings: int) -> str:
+    if not tests[EXPLORATORY]:
+        return (
+            "" if tests[PRIMARY] or comparison.options.measures else "No measure could be tested."
+        )
+    measures, alpha = comparison.measures, comparison.options.alpha
+    significant = ((measures["family"] == EXPLORATORY) & (measures["family_p"] <= alpha)).sum()
+    further = "further " if comparison.options.measures else ""
+    made = counted(tests[EXPLORATORY], f"{further}test")
+    made += " of measures that were not named beforehand"
+    if not significant:
+        return (
+            f"In {made}, nothing was significant after correction. Only a large effect survives "
+            "the correction for so many tests."
+        )
+    if not findings:
+        return f"In {made}, nothing was significant but what repeats the above."
+    return (
+        f"In {made}, {significant} {'was' if significant == 1 else 'were'} significant after "
+        "correction. Without those that repeat another, that leaves "
+        f"{counted(findings, 'finding')}. Effects that are picked for being significant tend to be "
+        "overstated."
+    )
+
+
+def _measure_tables(comparison: StoredComparison) -> dict[str, Table]:
+    """Return the primary and the significant rows, in a table for each pair of sides."""
+    options, naming, measures = comparison.options, comparison.study.naming, comparison.measures
+    is_shown = (measures["family"] == PRIMARY) | (measures["family_p"] <= options.alpha)
+    shown = measures[is_shown].sort_values(["family", "p"], ascending=[False, True]).head(MOST_ROWS)
+    by_sides: dict[tuple[str, ...], list[dict[str, Any]]] = {}
+    for row in shown.to_dict("records"):
+        by_sides.setdefault(side_titles(options, row["contrast"], row["period"]), []).append(
+            _cells(row, naming)
+        )
+    tables = {}
+    for sides, rows in by_sides.items():
+        titles = {"measure": "Measure", "channel": "Channel", "family": "Named beforehand"}
+        if len(sides) == 2:
+            kind = "Mean change" if options.groups and options.sessions else "Mean"
+            titles |= {
+                key: f"{kind}, {side}" for key, side in zip(("first", "second"), sides, strict=True)
+            }
+        effect = (
+            f"Slope per unit of {spoken(options.covariate)}" if options.covariate else "Difference"
+        )
+        size = "Partial r" if options.covariate else "Cohen's f" if len(sides) > 2 else "Cohen's d"
+        titles |= {
+            "n": "Subjects",
+            "difference": f"{effect} [95 % CI]",
+            "effect_size": size,
+            "family_p": "Corrected p",
+            "note": "Not tested, as",
+        }
+        tables[capitalised(and_list(sides)) if len(by_sides) > 1 else ""] = table_of(rows, titles)
+    return tables
+
+
+def _cells(row: Tested, naming: Naming) -> dict[str, Any]:
+    unit = unit_in_words(row["unit"])
+    sizes = [cell(row[name]) for name in ("n_first", "n_second")]
+    return row | {
+        "measure": naming.label(row, with_channel=False) + (f" ({unit})" if unit else ""),
+        "channel": channel_in_words(row["channel"]),
+        "family": "yes" if row["family"] == PRIMARY else "no",
+        "first": row["mean_first"],
+        "second": row["mean_second"],
+        "n": " and ".join(sizes) if row["n_first"] + row["n_second"] == row["n"] else row["n"],
+        "difference": with_interval(row["difference"], row["ci_low"], row["ci_high"]),
+    }
+
+
+def _cluster_table(clusters: list[dict[Any, Any]], has_pairs: bool) -> Table:
+    rows = [
+        row | {"histogram": title_of(row["histogram"]), "channel": channel_in_words(row["channel"])}
+        for row in sorted(clusters, key=lambda row: row["family_p"])[:MOST_ROWS]
+    ]
+    titles = {"histogram": "Histogram", "channel": "Channel"} | (
+        {"contrast": "Groups"} if has_pairs else {}
+    )
+    titles |= {
+        "frequency_min": "From (Hz)",
+        "frequency_max": "To (Hz)",
+        "peak_frequency": "Largest at (Hz)",
+        "family_p": "Corrected p",
+    }
+    return table_of(rows, titles)
+
+
+def _one_of_each(confounds: list[str]) -> list[str]:
+    """Return the confounds. Of one that differs in many channels, the first stands for all."""
+    by_name: dict[str, str] = {}
+    for text in confounds:
+        by_name.setdefault(text.partition(" (")[0], text)
+    return list(by_name.values())

@@ -3,6 +3,7 @@
 import re
 from typing import NamedTuple
 
+from tfpeaks.measures.naming import detector_in_words, spoken
 from tfpeaks.methods.detectors.options import DetectorOptions
 from tfpeaks.methods.detectors.registry import method_of
 from tfpeaks.report.references import Citations
@@ -83,11 +84,15 @@ def detector_sentence(label: str, options: DetectorOptions, cite: Citations) -> 
     rule = f"{METHODS[method].rule}{_selection(values)}; {_duration(values)}"
     told = {*re.findall(r"{(\w+)}", rule), "band", "stages"}
     defaults, given = type(options)().plain(), options.plain()
-    changed = [f"{k} {worded(v)}" for k, v in given.items() if v != defaults[k] and k not in told]
-    named = options.finds.capitalize() + (f" ({label})" if label != method else "")
+    changed = [
+        f"{spoken(k)} set to {worded(v)}"
+        for k, v in given.items()
+        if v != defaults[k] and k not in told
+    ]
+    named = options.finds.capitalize() + (f" (“{spoken(label)}”)" if label != method else "")
     return (
         f"{named} were detected at {worded(values['band'])} Hz in {and_list(options.stages)} with "
-        f"the method {method} ({cite(*METHODS[method].sources)}): "
+        f"the {detector_in_words(method)} ({cite(*METHODS[method].sources)}): "
         + "; ".join([rule.format(**{key: worded(v) for key, v in values.items()}), *changed])
         + "."
     )

@@ -3,6 +3,7 @@
 from pathlib import Path
 from typing import Any
 
+from tfpeaks.measures.naming import detector_in_words
 from tfpeaks.report.thumbnails import embedded
 from tfpeaks.report.wording import and_list
 from tfpeaks.results.tsv import read_table
@@ -10,11 +11,14 @@ from tfpeaks.results.tsv import read_table
 SMALL_GAIN = 0.02  # in F1, from the last doubling of the marks
 
 
-def training_summary(curve: Path, figure: Path) -> dict[str, Any]:
+def training_summary(curve: Path) -> dict[str, Any]:
     """Return what a detector was trained on, how well it did, and whether more marks would help."""
     table, sidecar = read_table(curve)
     rows = [dict(zip(table, cells, strict=True)) for cells in zip(*table.values(), strict=True)]
-    training = sidecar | {"label": curve.parent.name, "who": and_list(sidecar["scorers"])}
+    # A file in the sheet that is given no scorer's name goes by that of its column.
+    named = [scorer for scorer in sidecar["scorers"] if scorer != "marks"]
+    who = f"by {and_list(named)}" if len(named) == len(sidecar["scorers"]) else "by hand"
+    training = sidecar | {"name": detector_in_words(curve.parent.name), "who": who}
     if not rows:
         return training | {"last": None}
     halved = min(rows[:-1], key=lambda row: abs(2 * row["marks"] - rows[-1]["marks"]), default=None)
@@ -24,14 +28,18 @@ def training_summary(curve: Path, figure: Path) -> dict[str, Any]:
         advice = f"With {halved['marks']:.0f} marks it was {halved['f1']:.2f}, so more marks " + (
             "are unlikely to help much." if is_flat else "will probably still help."
         )
-    return training | {"last": rows[-1], "advice": advice, "figure": embedded(figure)}
+    return training | {
+        "last": rows[-1],
+        "advice": advice,
+        "figure": embedded(curve.with_suffix(".png")),
+    }
 
 
 def training_sentence(training: dict[str, Any]) -> str:
     """Return the sentence of the methods paragraph on a `training_summary`."""
     subjects = f"{training['subjects']} subject" + ("s" if training["subjects"] > 1 else "")
     trained = (
-        f"The detector {training['label']} was trained on {training['marks']} spindles marked in "
+        f"The {training['name']} was trained on {training['marks']} spindles marked in "
         f"{training['minutes']:.0f} min of {subjects}"
     )
     if not training["last"]:

@@ -6,10 +6,12 @@ from typing import Any, NamedTuple
 import pandas as pd
 
 from tfpeaks.cohort.design import FEWEST_PER_SIDE
-from tfpeaks.cohort.options import Comparison
+from tfpeaks.cohort.options import Comparison, Primary
 from tfpeaks.core.hypnogram import ByModel
+from tfpeaks.core.survey import ElectrodeSurvey
 from tfpeaks.core.version import __version__
 from tfpeaks.core.warning_kinds import WarningKind
+from tfpeaks.measures.naming import Naming, spoken
 from tfpeaks.methods.peaks.options import PeakOptions
 from tfpeaks.methods.preprocess.options import ArtifactOptions
 from tfpeaks.methods.sleep.cycles import LEAST_LIGHTENING, LEAST_NREM, LEAST_REM, LONG_NREM
@@ -21,6 +23,8 @@ from tfpeaks.report.cleaning import cleaning_methods
 from tfpeaks.report.detector_methods import detector_sentence
 from tfpeaks.report.learning import training_sentence
 from tfpeaks.report.references import Citations
+from tfpeaks.report.scalp_methods import SCALP_CLUSTERS, scalp_methods, spread_methods
+from tfpeaks.report.sides import question_of
 from tfpeaks.report.timing_methods import timing_methods
 from tfpeaks.report.warnings import recordings_warned
 from tfpeaks.report.wording import and_list, worded
@@ -46,6 +50,8 @@ class Outcome(NamedTuple):
     trainings: Sequence[dict[str, Any]] = ()
     staged: Sequence[ByModel] = ()  # the recordings that a model staged
     warnings: Sequence[ChannelWarning] = ()
+    surveys: Sequence[ElectrodeSurvey] = ()  # one for each recording
+    has_scalp_clusters: bool = False
 
 
 def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
@@ -61,6 +67,7 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
     at_rate = "its own rate" if rate == "native" else f"{rate:g} Hz"
     sentences = [
         f"EEG was analysed with tfpeaks {__version__} at {at_rate}.",
+        scalp_methods(config, outcome.surveys),
         _staging(outcome.staged, quality["recording"].nunique(), cite),
         cleaning_methods(config.cleaning, quality, cite),
         _artifacts(config.artifacts),
@@ -92,10 +99,12 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
             WarningKind.NO_HYPNOGRAM,
             "there was no hypnogram, so all artifact-free time was used, wake included",
         ),
+        spread_methods(config) if quality["recording"].duplicated().any() else "",
         _sleep(outcome.sleep, cite),
         timing_methods(config, cite),
         BREAK,
-        _statistics(outcome.tested, cite),
+        _statistics(outcome.tested, Naming.of(config.plain()), cite),
+        SCALP_CLUSTERS if outcome.has_scalp_clusters else "",
     ]
     if outcome.has_reliability:
         sentences.append(
@@ -136,13 +145,15 @@ def _artifacts(options: ArtifactOptions) -> str:
     also = ""
     if options.method == "dynamo2026":
         also = " So were nearly flat stretches, and 10 s windows with a spectral slope above −0.5."
+    limits = f"{options.high_frequency_criterion:g} {unit}"
+    if options.broadband_criterion != options.high_frequency_criterion:
+        limits += f" in the first band or {options.broadband_criterion:g} in the second"
     padded = f", with {options.pad_seconds:g} s on each side" if options.pad_seconds else ""
     return (
         f"{always}. So were lasting noise ({options.noisy_db:g} dB above it) and stretches in "
         "which the detrended log envelope of the signal, high-passed at "
         f"{options.high_frequency_cutoff:g} or {options.broadband_cutoff:g} Hz, deviated by more "
-        f"than {options.high_frequency_criterion:g} or {options.broadband_criterion:g} {unit}, "
-        f"respectively{padded}.{also}"
+        f"than {limits}{padded}.{also}"
     )
 
 
@@ -235,7 +246,7 @@ def _sleep(sleep: pd.DataFrame, cite: Citations) -> str:
     )
 
 
-def _statistics(tested: list[tuple[Comparison, str]], cite: Citations) -> str:
+def _statistics(tested: list[tuple[Comparison, str]], naming: Naming, cite: Citations) -> str:
     if not tested:
         return ""
     general = (
@@ -252,20 +263,38 @@ def _statistics(tested: list[tuple[Comparison, str]], cite: Citations) -> str:
         "exceeded the background by one fixed amount: that of a clear peak on the median "
         "background of all recordings."
     )
-    return " ".join([general, *(_comparison(*each, cite) for each in tested)])
+    return " ".join([general, *(_comparison(*each, naming, cite) for each in tested)])
 
 
-def _comparison(comparison: Comparison, how: str, cite: Citations) -> str:
+def _comparison(comparison: Comparison, how: str, naming: Naming, cite: Citations) -> str:
     control = {"bh": "Benjamini and Hochberg 1995", "by": "Benjamini and Yekutieli 2001"}
-    has_pairs = len(comparison.groups or ()) > 2
-    pairs = "all groups and then each pair were tested as one family; " if has_pairs else ""
-    named = [" ".join(reversed(primary.named.values())) for primary in comparison.measures]
-    primary = (
-        f"the primary measures ({'; '.join(named)}) formed a family of their own, and the rest"
+    question = question_of(comparison)
+    sentences = [
+        f"One comparison ({question[0].lower()}{question[1:]}) used {how}, and a threshold of p < "
+        f"{comparison.cluster_alpha:g} to form clusters."
+    ]
+    if len(comparison.groups or ()) > 2:
+        sentences.append("The test of all groups and those of each pair were corrected together.")
+    if comparison.measures:
+        named = and_list([_primary_in_words(primary, naming) for primary in comparison.measures])
+        sentences.append(
+            f"Its primary outcome was {named}; all other measures were exploratory, and corrected "
+            "separately."
+        )
+    else:
+        sentences.append("It had no primary outcome, so all its measures were exploratory.")
+    sentences.append(
+        f"The level of significance was {comparison.alpha:g}, as was the false discovery rate in "
+        f"its maps ({cite(control[comparison.fdr])})."
     )
-    return (
-        f"One comparison ({comparison.question}) used {how}, with bins at p < "
-        f"{comparison.cluster_alpha:g} forming clusters; {pairs}"
-        f"{primary if named else 'all measures'} were exploratory; the level was "
-        f"{comparison.alpha:g}, as was the false discovery rate ({cite(control[comparison.fdr])})."
-    )
+    return " ".join(sentences)
+
+
+def _primary_in_words(primary: Primary, naming: Naming) -> str:
+    row = dict.fromkeys(["source", "stage", "band", "channel"], "") | primary.named
+    if not primary.source:  # it may be that of several families or detectors
+        what = " ".join(filter(None, [naming.band(row["band"]), spoken(primary.measure)]))
+    else:
+        what = naming.measure(row)
+    when = f" in {naming.when(row)}" if naming.when(row) else ""
+    return f"the {what}{when}" + (f" at {primary.channel}" if primary.channel else "")

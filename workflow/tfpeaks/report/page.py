@@ -1,181 +1,145 @@
 """Gather what the report shows, and fill in its template. All text is escaped there."""
 
-import math
-from collections.abc import Mapping
-from functools import partial, reduce
-from operator import or_
+import base64
+import hashlib
 from pathlib import Path
 from typing import Any
-from urllib.parse import quote
 
 import pandas as pd
 from jinja2 import Environment, StrictUndefined
 
-from tfpeaks.cohort.design import Row
+from tfpeaks.cohort.design import column_named
 from tfpeaks.core.warning_kinds import WarningKind
-from tfpeaks.measures.events import ALL
+from tfpeaks.measures.naming import capitalised, detector_in_words, spoken
 from tfpeaks.measures.polarity import COHORT_INVERTED
 from tfpeaks.methods.detectors.learned.options import Learned
-from tfpeaks.methods.slow_oscillation.histograms import SO_AXES
-from tfpeaks.report.cleaning import cleaning_rows, inverted_cohort, what_was_removed
-from tfpeaks.report.comparisons import comparison_of
-from tfpeaks.report.findings import cautions_about, cluster_sentences, flags_by_kind
-from tfpeaks.report.thumbnails import embedded, thumbnail
+from tfpeaks.report.cautions import cautions_about, flags_by_kind, weighty_warnings
+from tfpeaks.report.cleaning import cleaning_table, inverted_cohort, what_was_removed
+from tfpeaks.report.cohort import cohort_table
+from tfpeaks.report.comparisons import section_of
+from tfpeaks.report.descriptions import (
+    events_table,
+    fingerprints_table,
+    flags_table,
+    modes_table,
+    recording_cards,
+    reliability_table,
+)
+from tfpeaks.report.scalp_methods import merging_cautions
+from tfpeaks.report.thumbnails import embedded
 from tfpeaks.report.warnings import grouped_warnings, recordings_warned
-from tfpeaks.report.wording import cell, with_interval
+from tfpeaks.report.wording import counted, some_of
+from tfpeaks.results.channel_choice import main_channels_in
 from tfpeaks.results.group_histograms import group_of, opened_stack
 from tfpeaks.results.group_tables import read_frame
+from tfpeaks.results.stored_comparison import StoredComparison
+from tfpeaks.results.stored_study import StoredStudy
 from tfpeaks.results.warning_records import read_channel_warnings
 from tfpeaks.study.config import Config
-from tfpeaks.study.names import channel_folder, recording_folder
 
-TEMPLATE = Path(__file__).with_name("report.html")
-COMPARISON_FILES = "clusters", "comparison_figures", "measure_tables", "measure_figures"
+FOLDER = Path(__file__).parent
+MOST_CHANNELS = 6  # in the tables; of more, the regions or the main ones are shown
 
 
 def render_report(
-    files: Mapping[str, Any],
-    sheet: list[Row],
+    study: StoredStudy,
+    comparisons: list[StoredComparison],
     config: Config,
+    cautions: list[str],
     **text: Any,
 ) -> str:
-    """Return the report as HTML, from the group's files. `text` goes straight to the template."""
-    detectors = config.detectors
-    groups = {row["recording"]: group_of(row, sheet) for row in sheet}
-    quality, sleep, events, modes = (
-        read_frame(files[name]).assign(group=lambda table: table["recording"].map(groups))
-        for name in ("quality", "sleep_statistics", "events_summary", "modes_summary")
-    )
+    """Return the report as HTML. `cautions` are added to its own; `text` goes to the template."""
+    sheet, naming = study.sheet, study.naming
+    quality = _group_table(study, "quality")
     inverted = inverted_cohort(quality)
     quality["flags"] = quality["flags"].str.replace(f"{COHORT_INVERTED}(; )?", "", regex=True)
-    reliability = read_frame(files["reliability"])
-    overall = reliability["stage"].isin(["sleep", ALL])
-    overall &= reliability["measure"].isin(["rate", "density"])
-    cohort = _by_subject(
-        sleep,
-        [],
-        ["total_sleep_time", "sleep_efficiency", "N2_minutes", "N3_minutes", "REM_minutes"],
-    )
-    environment = Environment(
-        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
-    )
-    environment.filters["cell"] = cell
-    environment.filters["joined"] = lambda *titles: reduce(or_, titles)
-    searched = events[events["stage"] == ALL]
-    warnings = read_channel_warnings(files["quality"])
-    unstaged = set(recordings_warned(warnings, WarningKind.NO_HYPNOGRAM))
-    by_detector = _by_subject(
-        searched,
-        ["channel", "detector"],
-        ["density", "duration", "amplitude", "frequency"],
-        counted="density",
-    )
-    for row in by_detector:
-        options = detectors[row["detector"]]
-        without = len(unstaged & row["names"])
-        where = "all clean time" if without == len(row["names"]) else "+".join(options.stages)
-        if 0 < without < len(row["names"]):
-            where += f" (all clean time in {without} without stages)"
-        row["finds"] = f"{options.finds} in {where}"
-    comparisons = list(
-        map(partial(comparison_of, config), *(files[name] for name in COMPARISON_FILES))
-    )
-    return environment.from_string(TEMPLATE.read_text(encoding="utf-8")).render(
+    warnings = read_channel_warnings(study.file("group/quality.tsv"))
+    unstaged = recordings_warned(warnings, WarningKind.NO_HYPNOGRAM)
+    with opened_stack(study.file("group/histograms.nc")) as stack:
+        drawn = main_channels_in(stack)
+        shown = stack.channels if len(stack.channels) <= MOST_CHANNELS else drawn
+        cards = recording_cards(stack, quality, drawn)
+
+    def in_shown_channels(name: str) -> pd.DataFrame:
+        table = _group_table(study, name)
+        return table[table["channel"].isin(shown)]
+
+    sections = [section_of(comparison, config) for comparison in comparisons]
+    by_comparison = [
+        (section.title, cautions_about(comparison.options, comparison.sidecar, section.confounds))
+        for comparison, section in zip(comparisons, sections, strict=True)
+    ]
+    columns = [
+        "group",
+        *(column_named(c.options.tested_column, sheet) for c in comparisons if c.options.groups),
+    ]
+    sleep = _group_table(study, "sleep_statistics")
+    depth_unit = {"percent": "%", "proportion": "share"}.get(config.so_power.normalization, "dB")
+    return _template().render(
+        **_style_and_script(),
         subjects=len({row["subject"] for row in sheet}),
-        cohort=cohort,
-        flagged=quality[quality["flags"] != ""].to_dict("records"),
-        warnings=grouped_warnings(warnings),
-        comparisons=[
-            each | {"found": cluster_sentences(each["clusters"], each["has_pairs"])}
-            for each in comparisons
-        ],
-        cautions=[caution for each in comparisons for caution in cautions_about(each)],
+        sections=sections,
         inverted=inverted,
+        cautions_by_comparison=[(title, own) for title, own in by_comparison if own],
+        cautions=[*cautions, *weighty_warnings(warnings), *merging_cautions(config)],
+        unstaged=len(unstaged),
         flags=flags_by_kind(quality),
         removed=what_was_removed(quality),
-        cleaning=cleaning_rows(quality),
-        unstaged=len(unstaged),
-        events=by_detector,
-        stored_models=[k for k, o in detectors.items() if isinstance(o, Learned) and o.model],
-        modes=_by_subject(
-            modes.dropna(subset="rate"),
-            ["channel", "band"],
-            ["frequency", "rate", "so_power", "coupling_ppc"],
-        ),
-        fingerprints=read_frame(files["fingerprints"]).to_dict("records"),
-        reliability=[
-            row
-            | {
-                n: with_interval(row[n], row[f"{n}_low"], row[f"{n}_high"])
-                for n in ("icc", "icc_consistency")
-            }
-            for row in reliability[overall].to_dict("records")
+        cohort=[
+            cohort_table(sheet, study.categorical, sleep, column)
+            for column in dict.fromkeys(columns)
         ],
-        recordings=_recordings(files["histograms"], quality),
-        figures={
-            name: embedded(files[f"{name}_figure"])
-            for name in (
-                "histograms",
-                "clear_histograms",
-                "spectra",
-                "components",
-                "agreement",
-                "course",
-                "timing",
-            )
+        channels={
+            "all": len(stack.channels) - len(stack.regions),
+            "drawn": drawn,
+            "are_all_drawn": len(drawn) == len(stack.channels),
         },
-        locked={path.stem: embedded(path) for path in files["locked_figures"]},
+        figure=lambda name: embedded(study.file(f"group/{name}.png")),
+        is_mapped=study.provenance["is_mapped"],
+        locked=list(config.locked),
+        events=events_table(in_shown_channels("events_summary"), config, naming, unstaged),
+        stored_models=[
+            detector_in_words(k)
+            for k, o in config.detectors.items()
+            if isinstance(o, Learned) and o.model
+        ],
+        modes=modes_table(in_shown_channels("modes_summary"), naming, depth_unit),
+        reliability=reliability_table(in_shown_channels("reliability"), naming),
+        fingerprints=fingerprints_table(in_shown_channels("fingerprints")),
+        cleaning=cleaning_table(quality),
+        flagged=flags_table(quality),
+        warnings=grouped_warnings(warnings),
+        recordings=cards,
         **text,
     )
 
 
-def _by_subject(
-    table: pd.DataFrame, keys: list[str], measures: list[str], counted: str | None = None
-) -> list[dict[str, Any]]:
-    """Return the mean and SD over the subjects of each group, of each subject's mean.
-
-    `subjects` are those who have the measure `counted`, or all. A mean of fewer gives its own n.
-    """
-    rows = []
-    for _, part in table.groupby([*keys, "group"]):
-        means = part.groupby("subject")[measures].mean()
-        subjects = int(means[counted].count()) if counted else len(means)
-        row = {key: part[key].iloc[0] for key in [*keys, "group"]}
-        row |= {"subjects": subjects, "recordings": len(part), "names": set(part["recording"])}
-        for name in measures:
-            count = means[name].count()
-            own_n = f" (n\xa0=\xa0{count})" if 0 < count < subjects else ""
-            row[name] = _mean_and_sd(means[name]) + own_n
-        rows.append(row)
-    return rows
+def _group_table(study: StoredStudy, name: str) -> pd.DataFrame:
+    """Return a table of results/group/, with the groups named as the figures name them."""
+    table = read_frame(study.file(f"group/{name}.tsv"))
+    if "recording" in table:
+        groups = {row["recording"]: group_of(row, study.sheet) for row in study.sheet}
+        table["group"] = table["recording"].map(groups)
+    return table
 
 
-def _mean_and_sd(values: pd.Series) -> str:
-    """Return `mean ± SD`, both to the decimal that gives the mean three digits."""
-    mean = values.mean()
-    if math.isnan(mean):
-        return cell(mean)
-    decimals = 0 if mean == 0 else min(3, max(0, 2 - math.floor(math.log10(abs(mean)))))
-    spread = f"\xa0±\xa0{values.std():,.{decimals}f}" if values.count() > 1 else ""
-    return f"{mean:,.{decimals}f}{spread}"
+def _template() -> Any:
+    environment = Environment(
+        autoescape=True, undefined=StrictUndefined, trim_blocks=True, lstrip_blocks=True
+    )
+    environment.globals |= {
+        "counted": counted,
+        "spoken": spoken,
+        "capitalised": capitalised,
+        "some_of": some_of,
+    }
+    return environment.from_string((FOLDER / "report.html").read_text(encoding="utf-8"))
 
 
-def _recordings(histograms: Path, quality: pd.DataFrame) -> list[dict[str, Any]]:
-    """Return a card for each recording: a thumbnail, and a link to every channel's figure."""
-    cards: dict[str, dict[str, Any]] = {}
-    with opened_stack(histograms) as stack:
-        for name, channel, flags in zip(
-            quality["recording"], quality["channel"], quality["flags"], strict=True
-        ):
-            if name not in cards:
-                image = thumbnail(
-                    {
-                        k: (stack.mean(k, [name], [channel]), stack.counts(k, [channel], [name]))
-                        for k in SO_AXES
-                    }
-                )
-                cards[name] = {"name": name, "image": image, "links": {}, "flagged": False}
-            path = f"recordings/{recording_folder(name)}/{channel_folder(channel)}/summary.png"
-            cards[name]["links"][channel] = quote(path)
-            cards[name]["flagged"] |= bool(flags)
-    return list(cards.values())
+def _style_and_script() -> dict[str, str]:
+    """Return the page's own style and script, and the digest by which no other script can run."""
+    style, script = (
+        (FOLDER / name).read_text(encoding="utf-8") for name in ("style.css", "page.js")
+    )
+    digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
+    return {"style": style, "script": script, "script_digest": f"sha256-{digest}"}

@@ -10,7 +10,7 @@ from tfpeaks.cohort.two_counts import MORE_BACKGROUND, OSCILLATIONS
 from tfpeaks.core.stages import ALL_SLEEP, SLEEP
 from tfpeaks.measures.background import LEVEL
 from tfpeaks.measures.families import source_of
-from tfpeaks.report.wording import cell, with_interval, worded
+from tfpeaks.report.wording import decimals_for, p_in_words, rounded, worded
 from tfpeaks.study.config import Config
 
 
@@ -20,25 +20,26 @@ def reading_in_words(row: Mapping[Any, Any], difference: float) -> str:
         return ""
     if math.isnan(row["same_size_p"]):
         return "Whether this is a difference in oscillations or in background could not be tested."
-    limits = row["same_size_ci_low"], row["same_size_ci_high"]
-    same_size = f"{with_interval(row['same_size_difference'], *limits)} a minute"
+    decimals = decimals_for((row["same_size_ci_high"] - row["same_size_ci_low"]) / 2)
+    size, low, high = (
+        rounded(row[f"same_size_{end}"], decimals) for end in ("difference", "ci_low", "ci_high")
+    )
+    second_count = (
+        "A higher EEG background hides peaks, so they were counted again with one fixed threshold "
+        f"for everybody; that gives {size} per minute (95\xa0% CI {low} to {high})"
+    )
     background = f"{_signed(row['background_difference'])} dB"
     if row["reading"] == OSCILLATIONS:
         kind = "more or larger" if difference > 0 else "fewer or smaller"
-        return (
-            f"This means {kind} oscillations: counted at one size for everybody, whatever their "
-            f"background, the peaks differ too ({same_size})."
-        )
+        return f"This means {kind} oscillations. {second_count}, which agrees."
     if row["reading"] == MORE_BACKGROUND:
         return (
-            f"This is explained by the background, which differs by {background}; a higher one "
-            "hides peaks. Counted at one size for everybody, the peaks do not differ that way "
-            f"({same_size}), so do not report it as a difference in oscillations."
+            f"This is explained by the background ({background}), so do not report it as a "
+            f"difference in oscillations. {second_count}, which does not confirm it."
         )
     return (
-        "It is undecided whether this is a difference in oscillations. Counted at one size for "
-        f"everybody, the peaks do not confirm it ({same_size}), and the background "
-        f"({background}) does not clearly explain it."
+        f"It is undecided whether this is a difference in oscillations. {second_count}, which does "
+        f"not confirm it; nor does the background ({background}) clearly explain it."
     )
 
 
@@ -56,9 +57,10 @@ def background_caution(
             if level["p"] > alpha:
                 return ""
             return (
-                f"The background at {worded(config.summary.bands[band])} Hz differs too, by "
-                f"{_signed(level['difference'])} dB (p = {cell(level['p'])}). Each dB of it costs "
-                "5 to 10 % of such events, unless it comes from a higher gain."
+                f"The background could explain this: at {worded(config.summary.bands[band])} Hz it "
+                f"differs too, by {_signed(level['difference'])} dB (uncorrected "
+                f"{p_in_words(level['p'])}). Each added dB hides 5 to 10 % of such events, unless "
+                "it comes from a higher gain."
             )
     return ""
 
@@ -81,4 +83,4 @@ def _band_behind(row: Mapping[Any, Any], config: Config) -> str | None:
 
 
 def _signed(value: float) -> str:
-    return f"+{cell(value)}" if value > 0 else cell(value)
+    return ("+" if value > 0 else "") + rounded(value, decimals_for(value))

@@ -6,13 +6,17 @@ from pathlib import Path
 
 import numpy as np
 from matplotlib import colormaps
+from matplotlib.figure import Figure
 from PIL import Image
 
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import warn
 from tfpeaks.core.warning_kinds import WarningKind
+from tfpeaks.plots.canvas import Canvas
 from tfpeaks.plots.histograms import COLOURS, firm_values, firmness, histogram_limits
-from tfpeaks.plots.style import FAINT
+from tfpeaks.plots.measures import MeasuresFigure
+from tfpeaks.plots.style import FAINT, house_style
+from tfpeaks.results.stored_comparison import StoredComparison
 
 SIZE = (192, 88)  # pixels; about 4 kB
 
@@ -20,6 +24,41 @@ SIZE = (192, 88)  # pixels; about 4 kB
 def embedded(path: Path) -> str:
     """Return a PNG file as a data address."""
     return _address("png", path.read_bytes())
+
+
+def main_figure(comparison: StoredComparison) -> tuple[str, str]:
+    """Return a data address with the figure of a comparison's first finding, and its caption.
+
+    Both are empty if there is no such finding.
+    """
+    rows = [finding.lead for finding in comparison.findings if finding.lead["n"] > 0][:1]
+    if not rows:
+        return "", ""
+    drawing, buffer = MeasuresFigure(comparison), io.BytesIO()
+    over_scalp = drawing.map_of(rows[0])
+    caption = "Each dot is a subject" + (
+        "." if comparison.options.covariate else ", and the bars are the means."
+    )
+    if comparison.options.adjust:
+        caption += " The values are not adjusted."
+    try:
+        with house_style():
+            figure = Figure(
+                figsize=(2.7, 2.5 if over_scalp is None else 4.5), dpi=240, layout="constrained"
+            )
+            panels = figure.subplots(1 if over_scalp is None else 2, squeeze=False)[:, 0]
+            drawing.draw_subjects(Canvas(figure, [panels[0]]), rows)
+            if over_scalp is not None:
+                drawing.draw_maps(Canvas(figure, [panels[1]]), [over_scalp])
+                panels[1].set_title("")
+            figure.savefig(buffer, format="png")
+    except Exception as error:  # no picture may cost a study its report
+        warn(
+            WarningKind.FIGURE_FAILED,
+            f"a finding's figure could not be drawn ({error!r}). Please report this.",
+        )
+        return "", ""
+    return _address("png", buffer.getvalue()), caption
 
 
 def thumbnail(histograms: dict[str, tuple[Floats, Floats]]) -> str:

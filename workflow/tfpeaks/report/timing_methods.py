@@ -1,6 +1,7 @@
 """The sentences of the methods paragraph on periods, locked rates and timing."""
 
 from tfpeaks.measures.events import ON_SLOW_WAVE
+from tfpeaks.measures.naming import detector_in_words, spoken
 from tfpeaks.methods.detectors.options import SLOW_WAVES, SPINDLES
 from tfpeaks.methods.timing.infraslow import FLOOR_BAND, SIGMA, WINDOW
 from tfpeaks.methods.timing.options import SURROUNDING
@@ -23,11 +24,15 @@ def timing_methods(config: Config, cite: Citations) -> str:
             f"A spindle was on a slow wave if it peaked within {ON_SLOW_WAVE[1]:g} s of its trough."
         )
     for name, entry in config.locked.items():
-        onsets = f"the events of {entry.to}" if entry.to in config.detectors else f"“{entry.to}”"
+        onsets = (
+            f"the events of the {detector_in_words(entry.to)}"
+            if entry.to in config.detectors
+            else f"“{entry.to}”"
+        )
         where = f" in {entry.channel}" if entry.channel else ""
         first, last = map(worded, entry.response)
         sentences.append(
-            f"The response to {onsets}{where} ({name}) was taken at {first} to {last} s."
+            f"The response to {onsets}{where} (“{spoken(name)}”) was taken at {first} to {last} s."
         )
     sentences.append(
         f"The rebound ({cite('Chen et al. 2025')}) is the rate ratio of clear "

@@ -1,9 +1,11 @@
 """The recordings' warnings, gathered by their kind so that each is said once."""
 
+from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from tfpeaks.core.warning_kinds import WarningKind
+from tfpeaks.report.wording import some_of
 from tfpeaks.results.warning_records import ChannelWarning
 
 
@@ -22,14 +24,21 @@ def recordings_warned(warnings: Sequence[ChannelWarning], kind: WarningKind) -> 
 
 def grouped_warnings(warnings: Sequence[ChannelWarning]) -> list[WarningGroup]:
     """Return a group for each kind that occurs, those that concern the most recordings first."""
+    channels = defaultdict(set)  # of each recording, as far as the warnings show them
+    for warning in warnings:
+        channels[warning.recording].add(warning.channel)
     has_several_channels = len({warning.channel for warning in warnings}) > 1
     groups = []
     for kind in WarningKind:
         own = [warning for warning in warnings if warning.notice.kind is kind]
-        texts: dict[str, list[str]] = {}
+        warned: dict[tuple[str, str], list[str]] = defaultdict(list)
         for recording, channel, notice in own:
-            place = f"{recording} ({channel})" if has_several_channels else recording
-            texts.setdefault(notice.text, []).append(place)
+            warned[notice.text, recording].append(channel)
+        texts: dict[str, list[str]] = {}
+        for (text, recording), labels in warned.items():
+            is_everywhere = len(labels) > 1 and set(labels) == channels[recording]
+            where = f" ({some_of(labels)})" if has_several_channels and not is_everywhere else ""
+            texts.setdefault(text, []).append(recording + where)
         if own:
             heading = kind.value + _frequencies(own)
             groups.append(WarningGroup(heading, recordings_warned(own, kind), texts))

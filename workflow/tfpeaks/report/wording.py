@@ -32,3 +32,34 @@ def cell(value: object) -> str:
 def with_interval(value: float, low: float, high: float) -> str:
     """Return `value [low, high]`, or the value alone if it has no interval."""
     return cell(value) + ("" if math.isnan(low) else f" [{cell(low)},\xa0{cell(high)}]")
+
+
+def counted(number: int, noun: str, plural: str = "") -> str:
+    """Return `1 night` or `3 nights`."""
+    return f"{number:,} {noun if number == 1 else plural or f'{noun}s'}"
+
+
+def some_of(names: Sequence[str], most: int = 6) -> str:
+    """Return an `and_list` of the first names, and the number of the rest."""
+    if len(names) <= most + 1:
+        return and_list(names)
+    return f"{', '.join(names[:most])} and {len(names) - most} more"
+
+
+def decimals_for(size: float, digits: int = 2) -> int:
+    """Return the decimals at which a number of this size has so many digits."""
+    if not math.isfinite(size) or size == 0:
+        return digits
+    return min(max(digits - 1 - math.floor(math.log10(abs(size))), 0), 6)
+
+
+def rounded(value: float, decimals: int) -> str:
+    """Return a number with so many decimals and a true minus sign. Zero has no sign."""
+    return f"{round(value, decimals) + 0:,.{decimals}f}".replace("-", "−")
+
+
+def p_in_words(p: float) -> str:
+    """Return `p = 0.032`, or `p < 0.001`."""
+    if p < 0.0009995:
+        return "p\xa0<\xa00.001"
+    return f"p\xa0=\xa0{p:.{3 if p < 0.1 else 2}f}"

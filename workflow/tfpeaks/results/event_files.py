@@ -27,7 +27,7 @@ DETECTED_MEANINGS = {
     "frequency_max": ("Hz", "upper end of that width"),
     "probability": ("1", "the learned detector's highest, that the scorer would mark an instant"),
     "rejected": ("text", "why the candidate is no event; empty if it is one"),
-    "trough_time": ("s", "the slow wave's lowest point"),
+    "trough_time": ("s", "a slow wave's lowest point; a spindle's deepest trough, band-passed"),
     "zero_time": ("s", "zero crossing between its two halves"),
     "trough": ("µV", "its lowest value, band-passed"),
     "peak": ("µV", "its highest value, band-passed"),

@@ -15,6 +15,7 @@ from tfpeaks.results.tsv import MISSING, columns_from, read_table, write_in_part
 
 ROWS_AT_ONCE = 200_000
 CHANNEL_MEANING = {"channel": ("text", "label of the channel")}
+COVARIATE_MEANING = ("text", "a covariate of the sheet")
 _SHEET_MEANINGS = {
     "recording": ("text", "name of the recording"),
     "subject": ("text", "the person; the recording's name if the sheet gives none"),
@@ -75,8 +76,7 @@ def _sheet_titles(sheet: list[Row], meanings: Meanings) -> dict[str, str]:
 
 
 def _sheet_meanings(titles: Mapping[str, str]) -> dict[str, tuple[str, str]]:
-    covariate = "text", "a covariate of the sheet"
-    return {name: _SHEET_MEANINGS.get(title, covariate) for name, title in titles.items()}
+    return {name: _SHEET_MEANINGS.get(title, COVARIATE_MEANING) for name, title in titles.items()}
 
 
 def read_frame(path: Path) -> pd.DataFrame:
@@ -85,15 +85,15 @@ def read_frame(path: Path) -> pd.DataFrame:
 
 
 def long_parts(path: Path, keys: list[str]) -> Iterator[pd.DataFrame]:
-    """Yield `recording`, these keys, `unit` and `value` of a long table, in pieces of some MB."""
+    """Yield `recording`, these keys, `unit`, `value` and `n` of a long table, in pieces."""
     names = ["recording", *keys, "unit"]
     with pd.read_csv(
         path,
         sep="\t",
-        usecols=[*names, "value"],
+        usecols=[*names, "value", "n"],
         dtype=dict.fromkeys(names, object),
         keep_default_na=False,
-        na_values={"value": [MISSING]},
+        na_values={"value": [MISSING], "n": [MISSING]},
         chunksize=ROWS_AT_ONCE,
     ) as parts:
         for part in parts:
@@ -101,3 +101,15 @@ def long_parts(path: Path, keys: list[str]) -> Iterator[pd.DataFrame]:
                 name: {cell: from_text(cell) for cell in part[name].unique()} for name in names
             }
             yield part.assign(**{name: part[name].map(texts[name]) for name in names})
+
+
+def sheet_in(path: Path) -> list[Row]:
+    """Return the sheet that a group's table carries along, with one row for each recording."""
+    table, sidecar = read_table(path)
+    titles = {name: name for name in _SHEET_MEANINGS}
+    for name, column in sidecar["columns"].items():
+        if column["description"] == COVARIATE_MEANING[1]:
+            original = name.removesuffix("_sheet")
+            titles[name] = original if original in table else name
+    rows = pd.DataFrame({title: table[name] for name, title in titles.items()})
+    return [dict(row) for row in rows.drop_duplicates("recording").to_dict("records")]  # type: ignore[arg-type]

@@ -28,10 +28,11 @@ def write_table(
     meanings: Meanings,
     parameters: Mapping[str, Any],
     attributes: Mapping[str, Any] | None = None,
+    missing: str = MISSING,
 ) -> None:
     """Write a table, and beside it a sidecar with the parameters and each column's meaning."""
     own = {name: meanings[name] for name in columns}
-    write_in_parts(path, [columns], own, parameters, attributes or {})
+    write_in_parts(path, [columns], own, parameters, attributes or {}, missing)
 
 
 def write_in_parts(
@@ -40,6 +41,7 @@ def write_in_parts(
     meanings: Meanings,
     parameters: Mapping[str, Any],
     attributes: Mapping[str, Any],
+    missing: str = MISSING,
 ) -> None:
     """Write the columns of `meanings` from one run of rows after another, and the sidecar."""
     described = {
@@ -50,7 +52,7 @@ def write_in_parts(
     with atomically(path) as partial, partial.open("w", encoding="utf-8", newline="") as file:
         file.write(_line(map(as_text, meanings)))
         for part in parts:
-            file.writelines(_lines({name: part[name] for name in meanings}, times))
+            file.writelines(_lines({name: part[name] for name in meanings}, times, missing))
 
 
 def columns_from(rows: Sequence[Mapping[str, Any]], meanings: Meanings) -> Columns:
@@ -68,14 +70,14 @@ def table_text(columns: Mapping[str, Any], times: set[str]) -> str:
     return _line(map(as_text, columns)) + "".join(_lines(columns, times))
 
 
-def _lines(columns: Mapping[str, Any], times: set[str]) -> Iterator[str]:
+def _lines(columns: Mapping[str, Any], times: set[str], missing: str = MISSING) -> Iterator[str]:
     """Return the rows as lines. `times` get the digits to find a sample days into a recording."""
     forms, cells = [], []
     for name, column in columns.items():
         values, form = np.asarray(column), "%.12g" if name in times else "%.8g"
         is_whole = values.dtype.kind == "f" and not np.isnan(values).any()
         forms.append(form if is_whole else "%s")
-        cells.append(values.tolist() if is_whole else _cells(values, form))
+        cells.append(values.tolist() if is_whole else _cells(values, form, missing))
     return map(_line(forms).__mod__, zip(*cells, strict=True))
 
 
@@ -83,17 +85,17 @@ def _line(cells: Iterable[str]) -> str:
     return "\t".join(cells) + "\n"
 
 
-def _cells(values: NDArray[Any], form: str) -> list[str]:
+def _cells(values: NDArray[Any], form: str, missing: str) -> list[str]:
     if values.dtype.kind == "f":
-        return [form % value if value == value else MISSING for value in values.tolist()]
-    texts = {value: as_text(value) for value in set(values.tolist())}
+        return [form % value if value == value else missing for value in values.tolist()]
+    texts = {value: as_text(value, missing) for value in set(values.tolist())}
     return [texts[value] for value in values.tolist()]
 
 
-def as_text(value: object) -> str:
+def as_text(value: object, missing: str = MISSING) -> str:
     """Return a cell that a spreadsheet shows and never runs: a formula gets an apostrophe."""
     if value is None or value != value:
-        return MISSING
+        return missing
     text = str(value)
     if FORMULA.match(text) and number(text) is None:
         text = f"'{text}"
@@ -120,6 +122,7 @@ def read_table(path: Path) -> tuple[Columns, dict[str, Any]]:
         elif units == "boolean":
             columns[title] = np.array([cell == "True" for cell in cells], dtype=bool)
         else:
-            numbers = ("nan" if c == MISSING else c for c in cells) if MISSING in cells else cells
+            has_gaps = MISSING in cells or "" in cells
+            numbers = ("nan" if c in (MISSING, "") else c for c in cells) if has_gaps else cells
             columns[title] = np.fromiter(map(float, numbers), float, len(cells))
     return columns, sidecar

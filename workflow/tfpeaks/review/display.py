@@ -78,6 +78,9 @@ class Display:
         self._outlined = TF_PEAKS in shown and self.seconds <= LONGEST_OUTLINED
         for name, renderer in self.panels.layers.items():
             source = renderer.data_source
+            if name != TF_PEAKS and name not in self.night.events:  # a scorer's marks, sent once
+                self.outbox.change(renderer, visible=name in shown)
+                continue
             if name == TF_PEAKS and self._outlined:
                 peaks = self.night.peaks(*self._loaded())
                 columns = {column: peaks[column].tolist() for column in source.data}

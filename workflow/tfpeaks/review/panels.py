@@ -1,8 +1,10 @@
 """The linked plots, still empty: the night, the spectrogram of a window, and its signal."""
 
+from collections.abc import Mapping
 from itertools import cycle
 from typing import Any
 
+import numpy as np
 from bokeh.models import (
     BoxAnnotation,
     ColorBar,
@@ -19,6 +21,7 @@ from bokeh.transform import transform
 
 from tfpeaks.core.hypnogram import model_of, stairs_of
 from tfpeaks.core.stages import BY_DEPTH
+from tfpeaks.readers.scoring.events import Marks
 from tfpeaks.review.night import ReviewedNight
 
 TF_PEAKS = "TF-peaks"
@@ -71,8 +74,8 @@ def _hover(renderer: Any, name: str, features: dict[str, str]) -> HoverTool:
 class Panels:
     """The plots of one tab, and the data sources through which `Display` fills them."""
 
-    def __init__(self, night: ReviewedNight) -> None:
-        """Make the plots, with the night's hypnogram and a layer for each of its detectors."""
+    def __init__(self, night: ReviewedNight, sheet_marks: Mapping[str, Marks]) -> None:
+        """Make the plots, with the hypnogram and a layer for each detector and each scorer."""
         start, stop = night.trace.start, night.trace.stop
         self.first_window = start, min(start + USUAL, stop)
         self.time = Range1d(
@@ -101,8 +104,12 @@ class Panels:
         self.navigator = self._navigator(night)
         self.spectrogram = self._spectrogram()
         self.layers = {TF_PEAKS: self._outlines()}
-        for label, colour in zip(night.events, cycle(LAYER_COLOURS)):
-            self.layers[label] = self._event_boxes(label, colour)
+        colours = cycle(LAYER_COLOURS)
+        for label in night.events:
+            self.layers[label] = self._event_boxes(label, next(colours))
+        for scorer, marks in sheet_marks.items():
+            name = f"{scorer} (sheet)"
+            self.layers[name] = self._marked_spans(name, marks, next(colours))
         self._add_marks()
         self.raw = self._trace("raw", "EEG (µV)")
         self.filtered = self._trace("band", "Band (µV)")
@@ -177,6 +184,23 @@ class Panels:
             name=label,
         )
         self.spectrogram.add_tools(_hover(boxes, label, EVENT_FEATURES))
+        return boxes
+
+    def _marked_spans(self, name: str, marks: Marks, colour: str) -> Any:
+        """Return the boxes of a whole night's marks. One without frequencies spans them all."""
+        bands = np.full((len(marks.labels), 2), np.nan) if marks.bands is None else marks.bands
+        bottom, top = np.where(np.isnan(bands), [self.bottom, self.top], bands).T
+        (left, right), labels = marks.spans.T, marks.labels
+        edges = {"left": left, "right": right, "bottom": bottom, "top": top, "label": labels}
+        boxes = self.spectrogram.quad(
+            **_EDGES,
+            source=ColumnDataSource(edges),
+            color=colour,
+            fill_alpha=0.12,
+            line_dash="dashed",
+            name=name,
+        )
+        self.spectrogram.add_tools(HoverTool(renderers=[boxes], tooltips=[(name, "@label")]))
         return boxes
 
     def _add_marks(self) -> None:

@@ -2,9 +2,9 @@
 
 import base64
 import tempfile
-from collections.abc import Callable
+from collections.abc import Callable, Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -37,6 +37,7 @@ class Review:
     marks_file: Path
     read_marks: Callable[[str], Marks]  # of another program, placed on this recording's time
     blind: bool = False  # start with all detections hidden
+    sheet_marks: Mapping[str, Marks] = field(default_factory=dict)  # by scorer; only shown
 
 
 class Viewer:
@@ -46,7 +47,7 @@ class Viewer:
         """Build the page in `document`, and show the first window."""
         self.review = review
         self.scoring = Scoring(review.marks_file)
-        self.panels = Panels(review.night)
+        self.panels = Panels(review.night, review.sheet_marks)
         self.outbox = Outbox()
         self.display = Display(review.night, self.panels, self.outbox)
         self.controls = Controls(
@@ -54,6 +55,11 @@ class Viewer:
             list(self.panels.layers),
             min(self.panels.top, review.night.trace.top_frequency),
             review.blind,
+        )
+        # The sheet's marks are the last layers, and are shown from the start.
+        layers = range(len(self.panels.layers))
+        self.controls.layers.active = sorted(
+            {*layers[:2], *layers[len(layers) - len(review.sheet_marks) :]}
         )
         self.controls.recorded.disabled = not review.night.was_cleaned
         # Where the current drag began, and the box that it holds, if any.
@@ -151,8 +157,11 @@ class Viewer:
         self.display.show_marks(scoring.boxes, scoring.reviewed, scoring.selected)
         minutes = sum(mark.duration for mark in scoring.reviewed) / 60
         start, stop = self.display.window
-        summary = f"{start:.1f} to {stop:.1f} s. Saved: {len(scoring.boxes)} marks, "
-        summary += f"{minutes:.1f} min reviewed."
+        summary = f"{start:.1f} to {stop:.1f} s. "
+        if from_sheet := sum(len(marks.labels) for marks in self.review.sheet_marks.values()):
+            summary += f"From the sheet: {from_sheet} marks. "
+        if scoring.marks or not from_sheet:
+            summary += f"Saved: {len(scoring.boxes)} marks, {minutes:.1f} min reviewed."
         self.outbox.change(self.controls.status, content=message or summary)
         self.outbox.change(self.controls.status_line, styles=ALARMING if failed else CALM)
         self.outbox.send()

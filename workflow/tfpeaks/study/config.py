@@ -26,6 +26,12 @@ def _lower(word: Any) -> str:
     return str(word).strip().lower()
 
 
+def _formats(words: Any) -> list[str]:
+    names = words if isinstance(words, list | tuple) else str(words or "").split(",")
+    formats = dict.fromkeys(_lower(name).lstrip(".") for name in names)
+    return [name for name in formats if name not in ("", "png")]  # which is always written
+
+
 class Config(Settings):
     """The whole config of a study."""
 
@@ -42,6 +48,8 @@ class Config(Settings):
     """The sheet: TSV, CSV or Excel."""
     jobs: Literal["per_step", "per_recording"] = "per_step"
     """How the work is [cut into jobs](cluster.md#jobs). If not set, as for the present results."""
+    figures: Annotated[tuple[Literal["pdf", "svg"], ...], BeforeValidator(_formats)] = ()
+    """`pdf`, `svg` or both: write the report's figures in that format too, with editable text."""
     keep_intermediates: bool = False
     """Keep the spectrogram and the label images, so that a later step can be redone alone."""
 

@@ -36,7 +36,15 @@ _MEANT = {other: column for column, others in _OTHER_TITLES.items() for other in
 
 def study_warnings(study: Study) -> list[str]:
     """Return a warning for everything in the sheet that looks like a slip."""
-    checks = _encoding, _titles, _covariates, _spellings, _comparisons, _options, _split_nights
+    checks = (
+        _encoding,
+        _titles,
+        _covariates,
+        _spellings,
+        _comparisons,
+        _options,
+        split_night_warnings,
+    )
     return [warning for check in checks for warning in check(study)] if study.recordings else []
 
 
@@ -129,7 +137,7 @@ def _options(study: Study) -> Iterator[str]:
         )
 
 
-def _split_nights(study: Study) -> Iterator[str]:
+def split_night_warnings(study: Study) -> Iterator[str]:
     """Warn of rows whose files follow each other, and which would count as nights of their own."""
     rows = [row for row in study.recordings.values() if not is_simulated(row.eeg)]
     for names in rows_of_one_night(rows, study.folder):

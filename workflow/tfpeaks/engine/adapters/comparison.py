@@ -27,15 +27,16 @@ from tfpeaks.core.arrays import Floats
 from tfpeaks.core.errors import InputError, collected_warnings, listing, warn, warnings_as_json
 from tfpeaks.core.variables import Variables, variable
 from tfpeaks.core.warning_kinds import WarningKind
+from tfpeaks.engine.running.group_figures import saved_canvas, stored_study
 from tfpeaks.engine.running.job import Job
 from tfpeaks.measures.background import LEVEL
 from tfpeaks.methods.slow_oscillation.histograms import KINDS, axis_of
 from tfpeaks.methods.spectral.sizes import same_size_rates
-from tfpeaks.plots.group import MOST_ROWS, Compared, draw_comparison, firmness_in, size_for
-from tfpeaks.plots.page import SCREEN_DPI, saved_figure
+from tfpeaks.plots.compared_histograms import draw_compared_histograms
 from tfpeaks.results.group_histograms import Stack, opened_stack
 from tfpeaks.results.netcdf import parameters_of, write_netcdf
 from tfpeaks.results.stacks import NightStack, opened_nights
+from tfpeaks.results.stored_comparison import StoredComparison
 from tfpeaks.results.tsv import columns_from, write_table
 
 WITH_READINGS = "clear_so_power"  # the histogram whose clusters get a reading
@@ -58,8 +59,7 @@ def main(job: Job) -> None:
     for warning in design_warnings(design, comparison):
         warn(WarningKind.DESIGN, warning)
     results: dict[str, Site] = {}
-    samples, firm, by_frequency = [], {}, {}
-    first_session = [name for sessions in design.recordings for name in sessions[0]]
+    samples, by_frequency = [], {}
     with ExitStack() as files:
         stack = files.enter_context(opened_stack(job.input["histograms"]))
         locked = {
@@ -80,7 +80,6 @@ def main(job: Job) -> None:
                 by_frequency[site] = _by_frequency(stack, channels, design)
             having = {name for channel in channels for name in stack.having(channel)}
             samples.append(_sample(site, having, design, results[site], comparison))
-            firm[site] = firmness_in(stack, channels, first_session)
     every = [
         (site, kind, tested)
         for site, by_kind in results.items()
@@ -111,13 +110,8 @@ def main(job: Job) -> None:
     clusters = columns_from(rows, CLUSTER_MEANINGS)
     write_table(job.output["clusters"], clusters, CLUSTER_MEANINGS, parameters, about)
 
-    with saved_figure(job.output["figure"], size_for(0), SCREEN_DPI) as figure:
-        if histograms:
-            shown = [Compared(site, tested, firm[site]) for site, tested in _shown(results, design)]
-            axes_by_kind = {kind: histogram.axes for kind, histogram in histograms.items()}
-            draw_comparison(figure, shown, axes_by_kind, comparison)
-        else:
-            figure.text(0.5, 0.5, "Periods have no histograms", ha="center")
+    with saved_canvas(job.output["figure"]) as canvas:
+        draw_compared_histograms(canvas, StoredComparison(stored_study(job), job.wildcards["name"]))
 
 
 def _histograms(
@@ -199,22 +193,6 @@ def _maps(
         maps = map_variables(by_site, " ".join(dimensions), histogram.units)
         variables |= {f"{kind}_{name}": values for name, values in maps.items()}
     return variables
-
-
-def _shown(results: dict[str, Site], design: Design) -> list[tuple[str, dict[str, Tested]]]:
-    """Return the rows of the figure: if not all fit, those with the strongest clusters."""
-    rows = [
-        (site, {kind: each[place] for kind, each in by_kind.items()})
-        for site, by_kind in results.items()
-        for place in range(len(design.contrasts))
-    ]
-
-    def weight(place: int) -> tuple[float, int]:
-        tests = rows[place][1].values()
-        least = min(np.fmin.reduce(t.maps["family_p"], axis=None, initial=1) for t in tests)
-        return least, -max(t.subjects.sum() for t in tests)
-
-    return [rows[place] for place in sorted(sorted(range(len(rows)), key=weight)[: MOST_ROWS // 2])]
 
 
 def _sample(

@@ -7,12 +7,11 @@ import pandas as pd
 
 from tfpeaks.cohort.fingerprints import Components, identification, principal_components
 from tfpeaks.core.variables import Variables, variable
+from tfpeaks.engine.running.group_figures import saved_canvas, stored_study
 from tfpeaks.engine.running.job import Job
 from tfpeaks.methods.slow_oscillation.histograms import KINDS, axis_of
-from tfpeaks.plots.curves import main_channels_in
-from tfpeaks.plots.group import draw_components, size_for
-from tfpeaks.plots.page import SCREEN_DPI, saved_figure
-from tfpeaks.results.group_histograms import Stack, group_of, opened_stack
+from tfpeaks.plots.group import draw_components
+from tfpeaks.results.group_histograms import Stack, opened_stack
 from tfpeaks.results.group_tables import CHANNEL_MEANING, write_with_sheet
 from tfpeaks.results.netcdf import write_netcdf
 from tfpeaks.results.tsv import columns_from, write_table
@@ -54,12 +53,8 @@ def main(job: Job) -> None:
     write_with_sheet(job.output["scores"], pd.concat(scores), meanings, sheet, parameters)
     write_netcdf(job.output["components"], _loadings(components, stack, count), parameters, {})
 
-    channel = main_channels_in(stack)[0]
-    rows = [row_of[name] for name in stack.having(channel)]
-    who = [row["subject"] for row in rows], [group_of(row, sheet) for row in rows]
-    shown = {kind: components[channel, kind] for kind in KINDS}
-    with saved_figure(job.output["figure"], size_for(len(KINDS)), SCREEN_DPI) as figure:
-        draw_components(figure, channel, shown, stack.axes, *who)
+    with saved_canvas(job.output["figure"]) as canvas:
+        draw_components(canvas, stored_study(job))
 
 
 def _loadings(components: Found, stack: Stack, count: int) -> Variables:

@@ -6,14 +6,13 @@ from collections.abc import Iterator
 import pandas as pd
 
 from tfpeaks.cohort.regions import mean_rows
+from tfpeaks.engine.running.group_figures import saved_canvas, stored_study
 from tfpeaks.engine.running.job import Job
 from tfpeaks.engine.running.members import members_of
 from tfpeaks.measures.families import MEASURE_MEANINGS, PERIOD_MEANING, described, long_period_rows
 from tfpeaks.measures.family import Row
 from tfpeaks.plots.course import draw_course, is_in_course
-from tfpeaks.plots.curves import main_channels
-from tfpeaks.plots.page import SCREEN_DPI, saved_figure
-from tfpeaks.plots.style import PAGE_WIDTH
+from tfpeaks.results.channel_choice import main_channels
 from tfpeaks.results.group_tables import write_long
 from tfpeaks.results.stacks import Member
 from tfpeaks.results.stamp import read_json
@@ -39,8 +38,8 @@ def main(job: Job) -> None:
     parts = each_channel()  # the table is never held whole
     write_long(job.output["measures"], parts, meanings, sheet, job.params["parameters"], attributes)
     course = pd.DataFrame(columns_from(drawn, {"recording": ("text", ""), **meanings}))
-    with saved_figure(job.output["figure"], (PAGE_WIDTH, 1), SCREEN_DPI) as figure:
-        draw_course(figure, course, sheet, job.params["spindle_detectors"])
+    with saved_canvas(job.output["figure"]) as canvas:
+        draw_course(canvas, stored_study(job), course)
 
 
 def _rows_by_period(member: Member) -> dict[str, dict[str, list[Row]]]:

@@ -7,13 +7,13 @@ import pandas as pd
 from tfpeaks.cohort.regions import RowsByFamily, mean_rows
 from tfpeaks.cohort.reliability import RELIABILITY_MEANINGS, Repeats
 from tfpeaks.core.errors import Notice, warnings_from_json
+from tfpeaks.engine.running.group_figures import saved_canvas, stored_study
 from tfpeaks.engine.running.job import Job
 from tfpeaks.engine.running.members import members_of
 from tfpeaks.measures.families import MEASURE_MEANINGS, described, families, long_rows
 from tfpeaks.measures.family import Family, Row
 from tfpeaks.measures.flags import FLAG_MEANINGS, with_flags
-from tfpeaks.plots.agreement import SIZE, draw_agreement
-from tfpeaks.plots.page import SCREEN_DPI, saved_figure
+from tfpeaks.plots.agreement import draw_agreement
 from tfpeaks.results.group_tables import CHANNEL_MEANING, write_long, write_with_sheet
 from tfpeaks.results.stacks import Member
 from tfpeaks.results.stamp import read_json
@@ -82,13 +82,15 @@ def main(job: Job) -> None:
 
     reliability = columns_from(gathered.repeats.reliability_rows(), RELIABILITY_MEANINGS)
     write_table(job.output["reliability"], reliability, RELIABILITY_MEANINGS, parameters)
-    tables = {f.name: _write_wide(job, f, gathered) for f in families() if f.table}
-    with saved_figure(job.output["figure"], SIZE, SCREEN_DPI) as figure:
-        draw_agreement(figure, tables["agreement"])
+    for family in families():
+        if family.table:
+            _write_wide(job, family, gathered)
+    with saved_canvas(job.output["figure"]) as canvas:
+        draw_agreement(canvas, stored_study(job))
 
 
-def _write_wide(job: Job, family: Family, gathered: _Gathered) -> pd.DataFrame:
-    """Write a family's table with a column for each measure, and return it."""
+def _write_wide(job: Job, family: Family, gathered: _Gathered) -> None:
+    """Write a family's table with a column for each measure."""
     is_quality = family.name == QUALITY
     meanings = dict(CHANNEL_MEANING) if family.per_channel else {}
     if is_quality:
@@ -105,4 +107,3 @@ def _write_wide(job: Job, family: Family, gathered: _Gathered) -> pd.DataFrame:
     write_with_sheet(
         path, table, meanings, job.params["sheet"], job.params["parameters"], attributes
     )
-    return table

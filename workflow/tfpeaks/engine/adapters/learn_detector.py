@@ -3,13 +3,13 @@
 from collections import defaultdict
 
 from tfpeaks.core.errors import collected_warnings, warnings_as_json
+from tfpeaks.engine.running.group_figures import saved_canvas, stored_study
 from tfpeaks.engine.running.job import Job
 from tfpeaks.methods.detectors.learned.examples import Example
 from tfpeaks.methods.detectors.learned.features import CELL
 from tfpeaks.methods.detectors.learned.options import Learned
 from tfpeaks.methods.detectors.learned.training import learn
-from tfpeaks.plots.learning import SIZE, draw_curve
-from tfpeaks.plots.page import SCREEN_DPI, saved_figure
+from tfpeaks.plots.learning import draw_learning
 from tfpeaks.results.learned_files import (
     CURVE_MEANINGS,
     read_examples,
@@ -39,5 +39,5 @@ def main(job: Job) -> None:
     }
     table = columns_from(curve, CURVE_MEANINGS)
     write_table(job.output["curve"], table, CURVE_MEANINGS, options.plain(), about)
-    with saved_figure(job.output["figure"], SIZE, SCREEN_DPI) as figure:
-        draw_curve(figure, curve)
+    with saved_canvas(job.output["figure"]) as canvas:
+        draw_learning(canvas, stored_study(job), job.wildcards["label"])

@@ -6,6 +6,7 @@ from tfpeaks.measures.families import long_rows
 from tfpeaks.measures.family import Row
 from tfpeaks.measures.main import is_mapped
 from tfpeaks.measures.naming import Naming
+from tfpeaks.plots.canvas import Canvas
 from tfpeaks.plots.page import SCREEN_DPI, saved_figure
 from tfpeaks.plots.scalp import draw_scalp_maps, mapped_measures
 from tfpeaks.plots.style import PAGE_WIDTH
@@ -27,4 +28,4 @@ def main(job: Job) -> None:
         rows += filter(is_mapped, long_rows(read_json(path)["rows"], label))
     measures = mapped_measures({"": rows}, Naming.of(job.params["naming"]))
     with saved_figure(job.output["figure"], (PAGE_WIDTH, 1), SCREEN_DPI) as figure:
-        draw_scalp_maps(figure, measures, positions)
+        draw_scalp_maps(Canvas(figure), measures, positions)

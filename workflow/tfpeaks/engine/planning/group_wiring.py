@@ -2,18 +2,17 @@
 
 import platform
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
 
+from tfpeaks.cohort.options import measure_table_name
 from tfpeaks.core.code_digest import PACKAGE, code_digest
 from tfpeaks.core.version import __version__
 from tfpeaks.engine.planning.recording_wiring import Wildcards
 from tfpeaks.engine.planning.step_code import names_in
-from tfpeaks.measures.families import source_of
 from tfpeaks.measures.options import BandOptions
-from tfpeaks.methods.detectors.options import SPINDLES
 from tfpeaks.methods.detectors.registry import method_of
 from tfpeaks.methods.scalp.geometry import FEWEST_SITES
 from tfpeaks.pipeline.settings import Settings
@@ -22,6 +21,18 @@ from tfpeaks.study.row_files import RowFiles
 from tfpeaks.study.row_positions import position_files
 from tfpeaks.study.row_recording import located
 from tfpeaks.study.study import Study
+from tfpeaks.study.warnings import split_night_warnings
+
+USUAL_FIGURES = (
+    "histograms",
+    "clear_histograms",
+    "spectra",
+    "course",
+    "timing",
+    "waveforms",
+    "agreement",
+    "components",
+)
 
 
 class GroupWiring:
@@ -60,22 +71,53 @@ class GroupWiring:
         return lambda _: [pattern.format(name=name) for name in self.study.comparisons()]
 
     def measure_tables(self) -> dict[str, str]:
-        """Return the name of each comparison's table of measures, which no comparison may have."""
-        names, tables = self.study.comparisons(), dict[str, str]()
-        for name in names:
-            tables[name] = f"{name}_measures"
-            while tables[name] in names:
-                tables[name] += "_"
-        return tables
+        """Return the name of each comparison's table of measures."""
+        names = self.study.comparisons()
+        return {name: measure_table_name(name, names) for name in names}
 
     def each_measure_table(self, pattern: str) -> Callable[[Wildcards], list[str]]:
         """Return the function that gives this file for every name in `measure_tables`."""
         return lambda _: [pattern.format(table=table) for table in self.measure_tables().values()]
 
+    def name_of_table(self, wildcards: Wildcards) -> str:
+        """Return the name of the comparison that the wildcard `table` belongs to."""
+        return {table: name for name, table in self.measure_tables().items()}[wildcards.table]
+
     def measure_comparison(self, wildcards: Wildcards) -> dict[str, Any]:
-        """Return the options of the comparison that the wildcard `table` belongs to."""
-        names = {table: name for name, table in self.measure_tables().items()}
-        return self.study.comparisons()[names[wildcards.table]].plain()
+        """Return the options of that comparison."""
+        return self.study.comparisons()[self.name_of_table(wildcards)].plain()
+
+    def comparison_names(self, _: Wildcards) -> list[str]:
+        """Return the names of all comparisons."""
+        return list(self.study.comparisons())
+
+    def comparisons(self, _: Wildcards) -> list[dict[str, Any]]:
+        """Return the options of all comparisons."""
+        return [comparison.plain() for comparison in self.study.comparisons().values()]
+
+    def is_mapped(self, _: Wildcards) -> bool:
+        """Return whether any recording has channels for a map."""
+        return bool(self._mapped())
+
+    def split_nights(self, _: Wildcards) -> list[str]:
+        """Return the warnings of rows that look like parts of one night."""
+        return list(split_night_warnings(self.study))
+
+    def figures(
+        self, trained: Callable[[Wildcards], list[str]], suffixes: Sequence[str]
+    ) -> Callable[[Wildcards], list[str]]:
+        """Return the function that gives every figure of the report, with each of these suffixes.
+
+        `trained` gives the names of the learned detectors' figures.
+        """
+
+        def files(wildcards: Wildcards) -> list[str]:
+            names = [*USUAL_FIGURES, *self.if_mapped("scalp")(wildcards), *trained(wildcards)]
+            names += [f"locked/{entry}" for entry in self.study.config.locked]
+            names += [f"comparisons/{n}" for pair in self.measure_tables().items() for n in pair]
+            return [f"results/group/{name}.{suffix}" for name in names for suffix in suffixes]
+
+        return files
 
     def constraints(self) -> dict[str, str]:
         """Return the constraints that tell the files of the two rules in comparisons/ apart."""
@@ -112,7 +154,11 @@ class GroupWiring:
         """Return the options that decide what the measures are called."""
         config = self.study.config
         methods = {label: {"method": method_of(own)} for label, own in config.detectors.items()}
-        return {"summary": config.summary.plain(BandOptions), "detectors": methods}
+        return {
+            "summary": config.summary.plain(BandOptions),
+            "detectors": methods,
+            "regions": list(config.regions),
+        }
 
     def sheet(self, _: Wildcards) -> list[dict[str, str]]:
         """Return who each included recording is of: its subject, session, group and covariates."""
@@ -121,11 +167,6 @@ class GroupWiring:
     def parameters(self, _: Wildcards) -> dict[str, Any]:
         """Return the options of the analysis, for the tables' sidecars."""
         return self.study.config.plain(Settings)
-
-    def spindle_detectors(self, _: Wildcards) -> list[str]:
-        """Return the `source` of each spindle detector."""
-        detectors = self.study.config.detectors
-        return [source_of(label) for label, own in detectors.items() if own.finds == SPINDLES]
 
     def categorical(self, _: Wildcards) -> list[str]:
         """Return the titles of the covariates that hold categories."""
@@ -164,6 +205,8 @@ class GroupWiring:
         return {
             "config": self.study.config.plain(),
             "sheet": [row.plain() for row in self.study.sheet],
+            "comparisons": list(self.study.comparisons()),
+            "is_mapped": bool(self._mapped()),
             "versions": dict(sorted(versions.items())),
             "code": {
                 name: code_digest(PACKAGE.joinpath(*package.split("."), f"{name}.py"))

@@ -82,7 +82,7 @@ def with_snr(spindles: Columns, trace: Trace, background: Background) -> Columns
 
 
 def _spindle_features(events: Columns, selection: Selection, band: tuple[float, float]) -> Columns:
-    """Return each event's amplitudes in µV and, unless it has one, its frequency in Hz."""
+    """Return each event's amplitudes in µV, its deepest trough and any missing frequency."""
     trace = selection.trace
     raw = selection.uninverted
     spans = trace.first_sample_from(spans_in(events))
@@ -97,6 +97,8 @@ def _spindle_features(events: Columns, selection: Selection, band: tuple[float, 
         "peak_to_peak_raw": [np.ptp(raw[piece]) for piece in pieces],
         "rms_raw": [np.sqrt(np.mean(raw[piece] ** 2)) for piece in pieces],
     }
+    troughs = np.array([piece.start + filtered[piece].argmin() for piece in pieces])
+    features["trough_time"] = list(trace.start + troughs / trace.sfreq)
     if "frequency" not in events:
         waves = [filtered[piece] for piece in pieces]
         features["frequency"] = _frequencies(waves, trace.sfreq, band)

@@ -18,7 +18,7 @@ FLAT_ELECTRODE, NOISY_ELECTRODE = "flat", "noisy"
 FEWEST_PEERS = 3  # electrodes, for any to be judged against the others
 LEVEL_RATE = 55  # Hz; means over blocks at about this rate hold the EEG, and little of the mains
 # An electrode's usual level, over that of the median electrode:
-FLAT_BELOW, NOISY_ABOVE = 0.05, 3.0
+FLAT_BELOW, NOISY_ABOVE = 0.05, 4.0
 DISTURBED_ABOVE = 5.0  # times its usual level, where the other electrodes are at theirs
 BASELINE_SECONDS = 11
 FADE_SECONDS = 0.5

@@ -1,0 +1,212 @@
+"""A tested measure as sentences that could go into a paper."""
+
+import math
+from typing import NamedTuple
+
+from tfpeaks.cohort.design import OVERALL
+from tfpeaks.cohort.highlights import Finding, Tested
+from tfpeaks.cohort.options import Comparison
+from tfpeaks.cohort.subject_values import radians_per_unit
+from tfpeaks.measures.naming import Naming, capitalised, spoken, unit_in_words
+from tfpeaks.readers.signals.channels import UNNAMED
+from tfpeaks.report.sides import adjustment, side_phrases
+from tfpeaks.report.wording import and_list, counted, decimals_for, p_in_words, rounded, some_of
+
+NO_SHARE_OF_MEAN = ("rad", "dB", "log10", "as ")  # units that begin so have no true zero
+
+
+class Statement(NamedTuple):
+    """One finding in words."""
+
+    headline: str  # what was found, without numbers
+    numbers: str  # who, where, how much, the interval and the corrected p
+    limits: str = ""  # of a result that is not significant: the effects that it still allows
+    also: str = ""  # its near-copies
+    reading: str = ""  # oscillations or background, and what else could explain it
+    is_significant: bool = False
+
+
+class Sentences:
+    """The wording of one comparison's measures. `tests` is their number in each family."""
+
+    def __init__(self, options: Comparison, naming: Naming, tests: dict[str, int]) -> None:
+        self._options = options
+        self._naming = naming
+        self._tests = tests
+
+    def of(self, finding: Finding) -> Statement:
+        """Return a finding's statement, without its reading."""
+        row = finding.lead
+        if math.isnan(row["p"]):
+            subject = capitalised(self._subject(row))
+            return Statement(
+                f"{subject}{_at(row['channel'])} could not be tested.",
+                f"The reason: {row['note']}.",
+            )
+        numbers = f"{self._lead_in(finding)}{self._numbers(row)}"
+        limits = "" if finding.is_significant else self._limits(row)
+        return Statement(
+            self._headline(finding),
+            numbers,
+            limits,
+            self._also(finding),
+            "",
+            finding.is_significant,
+        )
+
+    def _when(self, row: Tested) -> str:
+        """Return the stage and the period, but no periods that are the comparison's own sides."""
+        are_sides = self._options.is_one_sample and not self._options.locked
+        return self._naming.when(row | {"period": ""} if are_sides else row)
+
+    def _subject(self, row: Tested) -> str:
+        when = self._when(row)
+        return f"the {self._naming.measure(row)}" + (f" in {when}" if when else "")
+
+    def _headline(self, finding: Finding) -> str:
+        row, options = finding.lead, self._options
+        subject = capitalised(self._subject(row))
+        if len(finding.channels) > 1:
+            subject += f", over a cluster of {len(finding.channels)} neighbouring channels,"
+        is_angle = radians_per_unit(row["measure"], row["unit"]) > 0
+        is_up = row["difference"] > 0
+        if options.covariate:
+            covariate = spoken(options.covariate)
+            if not finding.is_significant:
+                return f"{subject} was not significantly related to {covariate}."
+            return f"{subject} {'rose' if is_up else 'fell'} with increasing {covariate}."
+        if row["contrast"] == OVERALL:
+            verb = "differed" if finding.is_significant else "did not differ significantly"
+            return f"{subject} {verb} among the {len(options.groups or ())} groups."
+        first, second = side_phrases(options, row["contrast"], row["period"])
+        if options.groups and options.sessions:
+            if not finding.is_significant:
+                return f"{subject} did not change significantly more {first} than {second}."
+            return f"{subject} changed differently {first} than {second}."
+        if not finding.is_significant:
+            return f"{subject} was not significantly different {first} than {second}."
+        words = ("later", "earlier") if is_angle else ("higher", "lower")
+        return f"{subject} was {words[0] if is_up else words[1]} {first} than {second}."
+
+    def _lead_in(self, finding: Finding) -> str:
+        """Return the words up to the first number, which say where that number is from."""
+        channel = finding.lead["channel"]
+        if len(finding.channels) > 1:
+            covered = some_of(finding.channels, 12)
+            return f"The cluster covers {covered}. At {channel}, its strongest channel, "
+        places = {row["channel"] for row in [finding.lead, *finding.others]}
+        if len(places) > 1 and not finding.is_significant:
+            return f"At {channel}, the place with the smallest p, "
+        return capitalised(f"{_at(channel).strip()}, ") if _at(channel) else "Overall, "
+
+    def _numbers(self, row: Tested) -> str:
+        options, unit = self._options, _unit(row)
+        decimals = _decimals(row)
+        difference = f"{rounded(row['difference'], decimals)}{unit}"
+        notes = []
+        if not math.isnan(row["ci_low"]):
+            notes.append(
+                f"95\xa0% CI {rounded(row['ci_low'], decimals)} to "
+                f"{rounded(row['ci_high'], decimals)}"
+            )
+        is_alone = self._tests[row["family"]] == 1
+        notes.append(("" if is_alone else "corrected ") + p_in_words(row["family_p"]))
+        adjusted = f", {adjustment(options)}," if options.adjust else ""
+        if options.covariate:
+            notes.insert(0, f"n\xa0=\xa0{row['n']:.0f}")
+            per = f"for each unit of {spoken(options.covariate)}"
+            return f"the slope{adjusted} was {difference} {per} ({'; '.join(notes)})."
+        if row["contrast"] == OVERALL:
+            notes.insert(0, f"n\xa0=\xa0{row['n']:.0f}")
+            extremes = f"the highest and the lowest group mean{adjusted}"
+            return f"{extremes} lay {difference} apart ({'; '.join(notes)})."
+
+        first, second = side_phrases(options, row["contrast"], row["period"])
+        means = [rounded(row[f"mean_{side}"], decimals) for side in ("first", "second")]
+        what = "mean"
+        if options.groups and options.sessions:
+            what = f"mean change from session {options.sessions[1]} to {options.sessions[0]}"
+        if options.is_paired:
+            subjects = counted(int(row["n"]), "subject")
+            who = f"{means[0]}{unit} {first} and {means[1]} {second} ({subjects})"
+        else:
+            sizes = [f"(n\xa0=\xa0{row[f'n_{side}']:.0f})" for side in ("first", "second")]
+            who = f"{means[0]}{unit} {first} {sizes[0]} and {means[1]} {second} {sizes[1]}"
+        return (
+            f"the {what} was {who}. The difference{adjusted} was {difference} ({'; '.join(notes)})."
+        )
+
+    def _limits(self, row: Tested) -> str:
+        """Return how large an effect a result that is not significant still allows."""
+        low, high = row["ci_low"], row["ci_high"]
+        if math.isnan(low):
+            return "That does not show that the groups are alike: see the intervals of each pair."
+        decimals, unit = _decimals(row), _unit(row)
+        if self._options.covariate:
+            correlations = " to ".join(
+                rounded(row[f"effect_size_{end}"], 2) for end in ("low", "high")
+            )
+            allowed = f"any slope in that interval, which is a correlation from {correlations}"
+        else:
+            first = side_phrases(self._options, row["contrast"], row["period"])[0]
+            ends = [(-low, "lower"), (high, "higher")]
+            sizes = [
+                f"{rounded(size, decimals)}{unit} {way}{self._share(size, row)}"
+                for size, way in ends
+                if size > 0
+            ]
+            allowed = f"the true value {first} to be up to {' or '.join(sizes)}"
+        sentence = f"This is no proof that there is no effect: the data still allow {allowed}."
+        if low > 0 or high < 0:
+            tests = counted(self._tests[row["family"]], "test")
+            sentence += (
+                " The interval excludes zero, but unlike p it is not corrected for the "
+                f"{tests} made."
+            )
+        return sentence
+
+    def _share(self, size: float, row: Tested) -> str:
+        """Return a size as per cent of the second side's mean, where that means something."""
+        within_night = " minus " in row["period"] + row["source"]
+        is_change = not self._options.is_paired and (within_night or bool(self._options.sessions))
+        if is_change or row["unit"].startswith(NO_SHARE_OF_MEAN) or not row["mean_second"] > 0:
+            return ""
+        return f" ({100 * size / row['mean_second']:.0f}\xa0%)"
+
+    def _also(self, finding: Finding) -> str:
+        """Return one sentence for all the near-copies of a finding."""
+        lead, others = finding.lead, finding.others
+
+        def new(names: list[str], known: list[str]) -> list[str]:
+            return [name for name in dict.fromkeys(names) if name and name not in known]
+
+        stages = new([self._when(row) for row in others], [self._when(lead)])
+        channels = new([row["channel"] for row in others], finding.channels)
+        measures = new([self._naming.measure(row) for row in others], [self._naming.measure(lead)])
+        parts = [f"in {and_list(stages)}"] if stages else []
+        if channels:
+            parts.append(f"at {some_of(channels)}")
+        if measures:
+            parts.append(f"for the {some_of(measures, 2)}")
+        if not parts:
+            return ""
+        opening = (
+            "The same shows" if finding.is_significant else "Nor is there a significant result"
+        )
+        return f"{opening} {'; '.join(parts)}."
+
+
+def _at(channel: str) -> str:
+    if " + " in channel:
+        return " over all channels together"
+    return f" at {channel}" if channel not in ("", UNNAMED) else ""
+
+
+def _unit(row: Tested) -> str:
+    return f" {unit}" if (unit := unit_in_words(row["unit"])) else ""
+
+
+def _decimals(row: Tested) -> int:
+    """Return the decimals that give two digits to half the width of a row's interval."""
+    half_width = (row["ci_high"] - row["ci_low"]) / 2
+    return decimals_for(row["difference"] if math.isnan(half_width) else half_width)

@@ -1,0 +1,71 @@
+"""What a comparison and its sides are called in a sentence."""
+
+from tfpeaks.cohort.design import OVERALL
+from tfpeaks.cohort.options import CHANCE, Comparison
+from tfpeaks.measures.naming import capitalised, period_in_words, spoken
+from tfpeaks.report.wording import and_list
+
+
+def groups_of(options: Comparison, contrast: str) -> tuple[str, ...]:
+    """Return the groups in a contrast: its pair, or all of them."""
+    groups = options.groups or ()
+    pairs = ((a, b) for a in groups for b in groups if f"{a} minus {b}" == contrast)
+    return groups if contrast == OVERALL else next(pairs, groups)
+
+
+def side_titles(options: Comparison, contrast: str, period: str = "") -> tuple[str, ...]:
+    """Return the bare names of the two sides, as for the columns of a table."""
+    if options.groups:
+        return groups_of(options, contrast)
+    if options.covariate:
+        return ()
+    if options.sessions:
+        return tuple(f"session {name}" for name in options.sessions)
+    if options.locked:
+        return tuple(
+            name if name == CHANCE else f"“{spoken(name)}”" for name in options.side_names()
+        )
+    return tuple(map(period_in_words, options.side_names(period)))
+
+
+def side_phrases(options: Comparison, contrast: str, period: str = "") -> tuple[str, ...]:
+    """Return the sides with their prepositions, such as `in the patient group`."""
+    titles = side_titles(options, contrast, period)
+    if options.groups:
+        return tuple(f"in the {title} group" for title in titles)
+    if options.locked:
+        return tuple("by chance" if title == CHANCE else f"for {title}" for title in titles)
+    return tuple(f"in {title}" for title in titles)
+
+
+def adjustment(options: Comparison) -> str:
+    """Return `adjusted for age and sex`, or nothing."""
+    return f"adjusted for {and_list(list(map(spoken, options.adjust)))}" if options.adjust else ""
+
+
+def question_of(options: Comparison) -> str:
+    """Return what a comparison asks, as a heading."""
+    groups = options.groups or ()
+    if options.covariate:
+        asked = f"relation to {spoken(options.covariate)}"
+    elif len(groups) > 2:
+        asked = f"the groups {and_list(groups)}"
+    elif groups:
+        asked = f"the {groups[0]} group against the {groups[1]} group"
+    elif options.sessions:
+        asked = "{} against {}, in the same subjects".format(*side_titles(options, ""))
+    elif options.locked:
+        asked = "the response to {} against {}".format(*side_titles(options, ""))
+    else:
+        asked = "the change within the night"
+    parts = [asked]
+    if groups and options.tested_column.casefold() != "group":
+        parts[0] += f" (by {spoken(options.tested_column)})"
+    if groups and options.sessions:
+        parts.append(f"in their change from session {options.sessions[1]} to {options.sessions[0]}")
+    if options.locked and not options.is_one_sample:
+        parts.append(
+            "in the response to “{}” less that to “{}”".format(*map(spoken, options.locked))
+        )
+    parts += [f"where {spoken(column)} is {value}" for column, value in options.where.items()]
+    return capitalised(", ".join(filter(None, [*parts, adjustment(options)])))
