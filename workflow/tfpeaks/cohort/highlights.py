@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from tfpeaks.cohort.compare_measures import PRIMARY
+from tfpeaks.cohort.design import OVERALL
 from tfpeaks.cohort.subject_values import KEYS
 from tfpeaks.core.stages import ALL_SLEEP, N2_AND_N3, SLEEP
 from tfpeaks.measures.agreement import FAMILY as AGREEMENT
@@ -47,17 +48,36 @@ class Finding(NamedTuple):
 def findings_of(table: pd.DataFrame, alpha: float) -> list[Finding]:
     """Return the primary results, and then the significant ones, the strongest first."""
     is_significant = table["family_p"] <= alpha
-    is_shown = (table["family"] == PRIMARY) | (
-        is_significant & ~table["measure"].isin(AGREEMENT.measures)
+    # These describe the methods, or only give another measure its scale.
+    is_aside = table["measure"].isin(AGREEMENT.measures) | table["measure"].str.endswith(
+        "_by_chance"
     )
+    is_shown = (table["family"] == PRIMARY) | (is_significant & ~is_aside)
     alike = defaultdict(list)
     for row in table[is_shown].to_dict("records"):
         alike[_essence(row, alpha)].append(row)
     findings = [_finding(rows, alpha) for rows in alike.values()]
-    return sorted(
-        findings,
-        key=lambda f: (not f.is_primary, not f.is_significant, 0 if f.is_primary else f.lead["p"]),
-    )
+    return sorted(findings, key=_place_on_page)
+
+
+def _place_on_page(finding: Finding) -> tuple[bool, bool, bool, float]:
+    """Return a key that keeps the order of primary results, and puts all peaks after the rest."""
+    if finding.is_primary:
+        return False, not finding.is_significant, False, 0.0
+    return True, False, is_of_all_peaks(finding.lead), finding.lead["p"]
+
+
+def is_of_all_peaks(row: Tested) -> bool:
+    """Return whether a measure is of all peaks, most of which are chance."""
+    return bool(row["source"] == "peaks" or row["measure"] == "peak_rate")
+
+
+def usual_finding(table: pd.DataFrame) -> Finding | None:
+    """Return the usual measure of fast spindles, to show the precision of a comparison."""
+    rows = customary_rows(table, table["channel"][table["channel"] != ""].unique()[:1])
+    rows = [row for row in rows if row["contrast"] != OVERALL]
+    fast = [row for row in rows if row["band"] == "fast_sigma"]
+    return next((Finding(row, [row["channel"]], [], False) for row in fast + rows), None)
 
 
 def _essence(row: Tested, alpha: float) -> tuple[Any, ...]:

@@ -30,7 +30,7 @@ FAMILY = Family(
             "dB",
             "median power over the background",
             "count",
-            words="height of {peaks} above the background",
+            words="signal-to-noise ratio of {peaks}",
         ),
     },
     rows,

@@ -270,7 +270,7 @@ FAMILY = Family(
             "spindles' median power over the background",
             "count",
             only_for=SPINDLES,
-            words="height above the background of {events}",
+            words="signal-to-noise ratio of {events}",
         ),
         "slow_wave_share": _of_spindles(
             "1",

@@ -69,7 +69,7 @@ MEASURES = {
         "dB",
         "their median power over the background",
         "count",
-        words="height of the main {band} rhythm above the background",
+        words="signal-to-noise ratio of the main {band} rhythm",
     ),
 }
 

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, Self
 
-from tfpeaks.core.stages import ALL_SLEEP, N2_AND_N3
+from tfpeaks.core.stages import ALL_SLEEP
 from tfpeaks.measures.events import ALL
 from tfpeaks.measures.families import families, source_of
 from tfpeaks.measures.family import Family
@@ -15,6 +15,7 @@ from tfpeaks.methods.detectors.options import SPINDLES
 from tfpeaks.methods.detectors.registry import METHODS, TITLES
 
 Keys = Mapping[Any, Any]  # a row with the `source`, `stage`, `band` and `measure` of measures.tsv
+STAGES = {ALL_SLEEP: "all sleep", "W": "wake", ALL: ""}
 UNITS = {"1": "", "1/min": "per minute", "as SO-power": ""}
 
 
@@ -109,11 +110,7 @@ class Naming:
 
     def when(self, row: Keys) -> str:
         """Return a row's stage and period, such as `N2 of cycle 1`; nothing if it has neither."""
-        stage = {ALL_SLEEP: "sleep", N2_AND_N3: "N2 and N3", "W": "wake"}.get(
-            row["stage"], row["stage"]
-        )
-        if stage == ALL:
-            stage = ""
+        stage = STAGES.get(row["stage"], row["stage"])
         period = period_in_words(row.get("period", ""))
         return " of ".join(filter(None, [stage, period]))
 

@@ -69,6 +69,15 @@ def cautions_about(
     return cautions
 
 
+def shared_first(by_title: Mapping[str, list[str]]) -> list[tuple[str, list[str]]]:
+    """Return the comparisons' titles and cautions, after those that all of several share."""
+    lists = list(by_title.values())
+    shared = [text for text in lists[0] if all(text in own for own in lists)] if lists[1:] else []
+    parts = [("All comparisons", shared)]
+    parts += [(title, [t for t in own if t not in shared]) for title, own in by_title.items()]
+    return [(title, cautions) for title, cautions in parts if cautions]
+
+
 def flags_by_kind(quality: pd.DataFrame) -> list[str]:
     """Return a sentence for each flag, with the recordings that have it."""
     flagged: dict[str, dict[str, None]] = {}

@@ -8,15 +8,16 @@ from tfpeaks.cohort.options import Comparison
 from tfpeaks.measures.naming import capitalised, channel_in_words, spoken
 from tfpeaks.methods.slow_oscillation.histograms import CLEAR_PREFIX, axis_of
 from tfpeaks.readers.signals.channels import UNNAMED
-from tfpeaks.report.readings import reading_in_words
+from tfpeaks.report.readings import Reading, reading_in_words
 from tfpeaks.report.sentences import Statement
 from tfpeaks.report.sides import side_phrases
 from tfpeaks.report.wording import p_in_words, rounded, some_of
 
 Cluster = dict[Any, Any]  # a row of the table of clusters
+NOT_AMONG_CLEAR = "this may be noise"
 ONLY_AMONG_ALL = (
     "The clear peaks do not show this. Most other peaks are chance bumps of the background, so do "
-    "not report it as more or fewer oscillations."
+    "not report it as a difference in oscillations."
 )
 
 
@@ -81,15 +82,13 @@ def _statement(rows: list[Cluster], options: Comparison) -> Statement:
     where = f" at {some_of(channels)}" if channels else ""
     numbers = (
         f"This was found{where} by a search over all frequencies (corrected "
-        f"{p_in_words(lead['family_p'])}), and was largest at {lead['peak_frequency']:.3g} Hz. The "
-        "limits of such a cluster are approximate."
+        f"{p_in_words(lead['family_p'], 1 / options.permutations)}), and was largest at "
+        f"{lead['peak_frequency']:.3g} Hz. The limits of such a cluster are approximate."
     )
-    reading = (
-        reading_in_words(lead, lead["mean_difference"])
-        if _is_of_clear_peaks(lead)
-        else ONLY_AMONG_ALL
-    )
-    return Statement(headline, numbers, reading=reading, is_significant=True)
+    reading: Reading | None = Reading(ONLY_AMONG_ALL, NOT_AMONG_CLEAR)
+    if _is_of_clear_peaks(lead):
+        reading = reading_in_words(lead, lead["mean_difference"])
+    return Statement(headline, numbers, is_significant=True).read_as(reading)
 
 
 def _predicate(row: Cluster, options: Comparison, is_phase: bool, is_up: bool) -> str:

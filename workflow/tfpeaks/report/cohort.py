@@ -33,7 +33,7 @@ def cohort_table(
         ["Recordings", *(str(len(part)) for part in parts.values())],
     ]
     variables = {
-        capitalised(spoken(str(title))): typed_column(nights[title], title in categorical)
+        spoken(str(title)): typed_column(nights[title], title in categorical)
         for title in nights
         if title not in (*NAMES, column)
     }

@@ -16,7 +16,7 @@ from tfpeaks.report.sentences import Sentences, Statement
 from tfpeaks.report.sides import question_of, side_titles
 from tfpeaks.report.tables import Table, table_of
 from tfpeaks.report.thumbnails import embedded, main_figure
-from tfpeaks.report.wording import and_list, cell, counted, with_interval
+from tfpeaks.report.wording import and_list, cell, counted, p_cell, with_interval
 from tfpeaks.results.stored_comparison import StoredComparison
 from tfpeaks.study.config import Config
 
@@ -32,6 +32,7 @@ class Section(NamedTuple):
     search_summary: str  # in their place, if there are none
     exploratory: list[Statement]
     exploratory_summary: str
+    example: Statement | None  # of what the data still allow, if no measure is shown otherwise
     confounds: list[str]  # what else differs between the sides of a finding
     main_figure: str
     main_caption: str
@@ -58,7 +59,7 @@ def section_of(comparison: StoredComparison, config: Config) -> Section:
             or only_among_all_peaks(row, tested, options.alpha)
             or background_caution(row, tested, config, options.alpha)
         )
-        return sentences.of(finding)._replace(reading=reading)
+        return sentences.of(finding).read_as(reading)
 
     findings = comparison.findings
     exploratory = [statement(finding) for finding in findings if not finding.is_primary]
@@ -87,6 +88,7 @@ def section_of(comparison: StoredComparison, config: Config) -> Section:
         search_summary=search_summary if has_histograms and not clusters else "",
         exploratory=exploratory,
         exploratory_summary=_exploratory_summary(comparison, tests, len(exploratory)),
+        example=sentences.of(comparison.example) if comparison.example else None,
         confounds=_one_of_each(differing),
         main_figure=figure,
         main_caption=caption,
@@ -117,12 +119,15 @@ def _exploratory_summary(comparison: StoredComparison, tests: Counter[str], find
         )
     if not findings:
         return f"In {made}, nothing was significant but what repeats the above."
-    return (
-        f"In {made}, {significant} {'was' if significant == 1 else 'were'} significant after "
-        "correction. Without those that repeat another, that leaves "
-        f"{counted(findings, 'finding')}. Effects that are picked for being significant tend to be "
-        "overstated."
-    )
+    verb = "was" if significant == 1 else "were"
+    sentences = [f"In {made}, {significant} {verb} significant after correction."]
+    if findings < significant:
+        sentences.append(
+            "Without near-copies, such as one measure in several stages, that leaves "
+            f"{counted(findings, 'finding')}."
+        )
+    sentences.append("Effects that are picked for being significant tend to be overstated.")
+    return " ".join(sentences)
 
 
 def _measure_tables(comparison: StoredComparison) -> dict[str, Table]:
@@ -165,6 +170,7 @@ def _cells(row: Tested, naming: Naming) -> dict[str, Any]:
         "measure": naming.label(row, with_channel=False) + (f" ({unit})" if unit else ""),
         "channel": channel_in_words(row["channel"]),
         "family": "yes" if row["family"] == PRIMARY else "no",
+        "family_p": p_cell(row["family_p"]),
         "first": row["mean_first"],
         "second": row["mean_second"],
         "n": " and ".join(sizes) if row["n_first"] + row["n_second"] == row["n"] else row["n"],

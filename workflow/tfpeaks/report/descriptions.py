@@ -13,7 +13,7 @@ from tfpeaks.methods.slow_oscillation.histograms import SO_AXES
 from tfpeaks.plots.histograms import title_of
 from tfpeaks.report.tables import Link, Table, means_by_group, table_of
 from tfpeaks.report.thumbnails import thumbnail
-from tfpeaks.report.wording import and_list, some_of, with_interval
+from tfpeaks.report.wording import and_list, p_cell, some_of, with_interval
 from tfpeaks.results.group_histograms import Stack
 from tfpeaks.study.config import Config
 from tfpeaks.study.names import channel_folder, recording_folder
@@ -61,6 +61,7 @@ def modes_table(modes: pd.DataFrame, naming: Naming, depth_unit: str) -> Table:
         "coupling_ppc": "Coupling to the slow oscillation (0 to 1)",
     }
     rows = means_by_group(modes.dropna(subset="rate"), ["band", "channel"], list(measures))
+    rows.sort(key=lambda row: naming.bands[row["band"]])
     rows = [row | {"band": naming.band(row["band"])} for row in rows]
     return table_of(rows, {"band": "Band"} | WHO | measures)
 
@@ -68,22 +69,19 @@ def modes_table(modes: pd.DataFrame, naming: Naming, depth_unit: str) -> Table:
 def reliability_table(reliability: pd.DataFrame, naming: Naming) -> Table:
     """Return the test-retest reliability of the rates of clear peaks and of events."""
     is_overall = reliability["stage"].isin(["sleep", ALL])
+    is_rate = (reliability["measure"] == "rate") & reliability["source"].str.startswith(
+        "clear_peaks "
+    )
+    is_density = reliability["measure"] == "density"
     rows = []
-    for row in reliability[is_overall & reliability["measure"].isin(["rate", "density"])].to_dict(
-        "records"
-    ):
-        source, _, band = row["source"].partition(" ")
-        if row["measure"] == "density" or source == "clear_peaks":
-            named = (
-                {"source": source, "band": band}
-                if band and row["measure"] == "rate"
-                else {"band": ""}
-            )
-            intervals = {
-                n: with_interval(row[n], row[f"{n}_low"], row[f"{n}_high"])
-                for n in ("icc", "icc_consistency")
-            }
-            rows.append(row | intervals | {"measure": capitalised(naming.measure(row | named))})
+    for row in reliability[is_overall & (is_rate | is_density)].to_dict("records"):
+        source, band = (
+            row["source"].split(" ", 1) if row["measure"] == "rate" else (row["source"], "")
+        )
+        name = naming.measure(row | {"source": source, "band": band})
+        for icc in ("icc", "icc_consistency"):
+            row[icc] = with_interval(row[icc], row[f"{icc}_low"], row[f"{icc}_high"])
+        rows.append(row | {"measure": capitalised(name), "night_p": p_cell(row["night_p"])})
     titles = {
         "measure": "Measure",
         "channel": "Channel",

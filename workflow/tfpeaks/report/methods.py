@@ -27,7 +27,7 @@ from tfpeaks.report.scalp_methods import SCALP_CLUSTERS, scalp_methods, spread_m
 from tfpeaks.report.sides import question_of
 from tfpeaks.report.timing_methods import timing_methods
 from tfpeaks.report.warnings import recordings_warned
-from tfpeaks.report.wording import and_list, worded
+from tfpeaks.report.wording import and_list, ordinal, worded
 from tfpeaks.results.warning_records import ChannelWarning
 from tfpeaks.study.config import Config
 
@@ -160,8 +160,11 @@ def _artifacts(options: ArtifactOptions) -> str:
 def _peaks(peaks: PeakOptions, cite: Citations) -> str:
     height = peaks.min_height_db
     noise = (
-        f"quantile {peaks.height_quantile:g} of the noise" if height is None else f"{height:g} dB"
+        f"the {peaks.height_quantile:g} quantile of the noise"
+        if height is None
+        else f"{height:g} dB"
     )
+    margins = f", margins of {peaks.margin_seconds:g} s" if peaks.margin_seconds else ""
     second = (
         f" This was done twice ({cite('He et al. 2026')}): the peaks came from a spectrogram with "
         f"{peaks.longest_window:g} s windows and half that least bandwidth, blanked outside the "
@@ -173,9 +176,9 @@ def _peaks(peaks: PeakOptions, cite: Citations) -> str:
         f"Time-frequency peaks were found by the watershed method ({cite('Stokes et al. 2023')}) "
         f"in a multitaper spectrogram ({peaks.window_seconds:g} s windows every "
         f"{peaks.step_seconds:g} s, time-half-bandwidth {peaks.time_bandwidth:g}, {peaks.tapers} "
-        f"tapers) divided by percentile {peaks.baseline_percentile:g} of each frequency in clean, "
-        f"scored time, with {peaks.segment_seconds:g} s segments, margins of "
-        f"{peaks.margin_seconds:g} s, decimation by {peaks.decimate_time} in time and "
+        f"tapers) divided by the {ordinal(peaks.baseline_percentile)} percentile of each frequency "
+        f"in clean, scored time, with {peaks.segment_seconds:g} s segments{margins}, "
+        f"decimation by {peaks.decimate_time} in time and "
         f"{peaks.decimate_frequency} in frequency, and a merge threshold of "
         f"{peaks.merge_threshold:g}. Regions were trimmed to {100 * peaks.trim_volume:g}% of their "
         f"volume, and kept if they lasted {peaks.min_duration:g} to {peaks.max_duration:g} s, "
@@ -199,8 +202,8 @@ def _slow_oscillation(power: PowerOptions, phase: PhaseOptions) -> str:
     (low, high), stages = power.percent_percentiles, and_list(power.stages)
     source = f" in the channel {phase.channel}" if phase.channel else ""
     normalised = {
-        "shift": f"in dB above percentile {power.shift_percentile:g} of {stages}",
-        "percent": f"scaled between percentiles {low:g} and {high:g} of {stages}",
+        "shift": f"in dB above its {ordinal(power.shift_percentile)} percentile in {stages}",
+        "percent": f"scaled between its {ordinal(low)} and {ordinal(high)} percentiles in {stages}",
         "proportion": f"as a share of the power at {_band(power.total_band)}",
         "none": "in dB",
     }

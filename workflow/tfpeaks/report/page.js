@@ -1,7 +1,7 @@
 // A click on a column's title sorts its table. A cell that begins with a number sorts as one.
 const valueOf = (cell) => {
   const text = cell.textContent.trim();
-  const number = parseFloat(text.replace("−", "-").replaceAll(",", ""));
+  const number = parseFloat(text.replace("−", "-").replace("<", "").replaceAll(",", ""));
   return Number.isNaN(number) ? text : number;
 };
 const inOrder = (a, b, direction) => {

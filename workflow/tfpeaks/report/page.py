@@ -13,7 +13,7 @@ from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.measures.naming import capitalised, detector_in_words, spoken
 from tfpeaks.measures.polarity import COHORT_INVERTED
 from tfpeaks.methods.detectors.learned.options import Learned
-from tfpeaks.report.cautions import cautions_about, flags_by_kind, weighty_warnings
+from tfpeaks.report.cautions import cautions_about, flags_by_kind, shared_first, weighty_warnings
 from tfpeaks.report.cleaning import cleaning_table, inverted_cohort, what_was_removed
 from tfpeaks.report.cohort import cohort_table
 from tfpeaks.report.comparisons import section_of
@@ -65,10 +65,10 @@ def render_report(
         return table[table["channel"].isin(shown)]
 
     sections = [section_of(comparison, config) for comparison in comparisons]
-    by_comparison = [
-        (section.title, cautions_about(comparison.options, comparison.sidecar, section.confounds))
+    by_comparison = {
+        section.title: cautions_about(comparison.options, comparison.sidecar, section.confounds)
         for comparison, section in zip(comparisons, sections, strict=True)
-    ]
+    }
     columns = [
         "group",
         *(column_named(c.options.tested_column, sheet) for c in comparisons if c.options.groups),
@@ -80,7 +80,7 @@ def render_report(
         subjects=len({row["subject"] for row in sheet}),
         sections=sections,
         inverted=inverted,
-        cautions_by_comparison=[(title, own) for title, own in by_comparison if own],
+        cautions_by_comparison=shared_first(by_comparison),
         cautions=[*cautions, *weighty_warnings(warnings), *merging_cautions(config)],
         unstaged=len(unstaged),
         flags=flags_by_kind(quality),

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 
@@ -14,55 +14,68 @@ from tfpeaks.report.wording import decimals_for, p_in_words, rounded, worded
 from tfpeaks.study.config import Config
 
 
-def reading_in_words(row: Mapping[Any, Any], difference: float) -> str:
-    """Return the sentence for a significant `difference` in clear peaks; empty if it has none."""
+class Reading(NamedTuple):
+    """What a significant result means."""
+
+    text: str
+    doubt: str = ""  # a few words for the headline, if it must not be taken at face value
+
+
+def reading_in_words(row: Mapping[Any, Any], difference: float) -> Reading | None:
+    """Return the reading of a significant `difference` in clear peaks, if it has one."""
     if not row["reading"] or row["reading"] == "n/a":
-        return ""
+        return None
     if math.isnan(row["same_size_p"]):
-        return "Whether this is a difference in oscillations or in background could not be tested."
+        return Reading(
+            "Whether this is a difference in oscillations or in background could not be tested."
+        )
     decimals = decimals_for((row["same_size_ci_high"] - row["same_size_ci_low"]) / 2)
     size, low, high = (
         rounded(row[f"same_size_{end}"], decimals) for end in ("difference", "ci_low", "ci_high")
     )
     second_count = (
-        "A higher EEG background hides peaks, so they were counted again with one fixed threshold "
-        f"for everybody; that gives {size} per minute (95\xa0% CI {low} to {high})"
+        "A higher EEG background hides clear peaks. As a check, peaks were counted again with one "
+        f"threshold in µV for all recordings. The effect is then {size} per minute (95\xa0% CI "
+        f"{low} to {high})"
     )
     background = f"{_signed(row['background_difference'])} dB"
     if row["reading"] == OSCILLATIONS:
         kind = "more or larger" if difference > 0 else "fewer or smaller"
-        return f"This means {kind} oscillations. {second_count}, which agrees."
+        return Reading(f"This means {kind} oscillations. {second_count}, which agrees.")
     if row["reading"] == MORE_BACKGROUND:
-        return (
-            f"This is explained by the background ({background}), so do not report it as a "
-            f"difference in oscillations. {second_count}, which does not confirm it."
+        return Reading(
+            f"The background differs by {background}, so do not report this as a "
+            f"difference in oscillations. {second_count}, which does not confirm the finding.",
+            "the EEG background explains this",
         )
-    return (
-        f"It is undecided whether this is a difference in oscillations. {second_count}, which does "
-        f"not confirm it; nor does the background ({background}) clearly explain it."
+    return Reading(
+        f"{second_count}, which does not confirm the finding. Nor does the difference in "
+        f"background ({background}) clearly explain it.",
+        "it is undecided whether the oscillations or the background differ",
     )
 
 
 def background_caution(
     row: Mapping[Any, Any], tested: pd.DataFrame, config: Config, alpha: float
-) -> str:
+) -> Reading | None:
     """Return the sentence for a detector's density or a mode's rate, if the backgrounds differ."""
     if (band := _band_behind(row, config)) is None:
-        return ""
+        return None
     levels = tested[(tested["measure"] == LEVEL) & (tested["band"] == band) & tested["p"].notna()]
     levels = levels[(levels["contrast"] == row["contrast"]) & (levels["channel"] == row["channel"])]
     # Where all sleep is of one stage, only that stage is listed.
     for stage in (row["stage"], ALL_SLEEP, *SLEEP):
         for level in levels[levels["stage"] == stage].to_dict("records"):
             if level["p"] > alpha:
-                return ""
-            return (
-                f"The background could explain this: at {worded(config.summary.bands[band])} Hz it "
+                return None
+            return Reading(
+                f"At {worded(config.summary.bands[band])} Hz the background "
                 f"differs too, by {_signed(level['difference'])} dB (uncorrected "
                 f"{p_in_words(level['p'])}). Each added dB hides 5 to 10 % of such events, unless "
-                "it comes from a higher gain."
+                "it comes from a higher gain.",
+                "the EEG background could explain this",
             )
-    return ""
+    return None
 
 
 def _band_behind(row: Mapping[Any, Any], config: Config) -> str | None:

@@ -1,7 +1,7 @@
 """A tested measure as sentences that could go into a paper."""
 
 import math
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from tfpeaks.cohort.design import OVERALL
 from tfpeaks.cohort.highlights import Finding, Tested
@@ -9,6 +9,7 @@ from tfpeaks.cohort.options import Comparison
 from tfpeaks.cohort.subject_values import radians_per_unit
 from tfpeaks.measures.naming import Naming, capitalised, spoken, unit_in_words
 from tfpeaks.readers.signals.channels import UNNAMED
+from tfpeaks.report.readings import Reading
 from tfpeaks.report.sides import adjustment, side_phrases
 from tfpeaks.report.wording import and_list, counted, decimals_for, p_in_words, rounded, some_of
 
@@ -24,6 +25,18 @@ class Statement(NamedTuple):
     also: str = ""  # its near-copies
     reading: str = ""  # oscillations or background, and what else could explain it
     is_significant: bool = False
+    is_doubtful: bool = False
+
+    def read_as(self, reading: Reading | None) -> Self:
+        """Return the statement with a reading. A doubt enters the headline, which gets quoted."""
+        if reading is None:
+            return self
+        headline = self.headline
+        if reading.doubt:
+            headline = f"{headline.removesuffix('.')}, but {reading.doubt}."
+        return self._replace(
+            headline=headline, reading=reading.text, is_doubtful=bool(reading.doubt)
+        )
 
 
 class Sentences:
@@ -43,16 +56,10 @@ class Sentences:
                 f"{subject}{_at(row['channel'])} could not be tested.",
                 f"The reason: {row['note']}.",
             )
-        numbers = f"{self._lead_in(finding)}{self._numbers(row)}"
+        numbers = capitalised(f"{self._lead_in(finding)}{self._numbers(row)}")
         limits = "" if finding.is_significant else self._limits(row)
-        return Statement(
-            self._headline(finding),
-            numbers,
-            limits,
-            self._also(finding),
-            "",
-            finding.is_significant,
-        )
+        headline, also = self._headline(finding), self._also(finding)
+        return Statement(headline, numbers, limits, also, is_significant=finding.is_significant)
 
     def _when(self, row: Tested) -> str:
         """Return the stage and the period, but no periods that are the comparison's own sides."""
@@ -83,9 +90,9 @@ class Sentences:
             if not finding.is_significant:
                 return f"{subject} did not change significantly more {first} than {second}."
             return f"{subject} changed differently {first} than {second}."
-        if not finding.is_significant:
-            return f"{subject} was not significantly different {first} than {second}."
         words = ("later", "earlier") if is_angle else ("higher", "lower")
+        if not finding.is_significant:
+            return f"{subject} was not significantly {' or '.join(words)} {first} than {second}."
         return f"{subject} was {words[0] if is_up else words[1]} {first} than {second}."
 
     def _lead_in(self, finding: Finding) -> str:
@@ -97,7 +104,7 @@ class Sentences:
         places = {row["channel"] for row in [finding.lead, *finding.others]}
         if len(places) > 1 and not finding.is_significant:
             return f"At {channel}, the place with the smallest p, "
-        return capitalised(f"{_at(channel).strip()}, ") if _at(channel) else "Overall, "
+        return f"{_at(channel).strip()}, " if _at(channel) else ""
 
     def _numbers(self, row: Tested) -> str:
         options, unit = self._options, _unit(row)
@@ -110,7 +117,8 @@ class Sentences:
                 f"{rounded(row['ci_high'], decimals)}"
             )
         is_alone = self._tests[row["family"]] == 1
-        notes.append(("" if is_alone else "corrected ") + p_in_words(row["family_p"]))
+        p = p_in_words(row["family_p"], least=1 / options.permutations)
+        notes.append(p if is_alone else f"corrected {p}")
         adjusted = f", {adjustment(options)}," if options.adjust else ""
         if options.covariate:
             notes.insert(0, f"n\xa0=\xa0{row['n']:.0f}")
@@ -191,9 +199,9 @@ class Sentences:
         if not parts:
             return ""
         opening = (
-            "The same shows" if finding.is_significant else "Nor is there a significant result"
+            "The same holds" if finding.is_significant else "Nor is there a significant result"
         )
-        return f"{opening} {'; '.join(parts)}."
+        return f"{opening} {', and '.join(parts)}."
 
 
 def _at(channel: str) -> str:

@@ -31,7 +31,8 @@ def main_figure(comparison: StoredComparison) -> tuple[str, str]:
 
     Both are empty if there is no such finding.
     """
-    rows = [finding.lead for finding in comparison.findings if finding.lead["n"] > 0][:1]
+    findings = [comparison.example] if comparison.example else comparison.findings
+    rows = [finding.lead for finding in findings if finding.lead["n"] > 0][:1]
     if not rows:
         return "", ""
     drawing, buffer = MeasuresFigure(comparison), io.BytesIO()

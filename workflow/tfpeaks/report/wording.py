@@ -58,8 +58,22 @@ def rounded(value: float, decimals: int) -> str:
     return f"{round(value, decimals) + 0:,.{decimals}f}".replace("-", "−")
 
 
-def p_in_words(p: float) -> str:
-    """Return `p = 0.032`, or `p < 0.001`."""
-    if p < 0.0009995:
-        return "p\xa0<\xa00.001"
-    return f"p\xa0=\xa0{p:.{3 if p < 0.1 else 2}f}"
+def p_in_words(p: float, least: float = 0.0) -> str:
+    """Return `p = 0.032` or `p < 0.001`; `p ≤ 0.001` if it is the `least` that resampling gives."""
+    text = p_cell(p)
+    if text.startswith("<"):
+        return f"p\xa0{text}"
+    return f"p\xa0{'≤' if p <= least * 1.0001 else '='}\xa0{text}"
+
+
+def p_cell(p: float) -> str:
+    """Return a p-value as it stands in a table."""
+    if math.isnan(p):
+        return cell(p)
+    return "<\xa00.001" if p < 0.0009995 else f"{p:.{3 if p < 0.1 else 2}f}"
+
+
+def ordinal(number: float) -> str:
+    """Return `1st`, `2nd` or `2.5th`."""
+    ending = {1.0: "st", 2.0: "nd", 3.0: "rd"}.get(number % 10, "th")
+    return f"{number:g}{'th' if 10 < number < 14 else ending}"

@@ -8,7 +8,7 @@ from typing import Any
 import pandas as pd
 
 from tfpeaks.cohort.design import Design, design_of
-from tfpeaks.cohort.highlights import Finding, findings_of
+from tfpeaks.cohort.highlights import Finding, findings_of, usual_finding
 from tfpeaks.cohort.options import Comparison, measure_table_name
 from tfpeaks.cohort.subject_values import KEYS, SubjectValues, subject_values
 from tfpeaks.core.arrays import Floats
@@ -67,6 +67,11 @@ class StoredComparison:
     def findings(self) -> list[Finding]:
         """The primary results and the significant ones, with near-copies gathered."""
         return findings_of(self.measures, self.options.alpha)
+
+    @cached_property
+    def example(self) -> Finding | None:
+        """What is shown in place of the findings, if there are none."""
+        return None if self.findings else usual_finding(self.measures)
 
     def values_of(self, rows: list[dict[Any, Any]]) -> list[tuple[Floats, float]]:
         """Return for rows of `measures` the values [subject, session], and radians per unit."""
