@@ -9,6 +9,9 @@ import xarray as xr
 
 import tfpeaks
 from studies import ROOT
+from tfpeaks.api.analysis import Analysis
+from tfpeaks.api.study import ComparisonResults, Study
+from tfpeaks.api.study_figures import LOOK
 from tfpeaks.cli import main
 from tfpeaks.cohort.options import Comparison
 from tfpeaks.core.options import Options
@@ -23,10 +26,12 @@ _PRIVATE = re.compile(
 
 def interface():
     """Names and arguments, commands and flags, rules, config keys and sheet columns."""
-    from tfpeaks.api.analysis import Analysis
-
     lines = [line for name in tfpeaks.__all__ for line in _python(name, getattr(tfpeaks, name))]
     lines += _members("analyze()", Analysis)
+    for kind in (Study, *Study.__bases__):
+        lines += _members("load_study()", kind)
+    lines += [f"python load_study().comparison().{name}" for name in ComparisonResults._fields]
+    lines += [f"python load_study().plot_*({name})" for name in LOOK]
     for name, command in main.commands.items():
         lines += [f"tfpeaks {name} {flag}" for option in command.params for flag in option.opts]
     for rules in (ROOT / "workflow").rglob("*.smk"):

@@ -113,7 +113,9 @@ def test_the_tutorial_goes_from_a_folder_to_its_finding(tmp_path):
     (study / "config/config.yaml").write_text(f"{config}detectors: []\njobs: per_recording")
     assert "The report:" in command(*run.split(), cwd=tmp_path).output
     top = (study / "results/report.html").read_text().partition('id="cohort"')[0]
-    assert re.search(r"found.*fast_sigma rate, N2.*: significant.*undermine.*8 subjects", top, re.S)
+    assert re.search(
+        r"12–16 Hz peaks in N2 was lower in the patient.*distrust.*8 subjects", top, re.S
+    )
 
 
 def test_pip_installs_the_command_with_its_workflow(tmp_path):

@@ -1,28 +1,16 @@
 """Every public name explains its arguments and its result, and its example runs."""
 
-import doctest
 import inspect
 import re
-import warnings
 
 import pandas as pd
 import pytest
 
-import tfpeaks
-from tfpeaks.api.analysis import Analysis
+from edf_files import edf_bytes, signal
+from examples import OF_A_STUDY, PUBLIC, RETURNED, passes
 from tfpeaks.demo.simulate import write_edf
 
 NEEDS = {"stage_sleep": "yasa", "train_cnn": "torch"}
-RETURNED = [Analysis]  # classes that users get, but never make
-CLASSES = [*RETURNED, *filter(inspect.isclass, (getattr(tfpeaks, n) for n in tfpeaks.__all__))]
-PUBLIC = {name: getattr(tfpeaks, name) for name in tfpeaks.__all__}
-PUBLIC |= {kind.__name__: kind for kind in RETURNED}
-PUBLIC |= {
-    f"{kind.__name__}.{name}": member
-    for kind in CLASSES
-    for name, member in vars(kind).items()
-    if inspect.isfunction(member) and not name.startswith("_")
-}
 
 
 def section(text, title):
@@ -51,18 +39,16 @@ def folder(tmp_path_factory, nap):
     """Holds the simulated files that the examples read."""
     folder = tmp_path_factory.mktemp("examples")
     write_edf(folder / "night1.edf", nap, "C3-M2")
+    (folder / "electrodes.edf").write_bytes(edf_bytes([signal("C3"), signal("M2")], records=60))
     nap.hypnogram.to_frame().to_csv(folder / "night1_stages.csv", index=False)
     marks = pd.DataFrame({"onset": nap.bursts["time"] - 0.5, "duration": 1, "label": "spindle"})
     marks.to_csv(folder / "night1_marks.csv", index=False)
     return folder
 
 
-@pytest.mark.parametrize("name", PUBLIC)
+@pytest.mark.parametrize("name", [name for name in PUBLIC if name not in OF_A_STUDY])
 def test_the_example_gives_what_it_shows(name, folder, monkeypatch):
     if name in NEEDS:
         pytest.importorskip(NEEDS[name])
     monkeypatch.chdir(folder)
-    example = doctest.DocTestParser().get_doctest(inspect.getdoc(PUBLIC[name]), {}, name, None, 0)
-    with warnings.catch_warnings(action="ignore", category=tfpeaks.InputWarning):  # a short night
-        failed, attempted = doctest.DocTestRunner().run(example)
-    assert (failed, attempted > 1) == (0, True)
+    assert passes(name)

@@ -58,6 +58,25 @@ def test_every_stored_table_and_array_opens_whole(release):
         np.testing.assert_array_equal(stack.mean("so_phase", ["first"], ["Cz"]), own)
 
 
+def test_the_study_loads_with_its_stored_numbers(release):
+    study, results = tfpeaks.load_study(release / "study"), release / "study/results"
+    stored = pd.read_csv(results / "group/events_summary.tsv", sep="\t")
+    chosen = "stage == 'all' and {} == 'sigma_peaks'"
+    expected = stored.query(chosen.format("detector")).density
+    loaded = study.measures.query(chosen.format("source") + " and measure == 'density'").value
+    np.testing.assert_allclose(loaded, expected)
+    subjects = study.by_subject({"measure": "density", "source": "sigma_peaks", "stage": "all"})
+    assert subjects.sigma_peaks_density_all.tolist() == pytest.approx([expected.mean()])
+    assert study.by_subject().age.tolist() == [30.5]
+    assert len(study.peaks("first")) == len(pd.read_csv(release / CHANNEL / "peaks.tsv"))
+    assert len(study.events("first", "cnn")) == len(
+        pd.read_csv(release / CHANNEL / "events/cnn.tsv")
+    )
+    assert study.histograms.recording.values.tolist() == ["first", "second"]
+    assert "cluster" in study.comparison("nights").clusters
+    assert len(study.plot_histograms().axes) >= 2
+
+
 def test_the_viewer_finds_the_stored_peaks_and_events(release):
     night = ReviewedNight(release / CHANNEL, ["cnn"])
     stored = pd.read_csv(release / CHANNEL / "peaks.tsv", sep="\t")

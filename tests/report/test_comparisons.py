@@ -1,44 +1,23 @@
 """What a reader is shown of a comparison's measures."""
 
 import numpy as np
-import pandas as pd
 import pytest
 from matplotlib.figure import Figure
 
-from cohorts import PAIRED, SLOPE, TWO, Plan, sheet_of
+from cohorts import PAIRED, SLOPE, TWO
+from planted_comparisons import CHANNELS, planted_comparison
 from tfpeaks import InputWarning
-from tfpeaks.api.sheet import with_design
-from tfpeaks.cohort.compare_measures import measure_table
-from tfpeaks.cohort.subject_values import subject_values
 from tfpeaks.methods.scalp.geometry import can_be_mapped
+from tfpeaks.plots.canvas import Canvas
 from tfpeaks.plots.measures import MeasuresFigure
 from tfpeaks.plots.page import saved_figure
 from tfpeaks.readers.positions import positions_of
 
-CHANNELS = ["F3-M2", "F4-M1", "C3-M2", "C4-M1", "O1-M2", "EEG T4-A1"]
-
 
 def drawn(asked, channels=CHANNELS):
-    """Group a's first nights have a higher `height` at C3, and so have those with a higher x."""
-    random = np.random.default_rng(0)
-    sheet = sheet_of(Plan((12, 12, 12), nights=(2, 2, 2)), random)
-    keys = pd.MultiIndex.from_product(
-        [channels, ["rate", "height", "preferred_phase"]], names=["channel", "measure"]
-    )
-    table = sheet.merge(keys.to_frame(index=False), how="cross").assign(
-        source="peaks", stage="sleep", band="", unit=""
-    )
-    planted = (table.channel == "C3-M2") & (table.measure == "height")
-    effect = table.x if "covariate" in asked else (table.group == "a") & (table.session == "1")
-    table["value"] = random.normal(size=len(table)) + 9 * planted * effect
-    _, comparison, design = with_design(sheet, asked | {"permutations": 200})
-    found = subject_values([table], design, comparison)
-    tested = measure_table(found, design, comparison)
-    figure = MeasuresFigure(
-        tested, highlights_of(tested, 0.01), found, design, comparison, positions_of(channels)
-    )
-    figure.draw(page := Figure())
-    return [panel.axes for panel in page.subfigs], len(design.subjects)
+    comparison = planted_comparison(asked, channels)
+    MeasuresFigure(comparison).draw(Canvas(page := Figure()))
+    return [panel.axes for panel in page.subfigs], len(comparison.design.subjects)
 
 
 @pytest.mark.parametrize(
@@ -50,11 +29,14 @@ def test_primary_and_significant_measures_show_every_subject_and_a_map(asked):
         asked | {"measures": {"measure": "preferred_phase", "channel": "F3-M2"}}
     )
     titles = [axes.get_title().replace("\n", " ") for axes in points]
-    assert titles == ["peaks preferred_phase, F3-M2", "peaks height, C3-M2"]
+    assert titles == [
+        "Preferred phase of clear 12–16 Hz peaks, N2, F3-M2",
+        "Duration of clear 12–16 Hz peaks, N2, C3-M2",
+    ]
     dots = sum(len(c.get_offsets()) for c in points[1].collections if c.get_linewidth()[0] == 0)
     assert dots == subjects * (2 if "where" in asked else 1)
-    assert any("peaks rate" in label.get_text() for label in effects.get_yticklabels())
-    assert any(axes.get_title().startswith("peaks height") and axes.images for axes in maps)
+    assert any("Rate of clear" in label.get_text() for label in effects.get_yticklabels())
+    assert any(axes.get_title().startswith("Duration") and axes.images for axes in maps)
 
 
 def test_five_channels_get_no_map():

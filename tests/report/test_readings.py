@@ -7,8 +7,10 @@ import pytest
 from cohorts import NULLS, sheet_of
 from tfpeaks.api.sheet import with_design
 from tfpeaks.cohort.resampling import Resamples
+from tfpeaks.measures.naming import Naming
 from tfpeaks.report.cautions import cautions_about
-from tfpeaks.report.readings import background_caution
+from tfpeaks.report.readings import reading_of
+from tfpeaks.report.tables import means_by_group
 from tfpeaks.study.config import Config
 
 PLACE = {"contrast": "a minus b", "channel": "Cz"}
@@ -21,7 +23,9 @@ PLACE = {"contrast": "a minus b", "channel": "Cz"}
         ("moelle2011", "density", "all", "", "by −1.5 dB"),
         ("modes", "rate", "", "fast_sigma", "by −1.5 dB"),
         ("modes", "rate", "", "alpha", None),
-        ("moelle2011", "duration", "N2", "", None),
+        ("moelle2011", "amplitude", "N2", "", "by +2.5 dB"),
+        ("spectrum", "power", "N2", "sigma", "by +2.5 dB"),
+        ("moelle2011", "frequency", "N2", "", None),
         ("aasm_massimini2004", "density", "N2", "", None),
     ],
 )
@@ -35,8 +39,8 @@ def test_a_density_or_a_modes_rate_comes_with_its_background(source, measure, st
         columns=["stage", "band", "difference", "p"],
     ).assign(measure="background_level", **PLACE)
     row = {"source": source, "measure": measure, "stage": stage, "band": band, **PLACE}
-    sentence = background_caution(row, levels, Config.parse({}), 0.05)
-    assert said in sentence if said else sentence == ""
+    reading = reading_of(row, levels, Naming.of(Config.parse({}).plain()), 0.05)
+    assert said in reading.text if said else reading is None
 
 
 @pytest.mark.parametrize(
@@ -53,18 +57,12 @@ def test_a_density_or_a_modes_rate_comes_with_its_background(source, measure, st
 def test_a_lopsided_design_is_warned_of(design, is_warned):
     plan = NULLS[design]
     _, comparison, found = with_design(sheet_of(plan, np.random.default_rng(0)), plan.asked)
-    nothing = {"rows": [], "significant": 0}
-    cautions = cautions_about(
-        {
-            "name": "x",
-            "families": {"primary": nothing, "exploratory": nothing},
-            "warnings": [],
-            "clusters": [],
-            "samples": [{"subjects": 30, "tested": True}],
-            "parameters": comparison.plain(),
-            "is_lopsided": Resamples(found, comparison).is_lopsided,
-        }
-    )
+    sidecar = {
+        "warnings": [],
+        "samples": [{"subjects": 30, "tested": True}],
+        "is_lopsided": Resamples(found, comparison).is_lopsided,
+    }
+    cautions = cautions_about(comparison, sidecar, [])
     assert any("false positive" in caution for caution in cautions) == is_warned
 
 
@@ -72,7 +70,7 @@ def test_a_mean_is_given_with_the_n_that_it_rests_on():
     events = pd.DataFrame(
         {"density": [2, 4, np.nan], "duration": [1, np.nan, np.nan], "subject": [*"abc"]}
     ).assign(group="g", recording=[*"abc"])
-    (row,) = _by_subject(
+    (row,) = means_by_group(
         events.assign(channel="Cz"), ["channel"], ["density", "duration"], "density"
     )
     assert (row["subjects"], row["density"][0], row["duration"]) == (2, "3", "1.00 (n\xa0=\xa01)")

@@ -244,3 +244,20 @@ def test_an_undo_that_cannot_be_saved_can_be_tried_again(tmp_path, monkeypatch):
             marks.undo()
     marks.undo()
     assert load_marks(marks.path) == []
+
+
+def test_the_marks_that_the_sheet_names_are_shown_and_hidden_when_blind(study, browser):
+    (study.folder / "expert.csv").write_text("onset,duration,label\n5,1,spindle\n12,0.5,spindle\n")
+    rows = study.rows
+    study.set_rows([rows[0] | {"marks": "expert.csv"}])
+    is_visible = "Bokeh.documents[0].get_model_by_name('marks (sheet)').visible"
+    try:
+        with serving(study.folder, "a", "--scorer", "third") as address:
+            tab = Tab(browser, address)
+            tab.wait_for("From the sheet: 2 marks")
+            assert np.ravel(tab.data("marks (sheet)", "left", "right")).tolist() == [5, 12, 6, 12.5]
+            assert tab.page.evaluate(is_visible)
+            tab.page.keyboard.press("b")
+            tab.page.wait_for_function(f"!{is_visible}")
+    finally:
+        study.set_rows(rows)

@@ -45,10 +45,10 @@ def test_the_demo_tells_its_planted_spindles_from_its_planted_background(tmp_pat
     assert set(clear.reading) == {"background"}
     assert clear.background_difference.between(2.5, 4.5).all()
     report = (tmp_path / "results/report.html").read_text()
-    patients, _, second_nights = report.partition('id="cautions"')[0].partition("simulated_nights")
+    patients, _, second_nights = report.partition('id="cautions"')[0].partition("Night 2 against")
     assert "fewer or smaller oscillations" in patients
-    assert "explained by the background" not in patients
-    assert "explained by the background" in second_nights
+    assert "but the EEG background" not in patients
+    assert "but the EEG background explains this" in second_nights
     assert "smaller oscillations" not in second_nights
 
     measures = pd.read_csv(tmp_path / "results/group/measures.tsv", sep="\t")
@@ -84,12 +84,9 @@ def test_groups_that_differ_only_in_slope_differ_in_all_peaks_but_not_in_clear_s
     )
     assert tests.family_p["peaks"] < 0.05 < tests.p["clear_peaks"]
     assert abs(tests.difference["clear_peaks"]) < 0.5 < 2 < abs(tests.difference["peaks"])
-    assert (
-        "fast_sigma rate"
-        in (study.results / "report.html")
-        .read_text()
-        .partition("not among the clear ones.</b>")[2]
-        .partition("</div>")[0]
+    report = (study.results / "report.html").read_text()
+    assert re.search(
+        "<b>The rate of all 12–16 Hz peaks[^<]*, but this probably reflects the EEG back", report
     )
     spectra = xr.load_dataset(study.results / "group/spectra.nc").sel(stage="sleep").squeeze()
     np.testing.assert_allclose(spectra.aperiodic_exponent, [1, 2.5] * 5, atol=0.1)
@@ -107,9 +104,9 @@ def test_a_cluster_of_fewer_spindles_is_read_and_unstaged_time_is_not_called_n2(
     assert largest.reading == "oscillations"
     assert largest.same_size_difference == pytest.approx(-10, abs=1)
     report = (study.results / "report.html").read_text()
-    assert re.search("Clear peaks by SO-power: fewer at.*fewer or smaller oscillations", report)
-    assert "spindles in all clean time" in report
-    assert "spindles in N2+N3" not in report
+    assert re.search("were less frequent in group b.*fewer or smaller oscillations", report, re.S)
+    assert "<td>all clean time</td>" in report
+    assert "<td>N2 and N3</td>" not in report
 
 
 @pytest.fixture(scope="module")
@@ -204,8 +201,8 @@ def test_the_report_opens_offline_and_hostile_text_stays_text(study, browser):
         "merge threshold of 11",
     ):
         assert shown in text
-    assert "(2 minus 1, paired)" not in text  # in the methods: one subject gives no test
-    assert (page.title(), dialogs, page.locator("script").count()) == ("tfpeaks report", [], 0)
+    assert "One comparison (" not in text  # in the methods: one subject gives no test
+    assert (page.title(), dialogs, page.locator("script").count()) == ("tfpeaks report", [], 1)
     assert [url for url in requests if not url.startswith("data:")] == [page.url]
     assert page.evaluate("[...document.images].every(image => image.naturalWidth > 0)")
     links = page.evaluate("[...document.links].map(link => link.href)")

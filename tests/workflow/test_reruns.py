@@ -19,6 +19,8 @@ GROUP = {
     "group_tables",
     "group_periods",
     "group_timing",
+    "group_waveforms",
+    "subjects",
     "fingerprints",
     "provenance",
     "study_report",

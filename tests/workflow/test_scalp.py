@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 import xarray as xr
 
+import tfpeaks
 from heads import PARIETAL, edf_of, head
 from studies import WHOLE, StudyFolder, tables_of
 
@@ -119,3 +120,11 @@ def test_a_region_or_montage_that_cannot_be_is_refused_before_any_work(tmp_path,
     assert (
         message in make(tmp_path, 1, 40, ["F3", "F4", "C3"], **config).attempt("--dry-run").output
     )
+
+
+def test_python_draws_the_maps_of_a_night_a_group_and_an_effect(study):
+    results = tfpeaks.load_study(study.folder)
+    figures = results.plot_scalp("r0"), results.plot_scalp(), results.plot_comparison(show="scalp")
+    night, groups, effects = (sum(bool(a.images) for a in figure.axes) for figure in figures)
+    assert (night >= 4, groups, effects >= 1) == (True, 2 * night, True)
+    assert "spectrum_sigma_power_sleep_parietal" in results.by_subject()

@@ -50,7 +50,7 @@ def read_signals(
     Examples
     --------
     >>> import tfpeaks
-    >>> signals = tfpeaks.read_signals("night1.edf", "all", reference="M2")
+    >>> signals = tfpeaks.read_signals("electrodes.edf", "all", reference="M2")
     >>> list(signals)
     ['C3']
     """

@@ -37,6 +37,15 @@ class Study(StudyFigures):
     chooses the channels or regions. `colors` has a colour for each group, as a dict or a list.
     `cmap` is the colour map of images. `ax` holds axes of your own, one for each panel, row by row.
 
+    Attributes
+    ----------
+    measures : DataFrame
+        Every measure of every night in long form, with the sheet's covariates.
+    measures_by_period : DataFrame
+        The same by sleep cycle and by half of the night.
+    histograms : xarray.Dataset
+        Each night's histograms, and the groups' means.
+
     Examples
     --------
     >>> import tfpeaks

@@ -8,7 +8,7 @@ CONFOUNDS = {
     ("quality", "clean_sleep_minutes"): "clean sleep time",
     ("quality", "sampling_rate"): "sampling rate",
     ("quality", "staged_by_model"): "the share staged by a model",
-    ("quality", "heartbeat_db"): "the background that the heartbeat added",
+    ("quality", "heartbeat_db"): "the background that the heartbeat added before any removal",
     ("quality", "heartbeat_removed"): "the share whose heartbeat was removed",
     ("quality", "interference_db"): "the background that interference added",
     ("quality", "interference_removed"): "the share whose interference was removed",

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from tfpeaks.cohort.compare_measures import PRIMARY
-from tfpeaks.cohort.design import OVERALL
 from tfpeaks.cohort.subject_values import KEYS
 from tfpeaks.core.stages import ALL_SLEEP, N2_AND_N3, SLEEP
 from tfpeaks.measures.agreement import FAMILY as AGREEMENT
@@ -29,6 +28,7 @@ ALIKE_SOURCES = {"peaks": "clear_peaks", "modes": "clear_peaks"}
 ALIKE_IN_ALL_BANDS = ("minutes", "background_level")
 CUSTOMARY = ("density", "rate", "rate_ratio")
 MOST_CUSTOMARY = 14
+MOST_CONTRASTS = 4  # three groups as a whole, and their pairs
 
 
 class Finding(NamedTuple):
@@ -75,7 +75,6 @@ def is_of_all_peaks(row: Tested) -> bool:
 def usual_finding(table: pd.DataFrame) -> Finding | None:
     """Return the usual measure of fast spindles, to show the precision of a comparison."""
     rows = customary_rows(table, table["channel"][table["channel"] != ""].unique()[:1])
-    rows = [row for row in rows if row["contrast"] != OVERALL]
     fast = [row for row in rows if row["band"] == "fast_sigma"]
     return next((Finding(row, [row["channel"]], [], False) for row in fast + rows), None)
 
@@ -127,4 +126,9 @@ def customary_rows(table: pd.DataFrame, channels: Collection[str]) -> list[Teste
     is_usual = table["measure"].isin(CUSTOMARY) & ~table["source"].isin(ALIKE_SOURCES)
     rows = table[is_usual & table["channel"].isin(channels) & table["p"].notna()].to_dict("records")
     # A stage that equals all sleep is listed in its place, and all that was searched for N2+N3.
-    return in_main_stage(rows, (ALL, N2_AND_N3, ALL_SLEEP, "", *SLEEP))[:MOST_CUSTOMARY]
+    stages = ALL, N2_AND_N3, ALL_SLEEP, "", *SLEEP
+    by_contrast = [
+        in_main_stage([row for row in rows if row["contrast"] == contrast], stages)[:MOST_CUSTOMARY]
+        for contrast in table["contrast"].unique()[:MOST_CONTRASTS]
+    ]
+    return [row for own in by_contrast for row in own]

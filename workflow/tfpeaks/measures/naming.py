@@ -34,6 +34,13 @@ def unit_in_words(unit: str) -> str:
     return UNITS.get(unit, unit)
 
 
+def session_in_words(name: str) -> str:
+    """Return `night 2` for night2, and `session B` for a name that does not say what it is."""
+    if found := re.fullmatch(r"(?i)(night|session|visit|day|week)[-_ ]?(\d+)", name):
+        return " ".join(found.groups())
+    return f"session {name}"
+
+
 def period_in_words(period: str) -> str:
     """Return `cycle 1` for cycle1, and `the first half of the night` for first_half."""
     spaced = re.sub(r"cycle(\d)", r"cycle \1", period)
@@ -64,6 +71,12 @@ class Naming:
         """Return a band's limits, such as `12–16 Hz`."""
         limits = {**SPECTRAL_BANDS, **self.bands}.get(name)
         return f"{limits[0]:g}–{limits[1]:g} Hz" if limits else spoken(name)
+
+    def frequencies(self, row: Keys) -> tuple[float, float] | None:
+        """Return the limits in Hz of a measure's band, or of its detector's; None without one."""
+        of_band = {**SPECTRAL_BANDS, **self.bands}.get(row["band"])
+        limits = of_band or (self._settings(row["source"]) or {}).get("band")
+        return (limits[0], limits[1]) if limits else None
 
     def _settings(self, source: str) -> Mapping[str, Any] | None:
         labels = (

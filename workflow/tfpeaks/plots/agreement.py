@@ -75,6 +75,6 @@ def _draw_shares(axes: Axes, pooled: pd.DataFrame) -> None:
     axes.legend(loc="upper right", bbox_to_anchor=(1, -0.09), borderaxespad=0)
     axes.set_yticks(range(len(pooled)), [name[:24] for name in pooled["detector"]])
     axes.set(xlim=(0, 115), xticks=range(0, 101, 25), ylim=(max(len(pooled), 4) - 0.4, -0.6))
-    axes.set(title="Spindles that coincide with a peak", xlabel="Share (%)")
+    axes.set(title="Spindles that coincide with any peak", xlabel="Share (%)")
     axes.xaxis.label.set(x=0.2)  # beside the legend
     axes.spines[["top", "right"]].set_visible(False)

@@ -122,7 +122,7 @@ def draw_compared_histograms(canvas: Canvas, comparison: StoredComparison) -> No
                 )
                 where = shortened(channel_in_words(label))
                 axes.set_title(f"{title_of(kind)}, {where}\n{shortened(contrast.name, 40)}")
-                for name, colour, width in [("family_p", INK, 1.3), ("q", DISCOVERY_COLOUR, 0.8)]:
+                for name, colour, width in [("family_p", INK, 0.8), ("q", DISCOVERY_COLOUR, 0.6)]:
                     inside = _map(file, kind, name, shown) <= options.alpha
                     sides = outline_of(
                         inside, bins[axis].values, bins["frequency"].values, axis == "so_phase"
@@ -135,7 +135,7 @@ def draw_compared_histograms(canvas: Canvas, comparison: StoredComparison) -> No
         handles = [Line2D([], [], color=colour) for colour in (INK, DISCOVERY_COLOUR)]
         meanings = [
             "Significant cluster, corrected for the whole search",
-            "Bins that pass the false discovery rate: a guide only",
+            "Any bins that pass the false discovery rate: a guide only",
         ]
         canvas.figure.legend(handles, meanings, loc="outside lower center", ncols=2)
 

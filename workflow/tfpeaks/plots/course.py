@@ -52,7 +52,7 @@ def draw_course(canvas: Canvas, study: StoredStudy, rows: pd.DataFrame | None = 
             _draw_panel(
                 canvas, axes, own.pivot(index="recording", columns="period", values="value"), groups
             )
-            where = f"{shortened(channel, 14)}{', N2 and N3' if has_nrem else ''}"
+            where = f"{shortened(channel, 14)}{', N2+N3' if has_nrem else ''}"
             if source == "spectrum":
                 low, high = BANDS[SLOW_WAVE_BAND]
                 axes.set_title(f"Slow-wave activity\n{where}")
@@ -87,7 +87,10 @@ def _draw_panel(
             lw=1,
         )
     named = [place for place in places if periods[place] != "gap"]
-    axes.set_xticks(named, [HALF_NAMES.get(periods[place], str(place + 1)) for place in named])
+    axes.set_xticks(
+        named, [HALF_NAMES.get(periods[place], f"Cycle\n{place + 1}") for place in named]
+    )
     axes.set(xlim=(-0.6, len(periods) - 0.4), ylim=(0, None))
-    axes.set_xlabel("Sleep cycle, and half of the night" if cycles else "Half of the night")
+    axes.set_xlabel("Part of the night")
+    axes.tick_params(axis="x", labelsize=6)
     axes.spines[["top", "right"]].set_visible(False)

@@ -27,7 +27,11 @@ TITLES = {
     "clear_so_power": "Clear peaks by depth of sleep",
     "clear_so_phase": "Clear peaks by phase",
 }
-QUANTITIES = {"so_power": "Peaks per minute", "so_phase": "Share of the row", "lag": "Rate ratio"}
+QUANTITIES = {
+    "so_power": "Peaks per minute",
+    "so_phase": "Share of that frequency's peaks",
+    "lag": "Rate ratio",
+}
 BEYOND = {"so_power": "max", "so_phase": "both"}  # the ends of the colour scale that values pass
 COLOURS = {"so_power": "viridis", "so_phase": "magma"}
 SIGNED = "RdBu_r"  # the colour map of values around 0

@@ -10,6 +10,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from tfpeaks.cohort.angles import circular_mean
+from tfpeaks.cohort.background_checks import is_doubtful
 from tfpeaks.cohort.compare_measures import PRIMARY
 from tfpeaks.cohort.design import OVERALL
 from tfpeaks.cohort.highlights import Tested, customary_rows
@@ -21,16 +22,17 @@ from tfpeaks.methods.scalp.geometry import can_be_mapped
 from tfpeaks.plots.canvas import Canvas
 from tfpeaks.plots.histograms import SIGNED
 from tfpeaks.plots.scalp import draw_scalp
-from tfpeaks.plots.style import ALARM, FAINT, GUIDE, INK, PAGE_WIDTH, shortened, write_notice
+from tfpeaks.plots.style import FAINT, GUIDE, INK, PAGE_WIDTH, shortened, write_notice
 from tfpeaks.results.channel_choice import main_channels
 from tfpeaks.results.group_histograms import nights_by_group
 from tfpeaks.results.stored_comparison import StoredComparison
 
+SIGNIFICANT, DOUBTFUL = "#0b7fd6", "#d08a00"  # as in the report
 ACROSS = 4  # panels in a row
 MOST_FINDINGS = 12
 MOST_MAPS = 4
 LINE = 0.19  # inches of height for each effect size
-PANEL = 1.9  # inches of height for each row of panels
+PANEL = 2.0  # inches of height for each row of panels
 
 
 class MeasuresFigure:
@@ -98,6 +100,16 @@ class MeasuresFigure:
             f"{label}: {row['contrast']}" if len(self._comparison.design.contrasts) > 1 else label
         )
 
+    def _colour_of(self, row: Tested) -> str:
+        alpha = self._options.alpha
+        if not row["family_p"] <= alpha:
+            return INK
+        return (
+            DOUBTFUL
+            if is_doubtful(row, self._comparison.measures, self._naming, alpha)
+            else SIGNIFICANT
+        )
+
     def draw_effects(self, canvas: Canvas) -> None:
         """Draw the effect sizes of the findings and of the customary measures."""
         (axes,) = canvas.panels(1, 1, 0.65 + LINE * len(self.effects))
@@ -107,7 +119,7 @@ class MeasuresFigure:
             return
         axes.axvline(0, color=GUIDE, linewidth=0.6)
         for place, row in enumerate(self.effects):
-            colour = ALARM if row["family_p"] <= self._options.alpha else INK
+            colour = self._colour_of(row)
             limits = row["effect_size_low"], row["effect_size_high"]
             axes.plot(limits, [place, place], color=colour, linewidth=1)
             filling = colour if row["family"] == PRIMARY else "white"
@@ -117,16 +129,17 @@ class MeasuresFigure:
         )
         axes.set_ylim(len(self.effects) - 0.4, -0.6)
         axes.grid(axis="y", color=FAINT, linewidth=0.4)
-        direction = (
-            f": {self.effects[0]['contrast']}"
-            if len(self._comparison.design.contrasts) == 1
-            else ""
-        )
-        axes.set_xlabel(textwrap.fill(f"{self._effect_name}{spoken(direction)}", 50))
+        label = self._effect_name
+        if self._options.covariate:
+            label += f" with {self._options.covariate}"
+        elif len(self._comparison.design.contrasts) == 1:
+            label += f": {self.effects[0]['contrast']}"
+        axes.set_xlabel(textwrap.fill(spoken(label), 50))
         if not canvas.axes:
             canvas.figure.suptitle(
-                "Bars are uncorrected 95 % intervals, so some exclude zero by chance. Only red is "
-                "significant after correction.\nA filled dot is a primary measure.",
+                "Black: not significant after correction. Blue: significant. Amber: significant, "
+                "but the background may explain it.\nBars are uncorrected 95 % intervals, so some "
+                "exclude zero by chance. A filled dot is a primary outcome.",
                 size=7,
             )
 
@@ -145,8 +158,9 @@ class MeasuresFigure:
             axes.set_ylabel(axis_unit(row["unit"]))
             if options.is_paired:
                 values = _around_their_mean(values, radians)
-                axes.plot([0, 1], values.T, color=GUIDE, linewidth=0.4, alpha=0.6)
                 sides = dict(zip(options.side_names(row["period"]), values.T, strict=True))
+                sides = {name: sides[name] for name in self._in_time_order(list(sides))}
+                axes.plot([0, 1], list(sides.values()), color=GUIDE, linewidth=0.4, alpha=0.6)
                 self._draw_sides(canvas, axes, sides, spread=0)
                 continue
             # With two sessions this is the first minus the second, and else the only value.
@@ -161,6 +175,13 @@ class MeasuresFigure:
             else:
                 axes.scatter(levels, by_subject, self._point_size, INK, linewidths=0, alpha=0.7)
                 axes.set_xlabel(shortened(spoken(options.tested_column)))
+
+    def _in_time_order(self, sides: list[str]) -> list[str]:
+        """Return sessions in the sheet's order, and periods in the night's."""
+        if not self._options.sessions:
+            return sides if self._options.locked else sorted(sides)
+        listed = [row["session"] for row in self._comparison.study.sheet] + sides
+        return sorted(sides, key=listed.index)
 
     @property
     def _point_size(self) -> float:
@@ -213,7 +234,7 @@ class MeasuresFigure:
 
 
 def _wrapped_title(text: str) -> str:
-    return textwrap.fill(text, 30, max_lines=3, placeholder="…")
+    return textwrap.fill(text, 25, max_lines=4, placeholder="…")
 
 
 def _around_their_mean(values: Floats, radians: float) -> Floats:

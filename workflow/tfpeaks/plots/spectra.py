@@ -54,7 +54,7 @@ def draw_spectra(canvas: Canvas, study: StoredStudy) -> None:
                 axes.sharey(row[0])
                 axes.tick_params(labelleft=False)
             if all(np.isnan(subjects).all() for subjects in by_group):
-                write_notice(axes, "No clean time")
+                write_notice(axes, "No clean EEG\nof this stage")
         row[0].autoscale(axis="y")
         row[0].set_ylabel("Power (dB re 1 µV²/Hz)")
     canvas.add_legend(names)

@@ -19,7 +19,7 @@ PANELS = [
     (
         "slow_wave_sigma_power",
         "slow_wave",
-        "Sigma power around it",
+        "Sigma power at slow waves",
         "11–16 Hz power (% of its mean)",
     ),
 ]

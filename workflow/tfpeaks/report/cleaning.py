@@ -41,8 +41,8 @@ def what_was_removed(quality: pd.DataFrame) -> list[str]:
     if (is_removed := quality["heartbeat_removed"] == 1).any():
         own = quality[is_removed]
         sentences.append(
-            f"The heartbeat was removed from {_of_all(quality, is_removed)}; it measured "
-            f"{_spread(own['heartbeat_uv'], '.0f')} µV and had added "
+            f"The heartbeat (ECG artifact) was removed from {_of_all(quality, is_removed)}; it "
+            f"measured {_spread(own['heartbeat_uv'], '.0f')} µV and had added "
             f"{_spread(own['heartbeat_db'], '.1f')} dB to the background at "
             f"{worded(HEARTBEAT_BAND)} Hz."
         )
@@ -57,7 +57,7 @@ def what_was_removed(quality: pd.DataFrame) -> list[str]:
 
 def cleaning_methods(options: CleaningOptions, quality: pd.DataFrame, cite: Citations) -> str:
     """Return the sentences of the methods paragraph on the cleaning."""
-    kinds = {"heartbeats": options.heartbeat, "steady lines": options.interference}
+    kinds = {"heartbeats": options.heartbeat, "narrow lines of interference": options.interference}
     sentences = []
     if switched_on := [kind for kind, is_on in kinds.items() if is_on]:
         sentences.append(
@@ -79,7 +79,7 @@ def cleaning_methods(options: CleaningOptions, quality: pd.DataFrame, cite: Cita
             f"of steady shape (after {cite('Park et al. 2002')})."
         )
     if (quality["interference_removed"] == 1).any():
-        sentences.append("A line was subtracted as a sine wave that followed its drift.")
+        sentences.append("Interference was subtracted as a sine wave that followed its drift.")
     if (too_slow := quality["heartbeat_db"].isna() & (quality["bad_channel"] != 1)).any():
         sentences.append(
             f"In {_of_all(quality, too_slow)} the signal was too slow or too broken to show "
@@ -144,8 +144,9 @@ def inverted_cohort(quality: pd.DataFrame) -> str | None:
         remedy += f", with `invert` false in the sheet for {and_list(upright.tolist())}"
     return (
         f"The polarity of the EEG looks inverted{where}. Fast spindles lie nearer the trough of "
-        f"the slow oscillation than its peak in {on_troughs}, and the slow waves point upwards in "
-        f"{skewed}. If so, every phase is off by π and the slow-wave detectors measure the wrong "
-        "half-wave; the rates of peaks and spindles are not affected. For whoever runs the "
-        f"analysis: {remedy[0].lower()}{remedy[1:]}. If `invert` is set already, take it out."
+        f"the slow oscillation than its peak in {on_troughs}, and the sharper half of the slow "
+        f"waves points upwards in {skewed}. If so, every phase is off by π and the slow-wave "
+        "detectors measure the wrong half-wave; the rates of peaks and spindles are not affected. "
+        f"For whoever runs the analysis: {remedy[0].lower()}{remedy[1:]}. If `invert` is set "
+        "already, take it out."
     )

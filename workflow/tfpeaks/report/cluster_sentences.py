@@ -8,17 +8,12 @@ from tfpeaks.cohort.options import Comparison
 from tfpeaks.measures.naming import capitalised, channel_in_words, spoken
 from tfpeaks.methods.slow_oscillation.histograms import CLEAR_PREFIX, axis_of
 from tfpeaks.readers.signals.channels import UNNAMED
-from tfpeaks.report.readings import Reading, reading_in_words
+from tfpeaks.report.readings import ONLY_AMONG_ALL, Reading, reading_in_words
 from tfpeaks.report.sentences import Statement
 from tfpeaks.report.sides import side_phrases
-from tfpeaks.report.wording import p_in_words, rounded, some_of
+from tfpeaks.report.wording import decimals_for, p_in_words, rounded, some_of
 
 Cluster = dict[Any, Any]  # a row of the table of clusters
-NOT_AMONG_CLEAR = "this may be noise"
-ONLY_AMONG_ALL = (
-    "The clear peaks do not show this. Most other peaks are chance bumps of the background, so do "
-    "not report it as a difference in oscillations."
-)
 
 
 def cluster_statements(clusters: list[Cluster], options: Comparison) -> list[Statement]:
@@ -38,9 +33,13 @@ def cluster_statements(clusters: list[Cluster], options: Comparison) -> list[Sta
 
 def nothing_found(options: Comparison) -> str:
     """Return the sentence for histograms without a significant cluster."""
-    where = "frequencies and lags" if options.locked else "frequencies, depths of sleep and phases"
+    axes = (
+        "frequency and lag"
+        if options.locked
+        else "frequency, depth of sleep and slow-oscillation phase"
+    )
     what = f"relation to {spoken(options.covariate)}" if options.covariate else "difference"
-    return f"A search of the histograms, over all {where}, found no significant {what}."
+    return f"A cluster test of the rate of peaks by {axes} found no significant {what}."
 
 
 def _is_of_clear_peaks(row: Cluster) -> bool:
@@ -80,12 +79,15 @@ def _statement(rows: list[Cluster], options: Comparison) -> Statement:
         c for c in dict.fromkeys(channel_in_words(row["channel"]) for row in rows) if c != UNNAMED
     ]
     where = f" at {some_of(channels)}" if channels else ""
+    p = p_in_words(lead["family_p"], least=1 / options.permutations)
     numbers = (
-        f"This was found{where} by a search over all frequencies (corrected "
-        f"{p_in_words(lead['family_p'], 1 / options.permutations)}), and was largest at "
-        f"{lead['peak_frequency']:.3g} Hz. The limits of such a cluster are approximate."
+        f"A cluster test found this{where} (corrected {p}). It was largest at "
+        f"{lead['peak_frequency']:.3g} Hz; the limits of a cluster are approximate."
     )
-    reading: Reading | None = Reading(ONLY_AMONG_ALL, NOT_AMONG_CLEAR)
+    if axis == "so_power" and lead["contrast"] != OVERALL:
+        size = rounded(lead["mean_difference"], decimals_for(lead["mean_difference"]))
+        numbers += f" The mean effect in its bins was {size} per minute."
+    reading: Reading | None = ONLY_AMONG_ALL
     if _is_of_clear_peaks(lead):
         reading = reading_in_words(lead, lead["mean_difference"])
     return Statement(headline, numbers, is_significant=True).read_as(reading)

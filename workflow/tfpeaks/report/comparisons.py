@@ -4,21 +4,30 @@ from collections import Counter
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
+import pandas as pd
+
+from tfpeaks.cohort.background_checks import differing_background, is_doubtful
 from tfpeaks.cohort.compare_measures import EXPLORATORY, PRIMARY
 from tfpeaks.cohort.confounds import Confounds
 from tfpeaks.cohort.highlights import Finding, Tested
 from tfpeaks.measures.naming import Naming, capitalised, channel_in_words, spoken, unit_in_words
 from tfpeaks.plots.histograms import title_of
-from tfpeaks.report.chance import only_among_all_peaks
 from tfpeaks.report.cluster_sentences import cluster_statements, nothing_found
-from tfpeaks.report.readings import background_caution, reading_in_words
+from tfpeaks.report.readings import reading_of
 from tfpeaks.report.sentences import Sentences, Statement
 from tfpeaks.report.sides import question_of, side_titles
 from tfpeaks.report.tables import Table, table_of
 from tfpeaks.report.thumbnails import embedded, main_figure
-from tfpeaks.report.wording import and_list, cell, counted, p_cell, with_interval
+from tfpeaks.report.wording import (
+    and_list,
+    cell,
+    counted,
+    decimals_for,
+    p_cell,
+    rounded,
+    with_interval,
+)
 from tfpeaks.results.stored_comparison import StoredComparison
-from tfpeaks.study.config import Config
 
 MOST_ROWS = 60  # of a table; the files have all
 
@@ -34,6 +43,7 @@ class Section(NamedTuple):
     exploratory_summary: str
     example: Statement | None  # of what the data still allow, if no measure is shown otherwise
     confounds: list[str]  # what else differs between the sides of a finding
+    background: str  # a caution, if the background differs and so could lie behind a finding
     main_figure: str
     main_caption: str
     measures_figure: str
@@ -43,7 +53,7 @@ class Section(NamedTuple):
     link: str
 
 
-def section_of(comparison: StoredComparison, config: Config) -> Section:
+def section_of(comparison: StoredComparison) -> Section:
     """Return the sentences, tables and figures of a comparison."""
     options, study, measures = comparison.options, comparison.study, comparison.measures
     tested = measures[measures["p"].notna()]
@@ -54,12 +64,7 @@ def section_of(comparison: StoredComparison, config: Config) -> Section:
         row = finding.lead
         if not finding.is_significant:
             return sentences.of(finding)
-        reading = (
-            reading_in_words(row, row["difference"])
-            or only_among_all_peaks(row, tested, options.alpha)
-            or background_caution(row, tested, config, options.alpha)
-        )
-        return sentences.of(finding).read_as(reading)
+        return sentences.of(finding).read_as(reading_of(row, tested, study.naming, options.alpha))
 
     findings = comparison.findings
     exploratory = [statement(finding) for finding in findings if not finding.is_primary]
@@ -90,6 +95,7 @@ def section_of(comparison: StoredComparison, config: Config) -> Section:
         exploratory_summary=_exploratory_summary(comparison, tests, len(exploratory)),
         example=sentences.of(comparison.example) if comparison.example else None,
         confounds=_one_of_each(differing),
+        background=_background_caution(comparison, tested) if places else "",
         main_figure=figure,
         main_caption=caption,
         measures_figure=embedded(study.file(f"{comparison.measure_table}.png")) if tests else "",
@@ -100,6 +106,22 @@ def section_of(comparison: StoredComparison, config: Config) -> Section:
         cluster_table=_cluster_table(clusters, len(comparison.design.contrasts) > 1),
         link=quote(f"{comparison.measure_table}.tsv"),
     )
+
+
+def _background_caution(comparison: StoredComparison, tested: pd.DataFrame) -> str:
+    """Return a sentence on the background behind the first finding for which that differs."""
+    options, naming = comparison.options, comparison.study.naming
+    for finding in comparison.findings:
+        level = differing_background(finding.lead, tested, naming, options.alpha)
+        if level and finding.is_significant:
+            size = rounded(abs(level["difference"]), decimals_for(level["difference"]))
+            per = f" for each unit of {spoken(options.covariate)}" if options.covariate else ""
+            return (
+                f"The EEG background differs too, by {size} dB at "
+                f"{naming.band(level['band'])}{per}. That alone can change the number and the size "
+                "of peaks and spindles, and band power."
+            )
+    return ""
 
 
 def _exploratory_summary(comparison: StoredComparison, tests: Counter[str], findings: int) -> str:
@@ -135,10 +157,16 @@ def _measure_tables(comparison: StoredComparison) -> dict[str, Table]:
     options, naming, measures = comparison.options, comparison.study.naming, comparison.measures
     is_shown = (measures["family"] == PRIMARY) | (measures["family_p"] <= options.alpha)
     shown = measures[is_shown].sort_values(["family", "p"], ascending=[False, True]).head(MOST_ROWS)
+
+    def caution(row: Tested) -> str:
+        is_significant = row["family_p"] <= options.alpha
+        doubted = is_significant and is_doubtful(row, measures, naming, options.alpha)
+        return "may be background" if doubted else ""
+
     by_sides: dict[tuple[str, ...], list[dict[str, Any]]] = {}
     for row in shown.to_dict("records"):
         by_sides.setdefault(side_titles(options, row["contrast"], row["period"]), []).append(
-            _cells(row, naming)
+            _cells(row, naming) | {"caution": caution(row)}
         )
     tables = {}
     for sides, rows in by_sides.items():
@@ -157,6 +185,7 @@ def _measure_tables(comparison: StoredComparison) -> dict[str, Table]:
             "difference": f"{effect} [95 % CI]",
             "effect_size": size,
             "family_p": "Corrected p",
+            "caution": "Caution",
             "note": "Not tested, as",
         }
         tables[capitalised(and_list(sides)) if len(by_sides) > 1 else ""] = table_of(rows, titles)

@@ -56,12 +56,12 @@ def modes_table(modes: pd.DataFrame, naming: Naming, depth_unit: str) -> Table:
     """Return the main rhythm of each band by group, in the subjects who have one."""
     measures = {
         "frequency": "Frequency (Hz)",
-        "rate": "Bursts per minute",
+        "rate": "Per minute",
         "so_power": f"Depth of sleep at which it is most frequent ({depth_unit})",
         "coupling_ppc": "Coupling to the slow oscillation (0 to 1)",
     }
     rows = means_by_group(modes.dropna(subset="rate"), ["band", "channel"], list(measures))
-    rows.sort(key=lambda row: naming.bands[row["band"]])
+    rows.sort(key=lambda row: (naming.bands[row["band"]], row["channel"], row["group"]))
     rows = [row | {"band": naming.band(row["band"])} for row in rows]
     return table_of(rows, {"band": "Band"} | WHO | measures)
 

@@ -182,8 +182,8 @@ def _peaks(peaks: PeakOptions, cite: Citations) -> str:
         f"{peaks.decimate_frequency} in frequency, and a merge threshold of "
         f"{peaks.merge_threshold:g}. Regions were trimmed to {100 * peaks.trim_volume:g}% of their "
         f"volume, and kept if they lasted {peaks.min_duration:g} to {peaks.max_duration:g} s, "
-        f"spanned {_band((peaks.min_bandwidth, peaks.max_bandwidth))} and rose above {noise}."
-        f"{second}"
+        f"had a bandwidth of {_band((peaks.min_bandwidth, peaks.max_bandwidth))} and rose above "
+        f"{noise}.{second}"
     )
 
 
@@ -253,44 +253,48 @@ def _statistics(tested: list[tuple[Comparison, str]], naming: Naming, cite: Cita
     if not tested:
         return ""
     general = (
-        "Each subject's nights were averaged. Every histogram bin and every measure was tested "
-        "with a linear model, with heteroscedasticity-consistent (HC2) standard errors and the "
-        f"degrees of freedom of {cite('Bell and McCaffrey 2002')}, where each side had at least "
-        f"{FEWEST_PER_SIDE} subjects. Angles were tested through their sines and cosines, and "
-        f"coupling as pairwise phase consistency ({cite('Vinck et al. 2010')}). The family-wise "
-        "error was controlled by resampling: over all histograms and channels by the largest "
-        f"cluster mass ({cite('Maris and Oostenveld 2007')}), and over measures by the least p. "
-        "Phases were compared only if Rayleigh's test found a common one on each side. Cohen's d "
-        "is the adjusted difference over the unadjusted SD. A difference in clear peaks was read "
-        "as one in oscillations only if it held, at an uncorrected p, among the peaks whose power "
-        "exceeded the background by one fixed amount: that of a clear peak on the median "
-        "background of all recordings."
+        "Each subject's nights were averaged, within each session where sessions were compared. "
+        "Every histogram bin and every measure was tested with a linear model, with "
+        "heteroscedasticity-consistent (HC2) standard errors and the degrees of freedom of "
+        f"{cite('Bell and McCaffrey 2002')}, where each side had at least {FEWEST_PER_SIDE} "
+        "subjects. Angles were tested through their sines and cosines, and coupling as pairwise "
+        f"phase consistency ({cite('Vinck et al. 2010')}). The family-wise error was controlled by "
+        "resampling: over all histograms and channels by the largest cluster mass "
+        f"({cite('Maris and Oostenveld 2007')}), and over measures by the minimum-p method. Phases "
+        "were compared only if Rayleigh's test found a common one on each side. Cohen's d is the "
+        "adjusted difference over the unadjusted SD; for pairs, the SD of the differences. A "
+        "difference in clear peaks was read as one in oscillations only if it held, at an "
+        "uncorrected p, when peaks were counted with one fixed threshold for all recordings: the "
+        "power by which they exceeded the background had to reach that of a clear peak on the "
+        "median background of all recordings."
     )
-    return " ".join([general, *(_comparison(*each, naming, cite) for each in tested)])
+    by_settings: dict[str, list[str]] = {}  # most comparisons share theirs
+    for comparison, how in tested:
+        questions = by_settings.setdefault(_settings(comparison, how, cite), [])
+        questions.append(_question(comparison, naming))
+    return " ".join([general, *(" ".join([*own, how]) for how, own in by_settings.items())])
 
 
-def _comparison(comparison: Comparison, how: str, naming: Naming, cite: Citations) -> str:
-    control = {"bh": "Benjamini and Hochberg 1995", "by": "Benjamini and Yekutieli 2001"}
+def _question(comparison: Comparison, naming: Naming) -> str:
     question = question_of(comparison)
-    sentences = [
-        f"One comparison ({question[0].lower()}{question[1:]}) used {how}, and a threshold of p < "
-        f"{comparison.cluster_alpha:g} to form clusters."
-    ]
-    if len(comparison.groups or ()) > 2:
-        sentences.append("The test of all groups and those of each pair were corrected together.")
+    outcome = "had no primary outcome"
     if comparison.measures:
         named = and_list([_primary_in_words(primary, naming) for primary in comparison.measures])
-        sentences.append(
-            f"Its primary outcome was {named}; all other measures were exploratory, and corrected "
-            "separately."
-        )
-    else:
-        sentences.append("It had no primary outcome, so all its measures were exploratory.")
-    sentences.append(
-        f"The level of significance was {comparison.alpha:g}, as was the false discovery rate in "
-        f"its maps ({cite(control[comparison.fdr])})."
+        outcome = f"had as primary outcome {named}"
+    pairs = ""
+    if len(comparison.groups or ()) > 2:
+        pairs = " The test of all groups and those of each pair were corrected together."
+    return f"One comparison ({question[0].lower()}{question[1:]}) {outcome}.{pairs}"
+
+
+def _settings(comparison: Comparison, how: str, cite: Citations) -> str:
+    control = {"bh": "Benjamini and Hochberg 1995", "by": "Benjamini and Yekutieli 2001"}
+    return (
+        "Measures that were not primary were exploratory, and corrected separately. The tests used "
+        f"{how}, and a threshold of p < {comparison.cluster_alpha:g} to form clusters. The level "
+        f"of significance was {comparison.alpha:g}, as was the false discovery rate in the maps "
+        f"({cite(control[comparison.fdr])})."
     )
-    return " ".join(sentences)
 
 
 def _primary_in_words(primary: Primary, naming: Naming) -> str:

@@ -13,7 +13,13 @@ from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.measures.naming import capitalised, detector_in_words, spoken
 from tfpeaks.measures.polarity import COHORT_INVERTED
 from tfpeaks.methods.detectors.learned.options import Learned
-from tfpeaks.report.cautions import cautions_about, flags_by_kind, shared_first, weighty_warnings
+from tfpeaks.report.cautions import (
+    cautions_about,
+    extent_of_sleep,
+    flags_by_kind,
+    shared_first,
+    weighty_warnings,
+)
 from tfpeaks.report.cleaning import cleaning_table, inverted_cohort, what_was_removed
 from tfpeaks.report.cohort import cohort_table
 from tfpeaks.report.comparisons import section_of
@@ -64,9 +70,11 @@ def render_report(
         table = _group_table(study, name)
         return table[table["channel"].isin(shown)]
 
-    sections = [section_of(comparison, config) for comparison in comparisons]
+    sections = [section_of(comparison) for comparison in comparisons]
     by_comparison = {
-        section.title: cautions_about(comparison.options, comparison.sidecar, section.confounds)
+        section.title: cautions_about(
+            comparison.options, comparison.sidecar, section.confounds, section.background
+        )
         for comparison, section in zip(comparisons, sections, strict=True)
     }
     columns = [
@@ -79,6 +87,7 @@ def render_report(
         **_style_and_script(),
         subjects=len({row["subject"] for row in sheet}),
         sections=sections,
+        extent=extent_of_sleep(sleep),
         inverted=inverted,
         cautions_by_comparison=shared_first(by_comparison),
         cautions=[*cautions, *weighty_warnings(warnings), *merging_cautions(config)],

@@ -6,12 +6,16 @@ from typing import Any, NamedTuple
 
 import pandas as pd
 
+from tfpeaks.cohort.background_checks import (
+    COUNTS,
+    differing_background,
+    has_second_count,
+    is_only_among_all_peaks,
+)
+from tfpeaks.cohort.highlights import Tested
 from tfpeaks.cohort.two_counts import MORE_BACKGROUND, OSCILLATIONS
-from tfpeaks.core.stages import ALL_SLEEP, SLEEP
-from tfpeaks.measures.background import LEVEL
-from tfpeaks.measures.families import source_of
-from tfpeaks.report.wording import decimals_for, p_in_words, rounded, worded
-from tfpeaks.study.config import Config
+from tfpeaks.measures.naming import Naming
+from tfpeaks.report.wording import decimals_for, p_in_words, rounded
 
 
 class Reading(NamedTuple):
@@ -21,79 +25,69 @@ class Reading(NamedTuple):
     doubt: str = ""  # a few words for the headline, if it must not be taken at face value
 
 
+ONLY_AMONG_ALL = Reading(
+    "The clear peaks do not show this. Most other peaks are chance bumps of the background, so do "
+    "not report it as a difference in oscillations.",
+    "this probably reflects the EEG background, not oscillations",
+)
+
+
+def reading_of(row: Tested, tested: pd.DataFrame, naming: Naming, alpha: float) -> Reading | None:
+    """Return the reading of a significant row among the `tested` measures, if it has one."""
+    if has_second_count(row):
+        return reading_in_words(row, row["difference"])
+    if is_only_among_all_peaks(row, tested, alpha):
+        return ONLY_AMONG_ALL
+    if (level := differing_background(row, tested, naming, alpha)) is None:
+        return None
+    consequence = "That alone changes the measured size of events, and the power in a band."
+    if row["measure"] in COUNTS:
+        consequence = (
+            "A higher background hides events: in simulations 5 to 10 % for each dB, unless it "
+            "comes from the amplifier's gain."
+        )
+    return Reading(
+        f"The background at {naming.band(level['band'])} differs too, by "
+        f"{_signed(level['difference'])} dB (uncorrected {p_in_words(level['p'])}). {consequence}",
+        "the EEG background could explain this",
+    )
+
+
 def reading_in_words(row: Mapping[Any, Any], difference: float) -> Reading | None:
-    """Return the reading of a significant `difference` in clear peaks, if it has one."""
-    if not row["reading"] or row["reading"] == "n/a":
+    """Return the reading of a significant `difference` in clear peaks, from their second count."""
+    if not has_second_count(dict(row)):
         return None
     if math.isnan(row["same_size_p"]):
-        return Reading(
-            "Whether this is a difference in oscillations or in background could not be tested."
-        )
-    decimals = decimals_for((row["same_size_ci_high"] - row["same_size_ci_low"]) / 2)
-    size, low, high = (
-        rounded(row[f"same_size_{end}"], decimals) for end in ("difference", "ci_low", "ci_high")
+        return Reading("Whether the oscillations or the background differ could not be tested.")
+    low, high = row["same_size_ci_low"], row["same_size_ci_high"]
+    decimals = decimals_for((high - low) / 2)
+    size = row["same_size_difference"]
+    numbers = (
+        f"({_signed(size, decimals)} per minute; 95\xa0% CI {rounded(low, decimals)} to "
+        f"{rounded(high, decimals)})"
     )
-    second_count = (
-        "A higher EEG background hides clear peaks. As a check, peaks were counted again with one "
-        f"threshold in µV for all recordings. The effect is then {size} per minute (95\xa0% CI "
-        f"{low} to {high})"
-    )
-    background = f"{_signed(row['background_difference'])} dB"
+    recounted = "when peaks are counted with one fixed threshold for all recordings"
     if row["reading"] == OSCILLATIONS:
         kind = "more or larger" if difference > 0 else "fewer or smaller"
-        return Reading(f"This means {kind} oscillations. {second_count}, which agrees.")
+        return Reading(
+            f"The EEG background does not explain this: the effect remains {recounted} {numbers}. "
+            f"So it means {kind} oscillations."
+        )
+    outcome = "has the opposite sign" if size * difference < 0 else "is not significant"
+    check = f"The effect {outcome} {recounted} {numbers}."
+    background = f"{_signed(row['background_difference'])} dB"
     if row["reading"] == MORE_BACKGROUND:
         return Reading(
-            f"The background differs by {background}, so do not report this as a "
-            f"difference in oscillations. {second_count}, which does not confirm the finding.",
+            f"The background differs by {background}, and a higher background hides clear peaks. "
+            f"{check} The two counts disagree, so neither shows a difference in oscillations.",
             "the EEG background explains this",
         )
     return Reading(
-        f"{second_count}, which does not confirm the finding. Nor does the difference in "
-        f"background ({background}) clearly explain it.",
+        f"{check} But the difference in background ({background}) does not clearly explain it.",
         "it is undecided whether the oscillations or the background differ",
     )
 
 
-def background_caution(
-    row: Mapping[Any, Any], tested: pd.DataFrame, config: Config, alpha: float
-) -> Reading | None:
-    """Return the sentence for a detector's density or a mode's rate, if the backgrounds differ."""
-    if (band := _band_behind(row, config)) is None:
-        return None
-    levels = tested[(tested["measure"] == LEVEL) & (tested["band"] == band) & tested["p"].notna()]
-    levels = levels[(levels["contrast"] == row["contrast"]) & (levels["channel"] == row["channel"])]
-    # Where all sleep is of one stage, only that stage is listed.
-    for stage in (row["stage"], ALL_SLEEP, *SLEEP):
-        for level in levels[levels["stage"] == stage].to_dict("records"):
-            if level["p"] > alpha:
-                return None
-            return Reading(
-                f"At {worded(config.summary.bands[band])} Hz the background "
-                f"differs too, by {_signed(level['difference'])} dB (uncorrected "
-                f"{p_in_words(level['p'])}). Each added dB hides 5 to 10 % of such events, unless "
-                "it comes from a higher gain.",
-                "the EEG background could explain this",
-            )
-    return None
-
-
-def _band_behind(row: Mapping[Any, Any], config: Config) -> str | None:
-    """Return the band of the summary that a mode lies in, or that a detector's band covers most."""
-    if (row["source"], row["measure"]) in [("modes", "rate"), ("modes", "count")]:
-        return str(row["band"])
-    detectors = {source_of(label): options for label, options in config.detectors.items()}
-    if row["measure"] not in ("density", "count") or row["source"] not in detectors:
-        return None
-    low, high = detectors[row["source"]].band
-    overlaps = {
-        name: min(high, top) - max(low, bottom)
-        for name, (bottom, top) in config.summary.bands.items()
-    }
-    return max(
-        (name for name in overlaps if overlaps[name] > 0), key=overlaps.__getitem__, default=None
-    )
-
-
-def _signed(value: float) -> str:
-    return ("+" if value > 0 else "") + rounded(value, decimals_for(value))
+def _signed(value: float, decimals: int | None = None) -> str:
+    text = rounded(value, decimals_for(value) if decimals is None else decimals)
+    return f"+{text}" if value > 0 else text

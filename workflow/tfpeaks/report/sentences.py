@@ -10,7 +10,7 @@ from tfpeaks.cohort.subject_values import radians_per_unit
 from tfpeaks.measures.naming import Naming, capitalised, spoken, unit_in_words
 from tfpeaks.readers.signals.channels import UNNAMED
 from tfpeaks.report.readings import Reading
-from tfpeaks.report.sides import adjustment, side_phrases
+from tfpeaks.report.sides import adjustment, change_between_sessions, side_phrases
 from tfpeaks.report.wording import and_list, counted, decimals_for, p_in_words, rounded, some_of
 
 NO_SHARE_OF_MEAN = ("rad", "dB", "log10", "as ")  # units that begin so have no true zero
@@ -92,7 +92,8 @@ class Sentences:
             return f"{subject} changed differently {first} than {second}."
         words = ("later", "earlier") if is_angle else ("higher", "lower")
         if not finding.is_significant:
-            return f"{subject} was not significantly {' or '.join(words)} {first} than {second}."
+            sides = [phrase.partition(" ")[2] for phrase in (first, second)]
+            return f"{subject} did not differ significantly between {and_list(sides)}."
         return f"{subject} was {words[0] if is_up else words[1]} {first} than {second}."
 
     def _lead_in(self, finding: Finding) -> str:
@@ -109,7 +110,7 @@ class Sentences:
     def _numbers(self, row: Tested) -> str:
         options, unit = self._options, _unit(row)
         decimals = _decimals(row)
-        difference = f"{rounded(row['difference'], decimals)}{unit}"
+        difference = f"{rounded(row['difference'], decimals)}{unit.partition(' re ')[0]}"
         notes = []
         if not math.isnan(row["ci_low"]):
             notes.append(
@@ -118,6 +119,8 @@ class Sentences:
             )
         is_alone = self._tests[row["family"]] == 1
         p = p_in_words(row["family_p"], least=1 / options.permutations)
+        if not is_alone and row["family_p"] > options.alpha:
+            notes.append(f"uncorrected {p_in_words(row['p'])}")
         notes.append(p if is_alone else f"corrected {p}")
         adjusted = f", {adjustment(options)}," if options.adjust else ""
         if options.covariate:
@@ -133,7 +136,7 @@ class Sentences:
         means = [rounded(row[f"mean_{side}"], decimals) for side in ("first", "second")]
         what = "mean"
         if options.groups and options.sessions:
-            what = f"mean change from session {options.sessions[1]} to {options.sessions[0]}"
+            what = f"mean {change_between_sessions(options)}"
         if options.is_paired:
             subjects = counted(int(row["n"]), "subject")
             who = f"{means[0]}{unit} {first} and {means[1]} {second} ({subjects})"
@@ -148,7 +151,9 @@ class Sentences:
         """Return how large an effect a result that is not significant still allows."""
         low, high = row["ci_low"], row["ci_high"]
         if math.isnan(low):
-            return "That does not show that the groups are alike: see the intervals of each pair."
+            return (
+                "That does not show that the groups are alike: see each pair's effect size below."
+            )
         decimals, unit = _decimals(row), _unit(row)
         if self._options.covariate:
             correlations = " to ".join(
@@ -157,14 +162,14 @@ class Sentences:
             allowed = f"any slope in that interval, which is a correlation from {correlations}"
         else:
             first = side_phrases(self._options, row["contrast"], row["period"])[0]
-            ends = [(-low, "lower"), (high, "higher")]
-            sizes = [
-                f"{rounded(size, decimals)}{unit} {way}{self._share(size, row)}"
-                for size, way in ends
-                if size > 0
+            ends = [
+                f"{rounded(abs(end), decimals)}{unit} {'lower' if end < 0 else 'higher'}"
+                for end in (low, high)
             ]
-            allowed = f"the true value {first} to be up to {' or '.join(sizes)}"
-        sentence = f"This is no proof that there is no effect: the data still allow {allowed}."
+            allowed = f"anything from {ends[0]} to {ends[1]} {first}{self._as_shares(row)}"
+        sentence = (
+            f"This is no proof that there is no effect: the data are compatible with {allowed}."
+        )
         if low > 0 or high < 0:
             tests = counted(self._tests[row["family"]], "test")
             sentence += (
@@ -173,13 +178,17 @@ class Sentences:
             )
         return sentence
 
-    def _share(self, size: float, row: Tested) -> str:
-        """Return a size as per cent of the second side's mean, where that means something."""
+    def _as_shares(self, row: Tested) -> str:
+        """Return the interval in per cent of the second side's mean, where that means something."""
         within_night = " minus " in row["period"] + row["source"]
         is_change = not self._options.is_paired and (within_night or bool(self._options.sessions))
-        if is_change or row["unit"].startswith(NO_SHARE_OF_MEAN) or not row["mean_second"] > 0:
+        has_scale = row["mean_second"] > max(-row["ci_low"], 0)
+        if is_change or row["unit"].startswith(NO_SHARE_OF_MEAN) or not has_scale:
             return ""
-        return f" ({100 * size / row['mean_second']:.0f}\xa0%)"
+        low, high = (
+            f"{100 * row[end] / row['mean_second']:+.0f}\xa0%" for end in ("ci_low", "ci_high")
+        )
+        return f", which is {low} to {high} of the other mean".replace("-", "−")
 
     def _also(self, finding: Finding) -> str:
         """Return one sentence for all the near-copies of a finding."""
@@ -199,7 +208,9 @@ class Sentences:
         if not parts:
             return ""
         opening = (
-            "The same holds" if finding.is_significant else "Nor is there a significant result"
+            "It is also significant"
+            if finding.is_significant
+            else "Nor is there a significant result"
         )
         return f"{opening} {', and '.join(parts)}."
 

@@ -2,7 +2,7 @@
 
 from tfpeaks.cohort.design import OVERALL
 from tfpeaks.cohort.options import CHANCE, Comparison
-from tfpeaks.measures.naming import capitalised, period_in_words, spoken
+from tfpeaks.measures.naming import capitalised, period_in_words, session_in_words, spoken
 from tfpeaks.report.wording import and_list
 
 
@@ -20,7 +20,7 @@ def side_titles(options: Comparison, contrast: str, period: str = "") -> tuple[s
     if options.covariate:
         return ()
     if options.sessions:
-        return tuple(f"session {name}" for name in options.sessions)
+        return tuple(map(session_in_words, options.sessions))
     if options.locked:
         return tuple(
             name if name == CHANCE else f"“{spoken(name)}”" for name in options.side_names()
@@ -32,10 +32,21 @@ def side_phrases(options: Comparison, contrast: str, period: str = "") -> tuple[
     """Return the sides with their prepositions, such as `in the patient group`."""
     titles = side_titles(options, contrast, period)
     if options.groups:
-        return tuple(f"in the {title} group" for title in titles)
+        return tuple(f"in {_group_in_words(title)}" for title in titles)
     if options.locked:
         return tuple("by chance" if title == CHANCE else f"for {title}" for title in titles)
     return tuple(f"in {title}" for title in titles)
+
+
+def _group_in_words(name: str) -> str:
+    """Return `the patient group`, but `group A` and `group 2`."""
+    return f"the {name} group" if len(name) > 2 else f"group {name}"
+
+
+def change_between_sessions(options: Comparison) -> str:
+    """Return `change from night 1 to night 2`, for a comparison that has sessions."""
+    later, earlier = map(session_in_words, options.sessions or ())
+    return f"change from {earlier} to {later}"
 
 
 def adjustment(options: Comparison) -> str:
@@ -47,11 +58,11 @@ def question_of(options: Comparison) -> str:
     """Return what a comparison asks, as a heading."""
     groups = options.groups or ()
     if options.covariate:
-        asked = f"relation to {spoken(options.covariate)}"
+        asked = f"relation to “{spoken(options.covariate)}”"
     elif len(groups) > 2:
         asked = f"the groups {and_list(groups)}"
     elif groups:
-        asked = f"the {groups[0]} group against the {groups[1]} group"
+        asked = " against ".join(map(_group_in_words, groups))
     elif options.sessions:
         asked = "{} against {}, in the same subjects".format(*side_titles(options, ""))
     elif options.locked:
@@ -60,9 +71,9 @@ def question_of(options: Comparison) -> str:
         asked = "the change within the night"
     parts = [asked]
     if groups and options.tested_column.casefold() != "group":
-        parts[0] += f" (by {spoken(options.tested_column)})"
+        parts[0] += f" of the variable “{spoken(options.tested_column)}”"
     if groups and options.sessions:
-        parts.append(f"in their change from session {options.sessions[1]} to {options.sessions[0]}")
+        parts.append(f"in their {change_between_sessions(options)}")
     if options.locked and not options.is_one_sample:
         parts.append(
             "in the response to “{}” less that to “{}”".format(*map(spoken, options.locked))
