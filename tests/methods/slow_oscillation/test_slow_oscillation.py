@@ -71,7 +71,7 @@ def random_night(seed, normalization="shift"):
     random = np.random.default_rng(seed)
     trace = Trace(np.zeros(6000), 10.0, 10.0)
     values = random.uniform(-8, 28, size=12)
-    power = SlowPower(np.linspace(30, 570, 12), values, values, normalization, None, None)
+    power = SlowPower(np.linspace(30, 570, 12), values, values, normalization)
     slow = SlowOscillation(trace, np.zeros(6000, bool), power, PhaseOptions())
     vars(slow)["phase"] = random.uniform(-np.pi, np.pi, 6000)
     peaks = random.uniform([3, -8, -np.pi], [26, 28, np.pi], size=(400, 3)).T

@@ -114,11 +114,10 @@ def _draw_modes(by_power: Axes, by_phase: Axes, modes: Columns) -> None:
 
 def draw_overview(axes: Axes, slow: SlowOscillation) -> None:
     """Draw the whole night's coarse spectrogram over hours, with its colour bar."""
-    power = slow.power
-    levels = decibels(power.overview.T)
+    levels = decibels(slow.overview.power.T)
     limits = colour_limits(levels[:, :: 1 + levels.shape[1] // 500], 5, 98)
     image = draw_image(
-        axes, power.times / HOUR, power.overview_frequencies, levels, "turbo", limits
+        axes, slow.power.times / HOUR, slow.overview.frequencies, levels, "turbo", limits
     )
     add_colour_bar(axes, image, "Power (dB re 1 µV²/Hz)")
 

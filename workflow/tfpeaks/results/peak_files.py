@@ -9,7 +9,7 @@ import numpy as np
 from tfpeaks.core.arrays import Columns, Floats, Mask
 from tfpeaks.core.trace import Trace
 from tfpeaks.core.variables import Meanings, Variable, Variables, variable
-from tfpeaks.methods.slow_oscillation.options import POWER_UNITS, PhaseOptions
+from tfpeaks.methods.slow_oscillation.options import POWER_UNITS, PhaseOptions, PowerOptions
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation, SlowPower
 from tfpeaks.results.image_files import DENSITY
 from tfpeaks.results.netcdf import creating, opening, parameters_of, put, write_netcdf
@@ -122,10 +122,12 @@ def write_slow_oscillation(
             dataset,
             {
                 "window": variable("window", power.times, "s", "centre of the window"),
-                "frequency": variable("frequency", power.overview_frequencies, "Hz", "frequency"),
+                "frequency": variable("frequency", slow.overview.frequencies, "Hz", "frequency"),
                 "so_power": variable("window", power.values, units, "normalised SO-power"),
                 "so_power_db": variable("window", power.decibels, POWER_UNITS["none"], "SO-power"),
-                "power": variable("window frequency", power.overview, DENSITY, "multitaper power"),
+                "power": variable(
+                    "window frequency", slow.overview.power, DENSITY, "smoothed power, for figures"
+                ),
                 "so_phase": _rounded_phase(slow.phase),
             },
         )
@@ -141,9 +143,8 @@ def read_slow_oscillation(
             decibels=file["so_power_db"][:],
             values=file["so_power"][:],
             normalization=file.normalization,
-            overview=file["power"][:],
-            overview_frequencies=file["frequency"][:],
         )
         parameters = parameters_of(file)
     phase = PhaseOptions.parse(parameters["so_phase"])
-    return SlowOscillation(trace, artifacts, power, phase), parameters
+    options = PowerOptions.parse(parameters["so_power"])
+    return SlowOscillation(trace, artifacts, power, phase, power_options=options), parameters

@@ -51,7 +51,7 @@ def describe_peaks(
     in_segment = (centre >= segment.own_start) & (centre < segment.own_stop)
     is_wanted = options.keep_rejected | (reasons == 0)
     labels = np.flatnonzero((measures["pixels"] > 0) & in_segment & is_wanted)
-    kept = measures[labels]
+    kept = measures.take(labels)
     first_column = segment.start + kept["first_column"]
     columns: Columns = {
         "time": grid.time_of(segment.start + kept["column"]),
@@ -90,8 +90,10 @@ def _reasons_to_reject(measures: NDArray[np.void], grid: Grid, options: PeakOpti
         measures["rows"] >= pixels_in(options.max_bandwidth, grid.df),
         measures["height"] <= 10 ** (least_height_db(options) / 10),
     ]
-    passes = ~np.any(failures, axis=0)
-    return np.argmax([passes, *failures], axis=0)  # argmax finds the first true one
+    reasons = np.zeros(len(measures), dtype=np.int64)
+    for number in range(len(failures), 0, -1):  # backwards, so that the first one stays
+        reasons[failures[number - 1]] = number
+    return reasons
 
 
 @kernel

@@ -60,9 +60,22 @@ def merge(image: Floats, basins: Integers, threshold: float) -> Integers:
 
 def _highest_beside(labels: Integers) -> Integers:
     """Return for each pixel the highest label in the 3 by 3 pixels around it."""
-    padded = framed(labels)
-    across = np.maximum(np.maximum(padded[:-2], padded[1:-1]), padded[2:])
-    return np.asarray(np.maximum(np.maximum(across[:, :-2], across[:, 1:-1]), across[:, 2:]))
+    highest = np.empty_like(labels)
+    _fill_highest(framed(labels), highest)
+    return highest
+
+
+@kernel
+def _fill_highest(padded: Integers, highest: Integers) -> None:
+    for column in range(len(highest)):
+        left, middle, right = padded[column], padded[column + 1], padded[column + 2]
+        for row in range(highest.shape[1]):
+            below, level, above = np.uintp(row), np.uintp(row + 1), np.uintp(row + 2)
+            highest[column, row] = max(
+                max(left[below], middle[below], right[below]),
+                max(left[level], middle[level], right[level]),
+                max(left[above], middle[above], right[above]),
+            )
 
 
 @kernel

@@ -7,7 +7,7 @@ then by row, and never touch within a column.
 import numpy as np
 
 from tfpeaks.core.arrays import Integers
-from tfpeaks.core.kernel import in_place, inlined, subroutine
+from tfpeaks.core.kernel import inlined, subroutine
 
 COLUMN, START, STOP = 0, 1, 2
 # 4-connected and 8-connected. As plain numbers, each would get a compiled copy of `pieces`.
@@ -29,22 +29,17 @@ def set_run(runs: Integers, index: int, column: int, start: int, stop: int) -> N
 @subroutine
 def runs_by_label(labels: Integers) -> tuple[Integers, Integers]:
     """Return the runs of all labels but 0, and `bounds`: n has runs[bounds[n] : bounds[n + 1]]."""
-    columns, rows = labels.shape
-    unsorted = new_runs(_changes(labels.ravel()) + columns)
-    edges = np.empty(rows + 1, dtype=np.int64)
-    count, highest = 0, 0
-    for column in range(columns):
-        line = labels[column]
-        edges[0], run_count = 0, 1
-        # Both loops always write, and count only what is to be kept, which spares a branch.
-        for row in range(1, rows):
-            edges[np.uintp(run_count)] = row
-            run_count += line[np.uintp(row)] != line[np.uintp(row - 1)]
-        edges[run_count] = rows
-        for index in range(run_count):
-            set_run(unsorted, count, column, edges[index], edges[index + 1])
-            count += line[edges[index]] != 0
-            highest = max(highest, line[edges[index]])
+    rows, flat = labels.shape[1], labels.ravel()
+    starts = _run_starts(flat, rows)
+    unsorted = new_runs(len(starts))
+    count, highest, column = 0, 0, -1
+    for index in range(len(starts) - 1):
+        start, stop = starts[index], starts[index + 1]
+        column += start == (column + 1) * rows
+        # This always writes, and counts only what is to be kept, which spares a branch.
+        set_run(unsorted, count, column, start - column * rows, stop - column * rows)
+        count += flat[np.uintp(start)] != 0
+        highest = max(highest, flat[np.uintp(start)])
 
     # A counting sort by label. Placing the runs moves each bound on to the next label's.
     bounds = np.empty(highest + 3, dtype=np.int64)
@@ -62,13 +57,23 @@ def runs_by_label(labels: Integers) -> tuple[Integers, Integers]:
     return runs, bounds[:-1]
 
 
-@in_place
-def _changes(values: Integers) -> int:
-    """Return how many values differ from the next."""
+@subroutine
+def _run_starts(labels: Integers, rows: int) -> Integers:
+    """Return the pixels of a flattened image at which a run starts, and then its length."""
+    is_start = np.zeros(len(labels) // 8 * 8 + 8, dtype=np.uint8)
+    for pixel in range(1, len(labels)):
+        is_start[np.uintp(pixel)] = labels[np.uintp(pixel)] != labels[np.uintp(pixel - 1)]
+    for pixel in range(0, len(labels) + 1, rows):
+        is_start[pixel] = 1
+    starts = np.empty(len(is_start) + 1, dtype=np.int64)
     count = 0
-    for index in range(len(values) - 1):
-        count += values[index] != values[index + 1]
-    return count
+    eights = is_start.view(np.uint64)  # runs are long, so most eights hold no start
+    for eight in range(len(eights)):
+        if eights[eight]:
+            for pixel in range(8 * eight, 8 * eight + 8):
+                starts[np.uintp(count)] = pixel
+                count += is_start[np.uintp(pixel)]
+    return starts[:count]
 
 
 @inlined

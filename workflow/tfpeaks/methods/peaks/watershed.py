@@ -55,7 +55,8 @@ def watershed(image: Floats) -> Integers:
     The basins are numbered from 1, by the place of their maxima. Ridges and missing values are 0.
     """
     values = np.full((image.shape[0] + 2, image.shape[1] + 2), OUTSIDE)
-    np.fmax(image, OUTSIDE, out=values[1:-1, 1:-1])
+    values[1:-1, 1:-1] = image
+    values[np.isnan(values)] = OUTSIDE
     flat = values.ravel()
     stride = values.shape[1]
     pixels = np.empty(len(flat), dtype=np.int64)

@@ -18,4 +18,4 @@ def measure_slow_oscillation(
     """Return the trace's slow oscillation. Its power is computed now, its phase on first use."""
     asleep = in_stages(trace, hypnogram, power_options.stages)
     power = slow_power(trace, artifacts, scored_time(trace, hypnogram), asleep, power_options)
-    return SlowOscillation(trace, artifacts, power, phase_options)
+    return SlowOscillation(trace, artifacts, power, phase_options, power_options=power_options)

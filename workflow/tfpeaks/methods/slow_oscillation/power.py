@@ -1,6 +1,5 @@
 """Slow-oscillation power in long windows, normalised so that nights can be compared."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -9,15 +8,13 @@ from tfpeaks.core.arrays import Floats, Mask, bridged, counts_in, mask_of, runs_
 from tfpeaks.core.errors import InputError, warn
 from tfpeaks.core.trace import Trace
 from tfpeaks.core.warning_kinds import WarningKind
+from tfpeaks.methods.slow_oscillation.band_power import band_power
 from tfpeaks.methods.slow_oscillation.options import PowerOptions
 from tfpeaks.methods.slow_oscillation.series import SlowPower
+from tfpeaks.methods.spectral.grid import Grid
 from tfpeaks.methods.spectral.multitaper import Multitaper
 from tfpeaks.methods.spectral.options import SpectrogramOptions
 
-# The overview is the coarse spectrogram that figures show.
-OVERVIEW_TOP = 30.0  # Hz
-OVERVIEW_STEP = 0.1  # Hz; finer rows are averaged up to about this spacing
-OVERVIEW_LEVELS = 2**8  # of a value's mantissa: within 0.02 dB, and stored in a quarter the space
 BRIEF_GAP = 0.5  # seconds; a masked gap up to this long is bridged
 MOST_BRIDGED = 0.05  # the share of a window that may be bridged
 
@@ -38,21 +35,20 @@ def slow_power(
         trace = replace(trace, data=np.where(brief, bridged(trace.data, missing), trace.data))
     multitaper = Multitaper(trace, _spectrogram_options(options))
     grid = multitaper.grid
-    spectra = multitaper.power(0, grid.columns)
 
     def power_in(band: tuple[float, float]) -> Floats:
         """Return each window's power in the band, in µV²."""
         rows = (grid.frequencies >= band[0]) & (grid.frequencies <= band[1])
         if not rows.any():
             raise InputError(f"so_power: the band {list(band)} is too narrow for its window.")
-        return np.asarray(spectra[:, rows].sum(axis=1, dtype=np.float64) * grid.df)
+        return band_power(multitaper, grid.frequencies[rows])
 
-    band_power = power_in(options.band)
+    power = power_in(options.band)
     windows = np.arange(grid.columns)[:, None] * grid.step + np.array([0, grid.window])
     masked_samples = counts_in(windows, artifacts & ~brief)
     bridged_samples = counts_in(windows, brief)
-    band_power[(masked_samples > 0) | (bridged_samples > MOST_BRIDGED * grid.window)] = np.nan
-    decibels = 10 * np.log10(np.where(band_power > 0, band_power, np.nan))
+    power[(masked_samples > 0) | (bridged_samples > MOST_BRIDGED * grid.window)] = np.nan
+    decibels = 10 * np.log10(np.where(power > 0, power, np.nan))
     decibels = _without_outliers(decibels, scored[grid.centre_samples], options)
 
     if options.normalization == "proportion":
@@ -65,8 +61,7 @@ def slow_power(
             f"there is no {options.window_seconds:g} s window of sleep without an artifact, so "
             "SO-power is missing and its histogram is empty.",
         )
-    overview = _coarser(spectra, grid.frequencies, grid.df)
-    return SlowPower(grid.times, decibels, values, options.normalization, *overview)
+    return SlowPower(grid.times, decibels, values, options.normalization)
 
 
 def _brief_gaps(trace: Trace, artifacts: Mask) -> Mask:
@@ -78,8 +73,13 @@ def _brief_gaps(trace: Trace, artifacts: Mask) -> Mask:
     return mask_of(runs[np.diff(runs).ravel() <= BRIEF_GAP * trace.sfreq], len(artifacts))
 
 
+def windows_of(trace: Trace, options: PowerOptions) -> Grid:
+    """Return the grid of the windows in which SO-power is measured."""
+    return Grid.of(trace, _spectrogram_options(options))
+
+
 def _spectrogram_options(options: PowerOptions) -> SpectrogramOptions:
-    """Return the options of a spectrogram that covers both bands and the overview."""
+    """Return the options of a spectrogram that covers both bands."""
     return SpectrogramOptions(
         window_seconds=options.window_seconds,
         step_seconds=options.step_seconds,
@@ -87,7 +87,7 @@ def _spectrogram_options(options: PowerOptions) -> SpectrogramOptions:
         tapers=options.tapers,
         detrend=options.detrend,
         frequency_step=1e6,  # no padding beyond the next power of two
-        max_frequency=max(OVERVIEW_TOP, options.band[1], options.total_band[1]),
+        max_frequency=max(options.band[1], options.total_band[1]),
     )
 
 
@@ -111,13 +111,3 @@ def _normalised(decibels: Floats, asleep: Mask, options: PowerOptions) -> Floats
         return decibels - float(np.percentile(reference, options.shift_percentile, method="hazen"))
     low, high = np.percentile(reference, options.percent_percentiles, method="hazen")
     return np.asarray(100 * (decibels - low) / (high - low if high > low else np.nan))
-
-
-def _coarser(spectra: Floats, frequencies: Floats, spacing: float) -> tuple[Floats, Floats]:
-    """Return the overview [window, frequency] of the spectra, and its frequencies in Hz."""
-    size = max(1, math.floor(OVERVIEW_STEP / spacing))
-    rows = np.count_nonzero(frequencies <= OVERVIEW_TOP) // size * size
-    means = spectra[:, :rows].reshape(len(spectra), -1, size).mean(axis=2)
-    mantissas, exponents = np.frexp(means)
-    rounded = np.ldexp(np.rint(mantissas * OVERVIEW_LEVELS) / OVERVIEW_LEVELS, exponents)
-    return rounded, frequencies[:rows].reshape(-1, size).mean(axis=1)

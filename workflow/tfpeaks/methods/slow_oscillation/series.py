@@ -1,6 +1,6 @@
 """SO-power and SO-phase over a night, and their values at any time."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import NamedTuple
 
@@ -8,7 +8,7 @@ import numpy as np
 
 from tfpeaks.core.arrays import Floats, Mask, wrapped
 from tfpeaks.core.trace import Trace
-from tfpeaks.methods.slow_oscillation.options import PhaseOptions
+from tfpeaks.methods.slow_oscillation.options import PhaseOptions, PowerOptions
 
 
 @dataclass(frozen=True)
@@ -19,8 +19,13 @@ class SlowPower:
     decibels: Floats  # before normalising; NaN for artifacts and outliers
     values: Floats  # normalised
     normalization: str
-    overview: Floats  # the windows' spectra [time, frequency], in µV²/Hz, for figures
-    overview_frequencies: Floats
+
+
+class Overview(NamedTuple):
+    """The spectra of the windows of SO-power."""
+
+    power: Floats  # [window, frequency] in µV²/Hz; NaN for a window with a gap
+    frequencies: Floats
 
 
 class PhaseSource(NamedTuple):
@@ -39,6 +44,14 @@ class SlowOscillation:
     power: SlowPower
     phase_options: PhaseOptions
     phase_source: PhaseSource | None = None  # None if the phase is the trace's own
+    power_options: PowerOptions = field(default_factory=PowerOptions)
+
+    @cached_property
+    def overview(self) -> Overview:
+        """Return the night's coarse spectrogram, in the windows of SO-power."""
+        from tfpeaks.methods.slow_oscillation.overview import overview_of
+
+        return overview_of(self.trace, self.power_options)
 
     @cached_property
     def phase(self) -> Floats:

@@ -23,7 +23,7 @@ FEWEST = 20  # clean windows that a fit needs
 MEDIAN_OF_NOISE = 0.8914  # that of χ²₆ / 6
 NARROWEST = 8.0  # Hz; in less, a rhythm cannot be told from the background
 MOST_TIMES = 2000  # for a median
-WINDOWS_AT_ONCE = 2048
+WINDOWS_AT_ONCE = 512
 
 
 @dataclass(frozen=True)
@@ -146,16 +146,22 @@ def _spectrogram(trace: Trace, starts: Integers, rows: Floats) -> Floats:
     """Return float32 [window, row]: the µV²/Hz at `rows` Hz, in 1 s windows from `starts`."""
     tapers = _tapers(trace)
     size = tapers.shape[1]
-    angles = 2 * np.pi * np.outer(rows, np.arange(size)) / trace.sfreq
-    waves = np.array([np.cos(angles), np.sin(angles)])
-    basis = (tapers[:, None, None] * waves).reshape(-1, size).T
+    lags = np.arange(size // 2, size) - (size - 1) / 2
+    angles = 2 * np.pi * np.outer(lags, rows) / trace.sfreq
+    halves = tapers[:, size // 2 :, None] * np.where(lags == 0, 0.5, 1.0)[:, None]
+    # About the centre each taper is even or odd, so half a window is enough. A window's even part
+    # meets an even taper's cosines and an odd taper's sines, and its odd part the others.
+    waves = np.cos(angles), np.sin(angles)
+    for_even = np.hstack([half * waves[k % 2] for k, half in enumerate(halves)])
+    for_odd = np.hstack([half * waves[1 - k % 2] for k, half in enumerate(halves)])
     power = np.empty((len(starts), len(rows)), dtype=np.float32)
     for first in range(0, len(starts), WINDOWS_AT_ONCE):
         block = slice(first, first + WINDOWS_AT_ONCE)
         # In float32 the product's rounding would show how many threads BLAS had.
         windows = centred_windows(trace, starts[block], size).astype(np.float64)
-        parts = (windows @ basis).reshape(-1, 2 * TAPERS, len(rows))
-        power[block] = np.einsum("wpr,wpr->wr", parts, parts)
+        after, before = windows[:, size // 2 :], windows[:, (size - 1) // 2 :: -1]
+        squares = np.square((after + before) @ for_even) + np.square((after - before) @ for_odd)
+        power[block] = sum(np.split(squares, TAPERS, axis=1))
     return power
 
 

@@ -91,18 +91,20 @@ def _collect(
 
     `counted` already includes this block's clean columns, so zeros and NaN are taken off it.
     """
+    rows = block.shape[1]
+    is_low = np.zeros(rows // 8 * 8 + 8, dtype=np.uint8)
+    eights = is_low.view(np.uint64)  # few values are low, so most eights hold none
     for column in range(len(block)):
         spectrum = block[column]
-        for row in range(len(spectrum)):
+        for row in range(rows):
             minimum[row] = spectrum[row] if spectrum[row] < minimum[row] else minimum[row]
-        if not clean[column]:
-            continue
-        for row in range(len(spectrum)):
-            value = spectrum[row]
-            if value >= ceiling[row]:
+            is_low[row] = not spectrum[row] >= ceiling[row]  # true for NaN
+        for eight in range(len(eights) if clean[column] else 0):
+            if eights[eight] == 0:
                 continue
-            if value > 0:
-                values[row, np.uintp(held[row])] = value
-                held[row] += 1
-            else:
-                counted[row] -= 1
+            for row in range(8 * eight, 8 * eight + 8):
+                if is_low[row] and spectrum[row] > 0:
+                    values[row, np.uintp(held[row])] = spectrum[row]
+                    held[row] += 1
+                elif is_low[row]:
+                    counted[row] -= 1

@@ -24,6 +24,7 @@ TAPS = 8  # of the interpolation kernel
 OVERSAMPLING = 2.5  # with this much, 8 taps interpolate to the precision of float32
 LONGEST_WINDOW = 1024  # samples; beyond it the FFT wins
 NODES_AT_ONCE = 3  # as many sums as the registers hold
+ROWS_IN_A_TILE = 64
 DETREND_LINEAR = 2
 DETREND_TERMS = {"off": 0, "constant": 1, "linear": DETREND_LINEAR}  # of the polynomial removed
 
@@ -123,10 +124,17 @@ def _fill_spectrogram(samples: Floats, plan: Plan, power: Floats) -> None:
             basis = plan.basis[series // 2, series % 2]
             _transform(part, basis, at_nodes[series:], 2 * tapers)
         _sum_interpolated_squares(at_nodes, 2 * tapers, plan.first_node, plan.interpolation, sums)
-        for lane in range(used):
-            column = power[first + lane]
-            for row in range(rows):
-                column[row] = sums[row, lane]
+        _write_columns(sums, power[first : first + used])
+
+
+@in_place
+def _write_columns(sums: Floats, power: Floats) -> None:
+    """Copy `sums` [row, lane] to `power` [column, row], in tiles that stay in the cache."""
+    for first in range(0, len(sums), ROWS_IN_A_TILE):
+        stop = min(first + ROWS_IN_A_TILE, len(sums))
+        for lane in range(len(power)):
+            for row in range(first, stop):
+                power[np.uintp(lane), np.uintp(row)] = sums[np.uintp(row), np.uintp(lane)]
 
 
 @in_place

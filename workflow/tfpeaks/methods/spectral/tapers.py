@@ -1,11 +1,14 @@
 """Slepian tapers. SciPy has them too, but in a package that takes seconds to import."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.linalg import eigh_tridiagonal
 
 from tfpeaks.core.arrays import Floats
 
 
+@lru_cache(maxsize=16)
 def slepian_tapers(samples: int, time_bandwidth: float, count: int) -> Floats:
     """Return `count` unit-energy tapers as [taper, sample], each of arbitrary sign.
 
@@ -16,7 +19,9 @@ def slepian_tapers(samples: int, time_bandwidth: float, count: int) -> Floats:
     beside = index[1:] * (samples - index[1:]) / 2
     wanted = (samples - count, samples - 1)
     _, vectors = eigh_tridiagonal(diagonal, beside, select="i", select_range=wanted)
-    return np.ascontiguousarray(vectors.T[::-1])
+    tapers = np.ascontiguousarray(vectors.T[::-1])
+    tapers.flags.writeable = False  # all callers share it
+    return tapers
 
 
 def concentrations(tapers: Floats, time_bandwidth: float) -> Floats:

@@ -21,11 +21,13 @@ def detect(selection: Selection, options: Massimini2004) -> Columns:
         & lasting(waves[:, ::2], sfreq, options.min_duration, options.max_duration)
         & wholly_in(waves[:, ::2], selection.searched)
     ]
+    deepest = np.minimum.reduceat(slow, waves[:, :2].ravel())[::2]
+    waves = waves[deepest <= -abs(options.trough_amplitude)]
     # The samples at the extremes of the first and of the second half-wave.
     first = place_of_highest(-slow, waves[:, :2])
     second = place_of_highest(slow, waves[:, 1:])
     height = slow[second] - slow[first]
-    large = (slow[first] <= -abs(options.trough_amplitude)) & (height >= options.peak_to_peak)
+    large = height >= options.peak_to_peak
     waves, first, second, height = waves[large], first[large], second[large], height[large]
 
     uninverted = -slow if options.invert else slow  # amplitudes keep the recording's own signs
