@@ -14,6 +14,10 @@ from tfpeaks.results.netcdf import read_netcdf, write_netcdf
 GROUP_RULES = (
     "group_histograms",
     "group_spectra",
+    "group_periods",
+    "group_timing",
+    "group_waveforms",
+    "subjects",
     "comparison",
     "measure_comparison",
     "fingerprints",
@@ -36,7 +40,8 @@ def multiply(study: Path, count: int) -> None:
             shutil.copytree(
                 first, folder, ignore=shutil.ignore_patterns("*.nc", "*.png", "peaks.tsv")
             )
-            shutil.copy(first / "C3/spectra.nc", folder / "C3")
+            for name in ("spectra", "timing", "waveforms"):
+                shutil.copy(first / f"C3/{name}.nc", folder / "C3")
             noisy = {
                 name: found._replace(
                     values=found.values * draws.gamma(20, 1 / 20, found.values.shape)

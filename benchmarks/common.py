@@ -150,11 +150,12 @@ def megabytes_in(folder: Path) -> float:
     return total / 1e6
 
 
-def python(*arguments: object, **environment: str) -> None:
+def python(*arguments: object, **environment: str) -> str:
     command = [sys.executable, *map(str, arguments)]
     done = subprocess.run(command, env=os.environ | environment, capture_output=True, text=True)
     if done.returncode:
         sys.exit(done.stdout + done.stderr)
+    return done.stdout
 
 
 def run_study(folder: Path, *options: str, **environment: str) -> float:

@@ -9,6 +9,7 @@ from pathlib import Path
 
 import numpy as np
 from edfio import Edf, EdfSignal
+from mne.channels import make_standard_montage
 
 from common import (
     SFREQ,
@@ -22,6 +23,7 @@ from common import (
     yardstick,
 )
 
+SIX = "F3", "F4", "C3", "C4", "O1", "O2"
 COLD = {"TFPEAKS_WARM_START": "off"}  # as under conda
 WHOLE = "--config", "jobs=per_recording"
 
@@ -71,26 +73,29 @@ def length(scratch: Path) -> None:
 
 
 def channels(scratch: Path) -> None:
-    """The 84-minute example, in an EDF of 64 channels."""
+    """The 84-minute example, shifted in each channel, with an average reference."""
     night, rows = the_night(), []
     data = night.data[: 5010 * SFREQ]
-    signals = [
-        EdfSignal(np.roll(data, 50 * n), SFREQ, label=f"E{n}", physical_dimension="uV")
-        for n in range(64)
-    ]
-    Edf(signals).write(scratch / "many.edf")
     for count in (6, 64):
         (config := scratch / str(count) / "config").mkdir(parents=True)
-        labels = ",".join(signal.label for signal in signals[:count])
+        signals = [
+            EdfSignal(np.roll(data, 5000 * n), SFREQ, label=label, physical_dimension="uV")
+            for n, label in enumerate(
+                SIX if count == 6 else make_standard_montage("biosemi64").ch_names
+            )
+        ]
+        Edf(signals).write(config.parent / "many.edf")
         (config / "recordings.tsv").write_text(
-            f"recording\teeg\tchannels\nn\t../many.edf\t{labels}"
+            "recording,eeg,channels,reference\nn,many.edf,all,average"
         )
         (config / "config.yaml").write_text("jobs: per_recording")
         began = time.perf_counter()
         cpu = children_seconds(partial(run_study, config.parent))
-        wall, memory = time.perf_counter() - began, job_usage(config.parent)["recording"][1]
-        rows.append((count, round(wall), cpu / wall, round(memory)))
-    print_table(["Channels", "Wall s", "Cores in use", "MB of the largest process"], rows)
+        wall = time.perf_counter() - began
+        own, memory = job_usage(config.parent)["recording"]
+        rows.append((count, round(wall), cpu / count, own / count, round(memory)))
+    titles = "Channels", "Wall s", "CPU s for each", "In the recording's job", "Largest process, MB"
+    print_table(titles, rows)
 
 
 def disk(scratch: Path) -> None:

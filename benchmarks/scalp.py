@@ -27,7 +27,7 @@ comparisons:
 
 
 def make_cohort(folder: Path) -> None:
-    """The patients have a third of the parietal spindles, and every one has a loose T7."""
+    """The patients have a third of the parietal spindles, and one has a loose T7."""
     (folder / "config").mkdir(parents=True)
     lines = ["recording\teeg\tgroup"]
     for seed in range(SUBJECTS):
@@ -36,7 +36,7 @@ def make_cohort(folder: Path) -> None:
         if is_patient:
             rates |= {site: rates[site] / 3 for site in HEADS.PARIETAL}
         electrodes = HEADS.head(SECONDS, seed, rates=rates)
-        if is_patient:
+        if seed == 0:
             electrodes["T7"] += random.normal(0, 60, 100 * SECONDS)
         (folder / f"s{seed}.edf").write_bytes(HEADS.edf_of(electrodes))
         lines.append(f"s{seed}\ts{seed}.edf\t{'patient' if is_patient else 'control'}")

@@ -1,6 +1,6 @@
-"""Speed and memory on the night: the library by step, the workflow, and YASA and MNE beside them.
+"""Speed and memory on the night: the library, the workflow, and YASA, Luna and MNE beside them.
 
-Run it with OPENBLAS_NUM_THREADS=1.
+Run it with OPENBLAS_NUM_THREADS=1. It installs lunapi into a temporary folder.
 """
 
 import tempfile
@@ -26,8 +26,10 @@ from common import (
     job_usage,
     make_study,
     megabytes_in,
+    of_the_tests,
     print_table,
     python,
+    reference,
     run_study,
     the_night,
     wall_seconds,
@@ -35,6 +37,7 @@ from common import (
 )
 from tfpeaks.core.arrays import Floats
 from tfpeaks.core.trace import Trace
+from tfpeaks.demo.simulate import Night
 from tfpeaks.methods.peaks.features import describe_peaks
 from tfpeaks.methods.peaks.merge import merge_basins
 from tfpeaks.methods.peaks.options import PeakOptions
@@ -48,6 +51,10 @@ Result = TypeVar("Result")
 SAMPLED = 20  # MNE is timed on one part in so many, and scaled to the night
 PRESETS = "fast", "stable", "two_pass"
 DETECTORS = "moelle2011", "lacourse2018", "aasm_massimini2004"
+LUNA = {
+    "Luna's spindles": "SPINDLES sig=C3 fc=13.5",
+    "Luna's slow waves": "SO sig=C3 uV-neg=-40 uV-p2p=75",
+}
 FIRST_CALL = "import numpy, tfpeaks; tfpeaks.find_peaks(numpy.random.rand(3000), 100)"
 
 
@@ -82,17 +89,37 @@ def library(data: Floats) -> dict[str, Callable[[], float]]:
         **{f"`{m}`": partial(tfpeaks.detect_events, data, SFREQ, m) for m in DETECTORS},
         "YASA's spindles": partial(yasa.spindles_detect, data, SFREQ, verbose="critical"),
         "YASA's slow waves": partial(yasa.sw_detect, data, SFREQ, verbose="critical"),
+        "The same, with coupling": partial(
+            yasa.sw_detect, data, SFREQ, coupling=True, verbose="critical"
+        ),
     }
     timed: dict[str, Callable[[], float]] = {k: partial(cpu_seconds, w) for k, w in works.items()}
     return timed | {"MNE's multitaper": lambda: SAMPLED * cpu_seconds(by_mne)}
 
 
+def luna(scratch: Path, edf: Path) -> dict[str, Callable[[], float]]:
+    python("-m", "pip", "install", "--target", scratch / "luna", "lunapi==1.7.0")
+    script = Path(__file__).with_name("luna.py")
+
+    def seconds(command: str) -> float:
+        return float(python(script, edf, command, PYTHONPATH=str(scratch / "luna")).split()[-1])
+
+    return {name: partial(seconds, command) for name, command in LUNA.items()}
+
+
+def with_heartbeat(night: Night) -> Night:
+    hearts = of_the_tests("hearts")
+    shape, times = hearts.real_shape(reference()), hearts.times_for(night.data)
+    data = hearts.with_beats(night.data, times, 50, SFREQ, shape)
+    return Night(data, SFREQ, night.hypnogram, {})
+
+
 def one_more_night(studies: list[Path]) -> float:
-    """All CPU, Snakemake's and the group steps' too, of the larger study beyond the smaller's."""
+    """All CPU, Snakemake's and the group steps' too, for each of the larger study's two more."""
     fewer, more = (
         children_seconds(partial(run_study, s, "--forceall", "--cores", "1")) for s in studies
     )
-    return more - fewer
+    return (more - fewer) / 2
 
 
 def main() -> None:
@@ -103,10 +130,13 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         compiled = wall_seconds(lambda: python("-c", FIRST_CALL))
         fresh = wall_seconds(lambda: python("-c", FIRST_CALL, NUMBA_CACHE_DIR=scratch))
-        studies = [
-            make_study(Path(scratch, str(n)), night, n, "jobs: per_recording") for n in (2, 3)
-        ]
-        works = library(night.data) | {"One more night": partial(one_more_night, studies)}
+        studies, with_beats = (
+            [make_study(Path(scratch, f"{name}{n}"), own, n, "jobs: per_recording") for n in (1, 3)]
+            for name, own in {"clean": night, "beats": with_heartbeat(night)}.items()
+        )
+        works = library(night.data) | luna(Path(scratch), studies[0] / "night.edf")
+        works["One more night"] = partial(one_more_night, studies)
+        works["The same, with a heartbeat"] = partial(one_more_night, with_beats)
         print_table(["One thread", "Y"], in_yardsticks(works, night.data).items())
         memory = job_usage(studies[0], "recordings")["recording"][1]
         kept = megabytes_in(studies[0] / "results/recordings/n0")

@@ -2,6 +2,7 @@
 
 Importing takes longer than a small study does. The tests of installation, of use as a module and
 of the cluster start the real program instead, and so they also draw the figures at full size.
+Here every figure is composed, but is rendered only where a test asks for that.
 """
 
 import gc
@@ -17,6 +18,7 @@ os.environ.update(warm.ONE_THREAD)
 
 import matplotlib
 import numpy as np
+from PIL import Image
 from snakemake.cli import get_argument_parser
 
 import tfpeaks
@@ -63,7 +65,14 @@ def fork_warm_process(folder):
     opening.start_warm_process = lambda: None
 
 
-def run(arguments, cwd, output, largest_file):
+def save_blank(figure, target, **options):
+    """Stands in for `Figure.savefig`, which takes most of a small study's time."""
+    Image.new("1", (1, 1)).save(target, "png")
+
+
+def run(arguments, cwd, output, largest_file, renders):
+    if not renders:
+        matplotlib.figure.Figure.savefig = save_blank
     os.setsid()
     os.chdir(cwd)
     descriptor = os.open(output, os.O_WRONLY | os.O_APPEND)

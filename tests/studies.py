@@ -52,10 +52,10 @@ def _run_preloaded(*arguments):
 
 
 @contextmanager
-def started(*arguments, cwd=None, largest_file=None):
+def started(*arguments, cwd=None, largest_file=None, renders=False):
     """The process of a `tfpeaks` command, which leads a group of its own; and what it prints."""
     with tempfile.NamedTemporaryFile("r") as output:
-        given = list(map(str, arguments)), cwd or os.getcwd(), output.name, largest_file
+        given = list(map(str, arguments)), cwd or os.getcwd(), output.name, largest_file, renders
         process = _forks().Process(target=_run_preloaded, args=given)
         process.start()
         try:
@@ -65,10 +65,10 @@ def started(*arguments, cwd=None, largest_file=None):
             process.kill()
 
 
-def command(*arguments, cwd=None, env=None, program=None):
+def command(*arguments, cwd=None, env=None, program=None, renders=False):
     """Given `env` or `program`, it starts from nothing, as a user's does."""
     if env is None and program is None:
-        with started(*arguments, cwd=cwd) as (process, output):
+        with started(*arguments, cwd=cwd, renders=renders) as (process, output):
             process.join(900)
             return Run(process.exitcode, output.read())
     done = subprocess.run(

@@ -100,7 +100,7 @@ def test_each_rule_is_complete_and_its_environment_covers_its_imports(rule):
     text = RULES[rule]
     assert all(f"\n    {key}:" in text for key in ("log", "conda", "threads", "resources"))
     assert ("\n    group:" in text) != ("localrule: True" in text)
-    name = re.search(r'code_of\("(\w+)"', text)[1]
+    name = re.search(r'code_of\(\s*"(\w+)"', text)[1]
     if name in NIGHT_STEPS:  # by these names a whole recording's job finds its files and its cost
         assert name == rule == re.search(r'recording.cost\(\s*"(\w+)"', text)[1]
     also = MEASURES if "MEASURES" in text else ()

@@ -146,7 +146,12 @@ def test_the_summary_has_units_colour_bars_and_a_cyclic_map_for_phase(result):
     figure = result.plot()
     panels = figure.axes + [bar for axes in figure.axes for bar in axes.child_axes]
     labels = {label for axes in panels for label in (axes.get_xlabel(), axes.get_ylabel())}
-    assert {"Time (h)", "Frequency (Hz)", "SO-phase (rad)", "Peaks per minute"} <= labels
+    assert {
+        "Time (h)",
+        "Frequency (Hz)",
+        "Slow-oscillation phase (rad)",
+        "Peaks per minute",
+    } <= labels
     points = figure.axes[3].collections[0]
     clear, faint = len(points.get_offsets()), len(figure.axes[3].lines[0].get_xdata())
     counted = result.peaks.query("in_histogram")

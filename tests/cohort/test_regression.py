@@ -193,7 +193,7 @@ def test_a_cluster_wraps_round_in_phase_and_keeps_one_sign(sign):
     assert wrapped.cluster_p[2, 0] == pytest.approx(2 / 70)
 
 
-@pytest.mark.filterwarnings("ignore:.*least attainable")
+@pytest.mark.filterwarnings("ignore:.*p cannot fall below")
 @pytest.mark.parametrize(
     ("rows", "asked", "expected"),
     [

@@ -30,7 +30,7 @@ def test_primary_and_significant_measures_show_every_subject_and_a_map(asked):
     )
     titles = [axes.get_title().replace("\n", " ") for axes in points]
     assert titles == [
-        "Preferred phase of clear 12–16 Hz peaks, N2, F3-M2",
+        "Preferred slow-oscillation phase of clear 12–16 Hz peaks, N2, F3-M2",
         "Duration of clear 12–16 Hz peaks, N2, C3-M2",
     ]
     dots = sum(len(c.get_offsets()) for c in points[1].collections if c.get_linewidth()[0] == 0)

@@ -63,7 +63,7 @@ def test_a_lopsided_design_is_warned_of(design, is_warned):
         "is_lopsided": Resamples(found, comparison).is_lopsided,
     }
     cautions = cautions_about(comparison, sidecar, [])
-    assert any("false positive" in caution for caution in cautions) == is_warned
+    assert any("false-positive rate" in caution for caution in cautions) == is_warned
 
 
 def test_a_mean_is_given_with_the_n_that_it_rests_on():

@@ -82,7 +82,7 @@ def test_the_stored_signal_is_clean_and_gives_back_the_recording(study):
 
 def test_the_report_says_what_was_removed_from_how_many(study):
     methods = (study.results / "report.html").read_text().partition('id="methods"')[2]
-    assert "The heartbeat was removed from both recordings" in methods
+    assert "The heartbeat (ECG artifact) was removed from both recordings" in methods
     assert "in the ECG in 1 and otherwise in the EEG itself" in methods
     assert "interference (at 22 Hz) was removed from both" in methods
     assert "Park et al. 2002" in methods
@@ -105,7 +105,7 @@ def test_switched_off_the_peaks_are_those_of_the_recording_and_both_are_flagged(
         stored, tfpeaks.read_signal(tmp_path / "a.edf", "C3").data.astype("f4")
     )
     assert (
-        "Heartbeats and steady lines were not removed"
+        "Heartbeats and narrow lines of interference were not removed"
         in (study.results / "report.html").read_text()
     )
 

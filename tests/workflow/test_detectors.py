@@ -66,7 +66,9 @@ def test_a_rule_gives_what_detect_events_gives(study, nap):
         data, 100, "moelle2011", nap.hypnogram, mask, tf_properties=True
     )
     pd.testing.assert_frame_equal(
-        stored.drop(columns="cycle"), expected.drop(columns="cycle"), atol=1e-3
+        stored.drop(columns=["cycle", "seen_on", "extent"]),
+        expected.drop(columns="cycle"),
+        atol=1e-3,
     )
 
 

@@ -18,7 +18,7 @@ def test_recordings_that_hold_nothing_give_well_formed_results(tmp_path):
     study.add_night("no_sleep", minutes=2)
     (tmp_path / "no_sleep.csv").write_text("W\n" * 4)
     study.add_night("unscored", minutes=2, hypnogram="")
-    run = study.run()
+    run = study.run(renders=True)
 
     assert "no part of the signal is clean" in run.output
     assert pd.read_csv(study.of("all_artifact") / "peaks.tsv", sep="\t").empty

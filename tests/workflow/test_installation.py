@@ -16,7 +16,7 @@ from tfpeaks.cli.precompile import compile_in_background
 from viewer import serving
 
 
-def test_a_built_wheel_makes_and_runs_a_study_anywhere(tmp_path):
+def test_a_built_wheel_runs_a_study_anywhere_and_init_leaves_nothing_to_compile(tmp_path):
     built = command(
         "-m",
         "hatchling",
@@ -33,6 +33,10 @@ def test_a_built_wheel_makes_and_runs_a_study_anywhere(tmp_path):
         wheel.extractall(tmp_path / "site")
     quick_compiler = {"NUMBA_CACHE_DIR": str(tmp_path / "kernels"), "NUMBA_OPT": "0"}
     installed = {"env": {"PYTHONPATH": str(tmp_path / "site"), **quick_compiler}, "cwd": tmp_path}
+    with patch("subprocess.Popen") as started:
+        compile_in_background()  # as `init` does
+    assert command(program=started.call_args.args[0], **installed).code == 0
+    compiled = set(tmp_path.rglob("*.nbc"))
     assert command("init", "new study", **installed).code == 0
     sheet = tmp_path / "new study/config/recordings.tsv"
     sheet.write_text("".join(sheet.read_text().splitlines(keepends=True)[:2]))
@@ -44,24 +48,11 @@ def test_a_built_wheel_makes_and_runs_a_study_anywhere(tmp_path):
         "site/tfpeaks_workflow"
         in command("-c", where, program=[sys.executable], **installed).output
     )
-    run = command("run", "new study", "--config", "detectors=[]", "jobs=per_recording", **installed)
+    run = command("run", "new study", "--config", "jobs=per_recording", **installed)
     assert run.code == 0, run.output
+    assert set(tmp_path.rglob("*.nbc")) == compiled != set()
     group = xr.load_dataset(tmp_path / "new study/results/group/histograms.nc")
     assert abs(group.so_phase_histogram.sel(frequency=14).squeeze().idxmax()) < 0.5
-
-
-def test_what_init_starts_leaves_the_first_analysis_nothing_to_compile(tmp_path, monkeypatch):
-    monkeypatch.setenv("NUMBA_CACHE_DIR", str(tmp_path))
-    with patch("subprocess.Popen") as started:
-        compile_in_background()
-    subprocess.run(started.call_args.args[0], check=True)
-    compiled = set(tmp_path.rglob("*.nbc"))
-    assert compiled
-
-    noise = "numpy.random.default_rng(1).normal(0, 20, 120_000)"
-    analysis = f"import numpy, tfpeaks; tfpeaks.analyze(tfpeaks.Signal({noise}, 200)).measures"
-    subprocess.run([sys.executable, "-c", analysis], check=True)
-    assert set(tmp_path.rglob("*.nbc")) == compiled
 
 
 def test_plain_snakemake_plans_the_demo_in_a_checkout(tmp_path):

@@ -62,7 +62,7 @@ def test_agreement_comes_from_a_model_that_never_saw_the_subject(study):
     assert tfpeaks.compare_events(own, marks.query("label == 'spindle'"))["f1"] > 0.8
     assert read(study.of("c") / "events/learned.tsv").probability.count() > 10
     page = (study.results / "report.html").read_text()
-    assert f"F1 is {last.f1:.2f}" in page
+    assert f"F1) is {last.f1:.2f}" in page
     assert f"left out of training, its by-event F1 was {last.f1:.2f}" in page
 
 

@@ -132,7 +132,7 @@ def study(tmp_path_factory):
     study.add_night("c", 8, seed=2, subject="y", session=1, group=one)
     study.add_night("d", 8, seed=3, subject="z", session=1, group=other)
     study.set_rows([*study.rows, {"recording": "<b>gone", "eeg": "gone.edf", "include": "no"}])
-    study.run()
+    study.run(renders=True)
     return study
 
 

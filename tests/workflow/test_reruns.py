@@ -160,7 +160,7 @@ def test_after_kills_and_a_full_disk_the_same_command_gives_the_same_tables(
         (midway, os.kill),
         (".partial.*.png", os.killpg),
     ]:
-        with started(*run) as (process, _):
+        with started(*run, renders=pattern.endswith("png")) as (process, _):
             wait_for(study, f"recordings/*/Cz/{pattern}", process)
             if kill is os.kill:
                 os.killpg(process.pid, signal.SIGSTOP)

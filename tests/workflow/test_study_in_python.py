@@ -43,7 +43,7 @@ def folder(tmp_path_factory):
         files = {"recording": name, "eeg": f"{name}.edf", "hypnogram": f"{name}.csv"}
         rows.append(files | {"subject": subject, "group": subject[:-1], "Âge (y)": 30 + seed})
     study.set_rows(rows)
-    study.run()
+    study.run(renders=True)
     return study.folder
 
 
@@ -164,7 +164,9 @@ def test_the_workflow_draws_each_figure_again_with_text_that_stays_text(folder):
 
 
 def test_a_pdf_has_fonts_that_a_drawing_program_can_edit(folder):
-    run = command("run", folder, "results/group/course.pdf", "--config", "figures=pdf")
+    run = command(
+        "run", folder, "results/group/course.pdf", "--config", "figures=pdf", renders=True
+    )
     assert run.code == 0, run.output
     content = (folder / "results/group/course.pdf").read_bytes()
     assert (b"/FontFile2" in content, b"/Type3" in content) == (True, False)

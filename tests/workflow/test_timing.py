@@ -80,7 +80,7 @@ def test_the_response_is_found_against_chance_and_against_sham_without_being_ask
     page = (study.results / "report.html").read_text()
     assert all(
         words in page
-        for words in ("tones minus sham", "Through the night", "was taken at 1 to 2 s")
+        for words in ("“tones” against “sham”", "Through the night", "was taken at 1 to 2 s")
     )
 
 

@@ -186,4 +186,4 @@ def test_the_workflow_labels_trains_and_detects_in_separate_rules(tmp_path, nap)
     onsets = [pd.read_csv(tmp_path / target, sep="\t").onset for target in targets[1::2]]
     assert len(set(onsets[0]) & set(onsets[1])) > 0.8 * len(onsets[0])
     replan = study.run("--dry-run", *targets, "--config", "detectors={cnn: {min_windows: 2}}")
-    assert replan.rules == ["events"]
+    assert replan.rules == ["events", "pooled_spindles", "unmerged_events"]

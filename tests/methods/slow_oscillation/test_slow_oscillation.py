@@ -1,13 +1,23 @@
+import subprocess
+import sys
+
 import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.fft import next_fast_len
+from scipy.signal import ellip, ellipord, hilbert, sosfiltfilt
 
 from tfpeaks.core.trace import Trace
+from tfpeaks.methods.slow_oscillation.band_power import band_power
 from tfpeaks.methods.slow_oscillation.histograms import Counter
 from tfpeaks.methods.slow_oscillation.options import HistogramOptions, PhaseOptions, PowerOptions
+from tfpeaks.methods.slow_oscillation.overview import overview_of
+from tfpeaks.methods.slow_oscillation.phase import slow_phase
 from tfpeaks.methods.slow_oscillation.power import slow_power
 from tfpeaks.methods.slow_oscillation.series import SlowOscillation, SlowPower
+from tfpeaks.methods.spectral.multitaper import Multitaper
+from tfpeaks.methods.spectral.options import SpectrogramOptions
 
 
 def power_of(data, artifacts=None, asleep=None, **options):
@@ -126,3 +136,59 @@ def test_every_normalisation_has_a_fixed_axis(name, ends):
     peaks, slow, counted = random_night(0, name)
     centres = histograms(*peaks, slow, counted, HistogramOptions())["so_power"].values
     assert centres[[0, -1]].tolist() == ends
+
+
+@pytest.mark.parametrize("sfreq", [50, 100, 128, 499.7])
+@pytest.mark.parametrize("detrend", ["off", "constant", "linear"])
+@pytest.mark.parametrize(("seconds", "bandwidth"), [(30, 15), (5, 5)])
+def test_band_power_equals_the_sum_over_every_tapers_transform(
+    eeg, sfreq, detrend, seconds, bandwidth
+):
+    data = eeg[: round(200 * sfreq)] + 500
+    data[round(100 * sfreq)] = np.nan
+    options = SpectrogramOptions(
+        window_seconds=seconds,
+        step_seconds=4,
+        time_bandwidth=bandwidth,
+        detrend=detrend,
+        frequency_step=1e6,
+    )
+    multitaper = Multitaper(Trace(data, sfreq, sfreq), options)
+    grid = multitaper.grid
+    rows = grid.frequencies <= 1.5
+    expected = multitaper.power(0, grid.columns)[:, rows].sum(axis=1) * grid.df
+    np.testing.assert_allclose(band_power(multitaper, grid.frequencies[rows]), expected, rtol=2e-5)
+
+
+@pytest.mark.parametrize("sfreq", [50, 100, 127.9])
+def test_the_phase_of_real_eeg_at_a_low_rate_equals_that_at_the_full_rate(eeg, sfreq):
+    order, edges = ellipord((0.3, 1.5), (0.2, 1.6), 1, 60, fs=sfreq)
+    sections = ellip(order, 1, 60, edges, "bandpass", output="sos", fs=sfreq)
+    analytic = hilbert(sosfiltfilt(sections, eeg), next_fast_len(len(eeg), real=True))[: len(eeg)]
+    phase = slow_phase(Trace(eeg + 300, sfreq, sfreq), PhaseOptions())
+    errors = np.abs(np.angle(np.exp(1j * phase) / analytic))
+    assert np.percentile(errors, 99) < 0.001
+    has_phase = np.abs(analytic) > 0.02 * np.median(np.abs(analytic))
+    assert errors[has_phase].max() < 0.02
+
+
+def test_the_overview_is_within_a_decibel_of_the_multitaper_spectrogram(eeg):
+    trace = Trace(eeg[:120_000], 100, 100)
+    overview = overview_of(trace, PowerOptions())
+    options = SpectrogramOptions(
+        window_seconds=30, step_seconds=15, time_bandwidth=15, frequency_step=1e6
+    )
+    multitaper = Multitaper(trace, options)
+    rows = np.searchsorted(multitaper.grid.frequencies, overview.frequencies)
+    expected = multitaper.power(0, multitaper.grid.columns)[:, rows]
+    assert np.median(np.abs(10 * np.log10(overview.power / expected))) < 0.5
+
+
+def test_a_classic_detector_loads_no_compiler():
+    script = (
+        "import sys, numpy, tfpeaks\n"
+        "data = numpy.random.default_rng(0).normal(0, 20, 6000)\n"
+        "for method in ('moelle2011', 'aasm_massimini2004'): tfpeaks.detect_events(data, 100, method)\n"
+        "print('numba' in sys.modules)"
+    )
+    assert subprocess.check_output([sys.executable, "-c", script], text=True) == "False\n"

@@ -9,6 +9,7 @@ from typing import Any, TypeVar, cast
 import numba
 from llvmlite.binding import get_host_cpu_features, get_host_cpu_name
 from numba.core.caching import FunctionCache
+from numba.core.registry import cpu_target
 from numba.extending import register_jitable
 
 from tfpeaks.core.caches import kernel_cache
@@ -83,3 +84,8 @@ def _cache_name(function: Callable[..., Any]) -> str:
     features = get_host_cpu_features().flatten()
     identity = f"{code} {numba.__version__} {get_host_cpu_name()} {features}"
     return hashlib.sha256(identity.encode()).hexdigest()[:16]
+
+
+def prepare_loading() -> None:
+    """Do what numba does before it loads a process's first kernel, so that forks need not."""
+    cpu_target.target_context.refresh()

@@ -234,7 +234,7 @@ class MeasuresFigure:
 
 
 def _wrapped_title(text: str) -> str:
-    return textwrap.fill(text, 25, max_lines=4, placeholder="…")
+    return textwrap.fill(text, 25, max_lines=4, break_on_hyphens=False, placeholder="…")
 
 
 def _around_their_mean(values: Floats, radians: float) -> Floats:

@@ -1,6 +1,7 @@
 """Stored tables. Written without pandas, which takes longer to import than they take to write."""
 
 import csv
+import io
 import re
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
@@ -110,11 +111,9 @@ def read_sidecar(path: Path) -> dict[str, Any]:
 def read_table(path: Path) -> tuple[Columns, dict[str, Any]]:
     """Return a table's columns, typed by the units in its sidecar, and the sidecar."""
     sidecar = read_sidecar(path)
-    with path.open(encoding="utf-8", newline="") as file:
-        titles, *rows = csv.reader(file, delimiter="\t")
     columns: Columns = {}
-    by_column = zip(*rows, strict=True) if rows else [()] * len(titles)
-    for title, cells in zip(map(from_text, titles), by_column, strict=True):
+    for first, *cells in _cells_by_column(path):
+        title = from_text(first)
         units = sidecar["columns"][title]["units"]
         if units == "text":
             texts = {cell: from_text(cell) for cell in set(cells)}
@@ -126,3 +125,16 @@ def read_table(path: Path) -> tuple[Columns, dict[str, Any]]:
             numbers = ("nan" if c in (MISSING, "") else c for c in cells) if has_gaps else cells
             columns[title] = np.fromiter(map(float, numbers), float, len(cells))
     return columns, sidecar
+
+
+def _cells_by_column(path: Path) -> list[Sequence[str]]:
+    """Return each column's title and cells."""
+    text = path.read_bytes().decode("utf-8")
+    if '"' in text or "\r" in text:
+        return list(zip(*csv.reader(io.StringIO(text, newline=""), delimiter="\t"), strict=True))
+    # This equals the above, and is several times faster for a night's peaks.
+    count = text.partition("\n")[0].count("\t") + 1
+    cells = text.removesuffix("\n").replace("\n", "\t").split("\t")
+    if len(cells) % count:
+        raise ValueError(f"{path} has rows of unequal length.")
+    return [cells[column::count] for column in range(count)]

@@ -132,6 +132,8 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
         minutes, seconds = divmod(round(inputs.duration), 60)
         cells["duration"] = f"{minutes // 60}:{minutes % 60:02}:{seconds:02}"
     with findings.noting(prefix):
+        if inputs.row.hypnogram and not inputs.wants_staging:
+            inputs.scorings()  # whose problems show even if the recording cannot be read
         if inputs.wants_staging:
             cells |= dict.fromkeys(SCORED, "auto")
             for label in filter(None, (row.eog, row.emg)):

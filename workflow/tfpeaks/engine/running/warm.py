@@ -91,6 +91,8 @@ def _fork_for_job(connection: socket.socket, listener: socket.socket) -> None:
         job = Job.from_json(request.readline())
     with suppress(Exception):  # the fork will meet the same error, and report it
         job.import_adapter()
+        if kernels := sys.modules.get("tfpeaks.core.kernel"):  # unless no job has needed numba
+            kernels.prepare_loading()
     gc.freeze()  # or the fork's garbage collections would copy all that was imported
     if os.fork() == 0:
         listener.close()

@@ -59,8 +59,9 @@ def prominence_series(trace: Trace, valid: Mask, options: ProminenceOptions) -> 
             size = round(options.smooth_hz / grid.df)
             if size > 1:
                 power = uniform_filter1d(power, size, axis=1, mode="nearest")
-            most_prominent(power, rows[0], rows[-1], maxima[block])
-    maxima[~wanted] = np.nan
+            found = maxima[block][wanted[block]]
+            most_prominent(power[wanted[block]], rows[0], rows[-1], found)
+            maxima[block][wanted[block]] = found
 
     size = max(1, round(options.smoothing / grid.dt))
     padded = np.pad(maxima[:, 0], (size // 2, (size - 1) // 2), constant_values=np.nan)

@@ -5,7 +5,7 @@ import numpy as np
 from tfpeaks.core.arrays import accepted
 from tfpeaks.core.variables import Variables, variable
 from tfpeaks.methods.detectors.options import SLOW_WAVES, SPINDLES
-from tfpeaks.methods.detectors.waveforms import SLOW_WAVE_LAGS, SPINDLE_LAGS, mean_waveform
+from tfpeaks.methods.detectors.waveforms import SIGMA, SLOW_WAVE_LAGS, SPINDLE_LAGS, mean_waveform
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.pipeline.steps.artifacts import artifacts
 from tfpeaks.pipeline.steps.clean import clean
@@ -57,6 +57,6 @@ def waveforms(work: Work) -> Variables:
 
 @waveforms.writer
 def _write(work: Work, variables: Variables) -> None:
-    write_netcdf(work.file("waveforms.nc"), variables, {}, work.names)
+    write_netcdf(work.file("waveforms.nc"), variables, {"sigma_band": SIGMA}, work.names)
     with saved_figure(work.file("waveforms.png"), NIGHT_SIZE, SCREEN_DPI) as figure:
         draw_night_waveforms(figure, variables, ", ".join(filter(None, work.names.values())))
