@@ -87,7 +87,7 @@ def rows(night: Results) -> Iterator[Row]:
 
 FAMILY = Family(
     "modes",
-    "The confirmed [mode](modes.md) with the highest rate in each band, if there is one.",
+    "The confirmed [mode](clear-peaks.md#modes) with the highest rate in each band, if there is one.",
     MEASURES,
     rows,
     layout=lambda plan: [{"band": band} for band in plan.bands],
