@@ -19,8 +19,8 @@ plugins:
             show_source: false
 nav:
   - index.md
-  - Start: [installing.md, tutorial.md, choosing.md]
-  - Use: [inputs.md, staging.md, review.md, learning.md, cluster.md, library.md, migrating.md]
-  - Methods: [cleaning.md, method.md, clear-peaks.md, modes.md, detectors.md, cnn.md, timing.md, statistics.md]
-  - Reference: [configuration.md, detector-options.md, outputs.md, measures.md, python.md]
-  - About: [validation.md, performance.md, CHANGELOG.md, development.md]
+  - Learning: [installing.md, tutorial.md, glossary.md, migrating.md]
+  - Recipes: [recipes.md, review.md, staging.md, cluster.md]
+  - Reference: [inputs.md, configuration.md, detector-options.md, outputs.md, columns.md, measures.md, library.md, python.md]
+  - Methods: [cleaning.md, method.md, clear-peaks.md, detectors.md, timing.md, scalp.md, statistics.md, validation.md, performance.md]
+  - The project: [CHANGELOG.md, development.md]

@@ -1,7 +1,10 @@
-"""Draw the manual's pictures from simulated data. Needs Chromium, Playwright and Bokeh."""
+"""Draw the manual's pictures from simulated data, and fill in what its recipes print.
 
+It needs Chromium, R and the extras `test` and `review`, and takes some ten minutes.
+"""
+
+import importlib
 import re
-import runpy
 import shutil
 import subprocess
 import sys
@@ -18,12 +21,44 @@ from tfpeaks.demo.heart import beat_times, heartbeats
 from tfpeaks.demo.simulate import Rhythm, simulate_night, write_edf
 
 DOCS = Path(__file__).parent
-VIEWER = runpy.run_path(str(DOCS.parent / "tests/viewer.py"))
+sys.path.append(str(DOCS.parent / "tests"))  # whose helpers follow the recipes and drive the viewer
+RECIPES, VIEWER = map(importlib.import_module, ("recipes", "viewer"))
 RHYTHMS = [Rhythm(14, 0, {"N1": 2, "N2": 11, "N3": 8}), Rhythm(9, 3.1, {"N2": 4, "N3": 10}, 13)]
 
 
 def tfpeaks(*arguments: object) -> None:
     subprocess.run([sys.executable, "-m", "tfpeaks", *map(str, arguments)], check=True)
+
+
+def keep_picture(source: Path, target: Path) -> None:
+    """Copy a picture, at most 900 pixels wide."""
+    with Image.open(source) as image:
+        image.thumbnail((900, 3000))
+        image.save(target)
+
+
+def follow_recipes(titles: list[str], home: Path) -> None:
+    """Put each recipe's output into its page, and keep the pictures that it saves."""
+    for title in titles:
+        section = RECIPES.SECTIONS[title]
+        shown = f"```text\n{RECIPES.block(title, 'text')}```"
+        printed = f"```text\n{RECIPES.printed_by(title, home, env={})}```"
+        page = RECIPES.PAGE.read_text().replace(section, section.replace(shown, printed))
+        RECIPES.PAGE.write_text(page)
+        (name,) = re.findall(r"images/([\w.]+)", section)
+        source = next(home.rglob("summary.png")) if title == RECIPES.BIDS else home / name
+        keep_picture(source, DOCS / "images" / name)
+
+
+def recipes(scratch: Path) -> None:
+    for name, make, titles in [
+        ("sleepers", RECIPES.make_sleepers, RECIPES.OF_SLEEPERS),
+        ("heads", RECIPES.make_heads, [RECIPES.HIGH_DENSITY]),
+    ]:
+        tfpeaks("run", make(scratch / name / "my-study").folder)
+        follow_recipes(titles, scratch / name)
+    RECIPES.make_bids(scratch / "bids/bids")
+    follow_recipes([RECIPES.BIDS], scratch / "bids")
 
 
 def tutorial(images: Path, study: Path) -> None:
@@ -38,10 +73,7 @@ def tutorial(images: Path, study: Path) -> None:
         "group/clear_histograms",
         "recordings/control1_night1/C3-M2/summary",
     ):
-        with Image.open(results / f"{name}.png") as image:
-            image.resize((900, 900 * image.height // image.width)).save(
-                images / f"{Path(name).name}.png"
-            )
+        keep_picture(results / f"{name}.png", images / f"{Path(name).name}.png")
     with sync_playwright() as playwright:
         page = playwright.chromium.launch(executable_path=shutil.which("chromium")).new_page()
         page.set_viewport_size({"width": 1020, "height": 600})
@@ -71,9 +103,9 @@ def viewer(path: Path, study: Path) -> None:
     tfpeaks("run", study, target, target.replace("agreement", "peaks"))
     with (
         sync_playwright() as playwright,
-        VIEWER["serving"](study, "simulated", "--scorer", "a script") as address,
+        VIEWER.serving(study, "simulated", "--scorer", "a script") as address,
     ):
-        tab = VIEWER["Tab"](
+        tab = VIEWER.Tab(
             playwright.chromium.launch(executable_path=shutil.which("chromium")), address
         )
         tab.page.get_by_label("Go to").fill("300")
@@ -93,3 +125,5 @@ if __name__ == "__main__":
         tutorial(DOCS / "images", Path(scratch))
     with tempfile.TemporaryDirectory() as scratch:
         viewer(DOCS / "images/review.png", Path(scratch))
+    with tempfile.TemporaryDirectory() as scratch:
+        recipes(Path(scratch))

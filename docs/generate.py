@@ -1,5 +1,6 @@
 """Write the configuration reference and the schemas from the models. A test checks for drift."""
 
+import inspect
 import json
 from pathlib import Path
 from typing import Any
@@ -50,9 +51,9 @@ MEASURES_INTRODUCTION = """\
 <!-- Written by docs/generate.py from the models in the library. Edit those, then run it. -->
 # Measures
 
-`results/group/measures.tsv` has every scalar result of every night, one value to a row. `analyze`
-gives the same table as `.measures`. `measures_by_period.tsv` has the same columns and a
-[`period`](timing.md#through-the-night).
+A measure is one number for a night. `results/group/measures.tsv` has them all, one to a row.
+`analyze` gives the same table as `.measures`. `measures_by_period.tsv` has the same columns
+and a [`period`](timing.md#through-the-night).
 
 | Column | Meaning |
 | --- | --- |
@@ -112,7 +113,7 @@ def configuration_page() -> str:
     )
     locked = table(Locked(to="tone", response=(1, 2)), list(Locked.model_fields))
     parts += ["## Each of `locked`\n", f"{Locked.__doc__}\n", locked]
-    parts += ["## Each of `comparisons`\n", f"{Comparison.__doc__}\n", comparison]
+    parts += ["## Each of `comparisons`\n", f"{inspect.getdoc(Comparison)}\n", comparison]
     return "\n".join(parts)
 
 

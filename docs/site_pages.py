@@ -9,7 +9,8 @@ import tfpeaks
 
 ROOT = Path(__file__).parent.parent
 OPTIONS = {"Signal": "\n    options: {merge_init_into_class: false}"}  # it has private arguments
-RESULT = "::: tfpeaks.api.analysis.Analysis\n    options: {show_root_full_path: false}"
+RESULTS = "tfpeaks.api.analysis.Analysis", "tfpeaks.api.study.Study"  # what the functions return
+RESULT_OPTIONS = "\n    options: {show_root_full_path: false, inherited_members: true}"
 
 
 def on_files(files: Files, config: MkDocsConfig) -> Files:
@@ -18,7 +19,7 @@ def on_files(files: Files, config: MkDocsConfig) -> Files:
         for page, name in {"index.md": "README.md", "CHANGELOG.md": "CHANGELOG.md"}.items()
     }
     names = [f"::: tfpeaks.{name}{OPTIONS.get(name, '')}" for name in tfpeaks.__all__]
-    names.append(RESULT)
+    names += [f"::: {name}{RESULT_OPTIONS}" for name in RESULTS]
     pages["python.md"] = "\n\n".join(["# Python reference", *names])
     for page, content in pages.items():
         files.append(File.generated(config, page, content=content))

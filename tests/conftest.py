@@ -35,6 +35,12 @@ def pytest_runtest_makereport():
 
 
 @pytest.fixture(scope="session")
+def rscript():
+    if shutil.which("Rscript") is None:
+        pytest.skip("R is not installed")
+
+
+@pytest.fixture(scope="session")
 def reference():
     folder = os.environ.get("TFPEAKS_REFERENCE_DATA")
     if not folder:

@@ -19,7 +19,7 @@ from tfpeaks.methods.detectors.registry import METHODS
 from tfpeaks.study.config import Config
 
 # These only carry results from one rule to the next.
-_PRIVATE = re.compile(
+PRIVATE = re.compile(
     r"logs/.*|recordings/.*/(checksums|measures|periods)\.json|.*/features\.nc|.*/(unmerged|all_channels)/.*"
 )
 
@@ -89,7 +89,7 @@ def outputs(results):
     lines = []
     for path in results.rglob("*.*"):
         name = path.relative_to(results).as_posix()
-        if path.is_file() and not _PRIVATE.fullmatch(name):
+        if path.is_file() and not PRIVATE.fullmatch(name):
             lines += [name, *(f"{name}: {part}" for part in _parts(path))]
     return sorted(lines)
 

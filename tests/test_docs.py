@@ -23,6 +23,7 @@ PAGES = [ROOT / "README.md", ROOT / "CHANGELOG.md", *sorted((ROOT / "docs").glob
 BLOCKS = [
     (kind, text)
     for page in PAGES
+    if page.name != "recipes.md"  # test_recipes.py runs those
     for kind, text in re.findall(r"(?ms)^```(\w*)\n(.*?)^```", page.read_text())
 ]
 
@@ -43,7 +44,7 @@ def commands(program):
 
 
 def test_no_block_or_command_escapes_these_tests():
-    kinds = {"sh", "python", "yaml", "csv", "snakemake", "py"}  # the last in test_job_modes.py
+    kinds = {"sh", "text", "python", "yaml", "csv", "snakemake", "py"}  # `py`: test_job_modes.py
     assert {kind for kind, _ in BLOCKS} == kinds
     assert {line.split()[0] for text in blocks("sh") for line in text.splitlines()} == {
         "./run",
@@ -155,6 +156,9 @@ def test_worked_sheet(saved, tmp_path, text):
     )
     saved(edf_bytes([signal("EEG(sec)"), signal("EEG")], 150), "data/shhs1-200001.edf")
     saved(edf_bytes([signal(label) for label in ("C4", "M1", "E1", "Chin")], 600), "data/psg.edf")
+    for part, start in {"before": "24.04.8923.00.00", "after": "24.04.8923.10.00"}.items():
+        saved(edf_bytes([signal("C3")], 120, start=start), f"data/{part}.edf")
+        saved("onset,duration,stage\n0,120,N2\n", f"data/{part}.csv")
     saved(FORMATS["nsrr"], "data/shhs1-200001-nsrr.xml")
     scipy.io.savemat(
         tmp_path / "data/example_data.mat",

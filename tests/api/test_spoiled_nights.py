@@ -55,7 +55,9 @@ def tables(eeg, stages):
     )
     return {
         "measures": measures,
-        "quality": with_flags(quality.assign(channel=quality.index)),  # each on its own
+        "quality": with_flags(
+            quality.assign(channel=quality.index, recording=quality.index)
+        ),  # each on its own
         "peaks": {name: result.peaks for name, result in results.items()},
     }
 

@@ -103,20 +103,34 @@ def test_components_are_the_singular_vectors():
     assert np.isnan(found.explained[3:]).all()
 
 
+USUAL = dict.fromkeys(FAMILY.measures, 0.0) | {
+    "channel": "Cz",
+    "minutes": 400,
+    "sampling_rate": 100,
+    "clean_sleep_minutes": 300,
+    "amplitude": 20,
+    "peak_rate": 90,
+    "so_power_share": 0.8,
+    "staged_hours": 8,
+    "staging_confidence": 0.8,
+    "fast_spindles": 500,
+    "fast_spindle_strength": 0.3,
+}
+
+
+@pytest.mark.parametrize(
+    ("channels", "inverted", "flagged"), [(2, 1, 1), (19, 1, 0), (19, 9, 0), (19, 17, 17)]
+)
+def test_many_channels_look_inverted_only_together(channels, inverted, flagged):
+    rows = [
+        USUAL | {"recording": "a", "channel": f"E{n}", "fast_spindle_phase": 3 * (n < inverted)}
+        for n in range(channels)
+    ]
+    table = with_flags(pd.DataFrame(rows))
+    assert table.suspected_inverted.sum() == table["flags"].str.contains("invert").sum() == flagged
+
+
 def test_outliers_and_inverted_polarity_are_flagged():
-    usual = dict.fromkeys(FAMILY.measures, 0.0) | {
-        "channel": "Cz",
-        "minutes": 400,
-        "sampling_rate": 100,
-        "clean_sleep_minutes": 300,
-        "amplitude": 20,
-        "peak_rate": 90,
-        "so_power_share": 0.8,
-        "staged_hours": 8,
-        "staging_confidence": 0.8,
-        "fast_spindles": 500,
-        "fast_spindle_strength": 0.3,
-    }
     changes = [{}] * 5 + [
         {"amplitude": 22},
         {"amplitude": 200},
@@ -131,7 +145,9 @@ def test_outliers_and_inverted_polarity_are_flagged():
         {"staged_hours": 1},
         {"staging_confidence": 0.6},
     ]
-    flagged = with_flags(pd.DataFrame([usual | change for change in changes]))
+    flagged = with_flags(
+        pd.DataFrame([USUAL | change for change in changes]).reset_index(names="recording")
+    )
     assert np.flatnonzero(flagged.outlier).tolist() == [6]
     assert np.flatnonzero(flagged.suspected_inverted).tolist() == [7]
     assert np.flatnonzero(flagged["flags"]).tolist() == [6, 7, *range(9, 17)]

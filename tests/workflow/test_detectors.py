@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import tfpeaks
+from defined_columns import undefined_in
 from edf_files import edf_bytes, signal
 from studies import StudyFolder
 
@@ -70,6 +71,10 @@ def test_a_rule_gives_what_detect_events_gives(study, nap):
         expected.drop(columns="cycle"),
         atol=1e-3,
     )
+
+
+def test_the_manual_defines_every_column(study):
+    assert undefined_in(study.results) == set()
 
 
 def test_marked_cycles_and_poor_epochs_steer_the_selection(study):

@@ -11,6 +11,7 @@ import pandas as pd
 import pytest
 
 import tfpeaks.methods
+from defined_columns import undefined_in
 from edf_files import edf_bytes, signal
 from studies import ROOT, WHOLE, StudyFolder, command
 from tfpeaks.measures.families import families
@@ -74,6 +75,10 @@ def files_of(study):
         for name, content in found.items()
         if not name.startswith(("logs", "provenance"))
     }
+
+
+def test_the_manual_defines_every_column(whole):
+    assert undefined_in(whole.results) == set()
 
 
 def test_both_modes_write_the_same_bytes(whole, tmp_path, nap):

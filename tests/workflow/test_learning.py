@@ -8,6 +8,7 @@ import pandas as pd
 import pytest
 
 import tfpeaks
+from defined_columns import undefined_in
 from edf_files import edf_bytes, signal
 from studies import WHOLE, StudyFolder, tables_of
 from tfpeaks.results.mark_files import Mark, change_marks
@@ -64,6 +65,10 @@ def test_agreement_comes_from_a_model_that_never_saw_the_subject(study):
     page = (study.results / "report.html").read_text()
     assert f"F1) is {last.f1:.2f}" in page
     assert f"left out of training, its by-event F1 was {last.f1:.2f}" in page
+
+
+def test_the_manual_defines_every_column(study):
+    assert undefined_in(study.results) == set()
 
 
 def test_both_job_modes_agree_and_a_new_mark_finds_no_peaks_again(study, tmp_path):

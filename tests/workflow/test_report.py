@@ -9,6 +9,7 @@ import pytest
 import xarray as xr
 
 import tfpeaks
+from defined_columns import undefined_in
 from signals import noise, with_bursts
 from studies import ROOT, WHOLE, StudyFolder, command
 from tfpeaks.demo.comparisons import DEMO_COMPARISONS
@@ -179,6 +180,10 @@ def test_tables_are_tidy_and_users_text_is_no_formula(study):
         pd.read_csv(study.of("c") / "events/moelle2011.tsv", sep="\t")
     )
     assert (events.note.iloc[0], events.count_sheet.iloc[0]) == (f"'{FORMULA}", 1.5)
+
+
+def test_the_manual_defines_every_column(study):
+    assert undefined_in(study.results) == set()
 
 
 def test_the_inverted_recording_is_flagged_and_kept(study):

@@ -8,6 +8,7 @@ import pytest
 import xarray as xr
 
 import tfpeaks
+from defined_columns import undefined_in
 from matching import histogram_r
 from studies import WHOLE, StudyFolder
 
@@ -102,6 +103,10 @@ def test_every_table_has_a_sidecar_that_explains_its_columns(study):
         sidecar = json.loads(file.with_suffix(".json").read_text())
         assert list(sidecar["columns"]) == list(pd.read_csv(file, sep="\t").columns)
         assert sidecar["format_version"] == 1
+
+
+def test_the_manual_defines_every_column(study):
+    assert undefined_in(study.results) == set()
 
 
 def test_the_group_file_stacks_recordings_and_channels(study):

@@ -6,14 +6,18 @@ import pytest
 import xarray as xr
 
 import tfpeaks
+from defined_columns import undefined_in
 from heads import PARIETAL, edf_of, head
+from recipes import HIGH_DENSITY, block, config_of, printed_by
 from studies import WHOLE, StudyFolder, tables_of
 
-POWER = {"measure": "power", "band": "sigma", "stage": "sleep"}
+RECIPE = config_of([HIGH_DENSITY])
+POWER = {"measure": "power", "band": "sigma", "stage": "N2"}
 CONFIG = {
     "histograms": {"frequency_step": 2, "so_power_step": 5, "so_phase_bins": 6, "min_minutes": 0.1},
     "detectors": ["moelle2011"],
-    "regions": {"parietal": PARIETAL, "frontal": ["F3", "Fz", "F4"]},
+    "defaults": RECIPE["defaults"],
+    "regions": RECIPE["regions"],
 }
 SITES = ["F3", "Fz", "F4", "T7", "C3", "C4", "T8", *PARIETAL]
 
@@ -30,15 +34,9 @@ def make(folder, subjects, seconds, labels, **config):
         if seed < 2:
             electrodes["F4"] = np.random.default_rng(0).normal(0, [100, 0][seed], 100 * seconds)
         (folder / f"{seed}.edf").write_bytes(edf_of(electrodes))
-        rows.append(
-            {
-                "recording": f"r{seed}",
-                "eeg": f"{seed}.edf",
-                "group": group,
-                "channels": "all",
-                "reference": "average",
-            }
-        )
+        files = {"eeg": f"{seed}.edf", "hypnogram": "stages.csv"}
+        rows.append({"recording": f"r{seed}", "group": group, **files})
+    (folder / "stages.csv").write_text(f"onset,duration,stage\n0,{seconds},N2\n")
     study.set_rows(rows)
     return study
 
@@ -46,10 +44,10 @@ def make(folder, subjects, seconds, labels, **config):
 @pytest.fixture(scope="module")
 def study(tmp_path_factory):
     comparison = {"groups": ["patient", "control"], "measures": [POWER], "alpha": 0.1}
-    study = make(
-        tmp_path_factory.mktemp("scalp"), 6, 180, SITES, **WHOLE, comparisons={"c": comparison}
-    )
-    study.run("results/report.html")
+    comparisons = {"c": comparison} | RECIPE["comparisons"]
+    folder = tmp_path_factory.mktemp("scalp") / "my-study"
+    study = make(folder, 6, 180, SITES, **WHOLE, comparisons=comparisons)
+    study.first_run = study.run("results/report.html")
     return study
 
 
@@ -62,12 +60,24 @@ def test_a_parietal_deficit_is_one_parietal_cluster(study):
     assert {*PARIETAL, "parietal"} <= set(found.channel) <= {*PARIETAL, "parietal", "C3", "C4"}
     assert set(found.query("channel != 'parietal'").cluster) == {1}
     assert (study.results / "recordings/r0/scalp.png").exists()
+    report = (study.results / "report.html").read_text()
+    assert "Elsewhere on the scalp, the power at 11–16" in report
+
+
+def test_the_manuals_recipe_prints_its_table_and_draws_its_maps(study):
+    titles, *rows = printed_by(HIGH_DENSITY, study.folder.parent).splitlines()
+    assert titles.split() == block(HIGH_DENSITY, "text").splitlines()[0].split()
+    assert {row.split()[1] for row in rows} >= {*PARIETAL}
+    assert (study.folder.parent / "scalp.png").stat().st_size > 2000
+    assert undefined_in(study.results) == set()
 
 
 def test_bad_electrodes_are_flagged_and_in_no_table_or_region(study):
     quality = table(study, "quality").query("bad_channel == 1")
     assert quality[["recording", "channel"]].to_numpy().tolist() == [["r0", "F4"], ["r1", "F4"]]
     assert quality["flags"].str.contains("bad channel").all()
+    assert "r0: left out of all results: F4 (noisy)" in study.first_run.output
+    assert "no part of the signal is clean" not in study.first_run.output
     measures = table(study, "measures")
     rates = measures.query(" and ".join(f"{key} == '{value}'" for key, value in POWER.items()))
     rates = rates.pivot(index="recording", columns="channel", values="value")
@@ -129,4 +139,4 @@ def test_python_draws_the_maps_of_a_night_a_group_and_an_effect(study):
     for figure in figures:
         figure.canvas.draw()
     assert (night >= 4, groups, effects >= 1) == (True, 2 * night, True)
-    assert "spectrum_sigma_power_sleep_parietal" in results.by_subject()
+    assert "spectrum_sigma_power_N2N3_parietal" in results.by_subject()

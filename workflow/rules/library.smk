@@ -2,7 +2,7 @@
 import sys
 from importlib.util import find_spec
 
-RULES_VERSION = "0.2.0"
+RULES_VERSION = "0.3.0"
 REMEDY = (
     f"Install tfpeaks {RULES_VERSION} beside Snakemake, from where the rules came: "
     "`pip install git+URL@TAG`, or `pip install PATH` for a clone."

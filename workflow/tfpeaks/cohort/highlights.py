@@ -38,6 +38,7 @@ class Finding(NamedTuple):
     channels: list[str]  # of the lead's cluster; or only its own
     others: list[Tested]  # the same result in other stages, channels or closely related measures
     is_significant: bool
+    is_remainder: bool = False  # the same measure is significant at other channels
 
     @property
     def is_primary(self) -> bool:
@@ -56,8 +57,18 @@ def findings_of(table: pd.DataFrame, alpha: float) -> list[Finding]:
     alike = defaultdict(list)
     for row in table[is_shown].to_dict("records"):
         alike[_essence(row, alpha)].append(row)
-    findings = [_finding(rows, alpha) for rows in alike.values()]
+    found = {_without_place(row) for row in table[is_significant].to_dict("records")}
+    findings = []
+    for rows in alike.values():
+        finding = _finding(rows, alpha)
+        is_remainder = not finding.is_significant and _without_place(finding.lead) in found
+        findings.append(finding._replace(is_remainder=is_remainder))
     return sorted(findings, key=_place_on_page)
+
+
+def _without_place(row: Tested) -> tuple[str, ...]:
+    """Return what the tests of one measure share across the channels."""
+    return tuple(row[key] for key in (*KEYS, "contrast") if key != "channel")
 
 
 def _place_on_page(finding: Finding) -> tuple[bool, bool, bool, float]:

@@ -81,25 +81,25 @@ Primaries = Annotated[
 
 
 class Comparison(Options):
-    """Of the histograms and the measures. Give `groups`, `sessions`, both, or `covariate`.
+    """A test of the histograms and measures. Give `groups`, `sessions`, both, or `covariate`.
 
     With none of them, all subjects are one sample: for `locked`, or for a change between periods.
     """
 
     groups: tuple[Name, ...] | None = None
-    """Groups of different subjects: the first minus the second. Of more, all and then each pair."""
+    """Two groups: the first minus the second. More groups: all at once, and then each pair."""
     sessions: tuple[Name, Name] | None = None
-    """Two sessions of the same subjects: the first minus the second. `groups` compares that."""
+    """Two sessions: the first minus the second. With `groups`, that change is compared."""
     covariate: Name | None = None
     """A numeric column of the sheet: the slope over it."""
     column: Name | None = None
     """The column that holds the groups, or else the sessions, if not `group` or `session`."""
     measures: Primaries = ()
-    """The primary ones: each a name, or `{measure, source, stage, band, channel, period}`."""
+    """Primary measures: each a name, or `{measure, source, stage, band, channel, period}`."""
     locked: Names = ()
     """Test only this entry of `locked`, against chance; or of two, the first minus the second."""
     adjust: Names = ()
-    """Columns to adjust for: numbers as they are, words as categories; a change as such."""
+    """Covariates to adjust for. With `sessions`, their change between the sessions."""
     where: dict[Name, Name] = Field(default_factory=dict)
     """Use only the rows with these values, such as `{session: night1}`."""
     channels: Names = ()
@@ -115,7 +115,7 @@ class Comparison(Options):
     permutations: Annotated[int, Field(ge=20, le=1_000_000)] = 1000
     """The number of resamples. If no more than this many exist, all are used."""
     seed: Annotated[int, Field(ge=0)] = 0
-    """Of the resamples."""
+    """The seed of the resamples."""
 
     @model_validator(mode="after")
     def _asks_one_question(self) -> Self:

@@ -21,7 +21,7 @@ MEASURES = {
         "events of the detector in the span that both searched", words="number of events, {source}"
     ),
     "reference_events": _of_events(
-        "those of the reference", words="number of reference events, {source}"
+        "events of the reference", words="number of reference events, {source}"
     ),
     "matches": _of_events(
         f"one-to-one matches; against {TF_PEAKS}, events that coincide with one",

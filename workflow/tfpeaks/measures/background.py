@@ -33,7 +33,7 @@ FAMILY = Family(
     {
         LEVEL: Measure(
             "dB re 1 µV²/Hz",
-            "its mean over the band, as the median over clean time",
+            "mean over the band, and median over clean time",
             words="aperiodic background at {band}",
         )
     },

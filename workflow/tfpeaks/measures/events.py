@@ -41,10 +41,18 @@ TYPICAL = {
         words="trough of {events}",
     ),
     "peak": Measure(
-        "µV", "their median peak", "count", only_for=SLOW_WAVES, words="positive peak of {events}"
+        "µV",
+        "median peak of slow waves",
+        "count",
+        only_for=SLOW_WAVES,
+        words="positive peak of {events}",
     ),
     "slope": Measure(
-        "µV/s", "their median slope", "count", only_for=SLOW_WAVES, words="slope of {events}"
+        "µV/s",
+        "median slope of slow waves",
+        "count",
+        only_for=SLOW_WAVES,
+        words="slope of {events}",
     ),
 }
 _of_spindles = partial(Measure, n="count", only_for=SPINDLES)
@@ -57,7 +65,7 @@ SPREAD = {
     ),
     "local_share_by_chance": _of_spindles(
         "1",
-        "that share, if the spindles came 5 to 17 s earlier or later",
+        "the local_share that chance would give",
         words="local share expected by chance of {events}",
     ),
     "widespread_share": _of_spindles(
@@ -67,7 +75,7 @@ SPREAD = {
     ),
     "widespread_share_by_chance": _of_spindles(
         "1",
-        "that share, if they came earlier or later",
+        "the widespread_share that chance would give",
         words="widespread share expected by chance of {events}",
     ),
 }
@@ -241,7 +249,7 @@ FAMILY = Family(
         "count": Measure("1", "events", words="number of {events}"),
         "minutes": Measure(
             "min",
-            "clean time searched, less that too near a gap for an event",
+            "minutes in which an event could have been detected",
             words="clean time searched for {events}",
         ),
         "density": Measure("1/min", "count over minutes", words="density of {events}"),
@@ -254,13 +262,13 @@ FAMILY = Family(
         ),
         "coupling_strength": _of_spindles(
             "1",
-            "length of that mean vector, from 0 to 1",
+            "length of the mean phase vector, from 0 to 1",
             is_biased=True,
             words="length of the mean phase vector of {events}",
         ),
         "coupling_z": _of_spindles(
             "1",
-            "that length against random instants of the time searched",
+            "z score of coupling_strength against random times",
             is_biased=True,
             words="coupling z-score of {events}",
         ),
@@ -279,7 +287,7 @@ FAMILY = Family(
         ),
         "slow_wave_share_by_chance": _of_spindles(
             "1",
-            "that share, if they were not locked",
+            "the slow_wave_share that chance would give",
             words="chance share of {events} on slow waves",
         ),
         "slow_wave_ratio": _of_spindles(

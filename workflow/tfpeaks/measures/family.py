@@ -11,7 +11,7 @@ from tfpeaks.measures.results import Results
 from tfpeaks.methods.detectors.options import DetectorOptions
 
 Row = dict[str, Any]  # measures by name; and `source`, `stage` and `band` where they apply
-PPC = "pairwise phase consistency: the square of that length, without its bias at low counts"
+PPC = "pairwise phase consistency: the squared vector length, without its bias at low counts"
 
 
 class Measure(NamedTuple):

@@ -5,7 +5,7 @@ import pandas as pd
 
 from tfpeaks.core.arrays import Floats, Mask
 from tfpeaks.core.hypnogram import DOUBTFUL, SHORT_HOURS
-from tfpeaks.measures.polarity import FEWEST_PEERS, polarity_of
+from tfpeaks.measures.polarity import FEWEST_PEERS, Polarity, is_shared_by_channels, polarity_of
 from tfpeaks.measures.quality import MUCH_SWAY
 from tfpeaks.methods.cleaning.findings import MATTERS
 from tfpeaks.methods.preprocess.digitisation import is_coarse
@@ -29,13 +29,22 @@ FLAG_MEANINGS = {
 def with_flags(quality: pd.DataFrame) -> pd.DataFrame:
     """Return the table of quality with FLAG_MEANINGS, judged among recordings of one channel."""
     is_bad = quality["bad_channel"] == 1
-    parts = [_flagged(peers) for _, peers in quality[~is_bad].groupby("channel", sort=False)]
+    by_channel = [peers for _, peers in quality[~is_bad].groupby("channel", sort=False)]
+    polarities = [polarity_of(peers) for peers in by_channel]
+    is_doubted = pd.Series(False, quality.index[~is_bad])
+    for peers, polarity in zip(by_channel, polarities, strict=True):
+        is_doubted[peers.index] = np.any(list(polarity.flags.values()), axis=0)
+    is_reported = is_shared_by_channels(is_doubted, quality["recording"][~is_bad])
+    parts = [
+        _flagged(peers, polarity.only(is_reported[peers.index].to_numpy()))
+        for peers, polarity in zip(by_channel, polarities, strict=True)
+    ]
     if is_bad.any():
         parts.append(quality[is_bad].assign(outlier=False, suspected_inverted=False, flags=BAD))
     return pd.concat(parts).sort_index()
 
 
-def _flagged(peers: pd.DataFrame) -> pd.DataFrame:
+def _flagged(peers: pd.DataFrame, polarity: Polarity) -> pd.DataFrame:
     def column(name: str) -> Floats:
         return peers[name].to_numpy(dtype=float)
 
@@ -45,7 +54,6 @@ def _flagged(peers: pd.DataFrame) -> pd.DataFrame:
         "outlying artifact share": _outlying(column("artifact_share_sleep"), 0.1),
         "outlying peak rate": _outlying(np.log1p(column("peak_rate")), np.log(1.2)),
     }
-    polarity = polarity_of(peers)
     heartbeat_left = (column("heartbeat_uv") > 0) & (column("heartbeat_removed") == 0)
     line_left = (column("interference_db") >= MATTERS) & (column("interference_removed") == 0)
     unmasked_saturation = column("saturated_minutes") - column("clipped_minutes")

@@ -47,7 +47,7 @@ FAMILY = Family(
         ),
         "share_by_chance": Measure(
             "1",
-            "that share, if nothing were locked",
+            "the share that chance would give",
             "events",
             words="chance share of {peaks} in the response window of {source}",
         ),

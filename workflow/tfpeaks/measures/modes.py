@@ -32,7 +32,7 @@ MEASURES = {
     ),
     "rate": Measure(
         "1/min",
-        "its peaks over the minutes that the histograms count",
+        "its clear peaks in each minute that the histograms count",
         "count",
         words="rate of the main {band} rhythm",
     ),
@@ -45,7 +45,7 @@ MEASURES = {
     ),
     "coupling": Measure(
         "1",
-        "length of that mean vector, from 0 to 1",
+        "length of the mean phase vector, from 0 to 1",
         "count",
         is_biased=True,
         words="length of the mean phase vector of the main {band} rhythm",
@@ -87,7 +87,8 @@ def rows(night: Results) -> Iterator[Row]:
 
 FAMILY = Family(
     "modes",
-    "The confirmed [mode](clear-peaks.md#modes) with the highest rate in each band, if there is one.",
+    "The confirmed [mode](clear-peaks.md#modes) with the highest rate in each band, if there is "
+    "one.",
     MEASURES,
     rows,
     layout=lambda plan: [{"band": band} for band in plan.bands],

@@ -87,7 +87,7 @@ FAMILY = Family(
         ),
         "minutes": Measure(
             "min",
-            "clean time in the stage, less half a window beside each gap",
+            "clean minutes of the stage in which a peak could have been found",
             words="clean time in which peaks were counted",
         ),
         "rate": Measure("1/min", "count over minutes", words="rate of {peaks}"),
@@ -104,7 +104,7 @@ FAMILY = Family(
         ),
         "phase_strength": Measure(
             "1",
-            "length of that mean vector, from 0 to 1",
+            "length of the mean phase vector, from 0 to 1",
             "count",
             is_biased=True,
             words="length of the mean phase vector of {peaks}",

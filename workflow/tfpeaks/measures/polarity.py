@@ -15,6 +15,7 @@ from tfpeaks.core.arrays import Complexes, Floats, Mask
 FEWEST_PEERS = 5  # recordings of a channel, for one to stand out from the others
 DECISIVE = 3.0  # of the sum of both z, or of one that contradicts the other
 MOST = 2 / 3  # of the recordings with decisive evidence
+MANY_CHANNELS = 6  # of one recording
 COHORT_INVERTED = "the cohort looks inverted"
 UNLIKE_INVERTED_COHORT = "not inverted, unlike most of the cohort"
 
@@ -24,6 +25,11 @@ class Polarity(NamedTuple):
 
     suspected: Mask
     flags: dict[str, Mask]
+
+    def only(self, is_kept: Mask) -> "Polarity":
+        """Return the same for the recordings that are kept, and no suspicion of the others."""
+        flags = {text: is_raised & is_kept for text, is_raised in self.flags.items()}
+        return Polarity(self.suspected & is_kept, flags)
 
 
 def polarity_of(peers: pd.DataFrame) -> Polarity:
@@ -58,6 +64,17 @@ def polarity_of(peers: pd.DataFrame) -> Polarity:
         "unclear polarity: spindles and slow waves disagree": disagree,
     }
     return Polarity(is_inverted | is_opposite, flags)
+
+
+def is_shared_by_channels(is_flagged: pd.Series, recordings: pd.Series) -> pd.Series:
+    """Return for each row whether a doubt about its polarity is to be reported.
+
+    Among many channels, one often looks inverted by chance, and against an average reference the
+    posterior ones really are. Swapped leads show in most of a recording's channels.
+    """
+    by_recording = is_flagged.groupby(recordings)
+    is_few = by_recording.transform("size") < MANY_CHANNELS
+    return is_few | (by_recording.transform("mean") >= MOST)
 
 
 def _is_against(by_spindles: Floats, by_waves: Floats) -> Mask:

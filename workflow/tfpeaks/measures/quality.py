@@ -168,7 +168,9 @@ FAMILY = Family(
             )
             for s in (ALL_SLEEP, *SCORED)
         },
-        "flat_minutes": Measure("min", "time with equal values", words="time with a flat signal"),
+        "flat_minutes": Measure(
+            "min", "time in which the signal is flat", words="time with a flat signal"
+        ),
         "clipped_minutes": Measure(
             "min", "time at the channel's limits", words="time with a clipped signal"
         ),
@@ -221,7 +223,9 @@ FAMILY = Family(
             "share of sleep inside a window with a measured SO-power",
             words="share of sleep with a measured slow-oscillation power",
         ),
-        "sampling_rate": Measure("Hz", "of the file, before any resampling", words="sampling rate"),
+        "sampling_rate": Measure(
+            "Hz", "the file's rate, before any resampling", words="sampling rate"
+        ),
         "interference_hz": Measure(
             "Hz",
             "the strongest steady line from 2 to 30 Hz as recorded, if any",
@@ -244,7 +248,7 @@ FAMILY = Family(
             words="confidence of the automatic staging",
         ),
         "staged_hours": Measure(
-            "h", "time that it staged", words="time that was staged automatically"
+            "h", "time that the model staged", words="time that was staged automatically"
         ),
         "heart_rate": Measure(
             "1/min",
@@ -319,7 +323,7 @@ FAMILY = Family(
         ),
         "slow_wave_skewness_z": Measure(
             "1",
-            "that over its standard error",
+            "the skewness over its standard error",
             is_biased=True,
             words="z-score of the asymmetry of slow waves",
         ),

@@ -107,7 +107,8 @@ MEASURES = {
 }
 FAMILY = Family(
     "sleep",
-    "From the hypnogram, within the time in bed. YASA counts a stage's latency from its start.",
+    "From the hypnogram, within the time in bed. YASA's stage latencies count from the start of "
+    "the recording, not from sleep onset.",
     MEASURES,
     lambda night: [sleep_statistics(night.hypnogram, night.cycles)],
     layout=lambda _: [{}],

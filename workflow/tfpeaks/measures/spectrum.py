@@ -65,12 +65,15 @@ FAMILY = Family(
     {
         "power": Measure(
             "µV²",
-            "missing if a filter or a line is in the band",
+            "band power; missing if a filter or interference reaches into the band",
             only_for=BAND_POWER,
             words="power at {band}",
         ),
         "relative_power": Measure(
-            "1", "its share of 0.3 to 25 Hz", only_for=BAND_POWER, words="relative power at {band}"
+            "1",
+            "the band's share of the power at 0.3 to 25 Hz",
+            only_for=BAND_POWER,
+            words="relative power at {band}",
         ),
         "aperiodic_exponent": Measure(
             "1",
@@ -79,7 +82,10 @@ FAMILY = Family(
             words="aperiodic exponent (spectral slope)",
         ),
         "aperiodic_offset": Measure(
-            "log10 µV²/Hz", "that fit at 1 Hz", only_for=APERIODIC, words="aperiodic offset"
+            "log10 µV²/Hz",
+            "the aperiodic fit at 1 Hz",
+            only_for=APERIODIC,
+            words="aperiodic offset",
         ),
     },
     rows,

@@ -46,7 +46,7 @@ class Settings(Options):
     so_phase: PhaseOptions = Field(default_factory=PhaseOptions)
     histograms: HistogramOptions = Field(default_factory=HistogramOptions)
     detectors: Detectors = Field(default_factory=default_detectors)
-    """Each label with its options; see docs/detectors.md. Replaces the default three."""
+    """Each [detector's](detectors.md) label with its options. Replaces the default three."""
     locked: dict[Annotated[Name, AfterValidator(checked_label)], Locked] = Field(
         default_factory=dict
     )

@@ -229,8 +229,9 @@ class MeasuresFigure:
             axes.set_title(
                 _wrapped_title(self._label(dict(rows.iloc[0]), with_channel=False)), size=7
             )
-        label = f"{self._effect_name}\nWhite dots: significant"
-        panels[-1].figure.colorbar(image, ax=panels, label=label, shrink=0.8, aspect=25)
+        note, below = "White dots: significant", panels[0].transAxes
+        panels[0].text(0.5, -0.02, note, transform=below, ha="center", va="top", size=7)
+        panels[-1].figure.colorbar(image, ax=panels, label=self._effect_name, shrink=0.8, aspect=25)
 
 
 def _wrapped_title(text: str) -> str:

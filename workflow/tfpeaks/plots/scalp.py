@@ -56,7 +56,8 @@ def draw_scalp_maps(canvas: Canvas, measures: list[MappedMeasure], positions: Po
     panels = iter(canvas.panels(groups * len(measures), across, 0.5 + 5.2 / across))
     for measure in measures:
         every = [value for values in measure.values.values() for value in values.values()]
-        limits = min(every), max(*every, min(every) + 1e-9)
+        lowest, highest = min(every), max(every)
+        limits = lowest, highest if highest > lowest else lowest + 1
         own, image = [next(panels) for _ in measure.values], None
         for axes, (group, values) in zip(own, measure.values.items(), strict=True):
             placed = {label: value for label, value in values.items() if label in positions}

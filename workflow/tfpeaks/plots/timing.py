@@ -73,13 +73,19 @@ def _draw_locked(canvas: Canvas, stack: NightStack, study: StoredStudy) -> None:
         study.naming.events(options.to).partition(" (")[0] if is_detector else f"“{options.to}”"
     )
     label = f"Time after {shortened(onsets, 30)} (s)"
-    for (channel, group), (left, right) in zip(shown, canvas.grid(len(shown), 2), strict=True):
+    by_subject = {
+        (channel, group): stack.by_subject("peak_ratio", channel, groups[group].values())
+        for channel, group in shown
+    }
+    means = {row: mean_and_error(ratios)[0] for row, ratios in by_subject.items()}
+    # All rows have one scale, so that groups can be compared by eye.
+    highest = max(colour_limits(np.array(list(means.values())), 0, 99.5)[1], 2.0)
+    panels = canvas.grid(len(shown), 2)
+    for (channel, group), (left, right) in zip(shown, panels, strict=True):
         subjects = groups[group].values()
-        ratios = stack.by_subject("peak_ratio", channel, subjects)
-        count = np.isfinite(ratios).any(axis=(1, 2)).sum()
-        image = draw_ratios(
-            left, lags, frequencies, mean_and_error(ratios)[0], canvas.colour_map or "RdBu_r"
-        )
+        count = np.isfinite(by_subject[channel, group]).any(axis=(1, 2)).sum()
+        colours = canvas.colour_map or "RdBu_r"
+        image = draw_ratios(left, lags, frequencies, means[channel, group], colours, highest)
         left.figure.colorbar(image, ax=left, label=RATIO, extend="max")
         where = f"{shortened(group, 16)}, {shortened(channel, 14)}"
         left.set(title=f"Clear peaks: {where} (n = {count})", xlabel=label)
@@ -97,15 +103,16 @@ def _draw_locked(canvas: Canvas, stack: NightStack, study: StoredStudy) -> None:
         if len(detectors):
             right.legend()
         right.set(title=f"Spindles: {where}", xlabel=label, ylabel=RATIO, xlim=lags[[0, -1]])
-        right.set_ylim(bottom=0)
         right.spines[["top", "right"]].set_visible(False)
+    top = max(right.get_ylim()[1] for _, right in panels)
+    for _, right in panels:
+        right.set_ylim(0, top)
 
 
 def draw_ratios(
-    axes: Axes, lags: Floats, frequencies: Floats, ratios: Floats, colours: Any
+    axes: Axes, lags: Floats, frequencies: Floats, ratios: Floats, colours: Any, highest: float
 ) -> AxesImage:
     """Draw ratios [frequency, lag] on a scale that is white at 1, and return the image."""
-    highest = max(colour_limits(ratios, 0, 99.5)[1], 2.0)
     image = draw_image(axes, lags, frequencies, ratios, colours, (0, highest))
     image.set_norm(TwoSlopeNorm(1, 0, highest))
     axes.axvline(0, color=GUIDE, linewidth=0.6)

@@ -19,7 +19,7 @@ PANELS = [
     (
         "slow_wave_sigma_power",
         "slow_wave",
-        "Sigma power at slow waves",
+        "Sigma at slow waves",
         "11–16 Hz power (% of its mean)",
     ),
 ]

@@ -73,6 +73,8 @@ class Sentences:
     def _headline(self, finding: Finding) -> str:
         row, options = finding.lead, self._options
         subject = capitalised(self._subject(row))
+        if finding.is_remainder:
+            subject = f"Elsewhere on the scalp, {self._subject(row)}"
         if len(finding.channels) > 1:
             subject += f", over a cluster of {len(finding.channels)} neighbouring channels,"
         is_angle = radians_per_unit(row["measure"], row["unit"]) > 0

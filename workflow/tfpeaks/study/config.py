@@ -36,7 +36,7 @@ class Config(Settings):
     """The whole config of a study."""
 
     comparisons: dict[Annotated[str, AfterValidator(checked_label)], Comparison] | None = None
-    """Each comparison under a name; see docs/statistics.md. By default, the two groups."""
+    """Each [comparison](statistics.md) under a name. By default, the sheet's two groups."""
     regions: dict[Name, Annotated[Names, Field(min_length=1)]] = Field(default_factory=dict)
     """Channels to [average](scalp.md#regions) under one name: `{frontal: [F3, Fz, F4]}`."""
     montage: Name | None = None

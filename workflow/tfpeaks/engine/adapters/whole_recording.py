@@ -1,14 +1,17 @@
 """The job that takes one recording through all steps."""
 
+import warnings
 from contextlib import ExitStack
 from functools import partial
 
+from tfpeaks.core.errors import InputWarning
 from tfpeaks.engine.planning.costs import MOST_THREADS
 from tfpeaks.engine.running.forks import CAN_FORK, in_forks
 from tfpeaks.engine.running.job import Job
 from tfpeaks.engine.running.runs import WholeRecordingRun, step_named
 from tfpeaks.pipeline.step import Task, Work
 from tfpeaks.pipeline.steps.average import average
+from tfpeaks.pipeline.steps.electrodes import electrodes
 
 
 def main(job: Job) -> None:
@@ -49,9 +52,13 @@ def _write(run: WholeRecordingRun, tasks: list[Task], processes: int = 1) -> Non
 def _write_channels(run: WholeRecordingRun, tasks: list[Task], channels: list[str]) -> set[Task]:
     """Write the tasks of these channels, and return all that the run has written."""
     for channel in channels:
-        for task in tasks:
-            if task.channel == channel:
-                run.ensure_written(step_named(task.step), task.work(run))
+        with warnings.catch_warnings():
+            if channel and run.inputs.label(channel) in electrodes(Work(run)).bad_channels:
+                # It is masked throughout, and every step would say so again.
+                warnings.simplefilter("ignore", InputWarning)
+            for task in tasks:
+                if task.channel == channel:
+                    run.ensure_written(step_named(task.step), task.work(run))
         if channel:
             run.release(channel)
     return run.written

@@ -302,7 +302,7 @@ class SigmaPeaks(ProminenceOptions, SpindleOptions):
     )
     """Narrower candidates are dropped, in Hz; half the resolution unless given."""
     separation: Literal["kmeans", "threshold"] = "kmeans"
-    """How events are told from noise by their log prominence."""
+    """How events are separated from noise by their log prominence."""
     clusters: Annotated[int, Field(ge=2, le=20)] = 2
     """Under `kmeans`, the number of clusters. The highest is kept."""
     percentile: Percentile = 75.0

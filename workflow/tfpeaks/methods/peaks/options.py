@@ -42,9 +42,9 @@ class WatershedOptions(BaselineOptions):
     """What the watershed reads: the segments, and their decimation."""
 
     preset: Literal["paper", "precision", "fast", "draft", "stable", "two_pass"] = "fast"
-    """Sets the next five keys, unless they are given. `two_pass` also floods a second time."""
+    """Sets the next five keys, unless they are given. `two_pass` runs the watershed twice."""
     segment_seconds: Positive = Field(default_factory=_from_preset("segment_seconds"))
-    """Longest stretch that is flooded in one piece."""
+    """Longest stretch that the watershed takes in one piece."""
     margin_seconds: NonNegative = Field(default_factory=_from_preset("margin_seconds"))
     """Context on each side of a segment. A segment keeps the peaks centred in its own part."""
     decimate_time: Count = Field(default_factory=_from_preset("decimate_time"))
@@ -96,9 +96,9 @@ class PeakOptions(TrimOptions):
     max_bandwidth: Positive = 15.0
     """Peaks are narrower than this, in Hz."""
     height_quantile: Annotated[float, Field(gt=0, lt=1)] = 0.975
-    """Quantile of the estimator's χ² distribution from which the least height follows."""
+    """Quantile of the estimator's χ² distribution that sets the minimum height."""
     min_height_db: float | None = None
-    """The least height itself, in place of `height_quantile` (which gives 7.63 dB)."""
+    """The minimum height in dB, in place of `height_quantile` (which gives 7.63 dB)."""
     keep_rejected: bool = False
     """Keep the peaks that fail these limits too, with the reason in the column `rejected`."""
     outlines: bool = False

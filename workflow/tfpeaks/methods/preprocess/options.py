@@ -52,7 +52,7 @@ class ArtifactOptions(DefectOptions):
     silent_db: Positive = 13.0
     """Ten seconds this far below the night's median power at 2 to 12 Hz are near-silent."""
     noisy_db: Positive = 9.0
-    """Half of `trend_seconds` this far above its median power at 16 to 22 Hz are noise."""
+    """Noise is this far above the night's median at 16 to 22 Hz, for half of `trend_seconds`."""
     outlier_sd: Positive = 10.0
     """Samples this many SD from the mean are masked from the start."""
     method: Literal["std", "mad", "dynamo2026"] = "std"

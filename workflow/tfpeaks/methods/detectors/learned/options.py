@@ -17,7 +17,7 @@ def _names(value: Any) -> Any:
 
 
 class Learned(SpindleOptions):
-    """A logistic model, [fitted to a lab's own marks](review.md#a-detector-that-learns-your-marks)."""
+    """A logistic model, [fitted to a lab's own marks](review.md)."""
 
     band: Band = (11.0, 16.0)
     min_duration: NonNegative = 0.4

@@ -86,7 +86,7 @@ class Cnn(Snr):
     """A network trained on the recording's own SNR labels. It takes the keys of `snr` too."""
 
     procedure: Literal["adapted", "published"] = "adapted"
-    """Sets the keys that docs/detectors.md#the-two-step-detector lists, unless they are given. `published` is the paper's."""
+    """Sets [several keys](detectors.md), unless they are given. `published` is the paper's."""
     model: str | None = None
     """Apply this saved model, and train none."""
     kernels_ms: tuple[Positive, ...] = (2.0, 32.0, 128.0, 128.0, 64.0)
