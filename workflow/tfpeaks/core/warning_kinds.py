@@ -18,7 +18,7 @@ class WarningKind(Enum):
     AMPLITUDE = "The amplitude is not that of EEG in µV"
     COARSE_STEPS = "The signal is stored in coarse steps"
     PARTS_OF_A_NIGHT = "Several rows look like parts of one night"
-    BAD_CHANNELS = "Bad channels were left out"
+    BAD_CHANNELS = "Recordings with a warning about bad channels"
     REFERENCE_UNUSED = "The reference was not applied as the sheet says"
     NO_POSITIONS = "Some channels have no position on the scalp"
     # Its stages and marks
