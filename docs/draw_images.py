@@ -12,7 +12,6 @@ import tempfile
 from pathlib import Path
 
 import numpy as np
-import pandas as pd
 from PIL import Image
 from playwright.sync_api import sync_playwright
 
@@ -62,7 +61,7 @@ def recipes(scratch: Path) -> None:
 
 
 def tutorial(images: Path, study: Path) -> None:
-    """The demo, with the tutorial's config."""
+    """Run the demo with the tutorial's config. The tutorial quotes its report's first finding."""
     tfpeaks("init", study)
     (config,) = re.findall(r"(?ms)^```yaml\n(.*?)^```", (DOCS / "tutorial.md").read_text())
     (study / "config/config.yaml").write_text(config)
@@ -80,8 +79,6 @@ def tutorial(images: Path, study: Path) -> None:
         page.goto((results / "report.html").as_uri())
         page.set_viewport_size({"width": 1020, "height": page.evaluate("cohort.offsetTop")})
         page.screenshot(path=images / "report.png")
-    tests = pd.read_csv(results / "group/comparisons/patients_measures.tsv", sep="\t")
-    print("For the tutorial's sentence:", tests.query("family == 'primary'").iloc[0], sep="\n")
 
 
 def cleaning(path: Path) -> None:
