@@ -1,6 +1,5 @@
 """Whether the manual defines every column and variable that a study has written."""
 
-import json
 import re
 
 import netCDF4
@@ -34,8 +33,9 @@ def names_in(path):
 
 def undefined_in(results):
     """The columns and variables in a folder of results that the manual does not define."""
-    sheet = json.loads((results / "provenance.json").read_text())["sheet"]
-    general = {*re.findall(r"`(\w+)`", SECTIONS["In many files"]), *(c for r in sheet for c in r)}
+    titles = (results.parent / "config/recordings.tsv").read_text().partition("\n")[0].split("\t")
+    general = {*re.findall(r"`(\w+)`", SECTIONS["In many files"]), *titles}
+    general |= {f"{title}_sheet" for title in titles}
     measures = {name for family in families() for name in family.measures}
     undefined = set()
     for path in [*results.rglob("*.tsv"), *results.rglob("*.nc")]:

@@ -63,9 +63,8 @@ def test_every_link_leads_somewhere():
             assert (page.parent / target).exists(), (page.name, target)
             if anchor:
                 headings = re.findall(r"(?m)^#+ (.*)", (page.parent / target).read_text())
-                assert anchor in [
-                    heading.lower().replace(" ", "-").strip("`") for heading in headings
-                ], anchor
+                words = (re.sub(r"[^\w\s-]", "", heading).lower().split() for heading in headings)
+                assert anchor in map("-".join, words), (page.name, target, anchor)
 
 
 @pytest.fixture(scope="module")

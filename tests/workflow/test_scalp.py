@@ -95,7 +95,7 @@ def test_a_regions_histograms_spectra_and_periods_are_means(study):
         means = stacked.sel(channel=["F3", "Fz", "F4"]).mean("channel")
         np.testing.assert_allclose(stacked.sel(channel="frontal"), means, rtol=1e-5)
     halves = table(study, "measures_by_period").query(
-        "measure == 'density' and period == 'first_half'"
+        "measure == 'density' and stage == 'N2' and period == 'first_half'"
     )
     halves = halves.pivot(index="recording", columns="channel", values="value")
     np.testing.assert_allclose(halves.parietal, halves[PARIETAL].mean(axis=1), rtol=1e-6)

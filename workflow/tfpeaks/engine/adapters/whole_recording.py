@@ -53,7 +53,7 @@ def _write_channels(run: WholeRecordingRun, tasks: list[Task], channels: list[st
     """Write the tasks of these channels, and return all that the run has written."""
     for channel in channels:
         with warnings.catch_warnings():
-            if channel and run.inputs.label(channel) in electrodes(Work(run)).bad_channels:
+            if channel and run.inputs.labels().get(channel) in electrodes(Work(run)).bad_channels:
                 # It is masked throughout, and every step would say so again.
                 warnings.simplefilter("ignore", InputWarning)
             for task in tasks:
