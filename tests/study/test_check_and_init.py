@@ -12,6 +12,7 @@ from tfpeaks import InputError
 from tfpeaks.cli import main
 from tfpeaks.engine.planning.internals import Internals
 from tfpeaks.engine.planning.recording_wiring import RecordingWiring
+from tfpeaks.study.check import check_study
 from tfpeaks.study.columns import Recording
 from tfpeaks.study.draft import proposed_channel
 from tfpeaks.study.row_files import RowFiles
@@ -240,3 +241,32 @@ def test_check_shows_which_ecg_will_be_used(tmp_path, saved, labels, cell, used,
     result = tfpeaks("check", tmp_path)
     assert (result.exit_code, result.output.splitlines()[1].split()[6]) == (0, used)
     assert warning in result.output if warning else "warning" not in result.output
+
+
+@pytest.mark.parametrize(
+    ("primary", "kind", "message"),
+    [
+        ({"stage": "N2", "period": "first_half"}, "warnings", "that stage. They have N3."),
+        ({"stage": "N3", "period": ["cycle3", "cycle1"]}, "problems", "at most 1 sleep cycles"),
+        ({"stage": "N2+N3", "period": "cycle1"}, "warnings", None),
+    ],
+)
+def test_check_knows_which_stages_and_cycles_the_nights_have(tmp_path, primary, kind, message):
+    measures = {"measure": "density", "source": "moelle2011", **primary}
+    comparison = {"groups": ["a", "b"], "measures": measures}
+    study = StudyFolder(tmp_path, comparisons={"c": comparison})
+    for group in "ab":
+        study.add_night(group, minutes=20, group=group)
+        (tmp_path / f"{group}.csv").write_text("onset,duration,stage\n0,1200,N3\n")
+    findings = check_study(tmp_path)
+    told = [text for text in findings.warnings + findings.problems if "cannot be tested" in text]
+    assert [message in text and text in getattr(findings, kind) for text in told] == [True] * bool(
+        message
+    )
+
+
+def test_every_repeated_key_is_named_and_the_sheet_is_not_blamed(saved, tmp_path):
+    StudyFolder(tmp_path, [{"recording": "a", "eeg": "missing.edf"}])
+    saved("jobs: per_step\ndefaults: {invert: true}\n" * 2, "config/config.yaml")
+    (problem,) = check_study(tmp_path).problems
+    assert "line 3: 'jobs' stands twice. line 4: 'defaults' stands twice." in problem

@@ -204,6 +204,7 @@ def test_the_report_opens_offline_and_hostile_text_stays_text(study, browser):
         "fewer than 3 subjects on a side",
         "inverted polarity?",
         "merge threshold of 11",
+        "The polarity of 1 recording was inverted.",
     ):
         assert shown in text
     assert "One comparison (" not in text  # in the methods: one subject gives no test

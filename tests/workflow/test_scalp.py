@@ -61,6 +61,7 @@ def test_a_parietal_deficit_is_one_parietal_cluster(study):
     assert set(found.query("channel != 'parietal'").cluster) == {1}
     assert (study.results / "recordings/r0/scalp.png").exists()
     report = (study.results / "report.html").read_text()
+    assert "the control group (“across the scalp”)" in report  # two comparisons ask the same
     assert "Elsewhere on the scalp, the power at 11–16" in report
 
 

@@ -135,6 +135,12 @@ def test_a_figure_takes_the_callers_axes_and_colours_and_shows_the_stored_means(
     np.testing.assert_allclose(line.get_ydata(), expected, atol=1e-4)
 
 
+def test_a_channel_is_named_as_in_the_config(study):
+    (label,) = study.histograms.channel.values
+    assert label in study.plot_course(channels=f"eeg {label.lower()}").axes[0].get_title()
+    assert study.by_subject(channels=label.lower()).equals(study.by_subject())
+
+
 def test_bins_that_most_subjects_lack_are_masked(study):
     image = study.plot_histograms(cmap="cividis").axes[0]
     drawn = [*image.images, *image.collections][0]

@@ -84,6 +84,13 @@ def test_the_response_is_found_against_chance_and_against_sham_without_being_ask
     )
 
 
+def test_the_onsets_are_named_once_in_a_sentence_and_their_files_are_no_covariate(study):
+    page = (study.results / "report.html").read_text()
+    assert "was higher for “tones” than by chance" in page
+    assert "for “tones” was higher" not in page
+    assert "events" not in table(study, "subjects")
+
+
 def test_the_change_over_the_night_is_tested_from_the_table_by_period(study):
     by_period = table(study, "measures_by_period")
     assert list(by_period.drop(columns="period")) == list(table(study, "measures"))

@@ -55,6 +55,15 @@ def test_nothing_is_removed_from_clean_recordings(reference, eeg):
         np.testing.assert_array_equal(tfpeaks.clean_signal(signal).data, signal.data)
 
 
+def test_the_cleaning_does_not_depend_on_the_polarity(reference):
+    signal = tfpeaks.read_signal(reference / "cohort/ucddb005.edf")
+    upright, inverted = (
+        tfpeaks.clean_signal(Signal(sign * signal.data, signal.sfreq)).data for sign in (1, -1)
+    )
+    assert np.nanstd(upright - signal.data) > 3
+    np.testing.assert_allclose(inverted, -upright, atol=1e-3)
+
+
 @pytest.fixture(scope="module")
 def cohort(reference):
     """A row of quality measures for each person, with their spindles and modes."""

@@ -41,7 +41,7 @@ def init_study(folder: Path, data: Path | None) -> None:
     compile_in_background()
     quoted = shlex.quote(str(folder))
     click.echo(f"{message}\nThen: tfpeaks check {quoted}\n      tfpeaks run {quoted}")
-    click.echo("Meanwhile, if need be, the kernels are compiled in the background.")
+    click.echo("Meanwhile, tfpeaks prepares itself in the background for its first analysis.")
 
 
 def _drafted(folder: Path, data: Path) -> tuple[str, str]:

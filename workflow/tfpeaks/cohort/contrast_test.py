@@ -111,6 +111,8 @@ class ContrastTest:
 
     def _why_untested(self, subjects: Mask, column: int) -> str:
         sizes = np.bincount(self._contrast.sides[subjects], minlength=self._contrast.side_count)
+        if not sizes.any():
+            return "no subject has this measure, as when no recording has that stage"
         if sizes.min() < FEWEST_PER_SIDE:
             return f"fewer than {FEWEST_PER_SIDE} subjects on a side"
         if np.isnan(self.models.fit.difference[column]):

@@ -39,8 +39,8 @@ def rows_named(keys: pd.DataFrame, primary: Primary) -> Mask:
     rows = ((keys["period"] != "") == bool(primary.period)).to_numpy(copy=True)
     if primary.period and not rows.any():
         raise InputError(
-            f"measures: {primary} matches nothing. No night has that period, or the measure is "
-            "none of those of peaks, clear peaks, events and spectra, which alone have periods."
+            f"measures: {primary} matches nothing. No night has that period, or the measure has "
+            "no periods: only those of peaks, clear peaks, events and spectra do. Name another."
         )
     for key, value in primary.named.items():
         check_primary(primary, {key: keys[key][rows]})

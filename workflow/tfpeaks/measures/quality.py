@@ -97,7 +97,7 @@ def _slow_waves(night: Results) -> Row:
             WarningKind.SWAY,
             f"for {minutes:.0f} min of clean sleep the signal sways below 0.4 Hz, as from sweat or "
             "breathing. That raises SO-power and may pass for slow waves. Mark those spans as "
-            "artifacts, or use another channel.",
+            "artifacts in the viewer or under the sheet's `annotations`, or use another channel.",
         )
     return {
         "sway_minutes": minutes,

@@ -11,6 +11,7 @@ from matplotlib.lines import Line2D
 
 from tfpeaks.core.errors import InputError, listing
 from tfpeaks.plots.style import PAGE_WIDTH, PALETTE, shortened
+from tfpeaks.readers.signals.channels import channel_meant
 
 ROW_HEIGHT = 2.2  # inches
 MOST_GROUPS = len(PALETTE)
@@ -49,11 +50,13 @@ class Canvas:
 
     def channels(self, available: Sequence[str], usual: Sequence[str]) -> list[str]:
         """Return the channels that the caller chose, or else the `usual` ones."""
-        if unknown := [label for label in self.chosen_channels if label not in available]:
+        chosen = {name: channel_meant(name, available) or "" for name in self.chosen_channels}
+        chosen |= {name: name for name in chosen if name in available}
+        if unknown := [name for name, label in chosen.items() if not label]:
             raise InputError(
                 f"there is no channel {listing(unknown)}. Choose from {listing(available, 40)}."
             )
-        return list(self.chosen_channels or usual)
+        return list(chosen.values() or usual)
 
     def colour(self, name: str, among: Sequence[str]) -> Any:
         """Return the colour of a group or session: the caller's, or by its place `among` all."""

@@ -230,6 +230,8 @@ class MeasuresFigure:
                 _wrapped_title(self._label(dict(rows.iloc[0]), with_channel=False)), size=7
             )
         note, below = "White dots: significant", panels[0].transAxes
+        if not self._options.covariate:
+            note = f"{shortened(spoken(maps[0]['contrast'].iloc[0]), 34)}\n{note}"
         panels[0].text(0.5, -0.02, note, transform=below, ha="center", va="top", size=7)
         panels[-1].figure.colorbar(image, ax=panels, label=self._effect_name, shrink=0.8, aspect=25)
 

@@ -1,6 +1,7 @@
 """What the report says of one comparison. Every verdict rests on `family_p`."""
 
 from collections import Counter
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 from urllib.parse import quote
 
@@ -51,6 +52,18 @@ class Section(NamedTuple):
     measure_tables: dict[str, Table]  # by the contrast, if there are several
     cluster_table: Table
     link: str
+
+
+def sections_of(comparisons: Sequence[StoredComparison]) -> list[Section]:
+    """Return each comparison's section. Where two ask the same, their titles get their names."""
+    sections = [section_of(comparison) for comparison in comparisons]
+    uses = Counter(section.title for section in sections)
+    return [
+        section._replace(title=f"{section.title} (“{spoken(comparison.name)}”)")
+        if uses[section.title] > 1
+        else section
+        for section, comparison in zip(sections, comparisons, strict=True)
+    ]
 
 
 def section_of(comparison: StoredComparison) -> Section:

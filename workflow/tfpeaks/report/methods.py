@@ -27,7 +27,7 @@ from tfpeaks.report.scalp_methods import SCALP_CLUSTERS, scalp_methods, spread_m
 from tfpeaks.report.sides import question_of
 from tfpeaks.report.timing_methods import timing_methods
 from tfpeaks.report.warnings import recordings_warned
-from tfpeaks.report.wording import and_list, ordinal, worded
+from tfpeaks.report.wording import and_list, counted, ordinal, worded
 from tfpeaks.results.warning_records import ChannelWarning
 from tfpeaks.study.config import Config
 
@@ -52,6 +52,7 @@ class Outcome(NamedTuple):
     warnings: Sequence[ChannelWarning] = ()
     surveys: Sequence[ElectrodeSurvey] = ()  # one for each recording
     has_scalp_clusters: bool = False
+    inverted: int = 0  # the recordings whose polarity the sheet flips
 
 
 def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
@@ -67,6 +68,9 @@ def methods_of(config: Config, outcome: Outcome) -> tuple[str, list[str]]:
     at_rate = "its own rate" if rate == "native" else f"{rate:g} Hz"
     sentences = [
         f"EEG was analysed with tfpeaks {__version__} at {at_rate}.",
+        f"The polarity of {counted(outcome.inverted, 'recording')} was inverted."
+        if outcome.inverted
+        else "",
         scalp_methods(config, outcome.surveys),
         _staging(outcome.staged, quality["recording"].nunique(), cite),
         cleaning_methods(config.cleaning, quality, cite),

@@ -22,7 +22,7 @@ from tfpeaks.report.cautions import (
 )
 from tfpeaks.report.cleaning import cleaning_table, inverted_cohort, what_was_removed
 from tfpeaks.report.cohort import cohort_table
-from tfpeaks.report.comparisons import section_of
+from tfpeaks.report.comparisons import sections_of
 from tfpeaks.report.descriptions import (
     events_table,
     fingerprints_table,
@@ -70,7 +70,7 @@ def render_report(
         table = _group_table(study, name)
         return table[table["channel"].isin(shown)]
 
-    sections = [section_of(comparison) for comparison in comparisons]
+    sections = sections_of(comparisons)
     by_comparison = {
         section.title: cautions_about(
             comparison.options, comparison.sidecar, section.confounds, section.background

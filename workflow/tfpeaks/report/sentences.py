@@ -1,6 +1,7 @@
 """A tested measure as sentences that could go into a paper."""
 
 import math
+import re
 from typing import NamedTuple, Self
 
 from tfpeaks.cohort.design import OVERALL
@@ -68,7 +69,10 @@ class Sentences:
 
     def _subject(self, row: Tested) -> str:
         when = self._when(row)
-        return f"the {self._naming.measure(row)}" + (f" in {when}" if when else "")
+        measure = self._naming.measure(row)
+        if self._options.locked and self._options.is_one_sample:  # the sides name the onsets
+            measure = re.sub(r" (for|of) “.*”$", "", measure)
+        return f"the {measure}" + (f" in {when}" if when else "")
 
     def _headline(self, finding: Finding) -> str:
         row, options = finding.lead, self._options
@@ -172,11 +176,16 @@ class Sentences:
         sentence = (
             f"This is no proof that there is no effect: the data are compatible with {allowed}."
         )
-        if low > 0 or high < 0:
-            tests = counted(self._tests[row["family"]], "test")
+        tests = self._tests[row["family"]]
+        if (low > 0 or high < 0) and tests == 1:
+            sentence += (
+                " The interval excludes zero, but with few subjects it is less reliable than p, "
+                "which assumes no normal distribution."
+            )
+        elif low > 0 or high < 0:
             sentence += (
                 " The interval excludes zero, but unlike p it is not corrected for the "
-                f"{tests} made."
+                f"{counted(tests, 'test')} made."
             )
         return sentence
 

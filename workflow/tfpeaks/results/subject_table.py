@@ -18,6 +18,7 @@ from tfpeaks.core.cells import BLANKS, number
 from tfpeaks.core.errors import InputError, listing
 from tfpeaks.core.variables import Meanings
 from tfpeaks.measures.main import MAIN_NAMES, in_main_stage, is_main
+from tfpeaks.readers.signals.channels import channel_meant
 from tfpeaks.results.channel_choice import main_channels
 from tfpeaks.results.stacks import NAMES
 from tfpeaks.results.stored_study import StoredStudy
@@ -161,6 +162,7 @@ def _values(
     keys = table[KEYS].drop_duplicates().reset_index(drop=True)
 
     labels = [label for label in table["channel"].unique() if label]
+    channels = [c if c in labels else channel_meant(c, labels) or c for c in channels]
     if unknown := [label for label in channels if label not in labels]:
         raise InputError(
             f"no recording has the channel {listing(unknown)}; there are {listing(labels, 30)}."

@@ -9,7 +9,14 @@ from pathlib import Path
 
 import numpy as np
 
-from tfpeaks.core.errors import InputError, InputWarning, concerning, listing, warn
+from tfpeaks.core.errors import (
+    InputError,
+    InputWarning,
+    concerning,
+    ignoring_warnings,
+    listing,
+    warn,
+)
 from tfpeaks.core.hypnogram import between, minutes_by_stage
 from tfpeaks.core.stages import SCORED, STAGES, WITHOUT_STAGES
 from tfpeaks.core.time_sets import TimeSet
@@ -26,6 +33,7 @@ from tfpeaks.study.columns import Recording
 from tfpeaks.study.config import Config, read_yaml
 from tfpeaks.study.home import CONFIG_FILE
 from tfpeaks.study.names import is_simulated
+from tfpeaks.study.primary_check import absent_cycles, absent_stages, scored_sleep
 from tfpeaks.study.row_files import RowFiles
 from tfpeaks.study.row_positions import row_positions
 from tfpeaks.study.study import Study, read_config
@@ -66,10 +74,11 @@ def check_study(folder: Path) -> Findings:
     findings, config = Findings(), None
     with findings.noting():
         config = read_config(folder)
-    if not (folder / CONFIG_FILE).is_file():
+    config = config or _sound_part_of_config(folder)
+    if config is None:  # without its defaults, the sheet would show problems that it has not
         return findings
     with findings.noting():
-        study = Study.open(folder, config or _sound_part_of_config(folder))
+        study = Study.open(folder, config)
         findings.problems += study.detector_problems() + study.sheet_problems + study.emptiness()
         findings.problems += study.staging_problems()
         if not study.sheet_problems:
@@ -78,13 +87,17 @@ def check_study(folder: Path) -> Findings:
         findings.warnings += study_warnings(study)
         findings.rows = [_check_row(study, row, findings) for row in study.sheet]
         _count_onsets(study, findings)
+        _check_primary_measures(study, findings)
     return findings
 
 
-def _sound_part_of_config(folder: Path) -> Config:
-    """Return what the sheet needs of a faulty config, so that its problems show too."""
-    with suppress(InputError):
+def _sound_part_of_config(folder: Path) -> Config | None:
+    """Return what the sheet needs of a faulty config, or None if the file cannot be read at all."""
+    try:
         values = read_yaml(folder / CONFIG_FILE)
+    except InputError:
+        return None
+    with suppress(InputError):
         return Config.parse(
             {key: values[key] for key in ("recordings", "defaults") if key in values}
         )
@@ -161,6 +174,22 @@ def _check_row(study: Study, row: Recording, findings: Findings) -> dict[str, st
         with findings.noting(prefix):
             inputs.reviewed_spans(inputs.marks(path), path)
     return cells
+
+
+def _check_primary_measures(study: Study, findings: Findings) -> None:
+    """Note the primary measures whose stage or cycle is in no hypnogram."""
+    comparisons = {} if findings.problems else study.comparisons()
+    if not any(comparison.measures for comparison in comparisons.values()):
+        return
+    nights = []
+    for row in study.recordings.values():
+        files = RowFiles(row, study.folder)
+        if is_simulated(row.eeg) or files.wants_staging:  # its stages are not known yet
+            return
+        with ignoring_warnings():  # which have been noted
+            nights.append(scored_sleep(files))
+    findings.warnings += absent_stages(comparisons, nights)
+    findings.problems += absent_cycles(comparisons, nights)
 
 
 def _count_onsets(study: Study, findings: Findings) -> None:

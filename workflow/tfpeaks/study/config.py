@@ -103,14 +103,14 @@ class _Loader(yaml.SafeLoader):
 
     def construct_mapping(self, node: Any, deep: bool = False) -> dict[Any, Any]:
         """Return a mapping, or refuse one that has a key twice."""
-        seen = set()
-        for key, _ in node.value:
-            if str(key.value) in seen:
-                raise InputError(
-                    f"line {key.start_mark.line + 1}: '{key.value}' stands twice. Put all its "
-                    "settings in one place."
-                )
-            seen.add(str(key.value))
+        keys = [str(key.value) for key, _ in node.value]
+        repeated = [
+            f"line {key.start_mark.line + 1}: '{key.value}' stands twice."
+            for place, (key, _) in enumerate(node.value)
+            if keys.index(keys[place]) < place
+        ]
+        if repeated:
+            raise InputError(f"{' '.join(repeated[:5])} Put all settings of a key in one place.")
         return super().construct_mapping(node, deep)
 
 

@@ -33,7 +33,7 @@ from tfpeaks.study.home import CONFIG_FILE, require_study
 from tfpeaks.study.names import channel_folder, is_simulated, recording_folder
 from tfpeaks.study.row_files import RowFiles
 from tfpeaks.study.row_recording import located
-from tfpeaks.study.sheet import read_sheet
+from tfpeaks.study.sheet import column_name, read_sheet
 
 if TYPE_CHECKING:  # few studies pay for the imports of the learned detector
     from tfpeaks.study.training_marks import MarkCount
@@ -147,7 +147,9 @@ class Study:
     def covariates(self) -> list[Covariate]:
         """The sheet's other columns, as they were understood."""
         rows = list(self.recordings.values())
-        titles = rows[0].covariates if rows else ()
+        titles = list(rows[0].covariates) if rows else []
+        if self.config.marker_entries:  # then `events` names the files of onsets
+            titles = [title for title in titles if column_name(title) != "events"]
         columns = {
             title: {row.recording: row.covariates[title] for row in rows} for title in titles
         }

@@ -80,6 +80,13 @@ def main(job: Job) -> None:
                 by_frequency[site] = _by_frequency(stack, channels, design)
             having = {name for channel in channels for name in stack.having(channel)}
             samples.append(_sample(site, having, design, results[site], comparison))
+    if not histograms:  # the measures are still tested
+        everybody = np.ones(len(design.subjects), dtype=bool)
+        least_p = resamples.least_p(design.contrasts[0], everybody)
+        if problem := sample_size_warning(
+            len(everybody), least_p, comparison.alpha, is_pooled=True
+        ):
+            warn(WarningKind.DESIGN, problem)
     every = [
         (site, kind, tested)
         for site, by_kind in results.items()

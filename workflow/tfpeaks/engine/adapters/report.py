@@ -51,6 +51,7 @@ def main(job: Job) -> None:
         warnings=read_channel_warnings(job.input["quality"]),
         surveys=list(map(read_survey, job.input["electrodes"])),
         has_scalp_clusters=any(c.measures["cluster"].notna().any() for c in comparisons),
+        inverted=sum(row["include"] and row["invert"] for row in rows),
     )
     methods, papers = methods_of(config, outcome)
     unplaced = [text for path in job.input["positions"] for text in read_json(path)["warnings"]]

@@ -150,6 +150,10 @@ def _draw_factors(
     if is_known.sum() < FEWEST_BEATS / 2 or not template.any():
         return factors
     directions, triangle = np.linalg.qr(_variants(template, sfreq).T)
+    # Left to itself, QR gives a negated template the same directions. The random draws below would
+    # then not be negated with it, and the cleaning would depend on the polarity.
+    signs = np.where(np.diag(triangle) < 0, -1.0, 1.0)
+    directions, triangle = directions * signs, triangle * signs[:, None]
     epochs = spikes.epochs[spikes.stretches[stretch]][is_known]
     observed = (epochs - template) @ directions
     levels = noise_levels[is_known, None]

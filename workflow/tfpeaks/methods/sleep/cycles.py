@@ -22,6 +22,9 @@ LONG_NREM = 120 * 60  # of sleep in an NREM period that may have skipped its REM
 LEAST_LIGHTENING = 12 * 60  # without N3, where such a period is split
 
 
+CYCLE_LABELS = ("cycle*", "sleep cycle*")  # of annotations
+
+
 class Cycles(NamedTuple):
     """A night's sleep cycles, in order of time."""
 
@@ -38,6 +41,11 @@ class Cycles(NamedTuple):
     def spans_numbered(self, numbers: Iterable[int]) -> Floats:
         """Return the [start, stop) spans of these cycles, skipping numbers past the last one."""
         return self.spans[[number - 1 for number in numbers if number <= len(self.spans)]]
+
+
+def cycles_of(hypnogram: Hypnogram | None, marked: Floats) -> Cycles:
+    """Return the `marked` spans as cycles if there are any, and else those of the hypnogram."""
+    return marked_cycles(marked) if len(marked) else find_cycles(hypnogram)
 
 
 def marked_cycles(spans: Floats) -> Cycles:

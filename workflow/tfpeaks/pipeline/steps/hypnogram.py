@@ -12,7 +12,7 @@ from tfpeaks.core.errors import (
 from tfpeaks.core.hypnogram import Hypnogram, between
 from tfpeaks.core.warning_kinds import WarningKind
 from tfpeaks.methods.sleep.bed import sleep_outside_bed
-from tfpeaks.methods.sleep.cycles import Cycles, find_cycles, marked_cycles
+from tfpeaks.methods.sleep.cycles import CYCLE_LABELS, Cycles, cycles_of
 from tfpeaks.pipeline.inputs import SCORING_COLUMNS
 from tfpeaks.pipeline.step import Per, Work, step
 from tfpeaks.results.event_files import read_cycles, write_cycles
@@ -46,8 +46,8 @@ def hypnogram(work: Work) -> HypnogramResult:
             f"{outside:.3g} min of sleep lie before lights off or after lights on, and are not in "
             "the sleep statistics. Check those marks.",
         )
-    marked = work.inputs.annotations().labelled(["cycle*", "sleep cycle*"])
-    cycles = marked_cycles(marked) if len(marked) else find_cycles(stages)
+    marked = work.inputs.annotations().labelled(CYCLE_LABELS)
+    cycles = cycles_of(stages, marked)
     return HypnogramResult(stages, cycles, collected_warnings(), offset, len(marked) > 0)
 
 
