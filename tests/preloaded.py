@@ -23,6 +23,7 @@ from snakemake.cli import get_argument_parser
 
 import tfpeaks
 from tfpeaks.cli import main
+from tfpeaks.core.code_digest import PACKAGE, sources_of
 from tfpeaks.engine.planning import opening, step_code
 from tfpeaks.plots.style import house_style
 
@@ -35,6 +36,8 @@ for package in (
 ):
     for name in step_code.names_in(package):
         __import__(f"tfpeaks.{package}.{name}")
+for path in PACKAGE.glob("engine/adapters/*.py"):  # reads the library's source, once
+    sources_of(path)
 get_argument_parser()
 noise = np.random.default_rng(0).normal(0, 20, 4000)
 tfpeaks.find_peaks(noise, 100)  # loads the kernels

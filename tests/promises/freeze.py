@@ -26,6 +26,7 @@ CONFIG = {
         "cnn": TINY_NETWORK | BRIEF_TRAINING | {"stages": ["N1", "N2", "N3", "REM", "W"]},
     },
     "comparisons": {"nights": {"sessions": ["second", "first"]}},
+    "locked": {"on_slow_waves": {"to": "aasm_massimini2004", "response": [-1.2, 1.2]}},
     "keep_intermediates": True,
 }
 MARKS = [

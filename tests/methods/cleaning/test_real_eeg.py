@@ -78,6 +78,7 @@ def cohort(reference):
             )
             row |= clear.set_index("band").value.to_dict()
             rows[path.stem] = row | {
+                "recording": path.stem,
                 "channel": "EEG",
                 "modes": result.modes.query("confirmed").frequency.tolist(),
             }

@@ -16,15 +16,19 @@ def _text(path: Path) -> str:
     return path.read_text(encoding="utf-8")
 
 
+@cache
+def _imported_by(path: Path) -> set[Path]:
+    modules = set(_IMPORT.findall(_text(path))) - _NO_BEARING_ON_RESULTS
+    return {PACKAGE.joinpath(*module.split(".")).with_suffix(".py") for module in modules}
+
+
 def sources_of(path: Path) -> set[Path]:
     """Return a source file and every library module that it imports, directly or not."""
     found, pending = {path}, [path]
     while pending:
-        for module in set(_IMPORT.findall(_text(pending.pop()))) - _NO_BEARING_ON_RESULTS:
-            source = PACKAGE.joinpath(*module.split(".")).with_suffix(".py")
-            if source not in found:
-                found.add(source)
-                pending.append(source)
+        new = _imported_by(pending.pop()) - found
+        found |= new
+        pending += new
     return found
 
 

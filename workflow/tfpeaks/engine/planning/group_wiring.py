@@ -3,6 +3,7 @@
 import platform
 import re
 from collections.abc import Callable, Sequence
+from functools import cache
 from importlib.metadata import distributions
 from pathlib import Path
 from typing import Any
@@ -197,11 +198,8 @@ class GroupWiring:
 
     def record(self, _: Wildcards) -> dict[str, Any]:
         """Return all of provenance.json but the checksums."""
-        installed = {
-            re.sub(r"[-_.]+", "-", d.name or "").lower(): d.version
-            for d in list(distributions())[::-1]
-        }
-        versions = installed | {"python": platform.python_version(), "tfpeaks": __version__}
+        own = {"python": platform.python_version(), "tfpeaks": __version__}
+        versions = _installed_versions() | own
         return {
             "config": self.study.config.plain(),
             "sheet": [row.plain() for row in self.study.sheet],
@@ -222,3 +220,13 @@ class GroupWiring:
             "mem_mb": lambda _, attempt: attempt * (1000 + len(self._pairs())),
             "runtime": lambda _, attempt: attempt * (15 + len(self._pairs()) // 30),
         }
+
+
+@cache
+def _installed_versions() -> dict[str, str]:
+    """Return each installed package's version. Of several copies, that which Python imports."""
+    headers = [package.metadata for package in distributions()]
+    return {
+        re.sub(r"[-_.]+", "-", header["Name"] or "").lower(): header["Version"]
+        for header in reversed(headers)
+    }
