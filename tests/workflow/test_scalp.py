@@ -78,6 +78,7 @@ def test_bad_electrodes_are_flagged_and_in_no_table_or_region(study):
     assert quality[["recording", "channel"]].to_numpy().tolist() == [["r0", "F4"], ["r1", "F4"]]
     assert quality["flags"].str.contains("bad channel").all()
     assert "r0: left out of all results: F4 (noisy)" in study.first_run.output
+    assert 1 <= study.first_run.output.count("p cannot fall below") <= 3  # not for each channel
     assert "no part of the signal is clean" not in study.first_run.output
     measures = table(study, "measures")
     rates = measures.query(" and ".join(f"{key} == '{value}'" for key, value in POWER.items()))

@@ -1,5 +1,6 @@
 """The job that tests a comparison's histograms."""
 
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from functools import partial
@@ -39,6 +40,7 @@ from tfpeaks.results.stacks import NightStack, opened_nights
 from tfpeaks.results.stored_comparison import StoredComparison
 from tfpeaks.results.tsv import columns_from, write_table
 
+MOST_SITES_NAMED = 4  # in a warning
 WITH_READINGS = "clear_so_power"  # the histogram whose clusters get a reading
 Site = dict[str, list[Tested]]  # by histogram, one for each contrast
 
@@ -80,13 +82,7 @@ def main(job: Job) -> None:
                 by_frequency[site] = _by_frequency(stack, channels, design)
             having = {name for channel in channels for name in stack.having(channel)}
             samples.append(_sample(site, having, design, results[site], comparison))
-    if not histograms:  # the measures are still tested
-        everybody = np.ones(len(design.subjects), dtype=bool)
-        least_p = resamples.least_p(design.contrasts[0], everybody)
-        if problem := sample_size_warning(
-            len(everybody), least_p, comparison.alpha, is_pooled=True
-        ):
-            warn(WarningKind.DESIGN, problem)
+    _warn_of_few_subjects(samples if histograms else [], design, resamples, comparison)
     every = [
         (site, kind, tested)
         for site, by_kind in results.items()
@@ -202,10 +198,33 @@ def _maps(
     return variables
 
 
+def _warn_of_few_subjects(
+    samples: list[dict[str, Any]], design: Design, resamples: Resamples, comparison: Comparison
+) -> None:
+    """Warn if the subjects are too few for a finding, once for all sites that have as many."""
+    if not samples:  # no histogram is tested, but the measures are
+        everybody = np.ones(len(design.subjects), dtype=bool)
+        least_p = resamples.least_p(design.contrasts[0], everybody)
+        if problem := sample_size_warning(
+            len(everybody), least_p, comparison.alpha, is_pooled=True
+        ):
+            warn(WarningKind.DESIGN, problem)
+    sites_by_problem = defaultdict(list)
+    for sample in samples:
+        problem = sample_size_warning(
+            sample["subjects"], sample["least_p"], comparison.alpha, comparison.pool_channels
+        )
+        if problem:
+            sites_by_problem[problem].append(sample["channel"])
+    for problem, sites in sites_by_problem.items():
+        where = ", ".join(sites) if len(sites) <= MOST_SITES_NAMED else f"{len(sites)} channels"
+        warn(WarningKind.DESIGN, f"{where}: {problem}")
+
+
 def _sample(
     site: str, having: set[str], design: Design, results: Site, comparison: Comparison
 ) -> dict[str, Any]:
-    """Return who was compared at a site, and warn if they are too few."""
+    """Return who was compared at a site, and warn of those who were left out."""
     complete, alpha = design.complete_in(having), comparison.alpha
     partly = [
         subject
@@ -213,9 +232,6 @@ def _sample(
         if subject not in complete and any(having.intersection(side) for side in sides)
     ]
     floor = min((tested.least_p for each in results.values() for tested in each), default=1.0)
-    warning = sample_size_warning(len(complete), floor, alpha, comparison.pool_channels)
-    if warning and results:
-        warn(WarningKind.DESIGN, f"{site}: {warning}")
     if partly:
         warn(
             WarningKind.SUBJECTS_LEFT_OUT,
