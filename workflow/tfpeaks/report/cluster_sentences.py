@@ -42,6 +42,11 @@ def nothing_found(options: Comparison) -> str:
     return f"A cluster test of the rate of peaks by {axes} found no significant {what}."
 
 
+def _range(ends: list[str]) -> str:
+    """Return `12 to 14`, or only one end if both are the same."""
+    return " to ".join(dict.fromkeys(ends))
+
+
 def _is_of_clear_peaks(row: Cluster) -> bool:
     return bool(row["histogram"].startswith((CLEAR_PREFIX, LOCKED_PREFIX)))
 
@@ -68,10 +73,11 @@ def _statement(rows: list[Cluster], options: Comparison) -> Statement:
     lead = rows[0]
     axis, is_up = axis_of(lead["histogram"]), lead["mean_difference"] > 0
     peaks = "clear peaks" if _is_of_clear_peaks(lead) else "peaks of any size"
-    peaks += f" of about {lead['frequency_min']:.3g} to {lead['frequency_max']:.3g} Hz"
+    hertz = _range([f"{lead[end]:.3g}" for end in ("frequency_min", "frequency_max")])
+    peaks += f" of about {hertz} Hz"
     if axis == "lag":
         entry = spoken(lead["histogram"].removeprefix(LOCKED_PREFIX)).partition(" minus ")[0]
-        lags = " to ".join(rounded(lead[end], 1) for end in ("bin_min", "bin_max"))
+        lags = _range([rounded(lead[end], 1) for end in ("bin_min", "bin_max")])
         peaks += f", {lags} s after the onsets of “{entry}”,"
     headline = f"{capitalised(peaks)} {_predicate(lead, options, axis == 'so_phase', is_up)}."
 

@@ -214,6 +214,11 @@ def _warn_of_few_subjects(
         problem = sample_size_warning(
             sample["subjects"], sample["least_p"], comparison.alpha, comparison.pool_channels
         )
+        if problem and not sample["tested"]:
+            problem = (
+                f"in the histograms, {problem} Short recordings or few onsets can also leave too "
+                "few peaks in every bin. The measures are tested separately."
+            )
         if problem:
             sites_by_problem[problem].append(sample["channel"])
     for problem, sites in sites_by_problem.items():
